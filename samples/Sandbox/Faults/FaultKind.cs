@@ -1,0 +1,8 @@
+namespace Reactive.MySql.Sandbox.Faults;
+
+internal enum FaultKind
+{
+    Cut,
+    Freeze,
+    Corrupt,
+}

@@ -1,0 +1,48 @@
+namespace Reactive.MySql.Sandbox.Installation;
+
+/// <summary>Where each program comes from.</summary>
+internal static class Software
+{
+    private static readonly DebianBundle MySql = new(
+        "mysql", ["mysql-server-core", "mysql-client-core", "mysql-router"], [], HowToInstall("MySQL", "mysqld", "mysql"));
+
+    // Only the plugins are wanted from mariadb-server, so its many dependencies are left out.
+    private static readonly DebianBundle MariaDb = new(
+        "mariadb",
+        ["mariadb-server-core", "mariadb-client-core", "libpam0g"],
+        ["mariadb-server", "libpam-wrapper"],
+        HowToInstall("MariaDB", "mariadbd", "mariadb"));
+
+    public static async Task<ProgramSet> MySqlAsync(Action<string> progress, CancellationToken cancellationToken) =>
+        await FindMySqlAsync(searchPath: null, cancellationToken) ?? await MySql.UnpackAsync(progress, cancellationToken);
+
+    public static Task<ProgramSet?> FindMySqlAsync(string? searchPath, CancellationToken cancellationToken) =>
+        ProgramSet.FindAsync("mysqld", version => !IsMariaDb(version), searchPath, cancellationToken);
+
+    /// <summary>Prefers Debian's MariaDB to an installed one, since it comes with every login plugin and with PAM.</summary>
+    public static async Task<ProgramSet> MariaDbAsync(Action<string> progress, CancellationToken cancellationToken)
+    {
+        try
+        {
+            return await MariaDb.UnpackAsync(progress, cancellationToken);
+        }
+        catch (SandboxException)
+        {
+            if (await ProgramSet.FindAsync("mariadbd", IsMariaDb, searchPath: null, cancellationToken) is { } installed)
+                return installed;
+            throw;
+        }
+    }
+
+    private static bool IsMariaDb(string version) => version.Contains("-MariaDB", StringComparison.OrdinalIgnoreCase);
+
+    private static string HowToInstall(string product, string server, string package) =>
+        OperatingSystem.IsWindows()
+            ? $"The sandbox runs {product} on Linux and macOS only. Run it under WSL (wsl --install -d Debian), or give a sample the URL of your own server."
+            : $"The sandbox needs {product}'s {server} on PATH. Install it with: " + (
+                OperatingSystem.IsMacOS() ? $"brew install {package}"
+                : File.Exists("/usr/bin/dnf") ? $"sudo dnf install {package}-server"
+                : File.Exists("/usr/bin/apt-get") ? $"sudo apt-get install {package}-server (Debian stable needs MySQL's own APT repository for MySQL)"
+                : $"your package manager's {package} server and client packages")
+            + ". Or give a sample the URL of your own server.";
+}

@@ -1,0 +1,156 @@
+using System.Diagnostics;
+using System.Globalization;
+
+namespace Reactive.MySql.Sandbox.Processes;
+
+/// <summary>
+/// A throwaway folder, reserved ports and one process at a time, none of which outlives us.
+/// A watchdog reads the current process id from a pipe. When the pipe closes, however we ended, it kills that process and removes the folder.
+/// </summary>
+internal sealed class Enclosure : IAsyncDisposable
+{
+    private const string WatchdogScript = """
+        trap '' INT HUP TERM QUIT
+        exec >/dev/null 2>&1
+        while read -r line; do pid=$line; done
+        [ -n "$pid" ] && kill -9 "$pid" && sleep 1
+        rm -rf -- "$1"
+        """;
+
+    // The program starts only once the watchdog has its id.
+    private const string GateScript = """log=$1; shift; read -r go && exec "$@" </dev/null >>"$log" 2>&1""";
+
+    private readonly string _name;
+    private readonly Process _watchdog;
+    private readonly List<PortReservation> _ports = [];
+    private readonly Lock _lock = new();
+    private Process? _process;
+    private Task _exited = Task.CompletedTask;
+    private bool _disposed;
+
+    public Enclosure(string name)
+    {
+        _name = name;
+        Folder = Directory.CreateTempSubdirectory("mysql-sandbox-").FullName;
+        _watchdog = Command.Of("/bin/sh", "-c", WatchdogScript, "sandbox-watchdog", Folder).Detached().Start();
+    }
+
+    public string Folder { get; }
+
+    public string LogFile => Path.Combine(Folder, "log");
+
+    /// <summary>The id of the process, or null when none runs.</summary>
+    public int? ProcessId
+    {
+        get
+        {
+            lock (_lock)
+                return _process?.Id;
+        }
+    }
+
+    public int ReservePort()
+    {
+        _ports.Add(PortReservation.Take());
+        return _ports[^1].Port;
+    }
+
+    /// <summary>Starts a program and returns once it is ready.</summary>
+    public async Task StartAsync(Command command, Func<CancellationToken, Task<bool>> isReady, CancellationToken cancellationToken)
+    {
+        Task exited = Launch(command);
+        await Poll.UntilAsync(
+            token => exited.IsCompleted ? throw new SandboxException($"{_name} quit while starting. {DescribeLog()}") : isReady(token),
+            () => $"{_name} did not become ready. {DescribeLog()}",
+            cancellationToken);
+    }
+
+    /// <summary>Runs a program to its end.</summary>
+    public async Task RunAsync(Command command, CancellationToken cancellationToken)
+    {
+        if (await Launch(command).WaitAsync(cancellationToken) != 0)
+            throw new SandboxException($"{_name} failed. {DescribeLog()}");
+    }
+
+    /// <summary>Sends a signal by its name, such as STOP, if the process runs.</summary>
+    public void Signal(string signal)
+    {
+        lock (_lock)
+        {
+            if (_process is not { HasExited: false })
+                return;
+
+            string id = _process.Id.ToString(CultureInfo.InvariantCulture);
+            using var kill = Command.Of("/bin/sh", "-c", "kill -s \"$0\" \"$1\" 2>/dev/null", signal, id).Start();
+            kill.WaitForExit();
+        }
+    }
+
+    public Task KillAsync()
+    {
+        lock (_lock)
+        {
+            _process?.Kill();
+            return _exited;
+        }
+    }
+
+    public Task StopAsync()
+    {
+        Signal("TERM");
+        Signal("CONT"); // A frozen process cannot act on TERM.
+        return _exited;
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        lock (_lock)
+        {
+            if (_disposed)
+                return;
+            _disposed = true;
+        }
+
+        await KillAsync();
+        _watchdog.StandardInput.Close();
+        await _watchdog.WaitForExitAsync();
+        _watchdog.Dispose();
+        _ports.ForEach(port => port.Dispose());
+    }
+
+    private Task<int> Launch(Command command)
+    {
+        lock (_lock)
+        {
+            ObjectDisposedException.ThrowIf(_disposed, this);
+            if (_process is not null)
+                throw new InvalidOperationException($"{_name} is already running.");
+
+            var process = Command.Of("/bin/sh", "-c", GateScript, "sandbox", LogFile).With(command.Words).Detached().Start();
+            _watchdog.StandardInput.WriteLine(process.Id.ToString(CultureInfo.InvariantCulture));
+            process.StandardInput.WriteLine();
+            process.StandardInput.Close();
+            _process = process;
+            var exited = ForgetOnExitAsync(process);
+            _exited = exited;
+            return exited;
+        }
+    }
+
+    private async Task<int> ForgetOnExitAsync(Process process)
+    {
+        await process.WaitForExitAsync();
+        lock (_lock)
+        {
+            using (process)
+            {
+                _process = null;
+                _watchdog.StandardInput.WriteLine(); // The system may now give the id to someone else.
+                return process.ExitCode;
+            }
+        }
+    }
+
+    private string DescribeLog() =>
+        File.Exists(LogFile) ? "Its log ends:\n" + string.Join('\n', File.ReadLines(LogFile).TakeLast(20)) : "It wrote no log.";
+}

@@ -1,0 +1,19 @@
+namespace Reactive.MySql.Sandbox;
+
+/// <summary>How a sandbox server differs from the default one.</summary>
+public sealed record SandboxOptions
+{
+    /// <summary>Extra server options, such as <c>--sql-mode=ANSI</c>. They come last, so they override the defaults.</summary>
+    public IReadOnlyList<string> Arguments { get; init; } = [];
+
+    /// <summary>Told about each slow first-run step, such as a download. By default the lines go to standard error.</summary>
+    public Action<string> Progress { get; init; } = Console.Error.WriteLine;
+
+    /// <summary>The server's certificate. Its CA also verifies client certificates. The default one names no host.</summary>
+    public SandboxCertificate? Certificate { get; init; }
+
+    /// <summary>MariaDB only: loads PAM, with this way of asking for the password.</summary>
+    public SandboxPam Pam { get; init; }
+
+    internal SandboxOptions WithDefaults(params IEnumerable<string> arguments) => this with { Arguments = [.. arguments, .. Arguments] };
+}

@@ -1,0 +1,149 @@
+using Reactive.MySql.Sandbox.Installation;
+using Reactive.MySql.Sandbox.Processes;
+using Reactive.MySql.Sandbox.Servers;
+
+namespace Reactive.MySql.Sandbox;
+
+/// <summary>
+/// A real, throwaway MySQL or MariaDB server on loopback. Its user, password and database are all <c>test</c>, with every right.
+/// Disposing it, or the end of this process, removes the server and its data.
+/// </summary>
+public sealed class SandboxServer : IAsyncDisposable
+{
+    private readonly ServerFlavor _flavor;
+    private readonly Enclosure _enclosure;
+    private readonly int _xPort;
+    private Command _command = null!;
+
+    private SandboxServer(ServerFlavor flavor, Enclosure enclosure, SandboxOptions options)
+    {
+        _flavor = flavor;
+        _enclosure = enclosure;
+        Options = options;
+        Port = enclosure.ReservePort();
+        _xPort = IsMariaDb ? 0 : enclosure.ReservePort();
+    }
+
+    public bool IsMariaDb => _flavor is MariaDbFlavor;
+
+    /// <summary>The classic protocol's port, on 127.0.0.1 and, where the machine has it, ::1.</summary>
+    public int Port { get; }
+
+    /// <summary>The X Protocol's port. MariaDB has none.</summary>
+    public int XPort => IsMariaDb ? throw NoXProtocol() : _xPort;
+
+    public string Url => UrlFor("mysql", Port);
+
+    public string XUrl => UrlFor("mysqlx", XPort);
+
+    public string ConnectionString => $"Server=127.0.0.1;Port={Port};User ID=test;Password=test;Database=test";
+
+    public string SocketPath => Path.Combine(_enclosure.Folder, "sock");
+
+    public string XSocketPath => IsMariaDb ? throw NoXProtocol() : Path.Combine(_enclosure.Folder, "xsock");
+
+    /// <summary>The server's datadir.</summary>
+    public string DataFolder => Path.Combine(_enclosure.Folder, "data");
+
+    /// <summary>The CA that signed the server's certificate, as PEM.</summary>
+    public string CaFile => Path.Combine(DataFolder, "ca.pem");
+
+    /// <summary>The RSA key with which a client encrypts its password when there is no TLS, as PEM.</summary>
+    public string PublicKeyFile => Path.Combine(DataFolder, "public_key.pem");
+
+    /// <summary>The server's error log.</summary>
+    public string LogFile => _enclosure.LogFile;
+
+    /// <summary>The server's process id, or null while it is down.</summary>
+    public int? ProcessId => _enclosure.ProcessId;
+
+    internal SandboxOptions Options { get; }
+
+    /// <summary>Starts the MySQL on PATH, or else Debian's, which the first run downloads.</summary>
+    public static async Task<SandboxServer> StartMySqlAsync(SandboxOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        options ??= new SandboxOptions();
+        if (options.Pam != SandboxPam.None)
+            throw new ArgumentException("Only MariaDB has PAM here. Use StartMariaDbAsync.", nameof(options));
+
+        return await StartAsync(new MySqlFlavor(await Software.MySqlAsync(options.Progress, cancellationToken)), options, cancellationToken);
+    }
+
+    /// <summary>Starts Debian's MariaDB, which the first run downloads, or else the one on PATH.</summary>
+    public static async Task<SandboxServer> StartMariaDbAsync(SandboxOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        options ??= new SandboxOptions();
+        return await StartAsync(new MariaDbFlavor(await Software.MariaDbAsync(options.Progress, cancellationToken)), options, cancellationToken);
+    }
+
+    /// <summary>Runs statements as root in the database <c>test</c>, through the server's own command-line client.</summary>
+    /// <returns>One line a row with tabs between values, with no header and no final line break.</returns>
+    /// <exception cref="SandboxException">A statement failed; the ones after it did not run.</exception>
+    public async Task<string> ExecuteAsync(string sql, CancellationToken cancellationToken = default)
+    {
+        var client = _flavor.Client.With(
+            $"--socket={SocketPath}", "--protocol=socket", "--user=root", "--password=", "--default-character-set=utf8mb4",
+            "--batch", "--raw", "--skip-column-names", "--max-allowed-packet=1G", "--database=test");
+        string output = await client.RunAsync(sql, cancellationToken);
+        return output.EndsWith('\n') ? output[..^1] : output;
+    }
+
+    /// <summary>Crashes the server with kill -9, and returns once it is gone. Committed data survives.</summary>
+    public Task KillAsync() => _enclosure.KillAsync();
+
+    /// <summary>Shuts the server down in good order, and returns once it is gone.</summary>
+    public Task StopAsync() => _enclosure.StopAsync();
+
+    /// <summary>Suspends the server with SIGSTOP: connections are still accepted, and nothing is answered.</summary>
+    public void Freeze() => _enclosure.Signal("STOP");
+
+    /// <summary>Resumes a frozen server.</summary>
+    public void Thaw() => _enclosure.Signal("CONT");
+
+    /// <summary>Starts the server again on the same ports and data, after stopping it if it still runs.</summary>
+    public async Task RestartAsync(CancellationToken cancellationToken = default)
+    {
+        await StopAsync().WaitAsync(cancellationToken);
+        await LaunchAsync(cancellationToken);
+    }
+
+    public ValueTask DisposeAsync() => _enclosure.DisposeAsync();
+
+    public override string ToString() => $"{_flavor.Name} at 127.0.0.1:{Port}";
+
+    internal static string UrlFor(string scheme, params IEnumerable<int> ports) =>
+        $"{scheme}://test:test@{string.Join(',', ports.Select(port => $"127.0.0.1:{port}"))}/test";
+
+    private static async Task<SandboxServer> StartAsync(ServerFlavor flavor, SandboxOptions options, CancellationToken cancellationToken)
+    {
+        var enclosure = new Enclosure(flavor.Name);
+        try
+        {
+            var server = new SandboxServer(flavor, enclosure, options);
+            await flavor.CreateDataAsync(server.DataFolder, options.Progress, cancellationToken);
+            if (options.Certificate is { } certificate)
+                ServerFlavor.WriteCertificate(server.DataFolder, certificate);
+
+            server._command = flavor.Serve(server, options).With(options.Arguments);
+            await server.LaunchAsync(cancellationToken);
+            return server;
+        }
+        catch
+        {
+            await enclosure.DisposeAsync();
+            throw;
+        }
+    }
+
+    private static NotSupportedException NoXProtocol() => new("MariaDB has no X Protocol.");
+
+    private Task LaunchAsync(CancellationToken cancellationToken)
+    {
+        bool servesX = !IsMariaDb && !Options.Arguments.Any(
+            argument => argument.ToLowerInvariant() is "--skip-mysqlx" or "--mysqlx=off" or "--mysqlx=0" or "--skip-networking");
+        return _enclosure.StartAsync(
+            _command,
+            async token => await Loopback.GreetsAsync(SocketPath, token) && (!servesX || await Loopback.AcceptsAsync(XPort, token)),
+            cancellationToken);
+    }
+}
