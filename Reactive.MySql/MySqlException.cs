@@ -1,10 +1,13 @@
 using System.Data.Common;
+using Reactive.MySql.Protocol;
 
 namespace Reactive.MySql;
 
 /// <summary>A failure reported by the server, or of the connection to it.</summary>
 public class MySqlException : DbException
 {
+    private string _message;
+
     /// <summary>Creates an exception, for example to throw from a test double.</summary>
     /// <param name="message">What went wrong.</param>
     /// <param name="number">The MySQL error number.</param>
@@ -13,13 +16,31 @@ public class MySqlException : DbException
     public MySqlException(string message, int number = 0, string? sqlState = null, Exception? innerException = null)
         : base(message, innerException)
     {
+        _message = message;
         Number = number;
-        SqlState = sqlState ?? "HY000";
+        SqlState = sqlState ?? SqlStates.Of(number);
     }
 
     /// <summary>The server's error number, or a client number (2000 to 2999) for a failure the driver found.</summary>
     public int Number { get; }
 
+    /// <summary><see cref="Number"/> as an enum.</summary>
+    public MySqlErrorCode Code => (MySqlErrorCode)Number;
+
     /// <summary>The five-character SQLSTATE.</summary>
     public override string SqlState { get; }
+
+    /// <inheritdoc/>
+    public override string Message => _message;
+
+    /// <summary>Whether the same work may succeed if it is tried again unchanged.</summary>
+    public override bool IsTransient => Code is MySqlErrorCode.RecordChanged or MySqlErrorCode.TooManyUserConnections
+        or MySqlErrorCode.RolledBackOnCommit or MySqlErrorCode.ReplicationHookFailed or MySqlErrorCode.LockNotAvailable;
+
+    /// <summary>Appends what a higher layer knows about the cause or the remedy.</summary>
+    internal MySqlException Explain(string detail)
+    {
+        _message = _message.EndsWith('.') ? $"{_message} {detail}" : $"{_message}. {detail}";
+        return this;
+    }
 }

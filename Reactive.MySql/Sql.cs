@@ -1,0 +1,115 @@
+using System.ComponentModel;
+using System.Runtime.CompilerServices;
+using Reactive.MySql.Statements;
+using Reactive.MySql.Values;
+
+namespace Reactive.MySql;
+
+/// <summary>
+/// SQL text with its values, written as an interpolated string. A hole is always a bound value, never text: a collection
+/// expands to a list, a nested <see cref="Sql"/> composes, and a <c>byte[]</c> is one value.
+/// </summary>
+[InterpolatedStringHandler]
+public struct Sql
+{
+    private SqlParts _parts;
+
+    /// <summary>Called by the compiler for an interpolated string.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public Sql(int literalLength, int formattedCount) => _parts = new SqlParts((2 * formattedCount) + (literalLength > 0 ? 1 : 0));
+
+    /// <summary>The bound values, in order, with collections expanded.</summary>
+    public readonly IReadOnlyList<object?> Arguments => Array.ConvertAll(SqlBinder.Flatten(_parts.Span).Arguments, value => value.ToObject());
+
+    internal readonly ReadOnlySpan<SqlPart> Parts => _parts.Span;
+
+    internal StatementSettings? Settings { readonly get; private set; }
+
+    /// <summary>Takes SQL from a string, which must not hold untrusted text. Each <c>?</c> stands for the next argument.</summary>
+    /// <exception cref="ArgumentException">The numbers of placeholders and arguments differ.</exception>
+    public static Sql Raw(string text, params object?[]? arguments)
+    {
+        ArgumentNullException.ThrowIfNull(text);
+        return new Sql { _parts = RawSql.Split(text, arguments ?? [null]) };
+    }
+
+    /// <summary>Quotes a table, column or other name. Several parts are joined with dots: <c>Sql.Name("shop", "orders")</c>.</summary>
+    public static Sql Name(params ReadOnlySpan<string> parts)
+    {
+        ArgumentOutOfRangeException.ThrowIfZero(parts.Length, nameof(parts));
+        var sql = new Sql(1, parts.Length - 1);
+        for (int i = 0; i < parts.Length; i++)
+        {
+            if (i > 0)
+                sql._parts.AddText(".");
+            sql._parts.AddName(parts[i]);
+        }
+
+        return sql;
+    }
+
+    /// <summary>Puts <paramref name="separator"/> between fragments: <c>Sql.Join($" AND ", conditions)</c>.</summary>
+    public static Sql Join(Sql separator, IEnumerable<Sql> fragments)
+    {
+        ArgumentNullException.ThrowIfNull(fragments);
+        Sql sql = default;
+        bool first = true;
+        foreach (Sql fragment in fragments)
+        {
+            if (!first)
+                sql.AppendFormatted(separator);
+            sql.AppendFormatted(fragment);
+            first = false;
+        }
+
+        return sql;
+    }
+
+    /// <summary>Returns the statement with its own limit in place of <c>commandTimeout</c>. Zero means none.</summary>
+    public readonly Sql WithTimeout(TimeSpan timeout)
+    {
+        if (timeout == Timeout.InfiniteTimeSpan)
+            timeout = TimeSpan.Zero;
+        ArgumentOutOfRangeException.ThrowIfLessThan(timeout, TimeSpan.Zero);
+        return With((Settings ?? StatementSettings.None) with { Timeout = timeout });
+    }
+
+    /// <summary>Returns the statement with a query attribute, which the server reads with <c>mysql_query_attribute_string</c>.</summary>
+    public readonly Sql WithAttribute(string name, object? value)
+    {
+        ArgumentException.ThrowIfNullOrEmpty(name);
+        StatementSettings settings = Settings ?? StatementSettings.None;
+        return With(settings with { Attributes = [.. settings.Attributes, new(name, BoundValue.From(value))] });
+    }
+
+    /// <summary>Called by the compiler for the text between holes.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public void AppendLiteral(string text) => _parts.AddText(text);
+
+    /// <summary>Called by the compiler for a hole.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public void AppendFormatted<T>(T value)
+    {
+        if (value is Sql nested)
+            AppendFormatted(nested);
+        else
+            _parts.AddValue(value);
+    }
+
+    /// <summary>Called by the compiler for a hole that holds a fragment.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public void AppendFormatted(Sql value)
+    {
+        _parts.AddRange(value.Parts);
+        Settings ??= value.Settings;
+    }
+
+    /// <summary>Called by the compiler for a hole that has no type of its own, such as <c>null</c>.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public void AppendFormatted(object? value) => AppendFormatted<object?>(value);
+
+    /// <summary>The SQL text, with a <c>?</c> for each value. It never shows the values.</summary>
+    public override readonly string ToString() => SqlBinder.Flatten(_parts.Span).Text;
+
+    internal readonly Sql With(StatementSettings settings) => this with { Settings = settings };
+}

@@ -1,0 +1,94 @@
+using System.Collections.Concurrent;
+
+namespace Reactive.MySql.Statements;
+
+/// <summary>SQL text and what the lexer found in it. Immutable, and cached so that a repeated statement is lexed once.</summary>
+internal sealed class ParsedSql
+{
+    private const int CacheCapacity = 2048;
+    private const int LongestCachedText = 8192;
+    private static readonly ConcurrentDictionary<string, ParsedSql> Cache = new(StringComparer.Ordinal);
+    private static readonly ConcurrentDictionary<string, ParsedSql>.AlternateLookup<ReadOnlySpan<char>> CacheBySpan =
+        Cache.GetAlternateLookup<ReadOnlySpan<char>>();
+    private static int _cachedCount;
+
+    private readonly SqlDialect _dialect;
+    private ParsedSql? _inOtherDialect;
+
+    private ParsedSql(string text, SqlDialect dialect)
+    {
+        List<int> placeholders = [], quotedNames = [];
+        var lexer = new SqlLexer(text, dialect);
+        for (SqlToken token = lexer.Next(); token.Kind != SqlTokenKind.End; token = lexer.Next())
+        {
+            if (token.Kind == SqlTokenKind.Placeholder)
+                placeholders.Add(token.Start);
+            else if (token.Kind == SqlTokenKind.QuotedName)
+                quotedNames.Add(token.Start);
+        }
+
+        (Text, _dialect, DependsOnDialect) = (text, dialect, lexer.DependsOnDialect);
+        (Placeholders, QuotedNames) = ([.. placeholders], [.. quotedNames]);
+        Traits = SqlClassifier.Classify(text, dialect);
+    }
+
+    public string Text { get; }
+
+    public SqlTraits Traits { get; }
+
+    /// <summary>Where each <c>?</c> stands.</summary>
+    public int[] Placeholders { get; }
+
+    /// <summary>Where each quoted name starts.</summary>
+    public int[] QuotedNames { get; }
+
+    public bool DependsOnDialect { get; }
+
+    /// <summary>The text before, between and after the placeholders.</summary>
+    public string[] Pieces => field ??= SplitAtPlaceholders();
+
+    /// <summary>The same statement with its JDBC escapes translated.</summary>
+    public ParsedSql WithoutEscapes => field ??= Of(JdbcEscapes.Translate(Text, _dialect), _dialect);
+
+    public static ParsedSql Of(ReadOnlySpan<char> text, SqlDialect dialect)
+    {
+        if (text.Length > LongestCachedText || !CacheBySpan.TryGetValue(text, out ParsedSql? parsed))
+        {
+            parsed = new ParsedSql(text.ToString(), SqlDialect.Default);
+            if (text.Length <= LongestCachedText)
+                Remember(parsed);
+        }
+
+        return parsed.In(dialect);
+    }
+
+    public ParsedSql In(SqlDialect dialect)
+    {
+        if (!DependsOnDialect || dialect == _dialect)
+            return this;
+        ParsedSql? other = _inOtherDialect;
+        return other is not null && other._dialect == dialect ? other : _inOtherDialect = new ParsedSql(Text, dialect);
+    }
+
+    // Emptying a full cache is crude, but hot statements are back after one lexing each and lookups need no bookkeeping.
+    private static void Remember(ParsedSql parsed)
+    {
+        if (Interlocked.Increment(ref _cachedCount) > CacheCapacity)
+        {
+            Cache.Clear();
+            _cachedCount = 0;
+        }
+
+        Cache[parsed.Text] = parsed;
+    }
+
+    private string[] SplitAtPlaceholders()
+    {
+        string[] pieces = new string[Placeholders.Length + 1];
+        int start = 0;
+        for (int i = 0; i < Placeholders.Length; start = Placeholders[i++] + 1)
+            pieces[i] = Text[start..Placeholders[i]];
+        pieces[^1] = Text[start..];
+        return pieces;
+    }
+}

@@ -1,0 +1,51 @@
+using System.Text.RegularExpressions;
+
+namespace Reactive.MySql.Statements;
+
+/// <summary>Turns text with <c>?</c> placeholders into the same pieces that an interpolated string gives.</summary>
+internal static partial class RawSql
+{
+    public static SqlParts Split(string text, object?[] arguments)
+    {
+        if (arguments.Length == 0 && arguments.GetType() == typeof(object[]) && !text.Contains('{'))
+        {
+            var whole = new SqlParts(1);
+            whole.AddText(text);
+            return whole;
+        }
+
+        ParsedSql parsed = ParsedSql.Of(text, SqlDialect.Default);
+        int expected = parsed.Placeholders.Length;
+
+        // C# passes a string[] as the argument list itself, where the caller may have meant one list.
+        if (expected == 1 && arguments.GetType() != typeof(object[]))
+            arguments = [arguments];
+        else if (expected == arguments.Length + 1 && FunctionCallEscape().IsMatch(text))
+            arguments = [null, .. arguments];
+
+        if (parsed.Placeholders.Length != arguments.Length)
+            parsed = ParseForAnotherDialect(parsed, arguments.Length) ?? throw WrongCount(expected, arguments.Length);
+
+        var parts = new SqlParts((2 * arguments.Length) + 1);
+        for (int i = 0; i < arguments.Length; i++)
+        {
+            parts.AddText(parsed.Pieces[i]);
+            parts.AddValue(arguments[i]);
+        }
+
+        parts.AddText(parsed.Pieces[^1]);
+        return parts;
+    }
+
+    // The connection is not known yet. Whichever reading is chosen here is checked against its real dialect before sending.
+    private static ParsedSql? ParseForAnotherDialect(ParsedSql parsed, int count) => !parsed.DependsOnDialect
+        ? null
+        : SqlDialect.Alternatives.Select(dialect => ParsedSql.Of(parsed.Text, dialect)).FirstOrDefault(other => other.Placeholders.Length == count);
+
+    private static ArgumentException WrongCount(int placeholders, int arguments) => new(
+        $"The SQL has {placeholders} placeholder(s) but {arguments} argument(s) were given. Pass one argument for each ?; "
+        + "a ? inside quotes or a comment is not a placeholder.");
+
+    [GeneratedRegex(@"^\s*\{\s*\?\s*=")]
+    private static partial Regex FunctionCallEscape();
+}

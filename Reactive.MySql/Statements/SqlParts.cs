@@ -1,0 +1,86 @@
+using System.Collections;
+using System.Runtime.CompilerServices;
+using System.Text.Json.Nodes;
+using Reactive.MySql.Values;
+
+namespace Reactive.MySql.Statements;
+
+/// <summary>Collects the pieces of a <see cref="Sql"/>, deciding for each hole whether it is a value, a list or a fragment.</summary>
+internal struct SqlParts(int capacity)
+{
+    private SqlPart[]? _items = capacity == 0 ? null : new SqlPart[capacity];
+    private int _count;
+
+    public readonly ReadOnlySpan<SqlPart> Span => _items.AsSpan(0, _count);
+
+    public void AddText(string text)
+    {
+        if (text.Length > 0)
+            Add(new SqlPart(SqlPartKind.Text, text));
+    }
+
+    public void AddName(string name) => Add(new SqlPart(SqlPartKind.Name, Identifier.Quote(name)));
+
+    public void AddRange(ReadOnlySpan<SqlPart> parts)
+    {
+        foreach (ref readonly SqlPart part in parts)
+            Add(part);
+    }
+
+    public void AddValue<T>(T value)
+    {
+        // The checks are on types alone, so that a number is not boxed to find out that it is no collection.
+        if (Shape<T>.IsAlwaysOneValue || value is null or string or byte[] or ArraySegment<byte> or JsonNode)
+            Add(new SqlPart(SqlPartKind.Value, null, BoundValue.From(value)));
+        else if (value is Sql fragment)
+            AddRange(fragment.Parts);
+        else if (value is float[] floats)
+            Add(new SqlPart(SqlPartKind.Floats, floats.Clone()));
+        else if (value is IEnumerable items)
+            AddList(items);
+        else if (value is ITuple tuple)
+            AddRow(tuple);
+        else
+            Add(new SqlPart(SqlPartKind.Value, null, BoundValue.From(value)));
+    }
+
+    private void AddList(IEnumerable items)
+    {
+        Add(new SqlPart(SqlPartKind.ListStart, null));
+        bool first = true;
+        foreach (object? item in items)
+        {
+            AddText(first ? "" : ", ");
+            AddValue(item);
+            first = false;
+        }
+
+        Add(new SqlPart(SqlPartKind.ListEnd, null));
+    }
+
+    private void AddRow(ITuple tuple)
+    {
+        for (int i = 0; i < tuple.Length; i++)
+        {
+            AddText(i == 0 ? "(" : ", ");
+            AddValue(tuple[i]);
+        }
+
+        AddText(")");
+    }
+
+    private void Add(in SqlPart part)
+    {
+        if (_items is null || _count == _items.Length)
+            Array.Resize(ref _items, Math.Max(4, _count * 2));
+        _items[_count++] = part;
+    }
+
+    private static class Shape<T>
+    {
+        private static readonly Type Plain = Nullable.GetUnderlyingType(typeof(T)) ?? typeof(T);
+
+        public static readonly bool IsAlwaysOneValue = Plain.IsValueType && Plain != typeof(Sql)
+            && !typeof(IEnumerable).IsAssignableFrom(Plain) && !typeof(ITuple).IsAssignableFrom(Plain);
+    }
+}

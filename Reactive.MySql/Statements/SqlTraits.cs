@@ -1,0 +1,50 @@
+namespace Reactive.MySql.Statements;
+
+/// <summary>What SQL text may do, as far as its words show. In doubt the more cautious trait is set.</summary>
+[Flags]
+internal enum SqlTraits
+{
+    None = 0,
+
+    /// <summary>SELECT, TABLE or VALUES.</summary>
+    Query = 1 << 0,
+
+    /// <summary>INSERT, REPLACE, UPDATE, DELETE or DO.</summary>
+    Change = 1 << 1,
+    Call = 1 << 2,
+
+    /// <summary>It may store something, so its loss in autocommit mode leaves the outcome unknown.</summary>
+    MayWrite = 1 << 3,
+
+    /// <summary>It may commit an open transaction.</summary>
+    MayCommit = 1 << 4,
+
+    /// <summary>It may leave variables, locks, temporary tables or settings behind on the connection.</summary>
+    LeavesState = 1 << 5,
+
+    /// <summary>The next statement must wait for its result, which may change how that one is to be sent.</summary>
+    Barrier = 1 << 6,
+
+    /// <summary>A transaction is open when it ends.</summary>
+    OpensTransaction = 1 << 7,
+
+    /// <summary>It holds a COMMIT or ROLLBACK of the whole transaction.</summary>
+    EndsTransaction = 1 << 8,
+
+    /// <summary>It starts with a ROLLBACK of the whole transaction, or with the XA END that precedes one.</summary>
+    Rollback = 1 << 9,
+    SeveralStatements = 1 << 10,
+    UserVariables = 1 << 11,
+
+    /// <summary>It holds JDBC escapes in braces.</summary>
+    Escapes = 1 << 12,
+
+    /// <summary>LOAD DATA LOCAL or LOAD XML LOCAL.</summary>
+    LocalFile = 1 << 13,
+
+    /// <summary>It calls a function that is not built in, which may read or write anything.</summary>
+    StoredFunction = 1 << 14,
+
+    /// <summary>SET, USE or another statement that can change the database, character set, time zone or sql_mode.</summary>
+    ChangesSettings = 1 << 15,
+}

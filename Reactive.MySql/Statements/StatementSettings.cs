@@ -1,0 +1,22 @@
+using Reactive.MySql.Values;
+
+namespace Reactive.MySql.Statements;
+
+/// <summary>Produces bytes to send in chunks of about the given size. A chunk is valid until the next one is asked for.</summary>
+internal delegate IAsyncEnumerable<ReadOnlyMemory<byte>> UploadSource(int chunkSize, CancellationToken cancellationToken);
+
+/// <summary>What a statement can carry besides its text and values.</summary>
+internal sealed record StatementSettings
+{
+    public static readonly StatementSettings None = new();
+
+    public TimeSpan? Timeout { get; init; }
+
+    public KeyValuePair<string, BoundValue>[] Attributes { get; init; } = [];
+
+    /// <summary>The data for a LOAD DATA LOCAL statement. Nothing else is ever sent in answer to a file request.</summary>
+    public UploadSource? LocalData { get; init; }
+
+    /// <summary>Write the values into the text, for a statement that runs once and is not worth preparing.</summary>
+    public bool BindOnClient { get; init; }
+}
