@@ -82,7 +82,7 @@ public sealed class SandboxServer : IAsyncDisposable
     public async Task<string> ExecuteAsync(string sql, CancellationToken cancellationToken = default)
     {
         var client = _flavor.Client.With(
-            $"--socket={SocketPath}", "--protocol=socket", "--user=root", "--password=", "--default-character-set=utf8mb4",
+            $"--socket={SocketPath}", "--protocol=socket", "--user=root", "--skip-password", "--default-character-set=utf8mb4",
             "--batch", "--raw", "--skip-column-names", "--max-allowed-packet=1G", "--database=test");
         string output = await client.RunAsync(sql, cancellationToken);
         return output.EndsWith('\n') ? output[..^1] : output;
@@ -114,10 +114,8 @@ public sealed class SandboxServer : IAsyncDisposable
     internal static string UrlFor(string scheme, params IEnumerable<int> ports) =>
         $"{scheme}://test:test@{string.Join(',', ports.Select(port => $"127.0.0.1:{port}"))}/test";
 
-    private static async Task<SandboxServer> StartAsync(ServerFlavor flavor, SandboxOptions options, CancellationToken cancellationToken)
-    {
-        var enclosure = new Enclosure(flavor.Name);
-        try
+    private static Task<SandboxServer> StartAsync(ServerFlavor flavor, SandboxOptions options, CancellationToken cancellationToken) =>
+        Enclosure.OpenAsync(flavor.Name, async enclosure =>
         {
             var server = new SandboxServer(flavor, enclosure, options);
             await flavor.CreateDataAsync(server.DataFolder, options.Progress, cancellationToken);
@@ -127,13 +125,7 @@ public sealed class SandboxServer : IAsyncDisposable
             server._command = flavor.Serve(server, options).With(options.Arguments);
             await server.LaunchAsync(cancellationToken);
             return server;
-        }
-        catch
-        {
-            await enclosure.DisposeAsync();
-            throw;
-        }
-    }
+        });
 
     private static NotSupportedException NoXProtocol() => new("MariaDB has no X Protocol.");
 

@@ -16,6 +16,9 @@ internal sealed class ProgramSet
     public static ProgramSet Unpacked(string root) =>
         new($"{root}/usr", Directory.GetDirectories($"{root}/usr/lib", "*-linux-gnu*").FirstOrDefault());
 
+    /// <summary>The installation behind the first program of this name on PATH.</summary>
+    public static ProgramSet? Find(string name) => Command.Find(name).Select(Installed).FirstOrDefault();
+
     /// <summary>The installation behind the first program of this name on PATH that passes a check of its <c>--version</c>.</summary>
     public static async Task<ProgramSet?> FindAsync(
         string name, Func<string, bool> acceptVersion, string? searchPath, CancellationToken cancellationToken)
@@ -32,8 +35,7 @@ internal sealed class ProgramSet
                 continue; // A broken installation is as good as none.
             }
 
-            string target = File.ResolveLinkTarget(file, returnFinalTarget: true)?.FullName ?? file;
-            return new ProgramSet(Path.GetFullPath(Path.Combine(target, "..", "..")), libraryFolder: null);
+            return Installed(file);
         }
 
         return null;
@@ -53,4 +55,10 @@ internal sealed class ProgramSet
             .. loaderOptions,
             Locate(name),
         ]);
+
+    private static ProgramSet Installed(string program)
+    {
+        string target = File.ResolveLinkTarget(program, returnFinalTarget: true)?.FullName ?? program;
+        return new ProgramSet(Path.GetFullPath(Path.Combine(target, "..", "..")), libraryFolder: null);
+    }
 }

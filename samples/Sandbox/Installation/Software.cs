@@ -13,6 +13,8 @@ internal static class Software
         ["mariadb-server", "libpam-wrapper"],
         HowToInstall("MariaDB", "mariadbd", "mariadb"));
 
+    private static readonly DebianBundle Socks = new("microsocks", ["microsocks"], [], "The sandbox needs microsocks on PATH. Install it.");
+
     public static async Task<ProgramSet> MySqlAsync(Action<string> progress, CancellationToken cancellationToken) =>
         await FindMySqlAsync(searchPath: null, cancellationToken) ?? await MySql.UnpackAsync(progress, cancellationToken);
 
@@ -33,6 +35,14 @@ internal static class Software
             throw;
         }
     }
+
+    public static Task<ProgramSet> RouterAsync(Action<string> progress, CancellationToken cancellationToken) =>
+        ProgramSet.Find("mysqlrouter") is { } installed
+            ? Task.FromResult(installed)
+            : (MySql with { Remedy = "The sandbox needs MySQL Router's mysqlrouter on PATH. Install it." }).UnpackAsync(progress, cancellationToken);
+
+    public static async Task<ProgramSet> SocksAsync(Action<string> progress, CancellationToken cancellationToken) =>
+        ProgramSet.Find("microsocks") ?? await Socks.UnpackAsync(progress, cancellationToken);
 
     private static bool IsMariaDb(string version) => version.Contains("-MariaDB", StringComparison.OrdinalIgnoreCase);
 

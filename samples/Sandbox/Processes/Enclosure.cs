@@ -49,6 +49,21 @@ internal sealed class Enclosure : IAsyncDisposable
         }
     }
 
+    /// <summary>Builds something that owns a new enclosure. If that fails, the enclosure is removed.</summary>
+    public static async Task<T> OpenAsync<T>(string name, Func<Enclosure, Task<T>> build)
+    {
+        var enclosure = new Enclosure(name);
+        try
+        {
+            return await build(enclosure);
+        }
+        catch
+        {
+            await enclosure.DisposeAsync();
+            throw;
+        }
+    }
+
     public int ReservePort()
     {
         _ports.Add(PortReservation.Take());

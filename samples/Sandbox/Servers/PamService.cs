@@ -12,7 +12,15 @@ internal static class PamService
         ? []
         : ["--plugin-load-add=auth_pam_v1", $"--pam-use-cleartext-plugin={(pam == SandboxPam.ClearText ? "ON" : "OFF")}"];
 
-    public static string PasswordFile(SandboxServer server) => Path.Combine(server.DataFolder, "pam-passwords");
+    public static Task AddUserAsync(SandboxServer server, string user, string password)
+    {
+        if (server.Options.Pam == SandboxPam.None)
+            throw new InvalidOperationException("This server has no PAM. Start MariaDB with SandboxOptions.Pam.");
+        if ((user + password).AsSpan().ContainsAny(':', '\n'))
+            throw new ArgumentException("PAM's password file cannot hold a colon or a line break in a user name or password.");
+
+        return File.AppendAllTextAsync(PasswordFile(server), $"{user}:{password}:{Name}\n");
+    }
 
     public static Command Wrap(ProgramSet programs, string serverProgram, SandboxServer server)
     {
@@ -25,4 +33,6 @@ internal static class PamService
         return Command.Of("env", "PAM_WRAPPER=1", $"PAM_WRAPPER_SERVICE_DIR={services}", $"TMPDIR={home}")
             .With(programs.Program(serverProgram, "--preload", $"{libraries}/libpam_wrapper.so").Words);
     }
+
+    private static string PasswordFile(SandboxServer server) => Path.Combine(server.DataFolder, "pam-passwords");
 }
