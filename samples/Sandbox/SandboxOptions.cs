@@ -15,5 +15,11 @@ public sealed record SandboxOptions
     /// <summary>MariaDB only: loads PAM, with this way of asking for the password.</summary>
     public SandboxPam Pam { get; init; }
 
+    /// <summary>
+    /// MySQL only: loads <c>cleartext_plugin_server</c>, the one free plugin that takes a password as a second or third factor.
+    /// It comes from Debian's mysql-testsuite, a download of about 340 MB on first use.
+    /// </summary>
+    public bool ClearTextPlugin { get; init; }
+
     internal SandboxOptions WithDefaults(params IEnumerable<string> arguments) => this with { Arguments = [.. arguments, .. Arguments] };
 }

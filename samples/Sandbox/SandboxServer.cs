@@ -66,14 +66,20 @@ public sealed class SandboxServer : IAsyncDisposable
         if (options.Pam != SandboxPam.None)
             throw new ArgumentException("Only MariaDB has PAM here. Use StartMariaDbAsync.", nameof(options));
 
-        return await StartAsync(new MySqlFlavor(await Software.MySqlAsync(options.Progress, cancellationToken)), options, cancellationToken);
+        var programs = await Software.MySqlAsync(options.Progress, cancellationToken);
+        var testPlugin = options.ClearTextPlugin ? await Software.TestPluginAsync(options.Progress, cancellationToken) : null;
+        return await StartAsync(new MySqlFlavor(programs, testPlugin), options, cancellationToken);
     }
 
     /// <summary>Starts Debian's MariaDB, which the first run downloads, or else the one on PATH.</summary>
     public static async Task<SandboxServer> StartMariaDbAsync(SandboxOptions? options = null, CancellationToken cancellationToken = default)
     {
         options ??= new SandboxOptions();
-        return await StartAsync(new MariaDbFlavor(await Software.MariaDbAsync(options.Progress, cancellationToken)), options, cancellationToken);
+        if (options.ClearTextPlugin)
+            throw new ArgumentException("Only MySQL has this plugin. On MariaDB use SandboxPam.ClearText.", nameof(options));
+
+        var programs = await Software.MariaDbAsync(options.Progress, cancellationToken);
+        return await StartAsync(new MariaDbFlavor(programs), options, cancellationToken);
     }
 
     /// <summary>Runs statements as root in the database <c>test</c>, through the server's own command-line client.</summary>

@@ -1,4 +1,3 @@
-using System.Text;
 using Reactive.MySql.Sandbox.Installation;
 using Reactive.MySql.Sandbox.Servers;
 
@@ -14,7 +13,7 @@ public static class SandboxSetup
     /// <summary>Loads named zones, such as Europe/Berlin, from this system into the server's time zone tables.</summary>
     public static async Task LoadTimeZonesAsync(this SandboxServer server, IEnumerable<string> zones, CancellationToken cancellationToken = default)
     {
-        // MySQL's tool writes plain inserts, which MariaDB takes too.
+        // MySQL's tool writes plain inserts, which MariaDB takes too once its reserved word OFFSET is quoted.
         var converter = (await Software.MySqlAsync(server.Options.Progress, cancellationToken)).Program("mysql_tzinfo_to_sql");
         foreach (string zone in zones)
         {
@@ -23,6 +22,7 @@ public static class SandboxSetup
                 throw new SandboxException($"There is no time zone {zone} in {ZoneFolder}. Check the name, or install tzdata.");
 
             string inserts = await converter.With(file, zone).RunAsync(cancellationToken: cancellationToken);
+            inserts = inserts.Replace(" Offset,", " `Offset`,", StringComparison.Ordinal);
             await RunUnlessAsync(server, $"mysql.time_zone_name WHERE name = {Quote(zone)}", $"USE mysql; {inserts}", cancellationToken);
         }
     }
@@ -54,7 +54,7 @@ public static class SandboxSetup
             $"SET sql_mode = ''; CREATE USER {Quote(user)} IDENTIFIED {identity}; GRANT ALL ON test.* TO {Quote(user)}", cancellationToken);
     }
 
-    private static string Quote(string text) => $"'{new StringBuilder(text).Replace(@"\", @"\\").Replace("'", "''")}'";
+    private static string Quote(string text) => $"'{text.Replace(@"\", @"\\").Replace("'", "''")}'";
 
     private static Task RunUnlessAsync(SandboxServer server, string existingRows, string sql, CancellationToken cancellationToken) =>
         InTurnAsync(

@@ -11,6 +11,9 @@ internal sealed record DebianBundle(string Name, string[] Packages, string[] Ext
 {
     private const string Keyring = "/usr/share/keyrings/debian-archive-keyring.gpg";
 
+    /// <summary>The one file to keep, as its path in the package; null keeps all.</summary>
+    public string? OnlyFile { get; init; }
+
     public async Task<ProgramSet> UnpackAsync(Action<string> progress, CancellationToken cancellationToken)
     {
         try
@@ -49,7 +52,13 @@ internal sealed record DebianBundle(string Name, string[] Packages, string[] Ext
         string[] files = Directory.GetFiles(archives, "*.deb");
         progress($"Unpacking {files.Length} packages ({files.Sum(file => new FileInfo(file).Length) >> 20} MB)...");
         foreach (string file in files)
-            await Command.Of("dpkg-deb", "-x", file, folder).RunAsync(cancellationToken: cancellationToken);
+        {
+            var extract = OnlyFile is null
+                ? Command.Of("dpkg-deb", "-x", file, folder)
+                : Command.Of("/bin/sh", "-c", """dpkg-deb --fsys-tarfile "$0" | tar -x --occurrence -C "$1" "$2" """, file, folder, OnlyFile);
+            await extract.RunAsync(cancellationToken: cancellationToken);
+        }
+
         Directory.Delete(state, recursive: true);
     }
 
@@ -67,7 +76,9 @@ internal sealed record DebianBundle(string Name, string[] Packages, string[] Ext
         File.WriteAllText($"{state}/apt.conf", $"""
             Dir::State "{state}";
             Dir::State::status "{state}/status";
+            Dir::State::lists "{state}/lists";
             Dir::Cache "{state}";
+            Dir::Cache::archives "{state}/archives";
             Dir::Etc::SourceList "{state}/sources.list";
             Dir::Etc::SourceParts "{state}/none";
             Dir::Etc::Preferences "{state}/none/preferences";

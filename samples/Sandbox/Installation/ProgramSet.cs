@@ -13,6 +13,9 @@ internal sealed class ProgramSet
     /// <summary>Where the unpacked libc is; null for installed programs.</summary>
     public string? LibraryFolder { get; }
 
+    /// <summary>Where Debian's packages put server plugins.</summary>
+    public string PluginFolder => $"{Prefix}/lib/mysql/plugin";
+
     public static ProgramSet Unpacked(string root) =>
         new($"{root}/usr", Directory.GetDirectories($"{root}/usr/lib", "*-linux-gnu*").FirstOrDefault());
 

@@ -15,6 +15,11 @@ internal static class Software
 
     private static readonly DebianBundle Socks = new("microsocks", ["microsocks"], [], "The sandbox needs microsocks on PATH. Install it.");
 
+    private static readonly DebianBundle TestPlugin = new("mysql-test-plugin", [], ["mysql-testsuite"], "The clear-text plugin needs Debian.")
+    {
+        OnlyFile = "./usr/lib/mysql/plugin/auth_test_plugin.so",
+    };
+
     public static async Task<ProgramSet> MySqlAsync(Action<string> progress, CancellationToken cancellationToken) =>
         await FindMySqlAsync(searchPath: null, cancellationToken) ?? await MySql.UnpackAsync(progress, cancellationToken);
 
@@ -43,6 +48,9 @@ internal static class Software
 
     public static async Task<ProgramSet> SocksAsync(Action<string> progress, CancellationToken cancellationToken) =>
         ProgramSet.Find("microsocks") ?? await Socks.UnpackAsync(progress, cancellationToken);
+
+    public static Task<ProgramSet> TestPluginAsync(Action<string> progress, CancellationToken cancellationToken) =>
+        TestPlugin.UnpackAsync(progress, cancellationToken);
 
     private static bool IsMariaDb(string version) => version.Contains("-MariaDB", StringComparison.OrdinalIgnoreCase);
 

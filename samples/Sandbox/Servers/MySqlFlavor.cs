@@ -3,7 +3,7 @@ using Reactive.MySql.Sandbox.Processes;
 
 namespace Reactive.MySql.Sandbox.Servers;
 
-internal sealed class MySqlFlavor(ProgramSet programs) : ServerFlavor(programs)
+internal sealed class MySqlFlavor(ProgramSet programs, ProgramSet? testPlugin) : ServerFlavor(programs)
 {
     public override string Name => "MySQL";
 
@@ -12,7 +12,7 @@ internal sealed class MySqlFlavor(ProgramSet programs) : ServerFlavor(programs)
     protected override string ServerProgram => "mysqld";
 
     public override Command Serve(SandboxServer server, SandboxOptions options) =>
-        Server(server.DataFolder).With(ServiceArguments(server)).With(
+        Server(server.DataFolder).With(ServiceArguments(server)).With(LinkTestPlugin(server)).With(
             "--loose-innodb-redo-log-capacity=64M",
             "--gtid-mode=ON",
             "--enforce-gtid-consistency=ON",
@@ -37,6 +37,20 @@ internal sealed class MySqlFlavor(ProgramSet programs) : ServerFlavor(programs)
 
         // Without this file each copy draws its own server_uuid.
         File.Delete(Path.Combine(dataFolder, "auto.cnf"));
+    }
+
+    /// <summary>A server has one plugin folder, so it gets its own, with links to the stock plugins and to the test plugin.</summary>
+    private string[] LinkTestPlugin(SandboxServer server)
+    {
+        if (testPlugin is null)
+            return [];
+        if (Programs.LibraryFolder is null)
+            throw new SandboxException("The clear-text plugin fits only the MySQL that the sandbox unpacks. Take mysqld off PATH.");
+
+        string folder = Directory.CreateDirectory(Path.Combine(server.DataFolder, "..", "plugins")).FullName;
+        foreach (string file in Directory.GetFiles(Programs.PluginFolder).Concat(Directory.GetFiles(testPlugin.PluginFolder)))
+            File.CreateSymbolicLink(Path.Combine(folder, Path.GetFileName(file)), file);
+        return [$"--plugin-dir={folder}", "--plugin-load-add=cleartext_plugin_server=auth_test_plugin.so"];
     }
 
     private Command Server(string dataFolder) =>

@@ -59,7 +59,7 @@ internal abstract class ServerFlavor(ProgramSet programs)
         .. Environment.IsPrivilegedProcess ? ["--user=root"] : Array.Empty<string>(),
         .. programs.LibraryFolder is null
             ? Array.Empty<string>()
-            : [$"--basedir={programs.Prefix}", $"--plugin-dir={programs.Prefix}/lib/mysql/plugin", $"--lc-messages-dir={shareFolder}"],
+            : [$"--basedir={programs.Prefix}", $"--plugin-dir={programs.PluginFolder}", $"--lc-messages-dir={shareFolder}"],
         $"--datadir={dataFolder}",
         $"--tmpdir={Path.GetDirectoryName(dataFolder)}",
         "--innodb-buffer-pool-size=128M",
