@@ -1,0 +1,30 @@
+namespace Reactive.MySql.Values;
+
+/// <summary>What a <see cref="BoundValue"/> holds.</summary>
+internal enum BoundKind
+{
+    Null,
+    Boolean,
+    Int64,
+    UInt64,
+    Single,
+    Double,
+
+    /// <summary>A decimal, a <see cref="MySqlDecimal"/> or an integer past 64 bits.</summary>
+    Decimal,
+
+    /// <summary>A string, characters or the name of an enum's value.</summary>
+    Text,
+    Bytes,
+    Date,
+    DateTime,
+    DateTimeOffset,
+    Time,
+    Guid,
+    Json,
+    Geometry,
+    Vector,
+
+    /// <summary>A <see cref="System.IO.Stream"/> or a <see cref="TextReader"/>, which the connection sends in chunks.</summary>
+    Stream,
+}

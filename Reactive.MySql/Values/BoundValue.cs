@@ -1,0 +1,185 @@
+using System.Buffers;
+using System.Globalization;
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using Reactive.MySql.Values.Binding;
+using Reactive.MySql.Values.Decoding;
+
+namespace Reactive.MySql.Values;
+
+/// <summary>A statement's argument in 24 bytes, without a box. The default is NULL.</summary>
+/// <remarks>Writing throws <see cref="ArgumentException"/> for a value that the session's character set or time zone cannot express.</remarks>
+internal readonly struct BoundValue
+{
+    private static readonly object DecimalMark = new();
+    private static readonly object GuidMark = new();
+    private static readonly TimeSpan MaxTime = new TimeSpan(839, 0, 0) - TimeSpan.FromTicks(1);
+
+    // A decimal or a Guid fills the payload, and a mark here then tells which it is.
+    private readonly object? _reference;
+    private readonly Payload _payload;
+
+    private BoundValue(object? reference, Payload payload)
+    {
+        _reference = reference;
+        _payload = payload;
+    }
+
+    private BoundValue(BoundKind kind, long bits, int extra = 0)
+        : this(null, new Payload(bits, extra, kind))
+    {
+    }
+
+    private BoundValue(BoundKind kind, object reference)
+        : this(reference, new Payload(0, 0, kind))
+    {
+    }
+
+    public BoundKind Kind => _reference == DecimalMark ? BoundKind.Decimal : _reference == GuidMark ? BoundKind.Guid : _payload.Kind;
+
+    public bool IsNull => Kind == BoundKind.Null;
+
+    /// <summary>The number of a Boolean, Int64 or UInt64; the ticks of a Date, DateTime, Time, or DateTimeOffset in UTC.</summary>
+    public long Bits => _payload.Bits;
+
+    /// <summary>The value of a Single or a Double.</summary>
+    public double Double => BitConverter.Int64BitsToDouble(Bits);
+
+    /// <summary>The value of a Decimal that fits <see cref="decimal"/>; else null, and <see cref="Text"/> has the digits.</summary>
+    public decimal? Decimal => _reference == DecimalMark ? Unsafe.BitCast<Payload, decimal>(_payload) : null;
+
+    public Guid Guid => Unsafe.BitCast<Payload, Guid>(_payload);
+
+    public DateTime DateTime => new(Bits, (DateTimeKind)_payload.Extra);
+
+    /// <summary>The value of a Text or a Json.</summary>
+    public string Text => (string)_reference!;
+
+    /// <summary>The bytes that the server stores for a Bytes, a Geometry or a Vector.</summary>
+    public ReadOnlySpan<byte> Bytes => _reference is MySqlGeometry geometry ? geometry.Stored
+        : Kind == BoundKind.Vector ? MemoryMarshal.AsBytes(GetSegment<float>().AsSpan())
+        : GetSegment<byte>();
+
+    /// <exception cref="ArgumentException">The server has no value like this one.</exception>
+    public static BoundValue From<T>(T value) => value switch
+    {
+        string text => new(BoundKind.Text, text),
+        int number => new(BoundKind.Int64, number),
+        long number => new(BoundKind.Int64, number),
+        bool flag => new(BoundKind.Boolean, flag ? 1 : 0),
+        decimal number => new(DecimalMark, Unsafe.BitCast<decimal, Payload>(number)),
+        double number => new(BoundKind.Double, BitConverter.DoubleToInt64Bits(number)),
+        float number => new(BoundKind.Single, BitConverter.DoubleToInt64Bits(number)),
+        DateTime moment => new(BoundKind.DateTime, moment.Ticks, (int)moment.Kind),
+        DateTimeOffset moment => new(BoundKind.DateTimeOffset, moment.UtcTicks, moment.TotalOffsetMinutes),
+        DateOnly date => new(BoundKind.Date, date.DayNumber * TimeSpan.TicksPerDay),
+        TimeOnly time => new(BoundKind.Time, time.Ticks),
+        TimeSpan time => FromTime(time),
+        Guid guid => new(GuidMark, Unsafe.BitCast<Guid, Payload>(guid)),
+        sbyte number => new(BoundKind.Int64, number),
+        byte number => new(BoundKind.Int64, number),
+        short number => new(BoundKind.Int64, number),
+        ushort number => new(BoundKind.Int64, number),
+        uint number => new(BoundKind.Int64, number),
+        ulong number => new(BoundKind.UInt64, (long)number),
+        ReadOnlyMemory<byte> bytes => FromMemory(BoundKind.Bytes, bytes),
+        null => default,
+        _ => FromRare(value),
+    };
+
+    /// <summary>The value, with every small integer as a long, a TimeOnly as a TimeSpan, and JSON and enums as their text.</summary>
+    public object? ToObject() => Kind switch
+    {
+        BoundKind.Boolean => Bits != 0,
+        BoundKind.Int64 => Bits,
+        BoundKind.UInt64 => (ulong)Bits,
+        BoundKind.Single => (float)Double,
+        BoundKind.Double => Double,
+        BoundKind.Decimal => Decimal ?? (object)MySqlDecimal.Parse(Text),
+        BoundKind.Date => DateOnly.FromDateTime(DateTime),
+        BoundKind.DateTime => DateTime,
+        BoundKind.DateTimeOffset => new DateTimeOffset(Bits, TimeSpan.Zero).ToOffset(TimeSpan.FromMinutes(_payload.Extra)),
+        BoundKind.Time => new TimeSpan(Bits),
+        BoundKind.Guid => Guid,
+        BoundKind.Bytes => GetArray<byte>(),
+        BoundKind.Vector => GetArray<float>(),
+        _ => _reference,
+    };
+
+    /// <summary>Whether the value goes to the server as bytes, which no character set may touch.</summary>
+    public bool IsBinary(ValueContext context) => Kind switch
+    {
+        BoundKind.Bytes or BoundKind.Geometry or BoundKind.Vector => true,
+        BoundKind.Guid => GuidLayout.IsBinary(context.Options.GuidFormat),
+        _ => _reference is Stream,
+    };
+
+    /// <inheritdoc cref="BinaryValueWriter.GetTypeCode"/>
+    public ushort GetBinaryType(ValueContext context) => BinaryValueWriter.GetTypeCode(this, context);
+
+    /// <inheritdoc cref="BinaryValueWriter.Write"/>
+    public void WriteBinary(IBufferWriter<byte> writer, ValueContext context) => BinaryValueWriter.Write(this, writer, context);
+
+    /// <inheritdoc cref="LiteralWriter.Write"/>
+    public void WriteLiteral(IBufferWriter<byte> writer, ValueContext context, char? previous = null) =>
+        LiteralWriter.Write(this, writer, context, previous);
+
+    /// <inheritdoc cref="TextValueWriter.Write"/>
+    public void WriteText(IBufferWriter<byte> writer, ValueContext context) => TextValueWriter.Write(this, writer, context);
+
+    private static BoundValue FromRare(object value) => value switch
+    {
+        DBNull => default,
+        BoundValue bound => bound,
+        Enum member => FromEnum(member),
+
+        // The runtime lets an sbyte[] pass for a byte[].
+        byte[] bytes when value.GetType() == typeof(byte[]) => FromMemory<byte>(BoundKind.Bytes, bytes),
+        Memory<byte> bytes => FromMemory<byte>(BoundKind.Bytes, bytes),
+        ArraySegment<byte> bytes => FromMemory<byte>(BoundKind.Bytes, bytes),
+        float[] vector => FromMemory<float>(BoundKind.Vector, vector),
+        Memory<float> vector => FromMemory<float>(BoundKind.Vector, vector),
+        ReadOnlyMemory<float> vector => FromMemory(BoundKind.Vector, vector),
+        char[] text => new(BoundKind.Text, new string(text)),
+        char or System.Text.Rune or System.Text.StringBuilder or ReadOnlyMemory<char> or Memory<char> => new(BoundKind.Text, value.ToString()!),
+        MySqlDecimal number => FromDigits(number.ToString()),
+        BigInteger or Int128 or UInt128 or nint or nuint => FromDigits(((IFormattable)value).ToString(null, CultureInfo.InvariantCulture)),
+        Half number => From((float)number),
+        JsonElement { ValueKind: JsonValueKind.Undefined } => throw new ArgumentException("Cannot bind an undefined JsonElement. Pass null for NULL."),
+        JsonElement json => new(BoundKind.Json, json.GetRawText()),
+        JsonDocument json => new(BoundKind.Json, json.RootElement.GetRawText()),
+        JsonNode json => new(BoundKind.Json, json.ToJsonString()),
+        MySqlGeometry => new(BoundKind.Geometry, value),
+        Stream or TextReader => new(BoundKind.Stream, value),
+        _ => throw new ArgumentException(
+            $"Cannot bind a {Misfit.Describe(value.GetType())}. Pass a number, bool, string, byte[], date or time, Guid, enum, JsonElement, " +
+            "MySqlGeometry, float[] or Stream; for an object, pass its members or serialize it to JSON."),
+    };
+
+    // By name: a number would go into an ENUM column as a position counted from 1, and so as another member.
+    private static BoundValue FromEnum(Enum member) => new(BoundKind.Text, EnumLabels.For(member.GetType()).Format(member) ?? throw new ArgumentException(
+        $"An enum is bound by its name, and {member:D} has none in {member.GetType().Name}. Cast it to an integer to bind the number."));
+
+    private static BoundValue FromTime(TimeSpan time) => time >= -MaxTime && time <= MaxTime
+        ? new(BoundKind.Time, time.Ticks)
+        : throw new ArgumentException("Cannot bind a TimeSpan beyond the 838:59:59 that TIME holds. Bind its TotalSeconds or Ticks instead.");
+
+    private static BoundValue FromDigits(string digits) => MySqlDecimal.TryParse(digits, out _)
+        ? new(BoundKind.Decimal, digits)
+        : throw new ArgumentException($"Cannot bind a number of more than the {MySqlDecimal.MaxDigits} digits that DECIMAL holds. Bind it as a string.");
+
+    private static BoundValue FromMemory<T>(BoundKind kind, ReadOnlyMemory<T> memory)
+    {
+        ArraySegment<T> segment = MemoryMarshal.TryGetArray(memory, out ArraySegment<T> array) ? array : memory.ToArray();
+        return new(segment.Array, new Payload(segment.Offset, segment.Count, kind));
+    }
+
+    private ArraySegment<T> GetSegment<T>() => new((T[])_reference!, (int)Bits, _payload.Extra);
+
+    private T[] GetArray<T>() => GetSegment<T>() is var segment && segment.Count == segment.Array!.Length ? segment.Array : [.. segment];
+
+    private readonly record struct Payload(long Bits, int Extra, BoundKind Kind);
+}

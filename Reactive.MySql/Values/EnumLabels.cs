@@ -1,0 +1,102 @@
+using System.Collections.Concurrent;
+using System.Globalization;
+
+namespace Reactive.MySql.Values;
+
+/// <summary>The names of a .NET enum's members, as the labels of an ENUM or SET column.</summary>
+internal sealed class EnumLabels
+{
+    private static readonly ConcurrentDictionary<Type, EnumLabels> Known = new();
+
+    private readonly Dictionary<string, ulong> _exact = [];
+
+    /// <summary>By name without case and separators; null where two members then look alike.</summary>
+    private readonly Dictionary<string, ulong?> _loose = new(StringComparer.OrdinalIgnoreCase);
+    private readonly bool _isFlags;
+    private readonly bool _isSigned;
+
+    private EnumLabels(Type type)
+    {
+        Type = type;
+        _isFlags = type.IsDefined(typeof(FlagsAttribute), inherit: false);
+        (Size, _isSigned) = Type.GetTypeCode(type) switch
+        {
+            TypeCode.SByte => (1, true),
+            TypeCode.Byte => (1, false),
+            TypeCode.Int16 => (2, true),
+            TypeCode.UInt16 => (2, false),
+            TypeCode.Int32 => (4, true),
+            TypeCode.UInt32 => (4, false),
+            var code => (8, code == TypeCode.Int64),
+        };
+
+        foreach (string name in Enum.GetNames(type))
+        {
+            ulong bits = _exact[name] = GetBits((Enum)Enum.Parse(type, name));
+            string key = Loosen(name);
+            _loose[key] = _loose.GetValueOrDefault(key, bits) == bits ? bits : null;
+        }
+    }
+
+    public Type Type { get; }
+
+    /// <summary>The bytes of the underlying integer.</summary>
+    public int Size { get; }
+
+    public static EnumLabels For(Type type) => Known.GetOrAdd(type, static type => new(type));
+
+    public bool Holds(Int128 number) => _isSigned ? number >> ((Size * 8) - 1) == 0 || number >> ((Size * 8) - 1) == -1 : number >> (Size * 8) == 0;
+
+    public bool TryParse(string text, out ulong bits)
+    {
+        if (!_isFlags)
+            return TryFind(text, out bits);
+
+        bits = 0;
+        foreach (string label in text.Split(',', StringSplitOptions.RemoveEmptyEntries))
+        {
+            if (!TryFind(label, out ulong flag))
+                return false;
+
+            bits |= flag;
+        }
+
+        return true;
+    }
+
+    /// <summary>The name, or for flags the names of the single bits with commas between; null for a value without names.</summary>
+    public string? Format(Enum value)
+    {
+        if (!_isFlags)
+            return Enum.GetName(Type, value);
+
+        ulong rest = GetBits(value);
+        List<string> names = [];
+        foreach ((string name, ulong flag) in _exact.OrderBy(member => ulong.PopCount(member.Value)))
+        {
+            if (flag != 0 && (rest & flag) == flag)
+            {
+                names.Add(name);
+                rest &= ~flag;
+            }
+        }
+
+        return rest == 0 ? string.Join(',', names) : null;
+    }
+
+    private static string Loosen(string name) => name.Replace("_", "").Replace("-", "").Replace(" ", "");
+
+    private bool TryFind(string label, out ulong bits)
+    {
+        if (_exact.TryGetValue(label, out bits))
+            return true;
+
+        ulong? found = _loose.GetValueOrDefault(Loosen(label));
+        bits = found.GetValueOrDefault();
+        return found.HasValue;
+    }
+
+    private ulong GetBits(Enum value) =>
+        (_isSigned ? (ulong)Convert.ToInt64(value, CultureInfo.InvariantCulture) : Convert.ToUInt64(value, CultureInfo.InvariantCulture))
+        & (ulong.MaxValue >> (64 - (Size * 8)));
+}

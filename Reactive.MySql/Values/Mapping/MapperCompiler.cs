@@ -1,0 +1,198 @@
+using System.Buffers.Binary;
+using System.Diagnostics.CodeAnalysis;
+using System.Reflection;
+using System.Reflection.Emit;
+using Reactive.MySql.Values.Decoding;
+
+namespace Reactive.MySql.Values.Mapping;
+
+internal delegate T CompiledMapper<T>(ReadOnlySpan<byte> row, MySqlColumn[] columns);
+
+/// <summary>Turns a plan into a method that passes over a row once, with each column's framing and conversion fixed.</summary>
+[RequiresDynamicCode("Generates a method at run time.")]
+internal sealed class MapperCompiler
+{
+    private readonly ILGenerator _il;
+    private readonly LocalBuilder _cursor;
+    private readonly LocalBuilder _cell;
+    private readonly Dictionary<ColumnPlan, LocalBuilder> _values = [];
+    private readonly List<object> _constants = [];
+
+    private MapperCompiler(ILGenerator il)
+    {
+        _il = il;
+        _cursor = il.DeclareLocal(typeof(RowCursor));
+        _cell = il.DeclareLocal(typeof(ReadOnlySpan<byte>));
+    }
+
+    public static CompiledMapper<T> Compile<T>(ObjectPlan plan, ColumnSet columns)
+    {
+        Type[] parameters = [typeof(object[]), typeof(ReadOnlySpan<byte>), typeof(MySqlColumn[])];
+        var method = new DynamicMethod($"Map{typeof(T).Name}", typeof(T), parameters, typeof(MapperCompiler).Module, skipVisibility: true);
+        var compiler = new MapperCompiler(method.GetILGenerator());
+        compiler.EmitRow(plan, columns);
+        compiler.EmitValue(plan);
+        compiler._il.Emit(OpCodes.Ret);
+        return method.CreateDelegate<CompiledMapper<T>>(compiler._constants.ToArray());
+    }
+
+    /// <summary>The reader for a binary cell that already is the wanted type, so that there is nothing to check.</summary>
+    private static MethodInfo? FindDirectReader(MySqlColumn column, Type type) => (column.Kind, column.Framing, column.IsUnsigned) switch
+    {
+        (ValueKind.Integer, Framing.Fixed8, false) when type == typeof(long) => Reader(BinaryPrimitives.ReadInt64LittleEndian),
+        (ValueKind.Integer, Framing.Fixed8, true) when type == typeof(ulong) => Reader(BinaryPrimitives.ReadUInt64LittleEndian),
+        (ValueKind.Integer, Framing.Fixed4, false) when type == typeof(int) => Reader(BinaryPrimitives.ReadInt32LittleEndian),
+        (ValueKind.Integer, Framing.Fixed4, true) when type == typeof(uint) => Reader(BinaryPrimitives.ReadUInt32LittleEndian),
+        (ValueKind.Double, Framing.Fixed8, _) when type == typeof(double) => Reader(BinaryPrimitives.ReadDoubleLittleEndian),
+        (ValueKind.Single, Framing.Fixed4, _) when type == typeof(float) => Reader(BinaryPrimitives.ReadSingleLittleEndian),
+        _ => null,
+    };
+
+    private static MethodInfo Reader<T>(Func<ReadOnlySpan<byte>, T> read) => read.Method;
+
+    private static MethodInfo CursorMethod(string name) => typeof(RowCursor).GetMethod(name)!;
+
+    private void EmitRow(ObjectPlan plan, ColumnSet columns)
+    {
+        _il.Emit(OpCodes.Ldloca, _cursor);
+        _il.Emit(OpCodes.Ldarg_1);
+        _il.Emit(OpCodes.Ldc_I4, (int)columns.Format);
+        _il.Emit(OpCodes.Ldc_I4, columns.Count);
+        _il.Emit(OpCodes.Call, typeof(RowCursor).GetConstructors()[0]);
+
+        ILookup<int, ColumnPlan> wanted = plan.GetColumns().ToLookup(value => value.Ordinal);
+        for (int ordinal = 0; ordinal < columns.Count; ordinal++)
+        {
+            EmitNext(columns[ordinal].Framing, ordinal);
+            if (wanted.Contains(ordinal))
+                EmitCell(columns[ordinal], ordinal, wanted[ordinal]);
+            else
+                _il.Emit(OpCodes.Pop);
+        }
+
+        _il.Emit(OpCodes.Ldloca, _cursor);
+        _il.Emit(OpCodes.Call, CursorMethod(nameof(RowCursor.End)));
+    }
+
+    /// <summary>Steps to the next cell, and leaves on the stack whether it has a value.</summary>
+    private void EmitNext(Framing framing, int ordinal)
+    {
+        (string method, int[] arguments) = framing switch
+        {
+            Framing.Text => (nameof(RowCursor.NextText), []),
+            Framing.X => (nameof(RowCursor.NextX), [0]),
+            Framing.XTerminated => (nameof(RowCursor.NextX), [1]),
+            Framing.Prefixed => (nameof(RowCursor.NextPrefixed), [ordinal]),
+            _ => (nameof(RowCursor.NextFixed), new[] { ordinal, (int)framing }),
+        };
+        _il.Emit(OpCodes.Ldloca, _cursor);
+        foreach (int argument in arguments)
+            _il.Emit(OpCodes.Ldc_I4, argument);
+
+        _il.Emit(OpCodes.Ldloca, _cell);
+        _il.Emit(OpCodes.Call, CursorMethod(method));
+    }
+
+    /// <summary>Converts the cell into a local for each member that wants it. For NULL the locals keep their default.</summary>
+    private void EmitCell(MySqlColumn column, int ordinal, IEnumerable<ColumnPlan> members)
+    {
+        Label isNull = _il.DefineLabel(), done = _il.DefineLabel();
+        _il.Emit(OpCodes.Brfalse, isNull);
+        if (column.ZeroDateIsNull)
+        {
+            EmitCallWithCell(new Conversion<bool>(DateConversions.ReadsAsNull).Method, ordinal);
+            _il.Emit(OpCodes.Brtrue, isNull);
+        }
+
+        foreach (ColumnPlan member in members)
+        {
+            EmitConversion(column, member);
+            _il.Emit(OpCodes.Stloc, _values[member] = _il.DeclareLocal(member.Type));
+        }
+
+        _il.Emit(OpCodes.Br, done);
+        _il.MarkLabel(isNull);
+        if (members.Any(member => !member.AcceptsNull))
+        {
+            // The caller replaces this with an exception that names the member.
+            _il.Emit(OpCodes.Newobj, typeof(InvalidCastException).GetConstructor(Type.EmptyTypes)!);
+            _il.Emit(OpCodes.Throw);
+        }
+
+        _il.MarkLabel(done);
+    }
+
+    private void EmitConversion(MySqlColumn column, ColumnPlan member)
+    {
+        if (FindDirectReader(column, member.Type) is { } reader)
+        {
+            _il.Emit(OpCodes.Ldloc, _cell);
+            _il.Emit(OpCodes.Call, reader);
+        }
+        else
+        {
+            MethodInfo convert = member.Converter.Method is { } method && method.ReturnType == member.Type
+                ? method
+                : typeof(MapperCompiler).GetMethod(nameof(ConvertWrapped), BindingFlags.NonPublic | BindingFlags.Static)!.MakeGenericMethod(member.Type);
+            EmitCallWithCell(convert, member.Ordinal);
+        }
+    }
+
+    /// <summary>For enums and nullable types, which have no static method of their own.</summary>
+    private static T ConvertWrapped<T>(ReadOnlySpan<byte> cell, MySqlColumn column) => Converter<T>.Convert(cell, column);
+
+    private void EmitCallWithCell(MethodInfo method, int ordinal)
+    {
+        _il.Emit(OpCodes.Ldloc, _cell);
+        _il.Emit(OpCodes.Ldarg_2);
+        _il.Emit(OpCodes.Ldc_I4, ordinal);
+        _il.Emit(OpCodes.Ldelem_Ref);
+        _il.Emit(OpCodes.Call, method);
+    }
+
+    private void EmitValue(ValuePlan plan)
+    {
+        switch (plan)
+        {
+            case ColumnPlan column:
+                _il.Emit(OpCodes.Ldloc, _values[column]);
+                break;
+            case ObjectPlan created:
+                EmitObject(created);
+                break;
+            case DefaultPlan { Value: { } constant }:
+                _il.Emit(OpCodes.Ldarg_0);
+                _il.Emit(OpCodes.Ldc_I4, _constants.Count);
+                _il.Emit(OpCodes.Ldelem_Ref);
+                _il.Emit(OpCodes.Unbox_Any, plan.Type);
+                _constants.Add(constant);
+                break;
+            default:
+                _il.Emit(OpCodes.Ldloc, _il.DeclareLocal(plan.Type));
+                break;
+        }
+    }
+
+    private void EmitObject(ObjectPlan plan)
+    {
+        LocalBuilder result = _il.DeclareLocal(plan.Type);
+        if (plan.Constructor is not null)
+        {
+            Array.ForEach(plan.Arguments, EmitValue);
+            _il.Emit(OpCodes.Newobj, plan.Constructor);
+            _il.Emit(OpCodes.Stloc, result);
+        }
+
+        foreach ((MemberInfo target, ColumnPlan value) in plan.Assignments)
+        {
+            _il.Emit(plan.Type.IsValueType ? OpCodes.Ldloca : OpCodes.Ldloc, result);
+            EmitValue(value);
+            if (target is FieldInfo field)
+                _il.Emit(OpCodes.Stfld, field);
+            else
+                _il.Emit(plan.Type.IsValueType ? OpCodes.Call : OpCodes.Callvirt, (MethodInfo)target);
+        }
+
+        _il.Emit(OpCodes.Ldloc, result);
+    }
+}

@@ -1,0 +1,22 @@
+namespace Reactive.MySql.Values;
+
+/// <summary>The options and the session state that decide how values are read and bound.</summary>
+internal sealed record ValueContext(MySqlOptions Options)
+{
+    public CharacterSet ClientCharacterSet { get; init; } = CharacterSet.Utf8mb4;
+
+    /// <summary>Null when character_set_results is NULL, so that each column arrives in its own character set.</summary>
+    public CharacterSet? ResultCharacterSet { get; init; } = CharacterSet.Utf8mb4;
+
+    /// <summary>Null when it is not known.</summary>
+    public TimeZoneInfo? SessionTimeZone { get; init; } = Options.ServerTimezone;
+
+    public IReadOnlyDictionary<int, CharacterSet>? CustomCollations { get; init; }
+
+    /// <summary>The character set of text that the server does not convert, from clobCharacterEncoding.</summary>
+    public CharacterSet? ClobCharacterSet { get; } = Options.ClobCharacterEncoding is { } name
+        ? CharacterSet.FromName(name) ?? throw new ArgumentException($"clobCharacterEncoding '{name}' is not a character set. Use a name such as utf8mb4 or latin1.")
+        : null;
+
+    public CharacterSet? FindCharacterSet(int collation) => CustomCollations?.GetValueOrDefault(collation) ?? CharacterSet.FromCollation(collation);
+}
