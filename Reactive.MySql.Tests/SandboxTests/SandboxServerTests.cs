@@ -34,7 +34,8 @@ public sealed class SandboxServerTests
         var server = await TestServers.GetAsync(mariaDb);
 
         (await server.ExecuteAsync("SELECT 1, 'Grüße 🐬'; SELECT DATABASE()")).Should().Be("1\tGrüße 🐬\ntest");
-        await server.Awaiting(s => s.ExecuteAsync("SELECT * FROM no_such_table")).Should().ThrowAsync<SandboxException>().WithMessage("*1146*");
+        await server.Awaiting(s => s.ExecuteAsync("SELECT * FROM no_such_table"))
+            .Should().ThrowAsync<SandboxException>().WithMessage("*1146*");
     }
 
     [TestMethod]

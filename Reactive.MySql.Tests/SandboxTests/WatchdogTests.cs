@@ -8,9 +8,12 @@ namespace Reactive.MySql.Tests.SandboxTests;
 [TestClass]
 public sealed class WatchdogTests
 {
+    private const string WholeTree = "whole process tree";
+
     [TestMethod]
     [DataRow("TERM")]
     [DataRow("KILL")]
+    [DataRow(WholeTree)]
     public async Task A_frozen_server_and_its_data_go_when_their_owner_is_killed(string signal)
     {
         using var owner = ChildProcess.Start(OwnAFrozenServerAsync);
@@ -20,7 +23,10 @@ public sealed class WatchdogTests
         (await Loopback.AcceptsAsync(port, default)).Should().BeTrue();
         Directory.Exists(folder).Should().BeTrue();
 
-        await Command.Of("/bin/sh", "-c", $"kill -s {signal} {owner.Id}").RunAsync();
+        if (signal == WholeTree)
+            owner.Kill(entireProcessTree: true);
+        else
+            await Command.Of("/bin/sh", "-c", $"kill -s {signal} {owner.Id}").RunAsync();
 
         await Poll.UntilAsync(
             async token => !Directory.Exists(folder) && !await Loopback.AcceptsAsync(port, token),

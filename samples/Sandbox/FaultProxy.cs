@@ -58,14 +58,15 @@ public sealed class FaultProxy : IAsyncDisposable
         return proxy;
     }
 
-    /// <summary>Lets this many more bytes pass, then closes the link that carried the last. With 0, the next link to send is closed.</summary>
+    /// <summary>Lets this many more bytes pass, then closes the link that carried the last (with 0, the next to send).</summary>
     public Fault CutAfter(FaultDirection direction, long bytes) => LaneOf(direction).Arm(FaultKind.Cut, bytes);
 
     /// <summary>Lets this many more bytes pass, then freezes the whole proxy.</summary>
     public Fault FreezeAfter(FaultDirection direction, long bytes) => LaneOf(direction).Arm(FaultKind.Freeze, bytes);
 
     /// <summary>Flips the mask's bits in one byte. Offset 0 is the next byte to pass.</summary>
-    public Fault CorruptAt(FaultDirection direction, long offset, byte mask = 0xFF) => LaneOf(direction).Arm(FaultKind.Corrupt, offset, mask);
+    public Fault CorruptAt(FaultDirection direction, long offset, byte mask = 0xFF) =>
+        LaneOf(direction).Arm(FaultKind.Corrupt, offset, mask);
 
     /// <summary>Drops the faults that have not struck.</summary>
     public void ClearFaults()
@@ -91,8 +92,12 @@ public sealed class FaultProxy : IAsyncDisposable
     {
         lock (_lock)
         {
-            _listener?.Dispose();
+            using var listener = _listener;
             _listener = null;
+
+            // Closing is not enough: a child that another thread is just starting holds a copy of the socket for a moment.
+            if (OperatingSystem.IsLinux())
+                listener?.Shutdown(SocketShutdown.Both);
         }
     }
 
@@ -162,7 +167,7 @@ public sealed class FaultProxy : IAsyncDisposable
             {
                 Open(await listener.AcceptAsync());
             }
-            catch (Exception error) when (error is SocketException or ObjectDisposedException)
+            catch (Exception error) when (error is SocketException or InvalidOperationException)
             {
                 // The listener was closed, or a client left before it was accepted.
             }

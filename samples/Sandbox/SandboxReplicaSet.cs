@@ -25,8 +25,9 @@ public sealed class SandboxReplicaSet : IAsyncDisposable
                 """,
             cancellationToken);
 
-    /// <remarks>MariaDB has no super_read_only, so on the replica the user <c>test</c> loses its right to write through read_only.</remarks>
-    public static Task<SandboxReplicaSet> StartMariaDbAsync(SandboxOptions? options = null, CancellationToken cancellationToken = default) =>
+    /// <remarks>MariaDB has no super_read_only, so the user <c>test</c> loses its right to write through read_only.</remarks>
+    public static Task<SandboxReplicaSet> StartMariaDbAsync(
+        SandboxOptions? options = null, CancellationToken cancellationToken = default) =>
         StartAsync(
             SandboxServer.StartMariaDbAsync(options, cancellationToken),
             SandboxServer.StartMariaDbAsync((options ?? new()).WithDefaults("--read-only=ON"), cancellationToken),

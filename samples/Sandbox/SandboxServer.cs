@@ -83,6 +83,7 @@ public sealed class SandboxServer : IAsyncDisposable
     }
 
     /// <summary>Runs statements as root in the database <c>test</c>, through the server's own command-line client.</summary>
+    /// <remarks>As in that client, a procedure body with semicolons needs <c>DELIMITER</c>.</remarks>
     /// <returns>One line a row with tabs between values, with no header and no final line break.</returns>
     /// <exception cref="SandboxException">A statement failed; the ones after it did not run.</exception>
     public async Task<string> ExecuteAsync(string sql, CancellationToken cancellationToken = default)
@@ -101,10 +102,10 @@ public sealed class SandboxServer : IAsyncDisposable
     public Task StopAsync() => _enclosure.StopAsync();
 
     /// <summary>Suspends the server with SIGSTOP: connections are still accepted, and nothing is answered.</summary>
-    public void Freeze() => _enclosure.Signal("STOP");
+    public void Freeze() => _enclosure.Freeze();
 
     /// <summary>Resumes a frozen server.</summary>
-    public void Thaw() => _enclosure.Signal("CONT");
+    public void Thaw() => _enclosure.Thaw();
 
     /// <summary>Starts the server again on the same ports and data, after stopping it if it still runs.</summary>
     public async Task RestartAsync(CancellationToken cancellationToken = default)

@@ -11,7 +11,8 @@ public static class SandboxSetup
     private static readonly SemaphoreSlim Turn = new(1);
 
     /// <summary>Loads named zones, such as Europe/Berlin, from this system into the server's time zone tables.</summary>
-    public static async Task LoadTimeZonesAsync(this SandboxServer server, IEnumerable<string> zones, CancellationToken cancellationToken = default)
+    public static async Task LoadTimeZonesAsync(
+        this SandboxServer server, IEnumerable<string> zones, CancellationToken cancellationToken = default)
     {
         // MySQL's tool writes plain inserts, which MariaDB takes too once its reserved word OFFSET is quoted.
         var converter = (await Software.MySqlAsync(server.Options.Progress, cancellationToken)).Program("mysql_tzinfo_to_sql");

@@ -44,7 +44,8 @@ internal sealed class Lane
         lock (_lock)
         {
             long end = _passed + bytes.Length;
-            var interruption = _faults.Where(fault => fault.Kind != FaultKind.Corrupt && fault.Position <= end).MinBy(fault => fault.Position);
+            var interruption = _faults.Where(fault => fault.Kind != FaultKind.Corrupt && fault.Position <= end)
+                .MinBy(fault => fault.Position);
             end = interruption?.Position ?? end;
             foreach (var corruption in _faults.Where(fault => fault.Kind == FaultKind.Corrupt && fault.Position < end))
             {

@@ -5,7 +5,7 @@ using System.Threading.Channels;
 
 namespace Reactive.MySql.Sandbox.Faults;
 
-/// <summary>One client's connection through a proxy. When either end closes, what it sent is delivered and the other end is closed.</summary>
+/// <summary>One connection through a proxy. When an end closes, what it sent is delivered and the other end is closed.</summary>
 internal sealed class Link(FaultProxy proxy, Socket client) : IDisposable
 {
     private const int BufferSize = 64 * 1024;
@@ -51,7 +51,8 @@ internal sealed class Link(FaultProxy proxy, Socket client) : IDisposable
         Close(_server);
     }
 
-    private static bool IsDisconnection(Exception error) => error is SocketException or ObjectDisposedException or OperationCanceledException;
+    private static bool IsDisconnection(Exception error) =>
+        error is SocketException or ObjectDisposedException or OperationCanceledException;
 
     private static void Close(Socket socket)
     {

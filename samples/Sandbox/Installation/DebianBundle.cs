@@ -2,7 +2,7 @@ using Reactive.MySql.Sandbox.Processes;
 
 namespace Reactive.MySql.Sandbox.Installation;
 
-/// <summary>Packages of Debian unstable, unpacked with their own libc into the cache. It needs no root and leaves the system alone.</summary>
+/// <summary>Packages of Debian unstable, unpacked with their own libc into the cache. It needs no root.</summary>
 /// <param name="Name">The cache entry.</param>
 /// <param name="Packages">Fetched with all that they depend on.</param>
 /// <param name="Extras">Fetched alone.</param>
@@ -55,7 +55,8 @@ internal sealed record DebianBundle(string Name, string[] Packages, string[] Ext
         {
             var extract = OnlyFile is null
                 ? Command.Of("dpkg-deb", "-x", file, folder)
-                : Command.Of("/bin/sh", "-c", """dpkg-deb --fsys-tarfile "$0" | tar -x --occurrence -C "$1" "$2" """, file, folder, OnlyFile);
+                : Command.Of(
+                    "/bin/sh", "-c", """dpkg-deb --fsys-tarfile "$0" | tar -x --occurrence -C "$1" "$2" """, file, folder, OnlyFile);
             await extract.RunAsync(cancellationToken: cancellationToken);
         }
 

@@ -72,7 +72,8 @@ internal sealed class SandboxCache(string root)
             catch (Exception error) when (error is IOException or UnauthorizedAccessException)
             {
                 throw new SandboxException(
-                    $"Cannot write to the sandbox cache {root}. Set REACTIVE_MYSQL_SANDBOX_CACHE to a folder that you can write to.", error);
+                    $"Cannot write to the sandbox cache {root}. Set REACTIVE_MYSQL_SANDBOX_CACHE to a folder that you can write to.",
+                    error);
             }
         }
     }

@@ -15,7 +15,8 @@ internal static class Software
 
     private static readonly DebianBundle Socks = new("microsocks", ["microsocks"], [], "The sandbox needs microsocks on PATH. Install it.");
 
-    private static readonly DebianBundle TestPlugin = new("mysql-test-plugin", [], ["mysql-testsuite"], "The clear-text plugin needs Debian.")
+    private static readonly DebianBundle TestPlugin = new(
+        "mysql-test-plugin", [], ["mysql-testsuite"], "The clear-text plugin needs Debian.")
     {
         OnlyFile = "./usr/lib/mysql/plugin/auth_test_plugin.so",
     };
@@ -44,7 +45,8 @@ internal static class Software
     public static Task<ProgramSet> RouterAsync(Action<string> progress, CancellationToken cancellationToken) =>
         ProgramSet.Find("mysqlrouter") is { } installed
             ? Task.FromResult(installed)
-            : (MySql with { Remedy = "The sandbox needs MySQL Router's mysqlrouter on PATH. Install it." }).UnpackAsync(progress, cancellationToken);
+            : (MySql with { Remedy = "The sandbox needs MySQL Router's mysqlrouter on PATH. Install it." })
+                .UnpackAsync(progress, cancellationToken);
 
     public static async Task<ProgramSet> SocksAsync(Action<string> progress, CancellationToken cancellationToken) =>
         ProgramSet.Find("microsocks") ?? await Socks.UnpackAsync(progress, cancellationToken);
@@ -56,11 +58,12 @@ internal static class Software
 
     private static string HowToInstall(string product, string server, string package) =>
         OperatingSystem.IsWindows()
-            ? $"The sandbox runs {product} on Linux and macOS only. Run it under WSL (wsl --install -d Debian), or give a sample the URL of your own server."
+            ? $"The sandbox runs {product} on Linux and macOS only. "
+                + "Run it under WSL (wsl --install -d Debian), or give a sample the URL of your own server."
             : $"The sandbox needs {product}'s {server} on PATH. Install it with: " + (
                 OperatingSystem.IsMacOS() ? $"brew install {package}"
                 : File.Exists("/usr/bin/dnf") ? $"sudo dnf install {package}-server"
-                : File.Exists("/usr/bin/apt-get") ? $"sudo apt-get install {package}-server (Debian stable needs MySQL's own APT repository for MySQL)"
+                : File.Exists("/usr/bin/apt-get") ? $"sudo apt-get install {package}-server (or from the vendor's APT repository)"
                 : $"your package manager's {package} server and client packages")
             + ". Or give a sample the URL of your own server.";
 }

@@ -5,16 +5,21 @@ namespace Reactive.MySql.Sandbox.Processes;
 
 /// <summary>
 /// A throwaway folder, reserved ports and one process at a time, none of which outlives us.
-/// A watchdog reads the current process id from a pipe. When the pipe closes, however we ended, it kills that process and removes the folder.
+/// A watchdog reads the current process id from a pipe. When the pipe closes, however we ended,
+/// it kills that process and removes the folder.
 /// </summary>
 internal sealed class Enclosure : IAsyncDisposable
 {
+    // It runs as an orphan, so that it also survives a kill of our whole process tree.
     private const string WatchdogScript = """
         trap '' INT HUP TERM QUIT
-        exec >/dev/null 2>&1
-        while read -r line; do pid=$line; done
-        [ -n "$pid" ] && kill -9 "$pid" && sleep 1
-        rm -rf -- "$1"
+        exec 3<&0 2>/dev/null
+        {
+            pid=
+            while read -r line <&3; do pid=$line; done
+            [ -n "$pid" ] && kill -9 "$pid" && sleep 1
+            rm -rf -- "$1"
+        } &
         """;
 
     // The program starts only once the watchdog has its id.
@@ -32,7 +37,7 @@ internal sealed class Enclosure : IAsyncDisposable
     {
         _name = name;
         Folder = Directory.CreateTempSubdirectory("mysql-sandbox-").FullName;
-        _watchdog = Command.Of("/bin/sh", "-c", WatchdogScript, "sandbox-watchdog", Folder).Detached().Start();
+        _watchdog = Command.Of("/bin/sh", "-c", WatchdogScript, "sandbox-watchdog", Folder).Detached().Start(captureOutput: true);
     }
 
     public string Folder { get; }
@@ -87,19 +92,9 @@ internal sealed class Enclosure : IAsyncDisposable
             throw new SandboxException($"{_name} failed. {DescribeLog()}");
     }
 
-    /// <summary>Sends a signal by its name, such as STOP, if the process runs.</summary>
-    public void Signal(string signal)
-    {
-        lock (_lock)
-        {
-            if (_process is not { HasExited: false })
-                return;
+    public void Freeze() => Signal(Signals.Suspend);
 
-            string id = _process.Id.ToString(CultureInfo.InvariantCulture);
-            using var kill = Command.Of("/bin/sh", "-c", "kill -s \"$0\" \"$1\" 2>/dev/null", signal, id).Start();
-            kill.WaitForExit();
-        }
-    }
+    public void Thaw() => Signal(Signals.Resume);
 
     public Task KillAsync()
     {
@@ -112,8 +107,8 @@ internal sealed class Enclosure : IAsyncDisposable
 
     public Task StopAsync()
     {
-        Signal("TERM");
-        Signal("CONT"); // A frozen process cannot act on TERM.
+        Signal(Signals.Terminate);
+        Thaw(); // A frozen process cannot act on the request.
         return _exited;
     }
 
@@ -128,9 +123,18 @@ internal sealed class Enclosure : IAsyncDisposable
 
         await KillAsync();
         _watchdog.StandardInput.Close();
-        await _watchdog.WaitForExitAsync();
+        await _watchdog.StandardOutput.ReadToEndAsync(); // Its output closes when it has finished.
         _watchdog.Dispose();
         _ports.ForEach(port => port.Dispose());
+    }
+
+    private void Signal(Action<int> send)
+    {
+        lock (_lock)
+        {
+            if (_process is { HasExited: false })
+                send(_process.Id);
+        }
     }
 
     private Task<int> Launch(Command command)

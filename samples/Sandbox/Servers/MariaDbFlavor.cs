@@ -31,7 +31,8 @@ internal sealed class MariaDbFlavor(ProgramSet programs) : ServerFlavor(programs
     protected override async Task InitializeAsync(Enclosure enclosure, string dataFolder, CancellationToken cancellationToken)
     {
         // Older versions name the scripts mysql_*.sql.
-        var scripts = SystemScripts.Select(name => File.ReadAllText(Directory.GetFiles(ShareFolder, $"m*_{name}.sql").MinBy(file => file.Length)!));
+        var scripts = SystemScripts.Select(
+            name => File.ReadAllText(Directory.GetFiles(ShareFolder, $"m*_{name}.sql").MinBy(file => file.Length)!));
         string script = Path.Combine(enclosure.Folder, "init.sql");
         File.WriteAllText(script, $"""
             CREATE DATABASE mysql;

@@ -54,5 +54,6 @@ internal sealed class MySqlFlavor(ProgramSet programs, ProgramSet? testPlugin) :
     }
 
     private Command Server(string dataFolder) =>
-        Programs.Program(ServerProgram).With(StorageArguments(dataFolder, $"{Programs.Prefix}/share/mysql")).With("--secure-file-priv=NULL");
+        Programs.Program(ServerProgram).With(StorageArguments(dataFolder, $"{Programs.Prefix}/share/mysql"))
+            .With("--secure-file-priv=NULL");
 }

@@ -24,7 +24,8 @@ internal static class PamService
 
     public static Command Wrap(ProgramSet programs, string serverProgram, SandboxServer server)
     {
-        string libraries = programs.LibraryFolder ?? throw new SandboxException("PAM needs Debian's MariaDB, which cannot be unpacked here.");
+        string libraries = programs.LibraryFolder
+            ?? throw new SandboxException("PAM needs Debian's MariaDB, which cannot be unpacked here.");
         string home = Path.GetDirectoryName(server.DataFolder)!;
         string services = Directory.CreateDirectory(Path.Combine(home, "pam")).FullName;
         string module = $"required {libraries}/pam_wrapper/pam_matrix.so passdb={PasswordFile(server)}";
