@@ -124,10 +124,11 @@ public sealed record MySqlOptions
     /// <summary>The compression algorithms to offer, best first.</summary>
     public IReadOnlyList<MySqlCompression> CompressionAlgorithms { get; init; } = [MySqlCompression.Zstd, MySqlCompression.Zlib, MySqlCompression.Lz4];
 
-    /// <summary>Whether TLS is used and what is verified: Preferred by default, Required for the X Protocol.</summary>
+    /// <summary>Whether TLS is used and what is verified: by default Preferred, Required for the X Protocol, and VerifyCA with <see cref="SslCa"/>.</summary>
     public MySqlSslMode SslMode
     {
-        get => _sslMode ?? (Protocol == MySqlProtocol.X ? MySqlSslMode.Required : MySqlSslMode.Preferred);
+        get => _sslMode
+            ?? (SslCa is not null ? MySqlSslMode.VerifyCA : Protocol == MySqlProtocol.X ? MySqlSslMode.Required : MySqlSslMode.Preferred);
         init => _sslMode = value;
     }
 
@@ -493,8 +494,23 @@ public sealed record MySqlOptions
     /// <summary>Gives the password for each new connection in place of <see cref="Password"/>, for example a short-lived token.</summary>
     public Func<MySqlHost, CancellationToken, ValueTask<string>>? PasswordProvider { get; init; }
 
+    /// <summary>Observe, rewrite or answer statements, in this order.</summary>
+    public IReadOnlyList<QueryInterceptor> QueryInterceptors { get; init; } = [];
+
+    /// <summary>Follow the life of each connection, in this order.</summary>
+    public IReadOnlyList<ConnectionInterceptor> ConnectionInterceptors { get; init; } = [];
+
+    /// <summary>See each error, in this order, and return the exception to throw instead, or null to keep it.</summary>
+    public IReadOnlyList<Func<MySqlException, Exception?>> ExceptionInterceptors { get; init; } = [];
+
+    /// <summary>Ways to log in besides the built-in ones.</summary>
+    public IReadOnlyList<AuthenticationPlugin> AuthenticationPlugins { get; init; } = [];
+
     /// <summary>The keys that were given and change nothing, each with the reason.</summary>
-    internal IReadOnlyList<(string Name, string Reason)> IgnoredOptions { get; init; } = [];
+    internal IReadOnlyList<(string Name, string Reason)> IgnoredKeys { get; init; } = [];
+
+    /// <summary><see cref="IgnoredKeys"/>, and the options that another one overrules; the client logs them.</summary>
+    internal IReadOnlyList<(string Name, string Reason)> IgnoredOptions => [.. IgnoredKeys, .. OptionsValidator.Overruled(this)];
 
     /// <summary>Reads a URL (<c>mysql://</c>, <c>mysqlx://</c>, <c>jdbc:mysql://</c>) or a connection string (<c>Server=...;</c>).</summary>
     /// <exception cref="ArgumentException">The text is malformed, or has an unknown key or a bad value.</exception>

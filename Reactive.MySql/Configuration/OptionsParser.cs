@@ -1,21 +1,44 @@
 namespace Reactive.MySql.Configuration;
 
+/// <summary>Turns a URL or a connection string into options. No error repeats a value, or text that may be part of a password.</summary>
 internal static class OptionsParser
 {
-    public static MySqlOptions Parse(string text, Action<IDictionary<string, string>>? transform)
+    public static MySqlOptions Parse(string connectionString, Action<IDictionary<string, string>>? transform)
     {
-        var url = new Uri(text);
-        if (transform is not null || url.Query.Length > 0)
-            throw new NotSupportedException("Keys are not read yet; set options with a 'with' expression.");
-        var credentials = url.UserInfo.Split(':', 2);
-        var isX = url.Scheme == "mysqlx";
-        return new MySqlOptions
+        ArgumentNullException.ThrowIfNull(connectionString);
+        var text = Unwrap(connectionString);
+        if (text.Length == 0)
+            throw new ArgumentException("The connection string is empty. Give a URL such as mysql://user:password@host/database.");
+
+        // .NET drivers write to whichever host they reach, so their strings must not turn read-only on a failover.
+        var isUrl = UrlReader.IsUrl(text);
+        var (options, settings, hosts) = isUrl
+            ? UrlReader.Read(text)
+            : (new MySqlOptions { FailOverReadOnly = false }, ConnectionStringReader.Read(text), null);
+        transform?.Invoke(settings);
+
+        var binder = new SettingsBinder(isUrl);
+        options = binder.Apply(options, settings);
+        options = options with { Hosts = new HostResolver(options, settings, binder).Resolve(hosts), IgnoredKeys = binder.Ignored };
+        options.Validate();
+        return options;
+    }
+
+    /// <summary>Removes what comes along when the text is pasted from code, a shell or a file.</summary>
+    private static string Unwrap(string text)
+    {
+        while (true)
         {
-            Protocol = isX ? MySqlProtocol.X : MySqlProtocol.Classic,
-            Hosts = [new MySqlHost(url.IdnHost, url.Port > 0 ? url.Port : isX ? 33060 : 3306)],
-            User = Uri.UnescapeDataString(credentials[0]),
-            Password = credentials.Length > 1 ? Uri.UnescapeDataString(credentials[1]) : null,
-            Database = url.AbsolutePath.Length > 1 ? Uri.UnescapeDataString(url.AbsolutePath[1..]) : null,
-        };
+            var trimmed = text.Trim().Trim('\uFEFF', '\u200B');
+            if (trimmed.TrimEnd(';', ',') is [var open, .. var inner, var close]
+                && (open, close) is ('"', '"') or ('\'', '\'') or ('`', '`') or ('\u201C', '\u201D') or ('\u2018', '\u2019'))
+            {
+                trimmed = inner;
+            }
+
+            if (trimmed.Length == text.Length)
+                return text;
+            text = trimmed;
+        }
     }
 }

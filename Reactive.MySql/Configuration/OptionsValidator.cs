@@ -1,10 +1,94 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Net;
+
 namespace Reactive.MySql.Configuration;
 
+/// <summary>Checks options, whether parsed or set in code, without any I/O.</summary>
 internal static class OptionsValidator
 {
     public static void Validate(MySqlOptions options)
     {
-        if (options.Hosts is not { Count: > 0 })
-            throw new ArgumentException("Hosts must name at least one server.");
+        Require(options.Hosts is { Count: > 0 } && !options.Hosts.Contains(null), "Hosts must name at least one server, and hold no null.");
+        Require(Enum.IsDefined(options.Protocol) && Enum.IsDefined(options.Topology), "Protocol and Topology must be members of their enums.");
+        Require(options.TimeProvider is not null, "TimeProvider must not be null. The default is TimeProvider.System.");
+        Require(
+            options.Hosts.All(host => host.Priority is null) || options.Hosts.All(host => host.Priority is not null),
+            "Only some hosts have a priority. Give one to all of them or to none.");
+
+        RequireHooks(options.QueryInterceptors, nameof(options.QueryInterceptors));
+        RequireHooks(options.ConnectionInterceptors, nameof(options.ConnectionInterceptors));
+        RequireHooks(options.ExceptionInterceptors, nameof(options.ExceptionInterceptors));
+        RequireHooks(options.AuthenticationPlugins, nameof(options.AuthenticationPlugins));
+        ValidateValues(options);
+        foreach (var host in options.Hosts)
+        {
+            var own = options.ForHost(host);
+            ValidateHost(host, own);
+            if (!ReferenceEquals(own, options))
+                ValidateValues(own);
+        }
+    }
+
+    /// <summary>The options that are set and that another option keeps from having an effect.</summary>
+    public static IEnumerable<(string Name, string Reason)> Overruled(MySqlOptions options)
+    {
+        if (options.SslCa is not null && options.SslMode < MySqlSslMode.VerifyCA)
+            yield return ("sslCa", $"sslMode={options.SslMode} does not verify the server. Use VerifyCA or VerifyFull.");
+        if (options.SslCert is not null && options.SslMode == MySqlSslMode.Disabled)
+            yield return ("sslCert", "sslMode=Disabled uses no TLS.");
+        if (options.CertificateStoreLocation is not null && options.SslCert is not null)
+            yield return ("certificateStoreLocation", "sslCert is given, and takes precedence.");
+        if (options.SocksProxyHost is not null && options.StreamFactory is not null)
+            yield return ("socksProxyHost", "StreamFactory opens the connections.");
+    }
+
+    private static void ValidateValues(MySqlOptions options)
+    {
+        if (OptionTable.All.FirstOrDefault(option => option.IsValid?.Invoke(options) == false) is { } invalid)
+        {
+            var range = invalid.Takes.Contains("seconds", StringComparison.Ordinal) ? "a time from zero to 24 days" : invalid.Takes;
+            throw new ArgumentException($"MySqlOptions.{invalid.Property} is out of range. It takes {range}.");
+        }
+
+        Require(options.MinPoolSize <= options.MaxPoolSize, "minPoolSize is greater than maxPoolSize. Lower the one or raise the other.");
+        Require(options.SslKey is null || options.SslCert is not null, "sslKey is given without its certificate. Set sslCert too.");
+        Require(
+            options.CertificateThumbprint is null || options.CertificateStoreLocation is not null,
+            "certificateThumbprint picks from a system store. Set certificateStoreLocation too.");
+        Require(
+            !options.UseCompression || options.CompressionAlgorithms.Any(algorithm => options.Protocol == MySqlProtocol.X || algorithm != MySqlCompression.Lz4),
+            "useCompression needs an algorithm of this protocol in compressionAlgorithms. Add zstd or zlib.");
+    }
+
+    private static void ValidateHost(MySqlHost host, MySqlOptions options)
+    {
+        Require(
+            IsHostName(host.Name),
+            $"A host is not a host name or an IP address. Check the separators around it. In a URL, user:password@ goes before the host. {HostListReader.EncodingHint}");
+        Require(!host.Name.All(char.IsAsciiDigit), "A host is only a number. Write a port as host:port or Port=, not after a comma.");
+        Require(host.Port is >= 1 and <= ushort.MaxValue, $"A host's port must be {HostOptions.Port.Takes}.");
+        Require(host.Priority is null or (>= 0 and <= 100), $"A host's priority must be {HostOptions.Priority.Takes}.");
+        Require(host.Socket is not "" && host.Pipe is not "", "A host's Socket or Pipe is empty. Leave it null for TCP.");
+        Require(host.Socket is null || host.Pipe is null, "A host has both a Socket and a Pipe. Remove one.");
+        Require(
+            options.SocksProxyHost is null || (host.Socket ?? host.Pipe) is null,
+            "A SOCKS proxy cannot reach a Unix socket or a named pipe. Remove socksProxyHost, or use TCP.");
+        Require(
+            options.SocksProxyHost is null || IsHostName(options.SocksProxyHost),
+            "socksProxyHost takes a host name or an IP address. The port goes in socksProxyPort.");
+    }
+
+    private static bool IsHostName([NotNullWhen(true)] string? name) =>
+        !string.IsNullOrEmpty(name)
+        && (name.All(letter => char.IsLetterOrDigit(letter) || letter is '.' or '-' or '_')
+            || (!name.AsSpan().ContainsAny("[]@=; ") && IPAddress.TryParse(name, out _)));
+
+    private static void RequireHooks(IReadOnlyList<object?>? hooks, string name) =>
+        Require(hooks is not null && !hooks.Contains(null), $"{name} must not be null or hold null. Use [] for none.");
+
+    private static void Require([DoesNotReturnIf(false)] bool condition, string message)
+    {
+        if (!condition)
+            throw new ArgumentException(message);
     }
 }
