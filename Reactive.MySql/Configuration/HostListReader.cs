@@ -9,7 +9,7 @@ internal sealed class HostListReader
     public const string EncodingHint =
         "If the user name or password holds one of / ? , @ [ ( percent-encode it: %2F %3F %2C %40 %5B %28.";
 
-    private const string AddressForm = "address=";
+    private const string AddressForm = "address";
 
     private readonly string _text;
     private readonly bool _isUrl;
@@ -38,7 +38,10 @@ internal sealed class HostListReader
         !text.ContainsAny("[],") && IPAddress.TryParse(text, out var address) && address.AddressFamily == AddressFamily.InterNetworkV6;
 
     private static bool StartsGroup(ReadOnlySpan<char> text) =>
-        text.TrimStart() is var start && (start is ['[' or '(', ..] || start.StartsWith(AddressForm, StringComparison.OrdinalIgnoreCase));
+        text.TrimStart() is var start && (start is ['[' or '(', ..] || StartsAddressForm(start));
+
+    private static bool StartsAddressForm(ReadOnlySpan<char> text) =>
+        text.StartsWith(AddressForm, StringComparison.OrdinalIgnoreCase) && text[AddressForm.Length..].TrimStart() is ['=', ..];
 
     private void ReadEntry()
     {
@@ -98,13 +101,11 @@ internal sealed class HostListReader
     {
         var host = new Settings();
         _hosts.Add(host);
-        if (Take(AddressForm) && !Rest.TrimStart().StartsWith('('))
-            throw Error("has 'address=' without (key=value) after it");
 
+        // address=(k=v)(k=v) may have commas in its values, and (k=v,k=v) has them between its keys.
+        var hasOneKeyPerGroup = StartsAddressForm(Rest.TrimStart()) && Take(AddressForm) && Take("=");
         if (Rest.TrimStart().StartsWith('('))
         {
-            // address=(k=v)(k=v) may have commas in its values, and (k=v,k=v) has them between its keys.
-            var hasOneKeyPerGroup = _text.AsSpan(0, _position).EndsWith(AddressForm, StringComparison.OrdinalIgnoreCase);
             while (Take("("))
             {
                 var group = ReadUntil(")");
