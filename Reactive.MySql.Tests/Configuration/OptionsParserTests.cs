@@ -8,7 +8,7 @@ public class OptionsParserTests
 {
     private const string Secret = "zq7zq7";
 
-    private static readonly Gen<string> Token = Gen.OneOfConst(
+    private static readonly Gen<string> Token = Gen.OneOf(
         "(", ")", "[", "]", ",", ":", "@", "/", "?", "&", "=", ";", "%", "%00", "%2C", "'", "\"", " ", "\n", "#", "\\", "\0", "\uD800", ".", "-",
         "h", "1", "-1", "::1", "true", "1e9", "99999999999999999999999999999", "address=", "host=", "port=", "protocol=pipe", "://", "jdbc:");
 
@@ -16,7 +16,7 @@ public class OptionsParserTests
 
     [TestMethod]
     public void Any_text_parses_or_throws_ArgumentException() =>
-        Gen.Select(Gen.OneOfConst("", "mysql://", "mysqlx://u:p@", "mysql:replication://(", "mysql://h/d?", "Server="), Junk)
+        Gen.Select(Gen.OneOf("", "mysql://", "mysqlx://u:p@", "mysql:replication://(", "mysql://h/d?", "Server="), Junk)
             .Sample((start, junk) => Outcome(start + junk).Should().NotBeNull(), iter: 10_000);
 
     [TestMethod]
@@ -24,7 +24,7 @@ public class OptionsParserTests
     {
         foreach (var option in OptionTable.All.Where(option => !option.IsInert))
         {
-            Gen.OneOf(Token, Junk).Sample(
+            Gen.OneOf<string>(Token, Junk).Sample(
                 value => Outcome($"mysql://h?{option.Name}={value.Replace("&", "%26", StringComparison.Ordinal)}").Should().NotBeNull(),
                 iter: 60);
         }
@@ -33,8 +33,8 @@ public class OptionsParserTests
     [TestMethod]
     public void No_error_shows_any_part_of_an_unescaped_password()
     {
-        var password = Gen.OneOf(Gen.Const(Secret), Token).Array[1, 7].Select(tokens => string.Concat(tokens));
-        var template = Gen.OneOfConst(
+        var password = Gen.OneOf<string>(Gen.Const(Secret), Token).Array[1, 7].Select(tokens => string.Concat(tokens));
+        var template = Gen.OneOf(
             "mysql://u:{0}@h/d", "mysql://u:{0}@[a,b]?maxRows=x", "mysql://h?password={0}&user=u", "mysql://(host=h,password={0})/d",
             "mysql://address=(password={0})(host=h)", "Server=h;Pwd={0};Uid=u", "Password=\"{0}\"", "Certificate Password={0}", "u:{0}@h/d");
         Gen.Select(template, password).Sample(
