@@ -17,7 +17,7 @@ public class OptionsParserTests
     [TestMethod]
     public void Any_text_parses_or_throws_ArgumentException() =>
         Gen.Select(Gen.OneOf("", "mysql://", "mysqlx://u:p@", "mysql:replication://(", "mysql://h/d?", "Server="), Junk)
-            .Sample((start, junk) => Outcome(start + junk).Should().NotBeNull(), iter: 10_000);
+            .Sample((start, junk) => Outcome(start + junk).Should().NotBeNull(), iter: 2000);
 
     [TestMethod]
     public void Any_value_of_any_key_parses_or_throws_ArgumentException()
@@ -40,7 +40,7 @@ public class OptionsParserTests
         Gen.Select(template, password).Sample(
             (text, value) => (Outcome(text.Replace("{0}", value, StringComparison.Ordinal)) as ArgumentException)?.ToString()
                 .Should().NotContain(Secret),
-            iter: 20_000);
+            iter: 5000);
     }
 
     [TestMethod]

@@ -61,15 +61,16 @@ internal sealed class TlsHandshake(MySqlHost host, MySqlOptions options)
             policy.ExtraStore.AddRange(_authorities);
         }
 
+        var identity = Certificates.LoadIdentity(options);
         return new SslClientAuthenticationOptions
         {
             TargetHost = host.Name,
             EnabledSslProtocols = options.TlsVersions,
             CipherSuitesPolicy = CreateCipherPolicy(),
             CertificateChainPolicy = policy,
-            ClientCertificateContext = Certificates.LoadIdentity(options),
-            // A resumed session shows no certificate, so it would outlive a change of the trusted authorities.
-            AllowTlsResume = !Verifies,
+            ClientCertificateContext = identity,
+            // A resumed session shows no certificates, so it would outlive a change in what either side trusts.
+            AllowTlsResume = !Verifies && identity is null,
             RemoteCertificateValidationCallback = (_, certificate, chain, errors) =>
                 !Verifies || (_rejection = Judge(certificate as X509Certificate2, chain, errors)) is null,
         };
