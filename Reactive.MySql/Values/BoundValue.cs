@@ -64,7 +64,7 @@ internal readonly struct BoundValue
         : GetSegment<byte>();
 
     /// <exception cref="ArgumentException">The server has no value like this one.</exception>
-    public static BoundValue From<T>(T value) => value switch
+    public static BoundValue From<T>(T value) => typeof(T).IsValueType && default(T) is null ? FromNullable(value) : value switch
     {
         string text => new(BoundKind.Text, text),
         int number => new(BoundKind.Int64, number),
@@ -129,6 +129,29 @@ internal readonly struct BoundValue
 
     /// <inheritdoc cref="TextValueWriter.Write"/>
     public void WriteText(IBufferWriter<byte> writer, ValueContext context) => TextValueWriter.Write(this, writer, context);
+
+    // The JIT folds a type pattern on a plain struct, but boxes a nullable one first.
+    private static BoundValue FromNullable<T>(T value) =>
+        typeof(T) == typeof(int?) ? Unwrap<T, int>(value)
+        : typeof(T) == typeof(long?) ? Unwrap<T, long>(value)
+        : typeof(T) == typeof(bool?) ? Unwrap<T, bool>(value)
+        : typeof(T) == typeof(decimal?) ? Unwrap<T, decimal>(value)
+        : typeof(T) == typeof(double?) ? Unwrap<T, double>(value)
+        : typeof(T) == typeof(float?) ? Unwrap<T, float>(value)
+        : typeof(T) == typeof(DateTime?) ? Unwrap<T, DateTime>(value)
+        : typeof(T) == typeof(DateTimeOffset?) ? Unwrap<T, DateTimeOffset>(value)
+        : typeof(T) == typeof(DateOnly?) ? Unwrap<T, DateOnly>(value)
+        : typeof(T) == typeof(TimeOnly?) ? Unwrap<T, TimeOnly>(value)
+        : typeof(T) == typeof(TimeSpan?) ? Unwrap<T, TimeSpan>(value)
+        : typeof(T) == typeof(Guid?) ? Unwrap<T, Guid>(value)
+        : typeof(T) == typeof(byte?) ? Unwrap<T, byte>(value)
+        : typeof(T) == typeof(short?) ? Unwrap<T, short>(value)
+        : typeof(T) == typeof(uint?) ? Unwrap<T, uint>(value)
+        : typeof(T) == typeof(ulong?) ? Unwrap<T, ulong>(value)
+        : From<object?>(value);
+
+    private static BoundValue Unwrap<T, TValue>(T value)
+        where TValue : struct => Unsafe.As<T, TValue?>(ref value) is { } present ? From(present) : default;
 
     private static BoundValue FromRare(object value) => value switch
     {

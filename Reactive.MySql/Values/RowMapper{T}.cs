@@ -24,8 +24,8 @@ internal sealed class RowMapper<[DynamicallyAccessedMembers(RowMapper.Members)] 
             return;
 
         _plan = new ObjectPlanner(columns).Plan(typeof(T));
-        if (RuntimeFeature.IsDynamicCodeSupported && compile)
-            _compiled = MapperCompiler.Compile<T>(_plan, columns);
+        if (RuntimeFeature.IsDynamicCodeSupported)
+            _compiled = compile ? MapperCompiler.Compile<T>(_plan, columns) : null;
     }
 
     /// <exception cref="InvalidOperationException">The columns do not cover the type's members.</exception>
