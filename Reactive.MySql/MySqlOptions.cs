@@ -122,9 +122,11 @@ public sealed record MySqlOptions
     public bool UseCompression { get; init; }
 
     /// <summary>The compression algorithms to offer, best first.</summary>
-    public IReadOnlyList<MySqlCompression> CompressionAlgorithms { get; init; } = [MySqlCompression.Zstd, MySqlCompression.Zlib, MySqlCompression.Lz4];
+    public IReadOnlyList<MySqlCompression> CompressionAlgorithms { get; init; } =
+        [MySqlCompression.Zstd, MySqlCompression.Zlib, MySqlCompression.Lz4];
 
-    /// <summary>Whether TLS is used and what is verified: by default Preferred, Required for the X Protocol, and VerifyCA with <see cref="SslCa"/>.</summary>
+    /// <summary>Whether TLS is used and what is verified.</summary>
+    /// <remarks>The default is VerifyCA with <see cref="SslCa"/>; otherwise Preferred, or Required for the X Protocol.</remarks>
     public MySqlSslMode SslMode
     {
         get => _sslMode
@@ -512,7 +514,7 @@ public sealed record MySqlOptions
     /// <summary><see cref="IgnoredKeys"/>, and the options that another one overrules; the client logs them.</summary>
     internal IReadOnlyList<(string Name, string Reason)> IgnoredOptions => [.. IgnoredKeys, .. OptionsValidator.Overruled(this)];
 
-    /// <summary>Reads a URL (<c>mysql://</c>, <c>mysqlx://</c>, <c>jdbc:mysql://</c>) or a connection string (<c>Server=...;</c>).</summary>
+    /// <summary>Reads a URL (<c>mysql://</c>, <c>mysqlx://</c>, <c>jdbc:mysql://</c>) or a .NET connection string.</summary>
     /// <exception cref="ArgumentException">The text is malformed, or has an unknown key or a bad value.</exception>
     public static MySqlOptions Parse(string connectionString) => OptionsParser.Parse(connectionString, null);
 

@@ -41,8 +41,9 @@ public class ConnectionStringReaderTests
     public void Times_are_seconds_for_the_keys_that_dotnet_drivers_have()
     {
         var options = MySqlOptions.Parse("Connect Timeout=5;Command Timeout=6;Connection Lifetime=7;Keepalive=8;socketTimeout=9000");
-        new[] { options.ConnectTimeout, options.CommandTimeout, options.ConnectionLifetime, options.TcpKeepAliveTime, options.SocketTimeout }
-            .Select(time => time.TotalSeconds).Should().Equal(5, 6, 7, 8, 9);
+        TimeSpan[] times =
+            [options.ConnectTimeout, options.CommandTimeout, options.ConnectionLifetime, options.TcpKeepAliveTime, options.SocketTimeout];
+        times.Select(time => time.TotalSeconds).Should().Equal(5, 6, 7, 8, 9);
     }
 
     [TestMethod]

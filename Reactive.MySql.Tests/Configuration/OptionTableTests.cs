@@ -53,10 +53,12 @@ public class OptionTableTests
     [DataRow("sessionVariables=time_zone='+02:00'", "SessionVariables", "time_zone='+02:00'")]
     [DataRow("compressionAlgorithms=deflate_stream,ZSTD", "CompressionAlgorithms", "Zlib|Zstd")]
     [DataRow("serverAffinityOrder=[::1]:1,b:2", "ServerAffinityOrder", "[::1]:1|b:2")]
-    [DataRow("disabledAuthenticationPlugins=com.mysql.cj.Sha256PasswordPlugin,dialog", "DisabledAuthenticationPlugins", "sha256_password|dialog")]
+    [DataRow("disabledAuthenticationPlugins=com.mysql.cj.Sha256PasswordPlugin,dialog",
+        "DisabledAuthenticationPlugins", "sha256_password|dialog")]
     [DataRow("enabledTLSProtocols=TLSv1,TLSv1.1,TLSv1.2", "TlsVersions", "Tls12")]
     [DataRow("tlsVersion=Tls13, TLS 1.2", "TlsVersions", "Tls12, Tls13")]
-    [DataRow("sslCipher=AES128-SHA:TLS_AES_128_GCM_SHA256", "EnabledSslCipherSuites", "TLS_RSA_WITH_AES_128_CBC_SHA|TLS_AES_128_GCM_SHA256")]
+    [DataRow("sslCipher=AES128-SHA:TLS_AES_128_GCM_SHA256",
+        "EnabledSslCipherSuites", "TLS_RSA_WITH_AES_128_CBC_SHA|TLS_AES_128_GCM_SHA256")]
     [DataRow("sslCipher=AES128-GCM-SHA256", "EnabledSslCipherSuites", "TLS_RSA_WITH_AES_128_GCM_SHA256")]
     [DataRow("sslCipher=ECDHE-RSA-CHACHA20-POLY1305", "EnabledSslCipherSuites", "TLS_ECDHE_RSA_WITH_CHACHA20_POLY1305_SHA256")]
     [DataRow("trustCertificateKeyStoreUrl=file:/t.p12&trustCertificateKeyStoreType=PKCS12", "SslCa", "file:/t.p12")]
@@ -70,7 +72,8 @@ public class OptionTableTests
         try
         {
             var value = Properties.Single(candidate => candidate.Name == property).GetValue(MySqlOptions.Parse($"mysql://h?{query}"));
-            (value is IEnumerable items and not string ? string.Join('|', items.Cast<object>()) : $"{value ?? "null"}").Should().Be(expected);
+            (value is IEnumerable items and not string ? string.Join('|', items.Cast<object>()) : $"{value ?? "null"}")
+                .Should().Be(expected);
         }
         finally
         {
@@ -109,7 +112,8 @@ public class OptionTableTests
     [TestMethod]
     public void Keys_that_change_nothing_are_listed_once_with_a_reason()
     {
-        var ignored = MySqlOptions.Parse("mysql://h?useUnicode=true&USEUNICODE=1&autoDeserialize=false&sslMode=Required&useSSL=true&sslCa=x")
+        var ignored = MySqlOptions.Parse(
+            "mysql://h?useUnicode=true&USEUNICODE=1&autoDeserialize=false&sslMode=Required&useSSL=true&sslCa=x")
             .IgnoredOptions;
         ignored.Select(entry => entry.Name).Should().Equal("useUnicode", "autoDeserialize", "useSSL", "sslCa");
         ignored.Should().OnlyContain(entry => entry.Reason.EndsWith('.'));
@@ -145,5 +149,6 @@ public class OptionTableTests
     [DataRow("defaultAuthenticationPlugin=com.example.My$Own", "*MySqlOptions.AuthenticationPlugins*")]
     [DataRow("defaultAuthenticationPlugin=com.example.Mine", "*MySqlOptions.AuthenticationPlugins*")]
     public void A_bad_key_or_value_gets_an_error_that_says_what_to_write(string query, string message) =>
-        FluentActions.Invoking(() => MySqlOptions.Parse($"mysql://h?{query}")).Should().ThrowExactly<ArgumentException>().WithMessage(message);
+        FluentActions.Invoking(() => MySqlOptions.Parse($"mysql://h?{query}"))
+            .Should().ThrowExactly<ArgumentException>().WithMessage(message);
 }

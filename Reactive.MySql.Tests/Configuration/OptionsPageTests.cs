@@ -53,12 +53,14 @@ public class OptionsPageTests
 
         if (group == ForeignOptions.Refused)
         {
-            return Table("These keys are errors, except with the values shown, which change nothing.", "Key | Accepted | Otherwise refused because",
+            return Table("These keys are errors, except with the values shown, which change nothing.",
+                "Key | Accepted | Otherwise refused because",
                 group.Options.Select(option => $"{Keys(option)} | {option.Takes} | {option.Description}"));
         }
 
         return group == ForeignOptions.Translated || group == HostOptions.Group
-            ? Table(null, "Key | Takes | Effect", group.Options.Select(option => $"{Keys(option)} | {Takes(option)} | {option.Description}"))
+            ? Table(null, "Key | Takes | Effect",
+                group.Options.Select(option => $"{Keys(option)} | {Takes(option)} | {option.Description}"))
             : Table(null, "Key | Takes | Default | Property | Effect", group.Options.Select(option =>
                 $"{Keys(option)} | {Takes(option)} | {option.Default()} | {Property(option)} | {option.Description}"));
     }
@@ -71,12 +73,15 @@ public class OptionsPageTests
         .. rows.Select(row => $"| {row} |"),
     ];
 
-    private static string Keys(Option option) => option.Aliases.Count == 0 ? $"`{option.Name}`" : $"`{option.Name}` (also {Code(option.Aliases)})";
+    private static string Keys(Option option) =>
+        option.Aliases.Count == 0 ? $"`{option.Name}`" : $"`{option.Name}` (also {Code(option.Aliases)})";
 
     // The introduction explains the units once.
-    private static string Takes(Option option) => option.Takes.Split([", or a number with", ", with an optional K"], StringSplitOptions.None)[0];
+    private static string Takes(Option option) =>
+        option.Takes.Split([", or a number with", ", with an optional K"], StringSplitOptions.None)[0];
 
-    private static string Property(Option option) => typeof(MySqlOptions).GetProperty(option.Property) is null ? "" : $"`{option.Property}`";
+    private static string Property(Option option) =>
+        typeof(MySqlOptions).GetProperty(option.Property) is null ? "" : $"`{option.Property}`";
 
     private static string Code(IEnumerable<string> words) => string.Join(", ", words.Select(word => $"`{word}`"));
 }

@@ -9,8 +9,10 @@ public class OptionsParserTests
     private const string Secret = "zq7zq7";
 
     private static readonly Gen<string> Token = Gen.OneOf(
-        "(", ")", "[", "]", ",", ":", "@", "/", "?", "&", "=", ";", "%", "%00", "%2C", "'", "\"", " ", "\n", "#", "\\", "\0", "\uD800", ".", "-",
-        "h", "1", "-1", "::1", "true", "1e9", "99999999999999999999999999999", "address=", "host=", "port=", "protocol=pipe", "://", "jdbc:");
+        "(", ")", "[", "]", ",", ":", "@", "/", "?", "&", "=", ";", "%", "%00", "%2C", "'", "\"", " ", "\n", "#", "\\",
+        "\0", "\uD800", ".", "-",
+        "h", "1", "-1", "::1", "true", "1e9", "99999999999999999999999999999", "address=", "host=",
+        "port=", "protocol=pipe", "://", "jdbc:");
 
     private static readonly Gen<string> Junk = Token.Array[0, 12].Select(tokens => string.Concat(tokens));
 
@@ -36,7 +38,8 @@ public class OptionsParserTests
         var password = Gen.OneOf<string>(Gen.Const(Secret), Token).Array[1, 7].Select(tokens => string.Concat(tokens));
         var template = Gen.OneOf(
             "mysql://u:{0}@h/d", "mysql://u:{0}@[a,b]?maxRows=x", "mysql://h?password={0}&user=u", "mysql://(host=h,password={0})/d",
-            "mysql://address=(password={0})(host=h)", "Server=h;Pwd={0};Uid=u", "Password=\"{0}\"", "Certificate Password={0}", "u:{0}@h/d");
+            "mysql://address=(password={0})(host=h)", "Server=h;Pwd={0};Uid=u", "Password=\"{0}\"",
+            "Certificate Password={0}", "u:{0}@h/d");
         Gen.Select(template, password).Sample(
             (text, value) => (Outcome(text.Replace("{0}", value, StringComparison.Ordinal)) as ArgumentException)?.ToString()
                 .Should().NotContain(Secret),

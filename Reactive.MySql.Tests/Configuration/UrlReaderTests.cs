@@ -95,7 +95,8 @@ public class UrlReaderTests
     [TestMethod]
     public void The_keys_of_a_host_override_the_shared_ones_for_it_alone()
     {
-        var options = MySqlOptions.Parse("mysql://(host=a,connectTimeout=5,useSSL=false,autoReconnect=false),b?connectTimeout=7&requireSSL=true");
+        var options = MySqlOptions.Parse(
+            "mysql://(host=a,connectTimeout=5,useSSL=false,autoReconnect=false),b?connectTimeout=7&requireSSL=true");
         options.Hosts.Select(options.ForHost).Select(own => (own.ConnectTimeout.TotalMilliseconds, own.SslMode))
             .Should().Equal((5, MySqlSslMode.Disabled), (7, MySqlSslMode.Required));
         options.IgnoredOptions.Should().ContainSingle().Which.Name.Should().Be("autoReconnect");

@@ -40,7 +40,8 @@ public class AddressRaceTests
     public async Task The_token_ends_the_race()
     {
         using var cancel = new CancellationTokenSource();
-        var race = AddressRace.FirstAsync(Addresses, (_, token) => new TaskCompletionSource<Connection>().Task.WaitAsync(token), _time, cancel.Token);
+        var race = AddressRace.FirstAsync(
+            Addresses, (_, token) => new TaskCompletionSource<Connection>().Task.WaitAsync(token), _time, cancel.Token);
         await cancel.CancelAsync();
         await race.Awaiting(task => task).Should().ThrowAsync<OperationCanceledException>();
     }

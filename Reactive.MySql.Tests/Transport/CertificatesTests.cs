@@ -33,7 +33,8 @@ public sealed class CertificatesTests : IDisposable
             new X509Certificate2Collection { OtherRoot, Root }.Export(X509ContentType.Pkcs12, "sesame"),
         ];
         foreach (var file in files)
-            Certificates.LoadAuthorities(_pki.Write("ca", file), "sesame").Select(ca => ca.Subject).Should().BeEquivalentTo("CN=Other root", "CN=Root");
+            Certificates.LoadAuthorities(_pki.Write("ca", file), "sesame").Select(ca => ca.Subject)
+                .Should().BeEquivalentTo("CN=Other root", "CN=Root");
     }
 
     [TestMethod]
@@ -68,7 +69,7 @@ public sealed class CertificatesTests : IDisposable
         MySqlOptions[] forms =
         [
             new() { SslCert = chain, SslKey = _pki.Write("key.pem", Encoding.Unicode.GetBytes(ClientKey)) },
-            new() { SslCert = chain, SslKey = _pki.Write("encrypted.pem", EncryptedClientKey), ClientCertificateKeyStorePassword = "sesame" },
+            new() { SslCert = chain, SslKey = _pki.Write("key.p8", EncryptedClientKey), ClientCertificateKeyStorePassword = "sesame" },
             new() { SslCert = _pki.Write("both.pem", ClientKey + Pem(Client, Intermediate)) },
             new() { SslCert = _pki.Write("client.p12", pkcs12), ClientCertificateKeyStorePassword = "sesame" },
         ];
@@ -101,10 +102,12 @@ public sealed class CertificatesTests : IDisposable
             (new() { SslCert = _pki.Write("c.p12", Client.Export(X509ContentType.Pkcs12, "x")) }, "*clientCertificateKeyStorePassword*"),
             (new() { SslCert = certificate }, "*no private key*sslKey*"),
             (new() { SslCert = certificate, SslKey = EncryptedClientKey }, "The PEM text in sslKey is encrypted*"),
+            (new() { SslCert = certificate, SslKey = ClientKey.Insert(28, "Proc-Type: 4,ENCRYPTED\n") }, "*openssl pkcs8 -topk8*"),
             (new() { SslCert = Pem(Root), SslKey = ClientKey }, "*not the key of the certificate*"),
         ];
         foreach (var (options, message) in cases)
-            options.Invoking(Certificates.LoadIdentity).Should().ThrowExactly<MySqlException>().WithMessage(message).Which.Number.Should().Be(2026);
+            options.Invoking(Certificates.LoadIdentity).Should().ThrowExactly<MySqlException>()
+                .WithMessage(message).Which.Number.Should().Be(2026);
     }
 
     [TestMethod]

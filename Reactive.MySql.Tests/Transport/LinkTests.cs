@@ -16,7 +16,8 @@ public class LinkTests
 
     internal static async Task ShouldFailAsync(MySqlHost host, MySqlOptions options, string message)
     {
-        var failure = await FluentActions.Awaiting(() => Link.OpenAsync(host, options, default)).Should().ThrowAsync<MySqlConnectionException>();
+        var failure = await FluentActions.Awaiting(() => Link.OpenAsync(host, options, default))
+            .Should().ThrowAsync<MySqlConnectionException>();
         failure.WithMessage(message).Which.Number.Should().Be(2003);
     }
 
@@ -68,7 +69,8 @@ public class LinkTests
     public async Task A_named_pipe_is_local()
     {
         var name = Path.GetRandomFileName();
-        await using var server = new NamedPipeServerStream(name, PipeDirection.InOut, 1, PipeTransmissionMode.Byte, System.IO.Pipes.PipeOptions.Asynchronous);
+        await using var server = new NamedPipeServerStream(
+            name, PipeDirection.InOut, 1, PipeTransmissionMode.Byte, System.IO.Pipes.PipeOptions.Asynchronous);
         var accepted = server.WaitForConnectionAsync();
         using var link = await Link.OpenAsync(new MySqlHost("localhost") { Pipe = name }, new(), default);
         await accepted;

@@ -130,7 +130,8 @@ public class TlsHandshakeTests
     public async Task A_link_cut_in_the_handshake_is_a_transient_failure()
     {
         using var server = new EchoServer(open: _ => Task.FromResult(Stream.Null));
-        await FluentActions.Awaiting(() => ConnectAsync(server, new())).Should().ThrowAsync<MySqlConnectionException>().WithMessage("*lost*");
+        await FluentActions.Awaiting(() => ConnectAsync(server, new()))
+            .Should().ThrowAsync<MySqlConnectionException>().WithMessage("*lost*");
     }
 
     [TestMethod]

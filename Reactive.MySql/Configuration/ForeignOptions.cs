@@ -2,7 +2,7 @@ using static Reactive.MySql.Configuration.ScalarSyntax;
 
 namespace Reactive.MySql.Configuration;
 
-/// <summary>The keys of other drivers that have no property here: each is translated, refused with a remedy, or inert for a reason.</summary>
+/// <summary>Other drivers' keys that have no property here: each is translated, refused with a remedy, or inert for a reason.</summary>
 internal static class ForeignOptions
 {
     public static Option UseConfigs { get; } = Option.Translated(
@@ -39,7 +39,8 @@ internal static class ForeignOptions
         Option.Translated("checkParameters", Flag, (o, v) => o with { NoAccessToProcedureBodies = !v },
             "The opposite of noAccessToProcedureBodies."),
         Option.Translated("procedureCacheSize procedureCache", Number(0),
-            (o, v) => o with { CacheCallableStmts = v > 0, CallableStmtCacheSize = v }, "Sets cacheCallableStmts and callableStmtCacheSize."),
+            (o, v) => o with { CacheCallableStmts = v > 0, CallableStmtCacheSize = v },
+            "Sets cacheCallableStmts and callableStmtCacheSize."),
     ]);
 
     public static OptionGroup Refused { get; } = new("Refused",
@@ -85,14 +86,16 @@ internal static class ForeignOptions
         .. Because("Dates have one implementation, steered by serverTimezone.",
             "useTimezone useLegacyDatetimeCode useJDBCCompliantTimezoneShift useFastDateParsing noDatetimeStringSync "
             + "treatUtilDateAsTimestamp preserveInstants cacheDefaultTimeZone"),
-        .. Because("The driver always buffers its reads, and streams results.", "useUnbufferedInput useReadAheadInput largeRowSizeThreshold"),
+        .. Because("The driver always buffers its reads, and streams results.",
+            "useUnbufferedInput useReadAheadInput largeRowSizeThreshold"),
         .. Because("It steers JDBC objects that do not exist here.",
             "dontTrackOpenResources holdResultsOpenOverStatementClose generateSimpleParameterMetadata useStreamLengthsInPrepStmts "
             + "populateInsertRowWithDefaultValues nullNamePatternMatchesAll emulateLocators locatorFetchBufferSize clientInfoProvider "
             + "pedantic useColumnNamesInFindColumn useOldAliasMetadataBehavior resourceId ultraDevHack "
             + "overrideSupportsIntegrityEnhancementFacility databaseTerm"),
         .. Because("The driver always follows the session's state as the server reports it.",
-            "alwaysSendSetIsolation elideSetAutoCommits useLocalSessionState useLocalTransactionState trackSessionState noBackslashEscapes"),
+            "alwaysSendSetIsolation elideSetAutoCommits useLocalSessionState useLocalTransactionState "
+            + "trackSessionState noBackslashEscapes"),
         .. Because("The driver has no such cache to tune.",
             "cacheResultSetMetadata metadataCacheSize cacheServerConfiguration cacheServerProperties serverConfigCacheFactory "
             + "parseInfoCacheFactory queryInfoCacheFactory tableCaching tableCache defaultTableCacheAge"),
@@ -101,7 +104,8 @@ internal static class ForeignOptions
             "gatherPerfMetrics reportMetricsIntervalMillis maintainTimeStats usePerformanceMonitor usePerfMon perfMon"),
         .. Because("slowQueryThresholdMillis alone says what is slow.", "autoSlowLog slowQueryThresholdNanos useNanosForElapsedTime"),
         .. Because("profileSQL and traceProtocol show what is sent.", "autoGenerateTestcaseScript enablePacketDebug packetDebugBufferSize"),
-        .. Because("Statements do not belong to threads here.", "includeThreadDumpInDeadlockExceptions includeThreadNamesAsStatementComment"),
+        .. Because("Statements do not belong to threads here.",
+            "includeThreadDumpInDeadlockExceptions includeThreadNamesAsStatementComment"),
         .. Because("An error always carries the server's own message.", "useOnlyServerErrorMessages"),
         .. Because("Certificate revocation is never checked.", "skipCertificateRevocationCheck"),
         .. Because("The SOCKS proxy always resolves the host's name.", "socksProxyRemoteDns"),
@@ -160,5 +164,9 @@ internal static class ForeignOptions
 
     private static MySqlOptions ApplyBalancing(MySqlOptions options, Balancing balancing) => balancing == Balancing.FailOver
         ? options with { Topology = MySqlTopology.Failover }
-        : options with { Topology = MySqlTopology.LoadBalance, LoadBalanceStrategy = Enum.Parse<MySqlLoadBalanceStrategy>(balancing.ToString()) };
+        : options with
+        {
+            Topology = MySqlTopology.LoadBalance,
+            LoadBalanceStrategy = Enum.Parse<MySqlLoadBalanceStrategy>(balancing.ToString()),
+        };
 }

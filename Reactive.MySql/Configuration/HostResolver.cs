@@ -19,15 +19,16 @@ internal sealed class HostResolver(MySqlOptions options, Settings shared, Settin
 
         var entries = written ?? HostListReader.Read(shared[HostOptions.Host] ?? "", isUrl: false, out _);
         var roles = entries.ConvertAll(ReadRole);
-        if (options.Topology == MySqlTopology.Replication && !roles.Contains(MySqlHostRole.Source) && roles.IndexOf(null) is >= 0 and var first)
+        if (options.Topology == MySqlTopology.Replication && !roles.Contains(MySqlHostRole.Source)
+            && roles.IndexOf(null) is >= 0 and var first)
             roles[first] = MySqlHostRole.Source;
 
         var unmarked = options.Topology == MySqlTopology.Replication ? MySqlHostRole.Replica : MySqlHostRole.Source;
         return [.. entries.Select((entry, index) => ReadHost(entry) with { Role = roles[index] ?? unmarked })];
     }
 
-    private static MySqlHostRole? ReadRole(Settings entry) =>
-        Read(HostOptions.Type, entry[HostOptions.Type], ScalarSyntax.Choice(("master", MySqlHostRole.Source), ("slave", MySqlHostRole.Replica)));
+    private static MySqlHostRole? ReadRole(Settings entry) => Read(
+        HostOptions.Type, entry[HostOptions.Type], ScalarSyntax.Choice(("master", MySqlHostRole.Source), ("slave", MySqlHostRole.Replica)));
 
     private static T? Read<T>(Option option, string? text, ValueSyntax<T> syntax)
         where T : struct => text is null ? null : option.Read(() => syntax.Read(text, true));
@@ -52,9 +53,11 @@ internal sealed class HostResolver(MySqlOptions options, Settings shared, Settin
         return carrier switch
         {
             Carrier.Unix when socket is not null => host with { Socket = socket },
-            Carrier.Unix when host.Name != "localhost" => host with { Name = "localhost", Socket = ScalarSyntax.Text.Parse(host.Name, true) },
+            Carrier.Unix when host.Name != "localhost" =>
+                host with { Name = "localhost", Socket = ScalarSyntax.Text.Parse(host.Name, true) },
             Carrier.Unix => throw new ArgumentException("protocol=unix needs the socket's path. Give it in the key 'socket'."),
-            Carrier.Pipe when pipe?.Split('\\', 5) is ["", "", var server, _, var name] => host with { Name = PipeHost(server), Pipe = name },
+            Carrier.Pipe when pipe?.Split('\\', 5) is ["", "", var server, _, var name] =>
+                host with { Name = PipeHost(server), Pipe = name },
             Carrier.Pipe => host with { Name = PipeHost(host.Name), Pipe = pipe ?? "MYSQL" },
             _ => host,
         };
@@ -68,7 +71,8 @@ internal sealed class HostResolver(MySqlOptions options, Settings shared, Settin
             ("socket", Carrier.Tcp), ("sockets", Carrier.Tcp), ("unixSocket", Carrier.Unix), ("namedPipe", Carrier.Pipe)));
 
         // To .NET drivers "socket" is TCP, and to the mysql client it is a Unix socket: a path settles which is meant.
-        if (name.StartsWith('/') || (socket is not null && (written is null || Keyword.Same(Value(entry, HostOptions.Protocol)!, "socket"))))
+        if (name.StartsWith('/')
+            || (socket is not null && (written is null || Keyword.Same(Value(entry, HostOptions.Protocol)!, "socket"))))
             return Carrier.Unix;
 
         // The builders of .NET drivers can write a pipe's name into a string that is meant for TCP.

@@ -9,7 +9,8 @@ internal static class OptionsValidator
     public static void Validate(MySqlOptions options)
     {
         Require(options.Hosts is { Count: > 0 } && !options.Hosts.Contains(null), "Hosts must name at least one server, and hold no null.");
-        Require(Enum.IsDefined(options.Protocol) && Enum.IsDefined(options.Topology), "Protocol and Topology must be members of their enums.");
+        Require(
+            Enum.IsDefined(options.Protocol) && Enum.IsDefined(options.Topology), "Protocol and Topology must be members of their enums.");
         Require(options.TimeProvider is not null, "TimeProvider must not be null. The default is TimeProvider.System.");
         Require(
             options.Hosts.All(host => host.Priority is null) || options.Hosts.All(host => host.Priority is not null),
@@ -56,7 +57,8 @@ internal static class OptionsValidator
             options.CertificateThumbprint is null || options.CertificateStoreLocation is not null,
             "certificateThumbprint picks from a system store. Set certificateStoreLocation too.");
         Require(
-            !options.UseCompression || options.CompressionAlgorithms.Any(algorithm => options.Protocol == MySqlProtocol.X || algorithm != MySqlCompression.Lz4),
+            !options.UseCompression
+            || options.CompressionAlgorithms.Any(algorithm => options.Protocol == MySqlProtocol.X || algorithm != MySqlCompression.Lz4),
             "useCompression needs an algorithm of this protocol in compressionAlgorithms. Add zstd or zlib.");
     }
 
@@ -64,7 +66,8 @@ internal static class OptionsValidator
     {
         Require(
             IsHostName(host.Name),
-            $"A host is not a host name or an IP address. Check the separators around it. In a URL, user:password@ goes before the host. {HostListReader.EncodingHint}");
+            "A host is not a host name or an IP address. Check the separators around it. In a URL, user:password@ goes before the host. "
+            + HostListReader.EncodingHint);
         Require(!host.Name.All(char.IsAsciiDigit), "A host is only a number. Write a port as host:port or Port=, not after a comma.");
         Require(host.Port is >= 1 and <= ushort.MaxValue, $"A host's port must be {HostOptions.Port.Takes}.");
         Require(host.Priority is null or (>= 0 and <= 100), $"A host's priority must be {HostOptions.Priority.Takes}.");
@@ -81,7 +84,7 @@ internal static class OptionsValidator
     private static bool IsHostName([NotNullWhen(true)] string? name) =>
         !string.IsNullOrEmpty(name)
         && (name.All(letter => char.IsLetterOrDigit(letter) || letter is '.' or '-' or '_')
-            || (!name.AsSpan().ContainsAny("[]@=; ") && IPAddress.TryParse(name, out _)));
+            || (name.All(letter => char.IsLetterOrDigit(letter) || letter is ':' or '.' or '%' or '-') && IPAddress.TryParse(name, out _)));
 
     private static void RequireHooks(IReadOnlyList<object?>? hooks, string name) =>
         Require(hooks is not null && !hooks.Contains(null), $"{name} must not be null or hold null. Use [] for none.");

@@ -77,7 +77,8 @@ internal static class ScalarSyntax
 
     /// <summary>Items between commas, optionally all in brackets.</summary>
     public static ValueSyntax<IReadOnlyList<T>> ListOf<T>(ValueSyntax<T> item, string separators = ",") =>
-        new($"a comma-separated list of {item.Takes}", (text, isUrl) => [.. Items(text, separators).Select(part => item.Parse(part, isUrl))])
+        new($"a comma-separated list of {item.Takes}", (text, isUrl) =>
+            [.. Items(text, separators).Select(part => item.Parse(part, isUrl))])
         {
             Allows = items => items is not null && items.All(value => value is not null && item.Allows(value)),
             Show = items => string.Join(',', items),
@@ -99,7 +100,8 @@ internal static class ScalarSyntax
         // Such a value would be shown in logs and errors, and is never what was meant.
         var compact = text.Replace(" ", "", StringComparison.Ordinal);
         if (PasswordKeys.Any(key => compact.Contains(key, StringComparison.OrdinalIgnoreCase)))
-            throw new ArgumentException("The password is part of another key's value. Put '&' between keys in a URL, ';' in a connection string.");
+            throw new ArgumentException(
+                "The password is part of another key's value. Put '&' between keys in a URL, ';' in a connection string.");
         return text.Length == 0 ? null : text;
     }
 

@@ -1,6 +1,6 @@
 namespace Reactive.MySql.Configuration;
 
-/// <summary>Keys and their values as text, in the order written. Every spelling of a key finds the same entry, and the last value wins.</summary>
+/// <summary>Keys and their values as text, in the order written. Every spelling of a key finds the same entry.</summary>
 internal sealed class Settings() : OrderedDictionary<string, string>(Spellings)
 {
     private static readonly EqualityComparer<string> Spellings = EqualityComparer<string>.Create(

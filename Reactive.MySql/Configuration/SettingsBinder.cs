@@ -46,7 +46,8 @@ internal sealed class SettingsBinder(bool isUrl)
         }
 
         if (use == false && require == true)
-            throw new ArgumentException("useSSL=false contradicts requireSSL=true. Replace both with sslMode=Disabled or sslMode=Required.");
+            throw new ArgumentException(
+                "useSSL=false contradicts requireSSL=true. Replace both with sslMode=Disabled or sslMode=Required.");
 
         var least = verify == true ? MySqlSslMode.VerifyCA
             : require == true ? MySqlSslMode.Required

@@ -95,7 +95,8 @@ internal static partial class SpecialSyntax
     public static ValueSyntax<TimeZoneInfo?> Zone { get; } =
         new("an IANA or Windows time zone that this system knows (Europe/Paris), an offset (+02:00), LOCAL or SERVER", ReadZone);
 
-    private static bool IsIdentifier(string name) => name.Length > 0 && name.All(letter => char.IsAsciiLetterOrDigit(letter) || letter == '_');
+    private static bool IsIdentifier(string name) =>
+        name.Length > 0 && name.All(letter => char.IsAsciiLetterOrDigit(letter) || letter == '_');
 
     // Connector/J 6.0 names its built-in plugins by class.
     private static string ReadPluginName(string text) => text[(text.LastIndexOf('.') + 1)..] switch
@@ -197,7 +198,8 @@ internal static partial class SpecialSyntax
         // Where zones are files, looking one up by name heeds letter case.
         return TimeZoneInfo.TryFindSystemTimeZoneById(text, out var zone)
             ? zone
-            : TimeZoneInfo.GetSystemTimeZones(skipSorting: true).FirstOrDefault(known => known.Id.Equals(text, StringComparison.OrdinalIgnoreCase))
+            : TimeZoneInfo.GetSystemTimeZones(skipSorting: true)
+                .FirstOrDefault(known => known.Id.Equals(text, StringComparison.OrdinalIgnoreCase))
                 ?? throw new FormatException();
     }
 

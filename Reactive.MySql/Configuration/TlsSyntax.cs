@@ -38,7 +38,8 @@ internal static class TlsSyntax
         foreach (var item in Items(text))
         {
             // Old lists name the retired versions beside the current ones.
-            versions |= Keyword.Normalize(item).Replace(".", "", StringComparison.Ordinal).TrimStart('t', 'l', 's', 'v') switch
+            var number = Keyword.Normalize(item).Replace(".", "", StringComparison.Ordinal).TrimStart("tlsv".ToCharArray());
+            versions |= number switch
             {
                 "13" => SslProtocols.Tls13,
                 "12" => SslProtocols.Tls12,

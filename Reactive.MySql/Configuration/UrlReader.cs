@@ -8,7 +8,7 @@ internal static class UrlReader
     public static bool IsUrl(string text) => text.IndexOf(SchemeEnd, StringComparison.Ordinal) is >= 0 and var end
         && !text.AsSpan(0, end).Contains('=');
 
-    /// <summary>The options that the scheme implies, the keys of the whole client, and the hosts, unless those keys name the only one.</summary>
+    /// <summary>What the scheme implies, the keys of the whole client, and the hosts, unless those keys name the only one.</summary>
     public static (MySqlOptions Options, Settings Settings, List<Settings>? Hosts) Read(string url)
     {
         var schemeLength = url.IndexOf(SchemeEnd, StringComparison.Ordinal);
@@ -22,7 +22,8 @@ internal static class UrlReader
             settings["database"] = database;
 
         ShareCredentials(hosts, settings);
-        if (hosts is not [var only] || !only.Keys.All(key => key is "host" or "port") || only[HostOptions.Host].AsSpan().ContainsAny(",([]"))
+        if (hosts is not [var only] || !only.Keys.All(key => key is "host" or "port")
+            || only[HostOptions.Host].AsSpan().ContainsAny(",([]"))
             return (options, settings, hosts);
 
         // Where a transform can see and change them.
@@ -57,7 +58,8 @@ internal static class UrlReader
         return !name.AsSpan().ContainsAny("@/;&=")
             ? Uri.UnescapeDataString(name)
             : throw new ArgumentException(
-                $"The URL's database holds one of @ / ; & = unescaped. Keys go after a '?', with '&' between them. {HostListReader.EncodingHint}");
+                "The URL's database holds one of @ / ; & = unescaped. Keys go after a '?', with '&' between them. "
+                + HostListReader.EncodingHint);
     }
 
     private static Settings ReadQuery(string query)

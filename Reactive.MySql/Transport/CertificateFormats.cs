@@ -19,7 +19,8 @@ internal static class CertificateFormats
         if (file.Bytes is [0xFE, 0xED, 0xFE, 0xED, ..] or [0xCE, 0xCE, 0xCE, 0xCE, ..])
         {
             throw file.Error("is a Java key store (JKS), which .NET cannot read. Convert it with: "
-                + $"keytool -importkeystore -srckeystore \"{file.Path}\" -destkeystore \"{Path.ChangeExtension(file.Path, "p12")}\" -deststoretype PKCS12");
+                + $"keytool -importkeystore -srckeystore \"{file.Path}\" "
+                + $"-destkeystore \"{Path.ChangeExtension(file.Path, "p12")}\" -deststoretype PKCS12");
         }
 
         var certificates = PemText.Decode(file.Bytes) is { } pem ? ReadPem(file, pem)

@@ -44,7 +44,7 @@ internal static class Certificates
             return usable.Count == 1
                 ? SslStreamCertificateContext.Create(usable[0], null, offline: true)
                 : throw TlsHandshake.Refusal(
-                    $"The {location} store has {usable.Count} matching certificates with a private key. Set certificateThumbprint to pick one.");
+                    $"The {location} store has {usable.Count} matching certificates with a key. Pick one with certificateThumbprint.");
         }
         catch (CryptographicException error)
         {

@@ -46,7 +46,9 @@ internal sealed class KeyFile
         if (!location.StartsWith("file:", StringComparison.OrdinalIgnoreCase))
         {
             var isUrl = location.Contains("://", StringComparison.Ordinal) || location.StartsWith("classpath:", StringComparison.Ordinal);
-            return isUrl ? throw TlsHandshake.Refusal($"{option} takes a path or a file: URL. Save the file, and give its path.") : location;
+            return isUrl
+                ? throw TlsHandshake.Refusal($"{option} takes a path or a file: URL. Save the file, and give its path.")
+                : location;
         }
 
         // Java also takes file:/absolute and file:relative, which Uri refuses.

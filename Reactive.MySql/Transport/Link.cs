@@ -43,7 +43,8 @@ internal sealed class Link : IDisposable
     public bool IsEncrypted { get; private set; }
 
     /// <summary>A Unix socket or a named pipe of this machine. Never a stream from the user's factory, which may lead anywhere.</summary>
-    public bool IsLocal => _options.StreamFactory is null && (_host.Socket is not null || (_host.Pipe is not null && _host.PipeServer == "."));
+    public bool IsLocal =>
+        _options.StreamFactory is null && (_host.Socket is not null || (_host.Pipe is not null && _host.PipeServer == "."));
 
     /// <summary>Reaches the host. The caller's token carries the connect timeout, since that covers the login too.</summary>
     /// <exception cref="MySqlConnectionException">The host cannot be reached.</exception>
@@ -58,7 +59,10 @@ internal sealed class Link : IDisposable
             }
 
             if (host is { Socket: null, Pipe: { } pipe })
-                return new Link(host, options, await OpenNamedPipeAsync(host.PipeServer, pipe, cancellationToken).ConfigureAwait(false), null);
+            {
+                var stream = await OpenNamedPipeAsync(host.PipeServer, pipe, cancellationToken).ConfigureAwait(false);
+                return new Link(host, options, stream, null);
+            }
 
             var socket = await SocketConnector.ConnectAsync(host, options, cancellationToken).ConfigureAwait(false);
             return new Link(host, options, new NetworkStream(socket, ownsSocket: true), socket);

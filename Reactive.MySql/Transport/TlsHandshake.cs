@@ -38,7 +38,8 @@ internal sealed class TlsHandshake(MySqlHost host, MySqlOptions options)
             return Refusal($"The TLS certificate of {server} was refused: {_rejection}", error);
 
         var cause = error.GetBaseException().Message.TrimEnd('.');
-        const string Remedy = "Check that tlsVersions and enabledSSLCipherSuites share a value with the server, and the client certificate.";
+        const string Remedy =
+            "Check that tlsVersions and enabledSSLCipherSuites share a value with the server, and the client certificate.";
         return error is AuthenticationException or CryptographicException or NotSupportedException
             ? Refusal($"The TLS handshake with {server} failed: {cause}. {Remedy}", error)
             : new MySqlConnectionException($"The connection to {server} was lost in the TLS handshake: {cause}.", innerException: error);
@@ -81,7 +82,8 @@ internal sealed class TlsHandshake(MySqlHost host, MySqlOptions options)
         if (options.EnabledSslCipherSuites.Count == 0)
             return null;
         if (OperatingSystem.IsWindows() || OperatingSystem.IsAndroid())
-            throw Refusal("This system does not let a program choose cipher suites. Remove enabledSSLCipherSuites and use the system's policy.");
+            throw Refusal(
+                "This system does not let a program choose cipher suites. Remove enabledSSLCipherSuites and use the system's policy.");
 
         try
         {
