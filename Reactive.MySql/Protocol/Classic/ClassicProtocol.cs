@@ -1,0 +1,139 @@
+using Reactive.MySql.Statements;
+using Reactive.MySql.Values;
+
+namespace Reactive.MySql.Protocol.Classic;
+
+/// <summary>The classic client/server protocol on one connection.</summary>
+internal sealed class ClassicProtocol : WireProtocol
+{
+    private const string TrackedVariables = "character_set_client,character_set_results,character_set_connection,collation_connection,time_zone,sql_mode";
+
+    // Uses up a kill that arrived too late for its statement, on servers that would keep it for the next one.
+    private static readonly StatementCommand AbsorbKill = StatementCommand.Housekeeping($"DO SLEEP(0)");
+
+    private bool _wasKilled;
+    private bool _settingsUnknown;
+
+    public ClassicProtocol(MySqlOptions options)
+        : base(options)
+    {
+        StatusPackets = new StatusPackets(this);
+        Results = new ResultSetReader(this);
+        Prepared = new PreparedStatementCache(options, State);
+    }
+
+    public Capabilities Capabilities { get; set; }
+
+    public PacketFraming Framing { get; } = new();
+
+    public StatusPackets StatusPackets { get; }
+
+    public ResultSetReader Results { get; }
+
+    public PreparedStatementCache Prepared { get; }
+
+    public override bool HasPartialMessage => Framing.HasPartialMessage;
+
+    public override bool NeedsFollowUp => _wasKilled || _settingsUnknown || StatusPackets.UnsettledError is not null;
+
+    public override (string Idle, string Write) TimeoutVariables => ("wait_timeout", "net_write_timeout");
+
+    // Without DEPRECATE_EOF, a change made by a query has no packet to be reported in.
+    private bool TracksSession => Has(Capabilities.SessionTrack | Capabilities.DeprecateEof);
+
+    public bool Has(Capabilities capabilities) => (Capabilities & capabilities) == capabilities;
+
+    public override int Decode(ReadOnlySpan<byte> bytes, IMessageHandler handler) => Framing.Decode(bytes, handler);
+
+    public override void OnUnsolicited(ReadOnlySpan<byte> message) => throw (message is [StatusPackets.Error, ..]
+        ? StatusPackets.ReadError(message)
+        : new MySqlProtocolException("The server sent data that was not asked for."));
+
+    public override Exchange Login(LoginRequest login) => new LoginExchange(this, login);
+
+    public override Exchange Execute(Statement statement, IResultSink sink)
+    {
+        if (statement.Settings is { Attributes.Length: > 0 } && !Has(Capabilities.QueryAttributes))
+            throw new NotSupportedException($"Query attributes need MySQL 8.0.26 or later; this server is {State.Server.VersionText}.");
+        return Prepared.ShouldPrepare(statement) ? new PreparedExchange(this, statement, sink) : new TextQueryExchange(this, statement, sink);
+    }
+
+    public override Exchange Ping(IResultSink sink) => new SimpleExchange(this, CommandCode.Ping, sink);
+
+    public override Exchange Reset(IResultSink sink)
+    {
+        Prepared.Forget();
+        State.OnReset();
+        return new SimpleExchange(this, CommandCode.ResetConnection, sink);
+    }
+
+    public override Exchange Quit(IResultSink sink) => new SimpleExchange(this, CommandCode.Quit, sink);
+
+    public override IEnumerable<string> SessionAssignments()
+    {
+        // Tracking comes first, so that the server reports the assignments after it.
+        if (Has(Capabilities.SessionTrack))
+        {
+            bool wantsGtids = Options.ReadYourWrites;
+            yield return $"session_track_system_variables = '{TrackedVariables}{(wantsGtids && State.Server.IsMariaDb ? ",last_gtid" : "")}'";
+            yield return "session_track_state_change = ON";
+            yield return "session_track_schema = ON";
+            if (wantsGtids && !State.Server.IsMariaDb)
+                yield return "session_track_gtids = OWN_GTID";
+        }
+
+        ValueContext values = State.Values;
+        string collation = Options.ConnectionCollation is { } name ? $" COLLATE {Identifier.Quote(name)}" : "";
+        yield return $"NAMES {values.ClientCharacterSet.Name}{collation}";
+        if (values.ResultCharacterSet != values.ClientCharacterSet)
+            yield return $"character_set_results = {values.ResultCharacterSet?.Name ?? "NULL"}";
+    }
+
+    public override void OnFinished(Command command, Exception? error)
+    {
+        Framing.Decoder.StartReply();
+        State.HasLeftovers |= StatusPackets.SawStateChange && !command.IsHousekeeping;
+        StatusPackets.SawStateChange = false;
+        State.OnFinished(command, error);
+        if (command.IsHousekeeping)
+            return;
+
+        // An error packet carries neither status flags nor tracked changes.
+        SqlTraits traits = command.Traits;
+        bool runsSeveral = (traits & (SqlTraits.Call | SqlTraits.SeveralStatements)) != 0;
+        if (error is MySqlException failure && (State.InTransaction || !State.AutoCommit || runsSeveral))
+            StatusPackets.UnsettledError = failure;
+
+        _settingsUnknown |= traits.HasFlag(SqlTraits.ChangesSettings) && (!TracksSession || (error is not null && runsSeveral));
+    }
+
+    public override void OnKilled() => _wasKilled = true;
+
+    public override Command TakeFollowUp()
+    {
+        if (_wasKilled)
+        {
+            _wasKilled = false;
+            return AbsorbKill;
+        }
+
+        if (_settingsUnknown)
+        {
+            _settingsUnknown = false;
+            return SettingsProbe.Instance;
+        }
+
+        return ControlCommand.Ping;
+    }
+
+    /// <summary>Closes the statements that the cache has dropped. The server does not reply to this.</summary>
+    public void WritePendingCloses(OutputBuffer output)
+    {
+        while (Prepared.ToClose.TryDequeue(out uint id))
+        {
+            Framing.BeginCommand(output, CommandCode.CloseStatement);
+            output.WriteUInt32(id);
+            Framing.End(output);
+        }
+    }
+}

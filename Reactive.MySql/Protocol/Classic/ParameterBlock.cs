@@ -1,0 +1,50 @@
+using System.Text;
+using Reactive.MySql.Values;
+
+namespace Reactive.MySql.Protocol.Classic;
+
+/// <summary>Writes the binary values that follow an execute or a query: arguments first, then query attributes.</summary>
+internal static class ParameterBlock
+{
+    private const ushort BlobType = 252;
+    private const ushort StringType = 254;
+
+    public static ushort TypeOf(in BoundValue value, ValueContext context) => value.Kind switch
+    {
+        BoundKind.Null => PreparedStatement.AnyType,
+        BoundKind.Stream => value.ToObject() is TextReader ? StringType : BlobType,
+        _ => value.GetBinaryType(context),
+    };
+
+    public static void Write(OutputBuffer output, ClassicProtocol protocol, BoundValue[] arguments, KeyValuePair<string, BoundValue>[] attributes)
+    {
+        int count = arguments.Length + attributes.Length;
+        if (count == 0)
+            return;
+
+        BoundValue ValueAt(int i) => i < arguments.Length ? arguments[i] : attributes[i - arguments.Length].Value;
+
+        Span<byte> nulls = output.Append((count + 7) / 8);
+        nulls.Clear();
+        for (int i = 0; i < count; i++)
+            nulls[i / 8] |= (byte)(ValueAt(i).IsNull ? 1 << (i % 8) : 0);
+
+        ValueContext context = protocol.State.Values;
+        output.WriteByte(1); // The types follow.
+        for (int i = 0; i < count; i++)
+        {
+            output.WriteUInt16(TypeOf(ValueAt(i), context));
+            if (protocol.Has(Capabilities.QueryAttributes))
+                output.WriteLengthEncoded(i < arguments.Length ? [] : Encoding.UTF8.GetBytes(attributes[i - arguments.Length].Key));
+        }
+
+        // A stream's bytes have gone ahead as long data.
+        for (int i = 0; i < count; i++)
+        {
+            if (ValueAt(i) is { Kind: not (BoundKind.Null or BoundKind.Stream) } value)
+                value.WriteBinary(output, context);
+            else if (i >= arguments.Length && !ValueAt(i).IsNull)
+                throw new ArgumentException("A query attribute cannot be a stream.");
+        }
+    }
+}

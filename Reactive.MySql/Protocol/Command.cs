@@ -1,0 +1,17 @@
+using Reactive.MySql.Statements;
+
+namespace Reactive.MySql.Protocol;
+
+/// <summary>Something to ask of a server, apart from any connection. It becomes an <see cref="Exchange"/> when its turn comes.</summary>
+internal abstract class Command
+{
+    public virtual SqlTraits Traits => SqlTraits.None;
+
+    /// <summary>Whether KILL QUERY may stop it once its caller has gone.</summary>
+    public virtual bool CanBeKilled => false;
+
+    /// <summary>The driver's own work, whose effects it tracks or undoes itself, so that it calls for no reset.</summary>
+    public virtual bool IsHousekeeping => false;
+
+    public abstract Exchange Begin(WireProtocol protocol, IResultSink sink);
+}

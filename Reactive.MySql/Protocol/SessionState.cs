@@ -1,0 +1,113 @@
+using Reactive.MySql.Statements;
+using Reactive.MySql.Values;
+
+namespace Reactive.MySql.Protocol;
+
+/// <summary>The client's picture of the server-side session of one connection. Only the actor writes it once the connection is in use.</summary>
+internal sealed class SessionState(MySqlOptions options)
+{
+    private readonly ValueContext _initialValues = CharacterSetOptions.InitialContext(options);
+    private bool _noBackslashEscapes;
+    private bool _ansiQuotes;
+    private string? _sqlMode;
+    private string? _collation;
+
+    public ServerInfo Server { get; set; } = new();
+
+    public string? Database { get; set; }
+
+    public ValueContext Values { get => field ?? _initialValues; set; }
+
+    public SqlDialect Dialect => new(_noBackslashEscapes, _ansiQuotes, Server.IsMariaDb, Server.Version);
+
+    /// <summary>Changes with each setting that a prepared statement keeps from the moment it was prepared.</summary>
+    public int SettingsVersion { get; private set; }
+
+    public bool AutoCommit { get; set; } = true;
+
+    public bool InTransaction { get; private set; }
+
+    /// <summary>Counts the transactions that have ended, so that one can tell whether its own is still the open one.</summary>
+    public int TransactionsEnded { get; private set; }
+
+    /// <summary>The error that rolled the transaction back, until the caller has rolled back too.</summary>
+    public MySqlException? TransactionFailure { get; private set; }
+
+    /// <summary>Whether the lexer or the server's tracking has seen anything that a reset must clear.</summary>
+    public bool HasLeftovers { get; set; }
+
+    /// <summary>The GTID of the last commit, where the server reports it.</summary>
+    public string? LastGtid { get; set; }
+
+    /// <summary>Records whether a transaction is open; <paramref name="cause"/> is the error, if one may have ended it.</summary>
+    public void SetInTransaction(bool isOpen, MySqlException? cause = null)
+    {
+        if (InTransaction && !isOpen)
+        {
+            TransactionsEnded++;
+            TransactionFailure ??= cause;
+        }
+
+        InTransaction = isOpen;
+    }
+
+    /// <summary>Records what a command's traits say about the session, once the server has run it.</summary>
+    public void OnFinished(Command command, Exception? error)
+    {
+        SqlTraits traits = command.Traits;
+        HasLeftovers |= traits.HasFlag(SqlTraits.LeavesState);
+        if (error is MySqlDeadlockException deadlock)
+            SetInTransaction(false, deadlock);
+        if (traits.HasFlag(SqlTraits.EndsTransaction) && (error is null || traits.HasFlag(SqlTraits.Rollback)))
+            TransactionFailure = null;
+
+        // BEGIN commits the transaction before it, which the server's status flag cannot show.
+        if (traits.HasFlag(SqlTraits.OpensTransaction) && error is null)
+            TransactionsEnded++;
+    }
+
+    public void OnReset()
+    {
+        SetInTransaction(false);
+        (TransactionFailure, HasLeftovers, AutoCommit) = (null, false, true);
+        Values = _initialValues with { CustomCollations = Values.CustomCollations };
+    }
+
+    /// <summary>Follows a session variable's new value; empty stands for NULL.</summary>
+    public void SetVariable(string name, string value)
+    {
+        switch (name)
+        {
+            case "character_set_client" when value != Values.ClientCharacterSet.Name:
+                Values = Values with { ClientCharacterSet = Find(name, value) };
+                break;
+            case "character_set_results" when value != Values.ResultCharacterSet?.Name:
+                Values = Values with { ResultCharacterSet = value is "" or "NULL" or "binary" ? null : Find(name, value) };
+                break;
+            case "time_zone":
+                Values = Values with { SessionTimeZone = value == "SYSTEM" ? Server.SystemTimeZone : TimeZones.Find(value) };
+                SettingsVersion++;
+                break;
+            case "sql_mode" when value != _sqlMode:
+                _sqlMode = value;
+                _noBackslashEscapes = value.Contains("NO_BACKSLASH_ESCAPES", StringComparison.Ordinal);
+                _ansiQuotes = value.Contains("ANSI_QUOTES", StringComparison.Ordinal);
+                SettingsVersion++;
+                break;
+            case "collation_connection" or "character_set_connection" when value != _collation:
+                _collation = value;
+                SettingsVersion++;
+                break;
+            case "autocommit":
+                AutoCommit = value is "ON" or "1";
+                break;
+            case "last_gtid" when value.Length > 0:
+                LastGtid = value;
+                break;
+        }
+    }
+
+    // Carrying on in a character set that cannot be encoded would make quoting unsafe.
+    private static CharacterSet Find(string variable, string name) => CharacterSet.FromName(name)
+        ?? throw new MySqlProtocolException($"The session set {variable} to {name}, which .NET cannot decode. Keep utf8mb4; the server converts columns to it.");
+}

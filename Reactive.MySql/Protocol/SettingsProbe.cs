@@ -1,0 +1,48 @@
+using Reactive.MySql.Statements;
+using Reactive.MySql.Values;
+
+namespace Reactive.MySql.Protocol;
+
+/// <summary>Reads back the settings that <see cref="SessionState"/> follows, where the server has not reported their changes.</summary>
+internal sealed class SettingsProbe : Command
+{
+    public static readonly SettingsProbe Instance = new();
+
+    private static readonly string[] Variables =
+        ["character_set_client", "character_set_results", "collation_connection", "time_zone", "sql_mode", "autocommit"];
+
+    // Binary values arrive unconverted, whichever result character set is in force; the LIMIT overrides sql_select_limit.
+    private static readonly StatementCommand Query = StatementCommand.Housekeeping(Sql.Raw(
+        $"SELECT {string.Concat(Variables.Select(name => $"CAST(@@{name} AS BINARY), "))}CAST(CONVERT(DATABASE() USING utf8mb4) AS BINARY) LIMIT 1"));
+
+    public override bool IsHousekeeping => true;
+
+    public override Exchange Begin(WireProtocol protocol, IResultSink sink) => Query.Begin(protocol, new Receiver(protocol.State, sink));
+
+    private sealed class Receiver(SessionState state, IResultSink outer) : IResultSink
+    {
+        private ColumnSet? _columns;
+
+        public bool IsAbandoned => false;
+
+        public void BeginRows(ColumnSet columns, bool areOutParameters = false) => _columns = columns;
+
+        public void AddRow(ReadOnlySpan<byte> row)
+        {
+            var builder = new RowBatchBuilder();
+            builder.Add(row);
+            Row values = builder.Build(_columns!, pooled: false)[0];
+            for (int i = 0; i < Variables.Length; i++)
+                state.SetVariable(Variables[i], Text(values, i) ?? "");
+            state.Database = Text(values, Variables.Length);
+        }
+
+        public void EndResult(in ExecuteResult result) => outer.EndResult(result);
+
+        public void Fail(Exception error) => outer.Fail(error);
+
+        public IUpload StartUpload(UploadSource source, int chunkSize) => outer.StartUpload(source, chunkSize);
+
+        private static string? Text(Row row, int ordinal) => row.IsNull(ordinal) ? null : CharacterSet.Utf8mb4.Encoding.GetString(row.Get<byte[]>(ordinal));
+    }
+}

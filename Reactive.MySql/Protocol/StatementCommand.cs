@@ -1,0 +1,30 @@
+using Reactive.MySql.Statements;
+
+namespace Reactive.MySql.Protocol;
+
+/// <summary>Runs one SQL statement.</summary>
+internal sealed class StatementCommand(Statement statement) : Command
+{
+    private SqlTraits _traits = statement.Traits;
+    private bool _isHousekeeping;
+
+    public Statement Statement => statement;
+
+    public override bool IsHousekeeping => _isHousekeeping;
+
+    public override SqlTraits Traits => _traits;
+
+    public override bool CanBeKilled => !IsHousekeeping && !_traits.HasFlag(SqlTraits.EndsTransaction);
+
+    /// <summary>A housekeeping statement. It is sent as text, and only <paramref name="traits"/> are assumed of it.</summary>
+    public static StatementCommand Housekeeping(Sql sql, SqlTraits traits = SqlTraits.None) =>
+        new(SqlBinder.Bind(sql.With(StatementSettings.None with { BindOnClient = true }))) { _isHousekeeping = true, _traits = traits };
+
+    public override Exchange Begin(WireProtocol protocol, IResultSink sink)
+    {
+        Statement resolved = statement.Resolve(protocol.State.Dialect, protocol.Options);
+        if (!IsHousekeeping)
+            _traits = resolved.Traits;
+        return protocol.Execute(resolved, sink);
+    }
+}

@@ -1,0 +1,57 @@
+using Reactive.MySql.Statements;
+
+namespace Reactive.MySql.Protocol;
+
+/// <summary>Receives whole messages. A message is valid only during the call.</summary>
+internal interface IMessageHandler
+{
+    void OnMessage(ReadOnlySpan<byte> message);
+}
+
+/// <summary>What the actor needs of a protocol: its framing, and an exchange for each kind of command. One instance serves one connection.</summary>
+internal abstract class WireProtocol(MySqlOptions options)
+{
+    public MySqlOptions Options => options;
+
+    public SessionState State { get; } = new(options);
+
+    /// <summary>Whether the bytes decoded so far stop in the middle of a message.</summary>
+    public abstract bool HasPartialMessage { get; }
+
+    /// <summary>Whether <see cref="TakeFollowUp"/> has a command that must run, alone, before the next request.</summary>
+    public abstract bool NeedsFollowUp { get; }
+
+    /// <summary>The server variables behind a connection closed while idle and one closed for reading too slowly.</summary>
+    public abstract (string Idle, string Write) TimeoutVariables { get; }
+
+    /// <summary>Hands the whole messages in <paramref name="bytes"/> to the handler and keeps any part of one.</summary>
+    /// <returns>How many bytes it took: at least one, and fewer than all after inflating a frame, so that backpressure can apply.</returns>
+    public abstract int Decode(ReadOnlySpan<byte> bytes, IMessageHandler handler);
+
+    /// <summary>Takes a message that arrived while no exchange awaited one. Throws if it means the end of the connection.</summary>
+    public abstract void OnUnsolicited(ReadOnlySpan<byte> message);
+
+    public abstract Exchange Login(LoginRequest login);
+
+    public abstract Exchange Execute(Statement statement, IResultSink sink);
+
+    public abstract Exchange Ping(IResultSink sink);
+
+    /// <summary>Rolls back and drops variables, locks, temporary tables and prepared statements.</summary>
+    public abstract Exchange Reset(IResultSink sink);
+
+    /// <summary>Says goodbye. It may end with the server closing the connection.</summary>
+    public abstract Exchange Quit(IResultSink sink);
+
+    /// <summary>The <c>name = value</c> assignments that this protocol needs after a login or a reset.</summary>
+    public abstract IEnumerable<string> SessionAssignments();
+
+    /// <summary>An exchange is over: the protocol brings <see cref="State"/> up to date and decides whether it needs a follow-up.</summary>
+    public abstract void OnFinished(Command command, Exception? error);
+
+    /// <summary>KILL QUERY was sent to this connection, and may have arrived after its statement ended.</summary>
+    public abstract void OnKilled();
+
+    /// <summary>The command that settles what the last exchange left uncertain. Its failure closes the connection.</summary>
+    public abstract Command TakeFollowUp();
+}
