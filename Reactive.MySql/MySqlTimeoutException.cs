@@ -9,6 +9,8 @@ public sealed class MySqlTimeoutException : MySqlException
     {
     }
 
-    /// <inheritdoc/>
-    public override bool IsTransient => true;
+    /// <summary>True, unless the client gave up on a write that the server may yet finish, which a retry would apply twice.</summary>
+    public override bool IsTransient => !MayTakeEffect;
+
+    internal bool MayTakeEffect { get; init; }
 }

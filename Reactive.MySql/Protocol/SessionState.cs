@@ -36,6 +36,9 @@ internal sealed class SessionState(MySqlOptions options)
     /// <summary>Whether the lexer or the server's tracking has seen anything that a reset must clear.</summary>
     public bool HasLeftovers { get; set; }
 
+    /// <summary>Whether the driver has asked for SET SESSION TRANSACTION READ ONLY.</summary>
+    public bool IsReadOnly { get; set; }
+
     /// <summary>The GTID of the last commit, where the server reports it.</summary>
     public string? LastGtid { get; set; }
 
@@ -69,7 +72,7 @@ internal sealed class SessionState(MySqlOptions options)
     public void OnReset()
     {
         SetInTransaction(false);
-        (TransactionFailure, HasLeftovers, AutoCommit) = (null, false, true);
+        (TransactionFailure, HasLeftovers, AutoCommit, IsReadOnly) = (null, false, true, false);
         Values = _initialValues with { CustomCollations = Values.CustomCollations };
     }
 

@@ -24,6 +24,15 @@ internal abstract class WireProtocol(MySqlOptions options)
     /// <summary>The server variables behind a connection closed while idle and one closed for reading too slowly.</summary>
     public abstract (string Idle, string Write) TimeoutVariables { get; }
 
+    /// <summary>The server variable that limits a request's size.</summary>
+    public abstract string PacketLimitVariable { get; }
+
+    /// <summary>Whether a request may be sent before the one ahead of it is answered.</summary>
+    public virtual bool AllowsPipelining => options.Pipelining;
+
+    /// <summary>How long the server may stay silent while it owes a reply, zero for ever, and the option that says so.</summary>
+    public virtual (TimeSpan Limit, string Option) ResponseTimeout => (options.SocketTimeout, "socketTimeout");
+
     /// <summary>Hands the whole messages in <paramref name="bytes"/> to the handler and keeps any part of one.</summary>
     /// <returns>How many bytes it took: at least one, and fewer than all after inflating a frame, so that backpressure can apply.</returns>
     public abstract int Decode(ReadOnlySpan<byte> bytes, IMessageHandler handler);
@@ -47,7 +56,7 @@ internal abstract class WireProtocol(MySqlOptions options)
     public abstract IEnumerable<string> SessionAssignments();
 
     /// <summary>An exchange is over: the protocol brings <see cref="State"/> up to date and decides whether it needs a follow-up.</summary>
-    public abstract void OnFinished(Command command, Exception? error);
+    public abstract void OnFinished(Command command, bool hasRun, Exception? error);
 
     /// <summary>KILL QUERY was sent to this connection, and may have arrived after its statement ended.</summary>
     public abstract void OnKilled();

@@ -38,6 +38,8 @@ internal sealed class ClassicProtocol : WireProtocol
 
     public override (string Idle, string Write) TimeoutVariables => ("wait_timeout", "net_write_timeout");
 
+    public override string PacketLimitVariable => "max_allowed_packet";
+
     // Without DEPRECATE_EOF, a change made by a query has no packet to be reported in.
     private bool TracksSession => Has(Capabilities.SessionTrack | Capabilities.DeprecateEof);
 
@@ -89,9 +91,12 @@ internal sealed class ClassicProtocol : WireProtocol
             yield return $"character_set_results = {values.ResultCharacterSet?.Name ?? "NULL"}";
     }
 
-    public override void OnFinished(Command command, Exception? error)
+    public override void OnFinished(Command command, bool hasRun, Exception? error)
     {
         Framing.Decoder.StartReply();
+        if (!hasRun)
+            return;
+
         State.HasLeftovers |= StatusPackets.SawStateChange && !command.IsHousekeeping;
         StatusPackets.SawStateChange = false;
         State.OnFinished(command, error);

@@ -1,0 +1,47 @@
+using Reactive.MySql.Protocol;
+
+namespace Reactive.MySql.Connections;
+
+/// <summary>The driver's own calls on a connection. Each posts before its first await, so that several can be pipelined.</summary>
+internal static class ConnectionCalls
+{
+    private static readonly TimeSpan CloseTimeout = TimeSpan.FromSeconds(2);
+
+    /// <summary>Runs a housekeeping statement and returns its rows.</summary>
+    public static Task<List<Row>> RunAsync(this Connection connection, Sql sql, CancellationToken cancellationToken) =>
+        connection.RunAsync(StatementCommand.Housekeeping(sql), cancellationToken);
+
+    public static async Task<List<Row>> RunAsync(this Connection connection, Command command, CancellationToken cancellationToken)
+    {
+        var request = new Request(command, RowDelivery.KeptStream) { Token = cancellationToken };
+        using CancellationTokenRegistration registration = request.AbortOn(cancellationToken);
+        connection.Post(request);
+        List<Row> rows = [];
+        while (await request.Feed.ReadAsync().ConfigureAwait(false) is { } chunk)
+        {
+            for (int i = 0; i < chunk.Rows?.Count; i++)
+                rows.Add(chunk.Rows[i]);
+        }
+
+        return rows;
+    }
+
+    public static CancellationTokenRegistration AbortOn(this Request request, CancellationToken cancellationToken) =>
+        cancellationToken.UnsafeRegister(static (state, token) => ((Request)state!).Abort(new OperationCanceledException(token)), request);
+
+    /// <summary>Stops what is running, says goodbye and closes. It never throws, and gives a silent server two seconds.</summary>
+    public static async Task CloseAsync(this Connection connection)
+    {
+        connection.ExpectClose();
+        connection.AbortRequests(request => !request.Command.IsHousekeeping, mayHaveApplied =>
+        {
+            var closed = new ObjectDisposedException(nameof(MySqlClient), "The client was disposed while the statement ran.");
+            return mayHaveApplied ? ConnectionLoss.OutcomeUnknown(closed) : closed;
+        });
+
+        // The server answers Quit by closing, which confirms that it has released the session.
+        using var deadline = new CancellationTokenSource(CloseTimeout);
+        await ((Task)connection.RunAsync(ControlCommand.Quit, deadline.Token)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        connection.Abort(null);
+    }
+}

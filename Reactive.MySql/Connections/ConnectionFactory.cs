@@ -1,0 +1,117 @@
+using System.Net.Sockets;
+using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Logging.Abstractions;
+using Reactive.MySql.Protocol;
+using Reactive.MySql.Protocol.Classic;
+using Reactive.MySql.Transport;
+
+namespace Reactive.MySql.Connections;
+
+/// <summary>Opens connections to one host: link, login and session set-up, all within <c>connectTimeout</c>.</summary>
+internal sealed class ConnectionFactory
+{
+    public ConnectionFactory(MySqlHost host, MySqlOptions options)
+    {
+        (Host, Options) = (host, options);
+        Logger = options.LoggerFactory?.CreateLogger("Reactive.MySql.Connection") ?? NullLogger.Instance;
+        Killer = new Killer(this);
+    }
+
+    public MySqlHost Host { get; }
+
+    /// <summary>The options with this host's own settings applied.</summary>
+    public MySqlOptions Options { get; }
+
+    public ILogger Logger { get; }
+
+    public Killer Killer { get; }
+
+    private string HostName => Options.Paranoid ? "the server" : Host.ToString();
+
+    /// <summary>A connection for the application's work, which its interceptors see.</summary>
+    public async Task<Connection> OpenAsync(CancellationToken cancellationToken)
+    {
+        Connection connection;
+        try
+        {
+            connection = await OpenAsync(Options.Database, cancellationToken).ConfigureAwait(false);
+        }
+        catch (MySqlException error) when (error.Code == MySqlErrorCode.UnknownDatabase && Options.CreateDatabaseIfNotExist)
+        {
+            await CreateDatabaseAsync(cancellationToken).ConfigureAwait(false);
+            connection = await OpenAsync(Options.Database, cancellationToken).ConfigureAwait(false);
+        }
+
+        ConnectionEvents.Announce(connection);
+        return connection;
+    }
+
+    /// <summary>A connection for the driver's own work, with no database selected.</summary>
+    public Task<Connection> OpenSpareAsync(CancellationToken cancellationToken) => OpenAsync(database: null, cancellationToken);
+
+    private async Task<Connection> OpenAsync(string? database, CancellationToken cancellationToken)
+    {
+        using CancellationTokenSource deadline = Background.Deadline(Options.ConnectTimeout, Options.TimeProvider);
+        using CancellationTokenRegistration registration = cancellationToken.UnsafeRegister(_ => deadline.Cancel(), null);
+        Link? link = null;
+        Connection? connection = null;
+        try
+        {
+            string? password = Options.PasswordProvider is { } provider
+                ? await provider(Host, deadline.Token).AsTask().WaitAsync(deadline.Token).ConfigureAwait(false)
+                : Options.Password;
+            string? publicKey = Options.ServerRsaPublicKeyFile is { Length: > 0 } file ? PemText.Read(file) : null;
+            link = await Link.OpenAsync(Host, Options, deadline.Token).ConfigureAwait(false);
+
+            WireProtocol protocol = CreateProtocol();
+            var login = new LoginRequest(Host, Options) { Password = password, Database = database, IsLocal = link.IsLocal, ServerPublicKey = publicKey };
+
+            // Not every stream honours a token.
+            using (deadline.Token.UnsafeRegister(static state => ((Link)state!).Dispose(), link))
+                await new LoginRunner(protocol, protocol.Login(login)).RunAsync(link, deadline.Token).ConfigureAwait(false);
+
+            connection = new Connection(link, protocol, this);
+            await SessionSetup.PrepareAsync(connection, deadline.Token).ConfigureAwait(false);
+            return connection;
+        }
+        catch (Exception error)
+        {
+            connection?.Abort(null);
+            link?.Dispose();
+            cancellationToken.ThrowIfCancellationRequested();
+            if (deadline.IsCancellationRequested)
+                throw TimedOut(reached: link is not null);
+            if (link is not null && error is IOException or SocketException or ObjectDisposedException)
+                throw LostDuringLogin(error);
+            throw;
+        }
+    }
+
+    private WireProtocol CreateProtocol() => Options.Protocol switch
+    {
+        MySqlProtocol.Classic => new ClassicProtocol(Options),
+        _ => throw new NotSupportedException("The X Protocol is not available."),
+    };
+
+    private async Task CreateDatabaseAsync(CancellationToken cancellationToken)
+    {
+        Connection spare = await OpenSpareAsync(cancellationToken).ConfigureAwait(false);
+        try
+        {
+            await spare.RunAsync($"CREATE DATABASE IF NOT EXISTS {Sql.Name(Options.Database!)}", cancellationToken).ConfigureAwait(false);
+        }
+        finally
+        {
+            await spare.CloseAsync().ConfigureAwait(false);
+        }
+    }
+
+    private MySqlConnectionException TimedOut(bool reached) => new(
+        $"Could not {(reached ? "log in" : "connect")} to {HostName} within connectTimeout ({Options.ConnectTimeout.TotalMilliseconds:0} ms). "
+        + (reached ? "It accepted the connection but did not answer: it may be frozen, or not be a MySQL server." : "Check the address and any firewall."),
+        (int)MySqlErrorCode.CannotConnect, innerException: new TimeoutException());
+
+    private MySqlConnectionException LostDuringLogin(Exception error) => Options.Paranoid
+        ? new("The connection was lost during the login.")
+        : new($"The connection to {HostName} was lost during the login: {error.Message}", innerException: error);
+}

@@ -1,0 +1,83 @@
+using System.Globalization;
+using Reactive.MySql.Protocol;
+using Reactive.MySql.Statements;
+
+namespace Reactive.MySql.Connections;
+
+/// <summary>Why a connection ended, and what that means for each request that was on it.</summary>
+internal sealed class ConnectionLoss
+{
+    private const int XIdleTimeout = 1810;
+
+    private readonly Exception? _cause;
+    private readonly string _message;
+
+    public ConnectionLoss(Connection connection, Exception? cause, bool wasIdle)
+    {
+        bool isParanoid = connection.Protocol.Options.Paranoid;
+        _cause = isParanoid && cause is not (null or MySqlException) ? new IOException("The link failed.") : cause;
+        _message = _cause is null ? "The client closed the connection."
+            : $"The connection{(isParanoid ? "" : $" to {connection.Factory.Host}")} was lost: {_cause.Message.TrimEnd('.')}. {Diagnose(connection, wasIdle)}";
+    }
+
+    public bool IsDeliberate => _cause is null;
+
+    /// <summary>The server closed for idleness, so whatever crossed its notice on the wire was never read.</summary>
+    private bool ServerStoppedListening => _cause is MySqlConnectionException { Number: (int)MySqlErrorCode.IdleTimeout or XIdleTimeout };
+
+    /// <summary>Whether the request may have stored something that the end of its connection does not undo.</summary>
+    public static bool MayHaveApplied(ActiveRequest active) => active.Exchange is { MayHaveRun: true }
+        && active.Request.Command.Traits.HasFlag(active.RunsInTransaction ? SqlTraits.MayCommit : SqlTraits.MayWrite);
+
+    public static MySqlOutcomeUnknownException OutcomeUnknown(Exception cause) => new(
+        $"{cause.Message} The statement had been sent and may or may not have been applied; check before running it again.",
+        innerException: cause);
+
+    /// <summary>A new exception each time, since callers add their own stack traces and details to it.</summary>
+    public MySqlException ToException() => _cause switch
+    {
+        MySqlProtocolException => new MySqlProtocolException(_cause.Message, _cause),
+        MySqlException server => new MySqlConnectionException(_message, server.Number, server.SqlState, _cause),
+        null or IOException or TimeoutException or ObjectDisposedException or OperationCanceledException or System.Net.Sockets.SocketException
+            or System.Security.Authentication.AuthenticationException => new MySqlConnectionException(_message, innerException: _cause),
+        _ => new MySqlProtocolException($"The server's reply could not be read: {_cause.Message}", _cause),
+    };
+
+    /// <summary>Marks whether the request can move to another connection, and returns its error.</summary>
+    public Exception Apply(ActiveRequest active)
+    {
+        bool neverRan = active.Exchange is not { MayHaveRun: true } || ServerStoppedListening;
+        MySqlException error = ToException();
+
+        // A server that breaks the protocol would do so again.
+        active.Request.CanMove = neverRan && !active.HasUploaded && (active.Exchange is null || error is not MySqlProtocolException);
+        if (active.Error is not (null or MySqlConnectionException))
+            return active.Error;
+        return !neverRan && MayHaveApplied(active) && !active.AwaitsCaller ? OutcomeUnknown(error) : error;
+    }
+
+    private static string Diagnose(Connection connection, bool wasIdle)
+    {
+        ServerInfo server = connection.State.Server;
+        ConnectionClock clock = connection.Clock;
+        (string idleVariable, string writeVariable) = connection.Protocol.TimeoutVariables;
+        TimeSpan idle = wasIdle ? clock.Silence : clock.IdleBeforeWork;
+
+        // The server's timer starts a little before the client's.
+        if (!wasIdle && clock.LongestPause / 0.8 >= server.WriteTimeout)
+        {
+            return $"The result was left unread for {Seconds(clock.LongestPause)}, and the server's {writeVariable} is {Seconds(server.WriteTimeout)}. "
+                + "Read faster, or raise netTimeoutForStreamingResults.";
+        }
+
+        if (idle / 0.8 >= server.IdleTimeout)
+            return $"It had been idle for {Seconds(idle)}, and the server's {idleVariable} is {Seconds(server.IdleTimeout)}. Raise that, or hold sessions for less time.";
+        if (!wasIdle && clock.LongestPause.TotalSeconds >= 1)
+            return $"The result was left unread for {Seconds(clock.LongestPause)}; the likely cause is the server's {writeVariable} (see netTimeoutForStreamingResults).";
+        return idle.TotalSeconds >= 1
+            ? $"It had been idle for {Seconds(idle)}; the likely cause is the server's {idleVariable}, a firewall's idle limit, or a restart."
+            : $"It had been idle for {Seconds(idle)}; the likely cause is a restart, a KILL or the network.";
+    }
+
+    private static string Seconds(TimeSpan time) => string.Create(CultureInfo.InvariantCulture, $"{time.TotalSeconds:0.#} s");
+}

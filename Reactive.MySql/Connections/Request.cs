@@ -1,0 +1,85 @@
+using Reactive.MySql.Protocol;
+
+namespace Reactive.MySql.Connections;
+
+/// <summary>A command on its way from a caller to a connection, and the feed that brings the answer back.</summary>
+internal sealed class Request(Command command, RowDelivery delivery = RowDelivery.Discard)
+{
+    private CancellationTokenSource? _aborted;
+    private volatile Connection? _connection;
+
+    public Command Command => command;
+
+    public RowDelivery Delivery => delivery;
+
+    public ResultFeed Feed { get; } = new();
+
+    public IRequestOwner? Owner { get; set; }
+
+    public RequestGuard? Guard { get; set; }
+
+    /// <summary>The caller's token. Requests with the same one are cancelled together, and so may be pipelined.</summary>
+    public CancellationToken Token { get; init; }
+
+    public bool HasTimeout { get; init; }
+
+    /// <summary>Requests of one group are pipelined whatever else holds; their sender has seen to it that this is safe.</summary>
+    public object? Group { get; set; }
+
+    /// <summary>The most rows to deliver from each result; zero for all.</summary>
+    public long MaxRows { get; init; }
+
+    /// <summary>Set on a timeout under <c>queryTimeoutKillsConnection</c>.</summary>
+    public bool ClosesConnection { get; set; }
+
+    /// <summary>The connection that it was last posted to.</summary>
+    public Connection? Connection { get => _connection; set => _connection = value; }
+
+    /// <summary>Whether it failed before the server could act on it, with nothing of the caller's consumed, so that it may run elsewhere.</summary>
+    public bool CanMove { get; set; }
+
+    /// <summary>How often it has moved.</summary>
+    public int Moves { get; set; }
+
+    /// <summary>The sum of its results so far.</summary>
+    public ExecuteResult Total { get; set; }
+
+    public long RowCount { get; set; }
+
+    /// <summary>Whether the server said that it found no good index.</summary>
+    public bool MissedIndex { get; set; }
+
+    public bool IsAborted => Feed.IsAborted;
+
+    public bool IsStream => delivery >= RowDelivery.Stream;
+
+    /// <summary>Cancelled when the request is aborted; for waits made on its behalf.</summary>
+    public CancellationToken AbortToken
+    {
+        get
+        {
+            Interlocked.CompareExchange(ref _aborted, new CancellationTokenSource(), null);
+            if (IsAborted)
+                _aborted.Cancel();
+            return _aborted.Token;
+        }
+    }
+
+    /// <summary>Releases the caller at once, with <paramref name="reason"/> if it is still reading, and has the statement stopped.</summary>
+    public void Abort(Exception? reason)
+    {
+        if (!Feed.Abort(reason))
+            return;
+        Volatile.Read(ref _aborted)?.Cancel();
+        Connection?.OnAbandoned();
+    }
+
+    /// <summary>Hands it back to its owner, or straight to its caller if it has none.</summary>
+    public void Finish(Connection connection, Exception? error)
+    {
+        if (Owner is { } owner)
+            owner.OnFinished(this, connection, error);
+        else
+            Feed.Complete(error);
+    }
+}

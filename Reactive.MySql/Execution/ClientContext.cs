@@ -1,0 +1,69 @@
+using System.Runtime.ExceptionServices;
+using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Logging.Abstractions;
+using Reactive.MySql.Protocol;
+using Reactive.MySql.Routing;
+using Reactive.MySql.Values;
+
+namespace Reactive.MySql.Execution;
+
+/// <summary>What a client shares with its read-only side and its sessions.</summary>
+internal sealed partial class ClientContext : IAsyncDisposable
+{
+    private readonly CancellationTokenSource _disposed = new();
+
+    public ClientContext(MySqlOptions options)
+    {
+        options.Validate();
+        Options = options;
+        Values = CharacterSetOptions.InitialContext(options);
+        Logger = options.LoggerFactory?.CreateLogger("Reactive.MySql.Client") ?? NullLogger.Instance;
+        Router = new Router(options, Logger);
+        foreach ((string name, string reason) in options.IgnoredOptions)
+            LogInertOption(Logger, name, reason);
+    }
+
+    public MySqlOptions Options { get; }
+
+    /// <summary>How values are read when no connection is involved.</summary>
+    public ValueContext Values { get; }
+
+    public ILogger Logger { get; }
+
+    public Router Router { get; }
+
+    /// <summary>Cancelled when the client is disposed, to end the work that runs on its behalf.</summary>
+    public CancellationToken Disposed => _disposed.Token;
+
+    public IObservable<T> Observe<T>(IAsyncEnumerable<T> source) => new StreamObservable<T>(source, Logger);
+
+    /// <summary>Passes an error through the exception interceptors in order, until one makes something other than a MySqlException of it.</summary>
+    public Exception Intercept(MySqlException error)
+    {
+        Exception result = error;
+        foreach (Func<MySqlException, Exception?> interceptor in Options.ExceptionInterceptors)
+            result = result is MySqlException current ? interceptor(current) ?? current : result;
+        return result;
+    }
+
+    public async Task InterceptAsync(Task work)
+    {
+        try
+        {
+            await work.ConfigureAwait(false);
+        }
+        catch (MySqlException error)
+        {
+            ExceptionDispatchInfo.Throw(Intercept(error));
+        }
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await _disposed.CancelAsync().ConfigureAwait(false);
+        await Router.DisposeAsync().ConfigureAwait(false);
+    }
+
+    [LoggerMessage(200, LogLevel.Information, "The option {Option} is accepted and changes nothing: {Reason}")]
+    private static partial void LogInertOption(ILogger logger, string option, string reason);
+}

@@ -1,0 +1,41 @@
+using System.Reactive.Disposables;
+using Reactive.MySql.Connections;
+using Reactive.MySql.Statements;
+
+namespace Reactive.MySql.Execution;
+
+/// <summary>Enforces a statement's timeout. It counts the time that the caller waits, and not the time that the caller takes over its rows.</summary>
+internal sealed class CommandTimer(Request request, TimeSpan limit, MySqlOptions options) : IDisposable
+{
+    private ITimer? _timer;
+    private TimeSpan _used;
+
+    /// <summary>Runs the clock until the result is disposed.</summary>
+    public IDisposable Run()
+    {
+        long started = options.TimeProvider.GetTimestamp();
+        _timer ??= options.TimeProvider.CreateTimer(_ => Expire(), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
+        _timer.Change(_used < limit ? limit - _used : TimeSpan.Zero, Timeout.InfiniteTimeSpan);
+        return Disposable.Create(() =>
+        {
+            _timer.Change(Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
+            _used += options.TimeProvider.GetElapsedTime(started);
+        });
+    }
+
+    public void Restart() => _used = TimeSpan.Zero;
+
+    public void Dispose() => _timer?.Dispose();
+
+    private void Expire()
+    {
+        request.ClosesConnection = options.QueryTimeoutKillsConnection;
+        bool mayTakeEffect = request.Connection is not null && (request.Command.Traits & (SqlTraits.MayWrite | SqlTraits.MayCommit)) != 0;
+        var timeout = new MySqlTimeoutException(
+            $"The statement did not finish within its timeout of {limit.TotalMilliseconds:0} ms, and is being stopped. Raise commandTimeout, or use Sql.WithTimeout.")
+        {
+            MayTakeEffect = mayTakeEffect,
+        };
+        request.Abort(mayTakeEffect ? timeout.Explain("It may still take effect, if it ends before the server can stop it.") : timeout);
+    }
+}

@@ -1,0 +1,206 @@
+using Reactive.MySql.Connections;
+using Reactive.MySql.Protocol;
+using Reactive.MySql.Statements;
+
+namespace Reactive.MySql.Execution;
+
+/// <summary>A transaction that the driver began on a session, from its start to its end, and the guard that keeps later calls inside it.</summary>
+internal sealed class OpenTransaction : IAsyncDisposable
+{
+    public static readonly StatementCommand Rollback = StatementCommand.Housekeeping(
+        $"ROLLBACK AND NO CHAIN NO RELEASE", SqlTraits.EndsTransaction | SqlTraits.Rollback | SqlTraits.Barrier);
+
+    private static readonly StatementCommand AutoCommitOff = StatementCommand.Housekeeping($"SET autocommit = 0", SqlTraits.Barrier);
+    private static readonly StatementCommand AutoCommitOn = StatementCommand.Housekeeping($"SET autocommit = 1", SqlTraits.Barrier);
+
+    private readonly MySqlSession _session;
+    private readonly Command[] _rollback;
+    private readonly Command _begin;
+    private readonly Command? _prelude;
+    private int? _transactionsEnded;
+    private bool _hasBegun;
+    private bool _turnedAutoCommitOff;
+    private int _isOver;
+
+    private OpenTransaction(MySqlSession session, Command? prelude, Command begin, Command[] rollback)
+    {
+        (_session, _prelude, _begin, _rollback) = (session, prelude, begin, rollback);
+        Guard = Check;
+    }
+
+    public RequestGuard Guard { get; }
+
+    /// <summary>Lets work go on after a statement such as CREATE TABLE has committed the transaction, as ADO.NET tools expect.</summary>
+    public bool AllowsImplicitCommit { get; set; }
+
+    private IReadOnlyList<ConnectionInterceptor> Interceptors => _session.Context.Options.ConnectionInterceptors;
+
+    /// <param name="session">The session, whose later calls are all part of the transaction.</param>
+    /// <param name="prelude">What to send just before, in the same round trip.</param>
+    /// <param name="begin">The command that opens it.</param>
+    /// <param name="rollback">The commands that undo it. Only the last one's failure counts.</param>
+    /// <param name="cancellationToken">Cancels the wait, and with it the transaction.</param>
+    public static async Task<OpenTransaction> BeginAsync(
+        MySqlSession session, Command? prelude, Command begin, Command[] rollback, CancellationToken cancellationToken)
+    {
+        cancellationToken.ThrowIfCancellationRequested();
+        var transaction = new OpenTransaction(session, prelude, begin, rollback);
+        session.Lease.Enter(transaction);
+        try
+        {
+            Task first = prelude is null ? Task.CompletedTask : session.RunAsync(prelude, cancellationToken);
+            await Task.WhenAll(first, session.RunAsync(begin, cancellationToken)).ConfigureAwait(false);
+            foreach (ConnectionInterceptor interceptor in transaction.Interceptors)
+                interceptor.OnTransactionBegun(session.Connection);
+            return transaction;
+        }
+        catch
+        {
+            // The rollback is queued before this returns, so a cancelled caller need not wait for it.
+            session.Lease.Leave(transaction);
+            if (transaction._hasBegun || cancellationToken.IsCancellationRequested)
+                transaction.UndoAsync(onlyIfBegun: true).Forget();
+            throw;
+        }
+    }
+
+    public void ThrowIfOver()
+    {
+        if (_isOver != 0)
+            throw new InvalidOperationException("The transaction has already been committed or rolled back.");
+    }
+
+    /// <summary>
+    /// Makes it safe to pipeline statements inside it. Should one of them lose a deadlock, those sent behind it then open a new
+    /// transaction, which is rolled back, where they would otherwise each commit.
+    /// </summary>
+    public async Task ProtectPipelineAsync(CancellationToken cancellationToken)
+    {
+        if (_turnedAutoCommitOff || !_session.Lease.Connection.State.AutoCommit)
+            return;
+        _turnedAutoCommitOff = true;
+        await _session.RunAsync(AutoCommitOff, cancellationToken).ConfigureAwait(false);
+    }
+
+    /// <summary>Ends it with <paramref name="commit"/>. After a failure it still has to be rolled back or disposed.</summary>
+    public async Task CommitAsync(Command commit, CancellationToken cancellationToken)
+    {
+        ThrowIfOver();
+        foreach (ConnectionInterceptor interceptor in Interceptors)
+            interceptor.OnCommitting(_session.Connection);
+        await _session.RunAsync(commit, cancellationToken).ConfigureAwait(false);
+        if (TryEnd())
+        {
+            await RestoreAutoCommitAsync().ConfigureAwait(false);
+            Announce(committed: true);
+        }
+    }
+
+    public async Task<ExecuteResult> RollbackAsync(CancellationToken cancellationToken)
+    {
+        cancellationToken.ThrowIfCancellationRequested();
+        if (!TryEnd())
+            ThrowIfOver();
+
+        Task<ExecuteResult> undone = UndoAsync(onlyIfBegun: false);
+        undone.Forget();
+        try
+        {
+            return await undone.WaitAsync(cancellationToken).ConfigureAwait(false);
+        }
+        finally
+        {
+            Announce(committed: false);
+        }
+    }
+
+    /// <summary>The session was reset or changed its user, which has rolled it back.</summary>
+    public void OnDiscarded()
+    {
+        if (TryEnd())
+            Announce(committed: false);
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        if (_isOver == 0)
+            await ((Task)RollbackAsync(CancellationToken.None)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    }
+
+    private bool TryEnd()
+    {
+        _session.Lease.Leave(this);
+        return Interlocked.Exchange(ref _isOver, 1) == 0;
+    }
+
+    private async Task<ExecuteResult> UndoAsync(bool onlyIfBegun)
+    {
+        Connection connection = _session.Lease.Connection;
+        Task<ExecuteResult>[] steps = [.. _rollback.Select(command => RunAsync(onlyIfBegun ? new IfBegun(this, command) : command))];
+        Task restored = RestoreAutoCommitAsync();
+        try
+        {
+            return await steps[^1].ConfigureAwait(false);
+        }
+        catch (Exception) when (!connection.IsOpen)
+        {
+            // The server rolls back when a connection ends.
+            return default;
+        }
+        finally
+        {
+            await Task.WhenAll([.. steps, restored]).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+
+        Task<ExecuteResult> RunAsync(Command command) => _session.RunAsync(command, CancellationToken.None);
+    }
+
+    // The guard keeps this from committing a transaction that a failed rollback left open.
+    private async Task RestoreAutoCommitAsync()
+    {
+        if (!_turnedAutoCommitOff)
+            return;
+        var request = new Request(AutoCommitOn) { Guard = static (_, state) => state.InTransaction ? new InvalidOperationException() : null };
+        _session.Lease.Connection.Post(request);
+        await ((Task)request.Feed.ReadAsync().AsTask()).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    }
+
+    private void Announce(bool committed)
+    {
+        foreach (ConnectionInterceptor interceptor in Interceptors)
+            interceptor.OnTransactionEnded(_session.Connection, committed);
+    }
+
+    private Exception? Check(Command command, SessionState state)
+    {
+        if (command == _prelude || command == _begin)
+        {
+            Exception? refusal = SessionLease.RefuseAfterFailure(state) ?? (state.InTransaction
+                ? new InvalidOperationException("A transaction begun with SQL is open on this session. Commit or roll it back first.")
+                : null);
+            _hasBegun |= refusal is null;
+            return refusal;
+        }
+
+        if (SessionLease.IsAlwaysAllowed(command))
+            return null;
+
+        // Nothing runs beside the BEGIN, so the first call after it sees the count that belongs to this transaction.
+        _transactionsEnded ??= state.InTransaction ? state.TransactionsEnded : -1;
+        if (_transactionsEnded == state.TransactionsEnded || (AllowsImplicitCommit && state.TransactionFailure is null))
+            return null;
+        return SessionLease.RefuseAfterFailure(state) ?? new MySqlTransactionAbortedException(
+            "An earlier statement ended the transaction: COMMIT, ROLLBACK, BEGIN, LOCK TABLES and DDL such as CREATE INDEX all do, and all but ROLLBACK "
+            + "commit the work before them. Roll back or dispose the transaction before using the session again.");
+    }
+
+    /// <summary>A rollback that must not touch a transaction of the caller's own, which made this one's BEGIN be refused.</summary>
+    private sealed class IfBegun(OpenTransaction transaction, Command rollback) : Command
+    {
+        public override SqlTraits Traits => rollback.Traits;
+
+        public override bool IsHousekeeping => true;
+
+        public override Exchange Begin(WireProtocol protocol, IResultSink sink) => (transaction._hasBegun ? rollback : ControlCommand.Fence).Begin(protocol, sink);
+    }
+}

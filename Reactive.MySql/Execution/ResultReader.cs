@@ -1,0 +1,119 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.ExceptionServices;
+using Reactive.MySql.Connections;
+using Reactive.MySql.Protocol;
+using Reactive.MySql.Statements;
+
+namespace Reactive.MySql.Execution;
+
+/// <summary>
+/// The caller's side of one execution, which every query method and adapter reads through. It submits the request, applies
+/// the token, the timeout and the hooks, and on disposal stops whatever is left.
+/// </summary>
+internal sealed class ResultReader : IDisposable
+{
+    private readonly CancellationTokenRegistration _registration;
+    private readonly ExecutionHooks? _hooks;
+    private readonly CommandTimer? _timer;
+    private ResultChunk? _current;
+
+    private ResultReader(
+        MySqlExecutor executor, Command command, RowDelivery delivery, TimeSpan? timeout, ExecutionHooks? hooks, object? group, CancellationToken cancellationToken)
+    {
+        MySqlOptions options = executor.Context.Options;
+        TimeSpan limit = options.EnableQueryTimeouts ? timeout ?? options.CommandTimeout : TimeSpan.Zero;
+        Request = new Request(command, delivery)
+        {
+            Token = cancellationToken,
+            HasTimeout = limit > TimeSpan.Zero,
+            Group = group,
+            MaxRows = command.IsHousekeeping ? 0 : options.MaxRows,
+        };
+        _hooks = hooks;
+        _timer = Request.HasTimeout ? new CommandTimer(Request, limit, options) : null;
+        _registration = Request.AbortOn(cancellationToken);
+        if (hooks?.TryAnswer(Request) != true)
+            executor.Submit(Request);
+    }
+
+    public Request Request { get; }
+
+    /// <summary>The sum of all its results, once the last has been read.</summary>
+    public ExecuteResult Total => Request.Total;
+
+    /// <summary>Whether stopping it early can undo nothing.</summary>
+    public bool OnlyReads => (Request.Command.Traits & (SqlTraits.MayWrite | SqlTraits.Barrier)) == 0;
+
+    public bool IsSingleCall => (Request.Command.Traits & (SqlTraits.Call | SqlTraits.SeveralStatements)) == SqlTraits.Call;
+
+    /// <summary>Runs the application's SQL. The request is queued before this returns.</summary>
+    public static ResultReader Start(MySqlExecutor executor, Sql sql, RowDelivery delivery, CancellationToken cancellationToken, object? group = null)
+    {
+        cancellationToken.ThrowIfCancellationRequested();
+        ExecutionHooks? hooks = ExecutionHooks.For(executor);
+        try
+        {
+            Statement statement = SqlBinder.Bind(hooks?.BeforeStatement(sql) ?? sql);
+            if ((statement.Traits & SqlTraits.LocalFile) != 0 && statement.Settings?.LocalData is null)
+                statement = LocalFiles.Attach(statement, executor.Context.Options);
+            return new ResultReader(executor, new StatementCommand(statement), delivery, statement.Settings?.Timeout, hooks, group, cancellationToken);
+        }
+        catch (Exception error) when (hooks is not null)
+        {
+            hooks.End(null, error);
+            throw;
+        }
+    }
+
+    /// <summary>Runs a command that is not the application's SQL, and that query interceptors therefore do not see.</summary>
+    public static ResultReader Start(MySqlExecutor executor, Command command, RowDelivery delivery, CancellationToken cancellationToken, object? group = null)
+    {
+        cancellationToken.ThrowIfCancellationRequested();
+
+        // A rollback that timed out unsent would leave its transaction open.
+        TimeSpan? timeout = command.Traits.HasFlag(SqlTraits.Rollback) ? TimeSpan.Zero : null;
+        return new ResultReader(executor, command, delivery, timeout, ExecutionHooks.For(executor), group, cancellationToken);
+    }
+
+    /// <summary>The next chunk, or null after the last. A pooled batch is valid until the next call.</summary>
+    public ValueTask<ResultChunk?> ReadAsync()
+    {
+        _current?.Rows?.Release();
+        _current = null;
+        return _hooks is null && _timer is null ? ReadPlainAsync() : ReadObservedAsync();
+    }
+
+    /// <summary>Gives the statement its whole timeout again, as each call on an ADO.NET reader does.</summary>
+    public void RestartTimeout() => _timer?.Restart();
+
+    public void Dispose()
+    {
+        _registration.Dispose();
+        _timer?.Dispose();
+        Request.Abort(null);
+        _current?.Rows?.Release();
+        _current = null;
+        _hooks?.End(Request, null);
+    }
+
+    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
+    private async ValueTask<ResultChunk?> ReadPlainAsync() => _current = await Request.Feed.ReadAsync().ConfigureAwait(false);
+
+    private async ValueTask<ResultChunk?> ReadObservedAsync()
+    {
+        try
+        {
+            ValueTask<ResultChunk?> read = Request.Feed.ReadAsync();
+            using (read.IsCompleted ? null : _timer?.Run())
+                _current = await read.ConfigureAwait(false);
+        }
+        catch (Exception error) when (_hooks is not null)
+        {
+            ExceptionDispatchInfo.Throw(await _hooks.FailAsync(Request, error).ConfigureAwait(false));
+        }
+
+        if (_current is null)
+            _hooks?.End(Request, null);
+        return _current;
+    }
+}

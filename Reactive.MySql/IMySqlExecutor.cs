@@ -1,0 +1,29 @@
+using System.Diagnostics.CodeAnalysis;
+using Reactive.MySql.Values;
+
+namespace Reactive.MySql;
+
+/// <summary>Runs SQL. A client, its read-only side and a session all offer this, so that code and test doubles can take any of them.</summary>
+public interface IMySqlExecutor
+{
+    /// <summary>Streams rows, which are safe to keep. The query runs each time the sequence is enumerated.</summary>
+    IAsyncEnumerable<Row> Query(Sql sql, CancellationToken cancellationToken = default);
+
+    /// <summary>Streams rows as records, classes, tuples or single values. Names match ignoring case and underscores.</summary>
+    IAsyncEnumerable<T> Query<[DynamicallyAccessedMembers(RowMapper.Members)] T>(Sql sql, CancellationToken cancellationToken = default);
+
+    /// <summary>Streams what <paramref name="map"/> makes of each row, with no reflection.</summary>
+    IAsyncEnumerable<T> Query<T>(Sql sql, Func<Row, T> map, CancellationToken cancellationToken = default);
+
+    /// <summary>Pushes rows to each subscriber, one at a time. The query runs once for each subscription, at the pace of its observer.</summary>
+    IObservable<Row> Observe(Sql sql, CancellationToken cancellationToken = default);
+
+    /// <summary>Pushes rows to each subscriber as records, classes, tuples or single values.</summary>
+    IObservable<T> Observe<[DynamicallyAccessedMembers(RowMapper.Members)] T>(Sql sql, CancellationToken cancellationToken = default);
+
+    /// <summary>The first value of the first row. With no row it is null, or an error if <typeparamref name="T"/> cannot be null.</summary>
+    Task<T> ScalarAsync<T>(Sql sql, CancellationToken cancellationToken = default);
+
+    /// <summary>Runs a statement to its end, discarding any rows.</summary>
+    Task<ExecuteResult> ExecuteAsync(Sql sql, CancellationToken cancellationToken = default);
+}

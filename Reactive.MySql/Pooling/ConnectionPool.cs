@@ -1,0 +1,301 @@
+using System.Diagnostics.CodeAnalysis;
+using Reactive.MySql.Connections;
+using Reactive.MySql.Protocol;
+
+namespace Reactive.MySql.Pooling;
+
+/// <summary>Hears how a pool's attempts to reach its host turn out. Called outside the pool's lock.</summary>
+internal interface IPoolObserver
+{
+    void OnOpened(Connection connection);
+
+    void OnOpenFailed(Exception error);
+
+    void OnLost(MySqlException error);
+}
+
+/// <summary>
+/// The connections to one host. Callers wait in line and take whichever connection comes free first, returned or newly opened;
+/// opening and cleaning happen in the background.
+/// </summary>
+internal sealed class ConnectionPool(ConnectionFactory factory, IPoolObserver observer) : IAsyncDisposable
+{
+    private const int MostConcurrentOpens = 8;
+
+    private readonly Lock _gate = new();
+    private readonly HashSet<Connection> _all = [];
+    private readonly List<(Connection Connection, long Since)> _idle = [];
+    private readonly LinkedList<TaskCompletionSource<Connection>> _waiters = [];
+    private readonly CancellationTokenSource _disposed = new();
+    private TaskCompletionSource? _drained;
+    private ITimer? _sweeper;
+    private int _opening;
+    private int _resetting;
+
+    public ConnectionFactory Factory => factory;
+
+    /// <summary>The open connections, how many of them are idle, and the callers in line.</summary>
+    public (int Open, int Idle, int Waiting) Counts
+    {
+        get
+        {
+            lock (_gate)
+                return (_all.Count, _idle.Count, _waiters.Count);
+        }
+    }
+
+    private MySqlOptions Options => factory.Options;
+
+    /// <summary>Takes the most recently used idle connection. None is idle while anyone waits, so this jumps no queue.</summary>
+    public bool TryRent([NotNullWhen(true)] out Connection? connection)
+    {
+        lock (_gate)
+        {
+            while (_idle.Count > 0)
+            {
+                connection = _idle[^1].Connection;
+                _idle.RemoveAt(_idle.Count - 1);
+                if (connection.IsOpen && !IsTooOld(connection))
+                    return true;
+                Background.Run(connection.CloseAsync);
+            }
+        }
+
+        connection = null;
+        return false;
+    }
+
+    /// <exception cref="MySqlTimeoutException">Every connection stayed in use for all of <c>connectTimeout</c>.</exception>
+    public async ValueTask<Connection> RentAsync(CancellationToken cancellationToken)
+    {
+        cancellationToken.ThrowIfCancellationRequested();
+        var waiter = new LinkedListNode<TaskCompletionSource<Connection>>(new(TaskCreationOptions.RunContinuationsAsynchronously));
+        lock (_gate)
+        {
+            ObjectDisposedException.ThrowIf(_drained is not null, typeof(MySqlClient));
+            if (TryRent(out Connection? idle))
+                return idle;
+            _waiters.AddLast(waiter);
+            OpenAsNeeded();
+        }
+
+        using CancellationTokenSource deadline = Background.Deadline(Options.ConnectTimeout, Options.TimeProvider);
+        using CancellationTokenRegistration timeout = deadline.Token.UnsafeRegister(_ => Dismiss(waiter, Exhausted), null);
+        using CancellationTokenRegistration cancel = cancellationToken.UnsafeRegister((_, token) => Dismiss(waiter, () => new OperationCanceledException(token)), null);
+        return await waiter.Value.Task.ConfigureAwait(false);
+    }
+
+    /// <summary>Takes a connection back. It never blocks: one that is still busy, or that needs a reset, is seen to in the background.</summary>
+    public void Return(Connection connection)
+    {
+        bool isQuiet = connection.IsQuiet;
+        if (isQuiet && !NeedsReset(connection))
+        {
+            Release(connection);
+            return;
+        }
+
+        // A reset takes one round trip, far less than a login, so callers wait for it. Stopping a statement may take long.
+        lock (_gate)
+            _resetting += isQuiet ? 1 : 0;
+        Background.Run(() => CleanAsync(connection, isCounted: isQuiet));
+    }
+
+    /// <summary>Refuses new callers, and completes when every connection has been returned and closed.</summary>
+    public Task DrainAsync()
+    {
+        lock (_gate)
+        {
+            _drained ??= new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+            _sweeper?.Dispose();
+            _idle.ForEach(idle => Background.Run(idle.Connection.CloseAsync));
+            _idle.Clear();
+            OpenAsNeeded();
+            return _drained.Task;
+        }
+    }
+
+    /// <summary>Cancels waiting callers and running statements, and closes every connection.</summary>
+    public async ValueTask DisposeAsync()
+    {
+        Task drained = DrainAsync();
+        Connection[] connections;
+        lock (_gate)
+        {
+            FailWaiters(_waiters.Count, new ObjectDisposedException(nameof(MySqlClient)));
+            connections = [.. _all];
+            OpenAsNeeded();
+        }
+
+        await _disposed.CancelAsync().ConfigureAwait(false);
+        await Task.WhenAll([drained, .. connections.Select(connection => connection.CloseAsync())]).ConfigureAwait(false);
+    }
+
+    private bool NeedsReset(Connection connection) => Options.ConnectionReset == MySqlConnectionReset.Always
+        || connection.State is not { HasLeftovers: false, InTransaction: false, TransactionFailure: null, AutoCommit: true };
+
+    private bool IsTooOld(Connection connection) => Options.ConnectionLifetime > TimeSpan.Zero && connection.Clock.Age >= Options.ConnectionLifetime;
+
+    private bool CanReuse(Connection connection) => Options.Pooling && connection.Baseline is not null && !IsTooOld(connection);
+
+    private async Task CleanAsync(Connection connection, bool isCounted)
+    {
+        bool isClean = false;
+        try
+        {
+            await connection.RunAsync(ControlCommand.Fence, CancellationToken.None).ConfigureAwait(false);
+            using CancellationTokenSource deadline = Background.Deadline(Options.ConnectTimeout, Options.TimeProvider);
+            isClean = !NeedsReset(connection) || (CanReuse(connection) && await SessionSetup.ResetAsync(connection, deadline.Token).ConfigureAwait(false));
+        }
+        catch (Exception error) when (error is MySqlException or OperationCanceledException or InvalidOperationException or InvalidCastException)
+        {
+            // Nobody is waiting for this connection in particular; it is replaced.
+        }
+
+        lock (_gate)
+        {
+            _resetting -= isCounted ? 1 : 0;
+            if (isClean)
+                Release(connection);
+            else
+                Background.Run(connection.CloseAsync);
+            OpenAsNeeded();
+        }
+    }
+
+    private void Release(Connection connection, bool isNew = false)
+    {
+        lock (_gate)
+        {
+            if (!connection.IsOpen)
+                return;
+
+            bool isReusable = CanReuse(connection);
+            if ((isReusable || isNew) && _waiters.First is { } first)
+            {
+                _waiters.RemoveFirst();
+                first.Value.SetResult(connection);
+            }
+            else if (isReusable && _drained is null)
+            {
+                _idle.Add((connection, Options.TimeProvider.GetTimestamp()));
+            }
+            else
+            {
+                Background.Run(connection.CloseAsync);
+            }
+        }
+    }
+
+    private void OpenAsNeeded(bool fillToMinimum = false)
+    {
+        // Until one connection has succeeded, one attempt stands for all the callers.
+        int limit = _all.Count == 0 ? 1 : MostConcurrentOpens;
+        int minimum = fillToMinimum && _drained is null && Options.Pooling ? Options.MinPoolSize : 0;
+        while (_opening < limit && _all.Count + _opening < Options.MaxPoolSize
+            && (_waiters.Count > _opening + _resetting || _all.Count + _opening < minimum))
+        {
+            _opening++;
+            Background.Run(OpenAsync);
+        }
+
+        if (_all.Count + _opening == 0)
+            _drained?.TrySetResult();
+    }
+
+    private async Task OpenAsync()
+    {
+        Connection connection;
+        try
+        {
+            connection = await factory.OpenAsync(_disposed.Token).ConfigureAwait(false);
+        }
+        catch (Exception error)
+        {
+            OnOpenFailed(error);
+            return;
+        }
+
+        observer.OnOpened(connection);
+        lock (_gate)
+        {
+            _opening--;
+            _all.Add(connection);
+            _sweeper ??= _drained is null ? Options.TimeProvider.CreateTimer(_ => Sweep(), null, SweepInterval(), SweepInterval()) : null;
+            Release(connection, isNew: true);
+            OpenAsNeeded(fillToMinimum: connection.Baseline is not null);
+        }
+
+        MySqlException? failure = await connection.Closed.ConfigureAwait(false);
+        if (failure is not null)
+            observer.OnLost(failure);
+        lock (_gate)
+        {
+            _all.Remove(connection);
+            _idle.RemoveAll(idle => idle.Connection == connection);
+            OpenAsNeeded();
+        }
+    }
+
+    private void OnOpenFailed(Exception error)
+    {
+        if (!_disposed.IsCancellationRequested)
+            observer.OnOpenFailed(error);
+        lock (_gate)
+        {
+            _opening--;
+
+            // While other connections work, the rest of the line can still get one of those.
+            FailWaiters(_all.Any(connection => connection.IsOpen) ? 1 : _waiters.Count, error);
+            OpenAsNeeded();
+        }
+    }
+
+    private void FailWaiters(int count, Exception error)
+    {
+        for (; count > 0 && _waiters.First is { } first; count--)
+        {
+            _waiters.RemoveFirst();
+            first.Value.SetException(error);
+        }
+    }
+
+    // Whoever takes the waiter out of the line completes it, so a cancelled wait can never be handed a connection.
+    private void Dismiss(LinkedListNode<TaskCompletionSource<Connection>> waiter, Func<Exception?> reason)
+    {
+        lock (_gate)
+        {
+            if (waiter.List is null || reason() is not { } error)
+                return;
+            _waiters.Remove(waiter);
+            waiter.Value.SetException(error);
+        }
+    }
+
+    // An attempt to connect has the same limit, and will say more about why it failed.
+    private MySqlTimeoutException? Exhausted() => _all.Count == 0 && _opening > 0 ? null : new(
+        $"No connection came free within connectTimeout ({Options.ConnectTimeout.TotalMilliseconds:0} ms): {_all.Count} are in use, and maxPoolSize is "
+        + $"{Options.MaxPoolSize}. Dispose sessions and finish or dispose queries promptly, or raise maxPoolSize.",
+        number: 0);
+
+    private TimeSpan SweepInterval() => new[] { Options.ConnectionIdleTimeout / 4, Options.ConnectionLifetime / 4, TimeSpan.FromSeconds(5) }
+        .Where(interval => interval >= TimeSpan.FromMilliseconds(1)).Min();
+
+    private void Sweep()
+    {
+        lock (_gate)
+        {
+            int spare = _all.Count - Options.MinPoolSize;
+            _idle.RemoveAll(idle =>
+            {
+                bool isUnused = Options.ConnectionIdleTimeout > TimeSpan.Zero && Options.TimeProvider.GetElapsedTime(idle.Since) >= Options.ConnectionIdleTimeout;
+                if (!IsTooOld(idle.Connection) && !(isUnused && spare > 0))
+                    return false;
+                spare--;
+                Background.Run(idle.Connection.CloseAsync);
+                return true;
+            });
+            OpenAsNeeded(fillToMinimum: true);
+        }
+    }
+}
