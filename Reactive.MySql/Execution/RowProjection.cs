@@ -10,7 +10,10 @@ internal abstract class RowProjection<T>
     public abstract RowDelivery Delivery { get; }
 
     /// <summary>Called at the start of each result, rows or none, so that a column that does not fit is always reported.</summary>
-    public abstract RowMapper<T> For(ColumnSet columns);
+    /// <returns>What <see cref="Map"/> needs for this result.</returns>
+    public virtual object? Prepare(ColumnSet columns) => null;
+
+    public abstract T Map(object? prepared, RowBatch batch, int index);
 }
 
 /// <summary>Projections that show each <see cref="Row"/> to the application, which may keep it.</summary>
@@ -22,16 +25,9 @@ internal static class RowProjection
 
     private sealed class ByFunction<T>(Func<Row, T> map) : RowProjection<T>
     {
-        private readonly Mapper _mapper = new(map);
-
         public override RowDelivery Delivery => RowDelivery.KeptStream;
 
-        public override RowMapper<T> For(ColumnSet columns) => _mapper;
-
-        private sealed class Mapper(Func<Row, T> map) : RowMapper<T>
-        {
-            public override T Map(RowBatch batch, int index) => map(batch[index]);
-        }
+        public override T Map(object? prepared, RowBatch batch, int index) => map(batch[index]);
     }
 }
 
@@ -42,5 +38,7 @@ internal sealed class MappedProjection<[DynamicallyAccessedMembers(RowMapper.Mem
 
     public override RowDelivery Delivery => RowDelivery.Stream;
 
-    public override RowMapper<T> For(ColumnSet columns) => RowMapper<T>.For(columns);
+    public override object Prepare(ColumnSet columns) => RowMapper<T>.For(columns);
+
+    public override T Map(object? prepared, RowBatch batch, int index) => ((RowMapper<T>)prepared!).Map(batch, index);
 }

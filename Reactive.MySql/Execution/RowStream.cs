@@ -25,9 +25,10 @@ internal sealed class RowStream<T> : IAsyncEnumerable<T>
     // Written by hand, so that a row of the current batch costs no state machine.
     private sealed class Enumerator(RowStream<T> stream, CancellationToken token) : IAsyncEnumerator<T>
     {
+        private readonly RowProjection<T> _projection = stream._projection;
         private ResultReader? _reader;
         private CancellationTokenRegistration _registration;
-        private RowMapper<T>? _mapper;
+        private object? _prepared;
         private RowBatch? _batch;
         private int _index;
         private int _count;
@@ -41,7 +42,7 @@ internal sealed class RowStream<T> : IAsyncEnumerable<T>
         {
             if (_index >= _count || IsCancelled)
                 return NextBatchAsync();
-            Current = _mapper!.Map(_batch!, _index++);
+            Current = _projection.Map(_prepared, _batch!, _index++);
             return new ValueTask<bool>(true);
         }
 
@@ -68,11 +69,11 @@ internal sealed class RowStream<T> : IAsyncEnumerable<T>
                 if (chunk.Columns is null || chunk.HoldsOutParameters)
                     continue;
                 if (chunk.StartsResult)
-                    _mapper = stream._projection.For(chunk.Columns);
+                    _prepared = _projection.Prepare(chunk.Columns);
                 if (chunk.Rows is { } rows)
                 {
                     (_batch, _count, _index) = (rows, rows.Count, 1);
-                    Current = _mapper!.Map(rows, 0);
+                    Current = _projection.Map(_prepared, rows, 0);
                     return true;
                 }
             }
@@ -84,8 +85,8 @@ internal sealed class RowStream<T> : IAsyncEnumerable<T>
         private ResultReader Start()
         {
             ResultReader reader = stream._command is { } command
-                ? ResultReader.Start(stream._executor, command, stream._projection.Delivery, stream._token)
-                : ResultReader.Start(stream._executor, stream._sql, stream._projection.Delivery, stream._token);
+                ? ResultReader.Start(stream._executor, command, _projection.Delivery, stream._token)
+                : ResultReader.Start(stream._executor, stream._sql, _projection.Delivery, stream._token);
             if (token != stream._token)
                 _registration = reader.Request.AbortOn(token);
             return reader;
