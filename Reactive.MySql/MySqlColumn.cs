@@ -48,7 +48,9 @@ public sealed class MySqlColumn
     /// <summary>The column's name in its table; empty for an expression.</summary>
     public string OriginalName => _definition.OriginalName;
 
-    /// <summary>The most characters of text, bytes of binary data, bits of a <c>BIT</c> or digits of a <c>DECIMAL</c>; else the display width.</summary>
+    /// <summary>
+    /// The most characters of text, bytes of binary data, bits of a <c>BIT</c> or digits of a <c>DECIMAL</c>; else the display width.
+    /// </summary>
     public long Length => Type switch
     {
         MySqlType.Decimal => Math.Max(0, _definition.Length - (long)(Scale > 0 ? 1 : 0) - (IsUnsigned ? 0 : 1)),

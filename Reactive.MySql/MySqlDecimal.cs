@@ -27,7 +27,8 @@ public readonly struct MySqlDecimal : IEquatable<MySqlDecimal>
     /// <exception cref="FormatException">The text is not a plain decimal number of at most 65 digits.</exception>
     public static MySqlDecimal Parse(string text) => TryParse(text, out MySqlDecimal value)
         ? value
-        : throw new FormatException($"A MySqlDecimal is an optional sign and at most {MaxDigits} digits with an optional point, like -12.50.");
+        : throw new FormatException(
+            $"A MySqlDecimal is an optional sign and at most {MaxDigits} digits with an optional point, like -12.50.");
 
     /// <summary>Reads a number such as <c>-12.50</c>, or returns false.</summary>
     public static bool TryParse([NotNullWhen(true)] string? text, out MySqlDecimal value) => TryParse(text, MaxDigits, out value);

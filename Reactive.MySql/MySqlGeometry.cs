@@ -14,7 +14,8 @@ public sealed class MySqlGeometry : IEquatable<MySqlGeometry>
     public MySqlGeometry(uint srid, ReadOnlySpan<byte> wkb)
     {
         if (!StartsLikeWkb(wkb))
-            throw new ArgumentException("WKB starts with a byte order (0 or 1) and a four-byte shape type. Leave out the SRID.", nameof(wkb));
+            throw new ArgumentException(
+                "WKB starts with a byte order (0 or 1) and a four-byte shape type. Leave out the SRID.", nameof(wkb));
 
         Stored = new byte[SridLength + wkb.Length];
         BinaryPrimitives.WriteUInt32LittleEndian(Stored, srid);
@@ -46,7 +47,8 @@ public sealed class MySqlGeometry : IEquatable<MySqlGeometry>
     /// <summary>The reference system and the WKB in hexadecimal.</summary>
     public override string ToString() => $"SRID={Srid};{Convert.ToHexString(Wkb.Span)}";
 
-    internal static MySqlGeometry? FromStored(ReadOnlySpan<byte> stored) => stored.Length > SridLength && StartsLikeWkb(stored[SridLength..])
+    internal static MySqlGeometry? FromStored(ReadOnlySpan<byte> stored) =>
+        stored.Length > SridLength && StartsLikeWkb(stored[SridLength..])
         ? new(BinaryPrimitives.ReadUInt32LittleEndian(stored), stored[SridLength..])
         : null;
 

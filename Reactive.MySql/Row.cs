@@ -5,7 +5,9 @@ using Reactive.MySql.Values.Decoding;
 namespace Reactive.MySql;
 
 /// <summary>One row of a result. It decodes a value when asked, and is safe to keep and to share between threads.</summary>
-/// <remarks>A row that is kept also keeps the rows that arrived with it, about 64 KiB. Map it with <see cref="As{T}"/> to keep less.</remarks>
+/// <remarks>
+/// A row that is kept also keeps the rows that arrived with it, about 64 KiB. Map it with <see cref="As{T}"/> to keep less.
+/// </remarks>
 public readonly struct Row
 {
     private readonly RowBatch? _batch;
@@ -26,7 +28,8 @@ public readonly struct Row
     /// <summary>The whole row as it was on the wire.</summary>
     internal ReadOnlySpan<byte> Bytes => Batch.GetRowBytes(_index);
 
-    private RowBatch Batch => _batch ?? throw new InvalidOperationException("This is default(Row), which no query returned: it has no values.");
+    private RowBatch Batch =>
+        _batch ?? throw new InvalidOperationException("This is default(Row), which no query returned: it has no values.");
 
     /// <summary>The value as the column's <see cref="MySqlColumn.FieldType"/>, or null.</summary>
     public object? this[int ordinal] => Get<object?>(ordinal);
@@ -62,7 +65,9 @@ public readonly struct Row
     {
         bool present = TryGetBytes(ordinal, out ReadOnlySpan<byte> cell);
         MySqlColumn column = Batch.Columns[ordinal];
-        return present ? Batch.OpenStream(BytesConversions.ToSpan(cell, column, typeof(Stream))) : throw Misfit.Null(column, typeof(Stream));
+        return present
+            ? Batch.OpenStream(BytesConversions.ToSpan(cell, column, typeof(Stream)))
+            : throw Misfit.Null(column, typeof(Stream));
     }
 
     /// <inheritdoc cref="GetStream(int)"/>

@@ -63,7 +63,8 @@ public class BoundValueTests
     }
 
     [TestMethod]
-    public void Dates_and_times_read_back_cut_to_microseconds() => Gen.Select(Gen.DateTime, Gen.Long[-30_203_999_999_999, 30_203_999_999_999]).Sample(
+    public void Dates_and_times_read_back_cut_to_microseconds() =>
+        Gen.Select(Gen.DateTime, Gen.Long[-30_203_999_999_999, 30_203_999_999_999]).Sample(
         (moment, ticks) =>
         {
             Row binary = RowBatch.FromValues(["a", "b"], [[moment, new TimeSpan(ticks)]], Context)[0];

@@ -61,12 +61,14 @@ public class ConversionTests
     });
 
     [TestMethod]
-    public void A_decimal_keeps_its_digits_and_scale_on_every_format() => Gen.Select(Gen.UInt, Gen.UInt, Gen.Int[0, 3], Gen.Bool, Gen.Byte[0, 28]).Sample(
+    public void A_decimal_keeps_its_digits_and_scale_on_every_format() =>
+        Gen.Select(Gen.UInt, Gen.UInt, Gen.Int[0, 3], Gen.Bool, Gen.Byte[0, 28]).Sample(
         (low, middle, high, negative, scale) =>
         {
             string text = new decimal((int)low, (int)middle, high / 3, negative, scale).ToString(Invariant);
             string nibbles = text.Replace("-", "").Replace(".", "") + (text[0] == '-' ? "d" : "c");
-            foreach (Row row in new[] { Text(Column(TypeCodes.Decimal), text), X(18, $"{scale:x2}{nibbles}{(nibbles.Length % 2 == 1 ? "0" : "")}") })
+            string packed = $"{scale:x2}{nibbles}{(nibbles.Length % 2 == 1 ? "0" : "")}";
+            foreach (Row row in new[] { Text(Column(TypeCodes.Decimal), text), X(18, packed) })
             {
                 row.Get<decimal>(0).ToString(Invariant).Should().Be(text);
                 row.Get<MySqlDecimal>(0).ToString().Should().Be(text);
@@ -75,7 +77,8 @@ public class ConversionTests
         iter: 1000);
 
     [TestMethod]
-    public void A_double_in_text_reads_back_bit_for_bit() => Gen.OneOf(Gen.Double, Gen.Select(Gen.Long, Gen.Int[0, 19], (n, e) => n / Math.Pow(10, e)))
+    public void A_double_in_text_reads_back_bit_for_bit() =>
+        Gen.OneOf(Gen.Double, Gen.Select(Gen.Long, Gen.Int[0, 19], (n, e) => n / Math.Pow(10, e)))
         .Where(double.IsFinite)
         .Sample(value => Text(Column(TypeCodes.Double), value.ToString(Invariant)).Get<double>(0).Equals(value), iter: 5000);
 
@@ -83,7 +86,8 @@ public class ConversionTests
     public void Excess_fraction_digits_round_but_never_to_zero()
     {
         Text(Column(TypeCodes.Decimal), "0.123456789012345678901234567891").Get<decimal>(0).Should().Be(0.1234567890123456789012345679m);
-        Text(Column(TypeCodes.Decimal), "0.000000000000000000000000000001").ShouldRefuse<decimal>("*'v' (DECIMAL) as Decimal*Read it as MySqlDecimal.");
+        Text(Column(TypeCodes.Decimal), "0.000000000000000000000000000001").ShouldRefuse<decimal>(
+            "*'v' (DECIMAL) as Decimal*Read it as MySqlDecimal.");
         Text(Column(TypeCodes.Double), "1e-300").ShouldRefuse<float>();
         Text(Column(TypeCodes.Double), "1e300").ShouldRefuse<float>();
         Text(Column(TypeCodes.Double), "1e-300").ShouldRefuse<decimal>();
@@ -127,11 +131,13 @@ public class ConversionTests
     [TestMethod]
     public void An_error_names_column_types_and_remedy_but_not_the_value()
     {
-        Text(Column(TypeCodes.Long, name: "age"), null).ShouldRefuse<int>("Cannot read column 'age' (INT) as Int32: the value is NULL. Use Int32?*");
+        Text(Column(TypeCodes.Long, name: "age"), null).ShouldRefuse<int>(
+            "Cannot read column 'age' (INT) as Int32: the value is NULL. Use Int32?*");
         Text(Column(TypeCodes.Long), "1").ShouldRefuse<DateTime>("*(INT) as DateTime*Read it as Int32*");
         Text(Column(TypeCodes.Long), "1").ShouldRefuse<List<int>>("*as List<Int32>*");
         Text(Column(TypeCodes.DateTime), "2020-01-01 00:00:01").ShouldRefuse<DateOnly>("*time of day*");
-        Text(TextColumn(), "secret").Invoking(row => row.Get<int>(0)).Should().Throw<InvalidCastException>().Which.ToString().Should().NotContain("secret");
+        Text(TextColumn(), "secret").Invoking(row => row.Get<int>(0)).Should().Throw<InvalidCastException>().Which.ToString()
+            .Should().NotContain("secret");
     }
 
     [TestMethod]
@@ -165,7 +171,8 @@ public class ConversionTests
     public void Bytes_that_are_not_text_are_an_error_rather_than_question_marks()
     {
         Binary(TextColumn(), [1, 0xFF]).ShouldRefuse<string>("*not valid utf8mb4*Byte[]*");
-        Binary(Column(TypeCodes.VarString, collation: 1000), [1, 0x41], Context with { ResultCharacterSet = null }).ShouldRefuse<string>("*detectCustomCollations*");
+        Binary(Column(TypeCodes.VarString, collation: 1000), [1, 0x41],
+            Context with { ResultCharacterSet = null }).ShouldRefuse<string>("*detectCustomCollations*");
     }
 
     [TestMethod]
@@ -177,7 +184,8 @@ public class ConversionTests
     }
 
     [TestMethod]
-    public void An_unknown_type_code_reads_as_bytes() => Binary(Column(200), [2, 1, 2])[0].Should().BeOfType<byte[]>().Which.Should().Equal(1, 2);
+    public void An_unknown_type_code_reads_as_bytes() =>
+        Binary(Column(200), [2, 1, 2])[0].Should().BeOfType<byte[]>().Which.Should().Equal(1, 2);
 
     [TestMethod]
     public void A_wall_time_that_names_no_single_moment_is_not_a_DateTimeOffset()

@@ -73,11 +73,13 @@ public class RowBatchTests
         static long? Expected(int row, int column) => (row + column) % 7 == 0 ? null : (row * 1000L) + column;
         RowBatch batch = RowBatch.FromValues(
             [.. Enumerable.Range(0, Width).Select(column => $"c{column}")],
-            Enumerable.Range(0, Height).Select(row => Enumerable.Range(0, Width).Select(column => (object?)Expected(row, column)).ToArray()),
+            Enumerable.Range(0, Height).Select(
+                row => Enumerable.Range(0, Width).Select(column => (object?)Expected(row, column)).ToArray()),
             Context);
 
         Gen.Select(Gen.Int[0, Height - 1], Gen.Int[0, Width - 1], Gen.Bool).Sample(
-            (row, column, upper) => batch[row].Get<long?>($"{(upper ? 'C' : 'c')}{column}") == Expected(row, column), iter: 3000, threads: 4);
+            (row, column, upper) =>
+                batch[row].Get<long?>($"{(upper ? 'C' : 'c')}{column}") == Expected(row, column), iter: 3000, threads: 4);
     }
 
     [TestMethod]
@@ -90,7 +92,8 @@ public class RowBatchTests
             {
                 byte[] start = !framed ? [] : (RowFormat)format switch { RowFormat.Binary => [0, 0], RowFormat.X => [0x0A], _ => [] };
                 Row row = Batch((RowFormat)format, [Column(type)], [[.. start, .. framed ? Prefixed(cell) : cell]])[0];
-                Func<object?>[] reads = [() => row[0], () => row.Get<string>(0), () => row.Get<long>(0), () => row.Get<byte[]>(0), () => row.As<ValueTuple<object>>()];
+                Func<object?>[] reads =
+                    [() => row[0], () => row.Get<string>(0), () => row.Get<long>(0), () => row.Get<byte[]>(0), () => row.As<ValueTuple<object>>()];
                 foreach (Func<object?> read in reads)
                 {
                     try
@@ -138,8 +141,9 @@ public class RowBatchTests
     {
         object?[] values =
         [
-            null, true, 1, (byte)2, ulong.MaxValue, 0.1f, double.NaN, 1.50m, MySqlDecimal.Parse(new string('9', 65)), "é😀", 'c', DayOfWeek.Friday,
-            new DateOnly(2024, 2, 29), new DateTime(2024, 2, 29, 1, 2, 3, 4, 5), new DateTimeOffset(2024, 2, 29, 1, 2, 3, TimeSpan.FromHours(2)),
+            null, true, 1, (byte)2, ulong.MaxValue, 0.1f, double.NaN, 1.50m, MySqlDecimal.Parse(new string('9', 65)),
+            "é😀", 'c', DayOfWeek.Friday, new DateOnly(2024, 2, 29), new DateTime(2024, 2, 29, 1, 2, 3, 4, 5),
+            new DateTimeOffset(2024, 2, 29, 1, 2, 3, TimeSpan.FromHours(2)),
             new TimeOnly(1, 2, 3), TimeSpan.FromHours(-100), Guid.NewGuid(), new byte[] { 0, 255 }, new[] { 1f, 2f },
             new MySqlGeometry(4326, [1, 1, 0, 0, 0]),
         ];
@@ -155,7 +159,9 @@ public class RowBatchTests
     [TestMethod]
     public void Made_up_rows_must_be_a_table()
     {
-        FluentActions.Invoking(() => RowBatch.FromValues(["a"], [[1, 2]], Context)).Should().Throw<ArgumentException>().WithMessage("*2 values*1 column*");
-        FluentActions.Invoking(() => RowBatch.FromValues(["a"], [[1], ["x"]], Context)).Should().Throw<ArgumentException>().WithMessage("*Int32 and String*");
+        FluentActions.Invoking(() => RowBatch.FromValues(["a"], [[1, 2]], Context))
+            .Should().Throw<ArgumentException>().WithMessage("*2 values*1 column*");
+        FluentActions.Invoking(() => RowBatch.FromValues(["a"], [[1], ["x"]], Context))
+            .Should().Throw<ArgumentException>().WithMessage("*Int32 and String*");
     }
 }

@@ -17,7 +17,8 @@ public class RowMapperTests
     public void Setters_init_members_and_fields_are_filled()
     {
         foreach (Account account in MapBothWays<Account>("id,day,owner_id,secret,tag", 1, "friday", 5L, "s", "t"))
-            (account.Id, account.Day, account.Owner, account.Secret, account.Tag, account.Twice).Should().Be((1, DayOfWeek.Friday, 5, "s", "t", 2));
+            (account.Id, account.Day, account.Owner, account.Secret, account.Tag, account.Twice)
+                .Should().Be((1, DayOfWeek.Friday, 5, "s", "t", 2));
     }
 
     [TestMethod]
@@ -122,7 +123,8 @@ public class RowMapperTests
 
     private static T[] MapBothWays<T>(string names, params object?[] values) => [Map<T>(true, names, values), Map<T>(false, names, values)];
 
-    private static void ShouldMap<T>(T expected, string names, params object?[] values) => MapBothWays<T>(names, values).Should().Equal(expected, expected);
+    private static void ShouldMap<T>(T expected, string names, params object?[] values) =>
+        MapBothWays<T>(names, values).Should().Equal(expected, expected);
 
     private static void ShouldRefuse<T, TException>(string message, string names, params object?[] values)
         where TException : Exception
@@ -133,7 +135,8 @@ public class RowMapperTests
 
     private sealed record User(long Id, string UserName, int? Age);
 
-    private sealed record Settings(int Id, string Theme = "dark", decimal Zoom = 1.5m, DayOfWeek? Start = DayOfWeek.Monday, Guid Key = default, int? Limit = 3);
+    private sealed record Settings(
+        int Id, string Theme = "dark", decimal Zoom = 1.5m, DayOfWeek? Start = DayOfWeek.Monday, Guid Key = default, int? Limit = 3);
 
     private sealed record Parent(List<int> Children);
 

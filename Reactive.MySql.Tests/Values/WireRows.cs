@@ -8,19 +8,23 @@ internal static class WireRows
 {
     public static readonly ValueContext Context = new(new MySqlOptions());
 
-    public static ColumnDefinition Column(byte type, ushort flags = 0, uint length = 0, byte decimals = 0, int collation = 63, string name = "v") =>
+    public static ColumnDefinition Column(
+        byte type, ushort flags = 0, uint length = 0, byte decimals = 0, int collation = 63, string name = "v") =>
         new("db", "t", "t", name, name, collation, length, type, flags, decimals);
 
     public static ColumnDefinition TextColumn(string name = "v") => Column(TypeCodes.VarString, collation: 45, name: name);
 
-    public static RowBatch Batch(RowFormat format, ColumnDefinition[] columns, byte[][] rows, ValueContext? context = null, bool pooled = false)
+    public static RowBatch Batch(
+        RowFormat format, ColumnDefinition[] columns, byte[][] rows, ValueContext? context = null, bool pooled = false)
     {
         var builder = new RowBatchBuilder();
         Array.ForEach(rows, row => builder.Add(row));
-        return builder.Build(new([.. columns.Select(column => MySqlColumn.FromClassic(column, format, context ?? Context))], format), pooled);
+        return builder.Build(
+            new([.. columns.Select(column => MySqlColumn.FromClassic(column, format, context ?? Context))], format), pooled);
     }
 
-    public static byte[] TextBytes(params string?[] cells) => [.. cells.SelectMany(cell => cell is null ? [0xFB] : Prefixed(Encoding.UTF8.GetBytes(cell)))];
+    public static byte[] TextBytes(params string?[] cells) =>
+        [.. cells.SelectMany(cell => cell is null ? [0xFB] : Prefixed(Encoding.UTF8.GetBytes(cell)))];
 
     public static Row Text(ColumnDefinition column, string? cell, ValueContext? context = null) =>
         Batch(RowFormat.Text, [column], [TextBytes(cell)], context)[0];
@@ -36,7 +40,9 @@ internal static class WireRows
         return new RowBatch(new([column], RowFormat.X), row, [0, row.Length], 1, pooled: false)[0];
     }
 
-    public static byte[] Prefixed(byte[] cell) => cell.Length < 251 ? [(byte)cell.Length, .. cell] : [0xFD, .. BitConverter.GetBytes(cell.Length)[..3], .. cell];
+    public static byte[] Prefixed(byte[] cell) => cell.Length < 251
+        ? [(byte)cell.Length, .. cell]
+        : [0xFD, .. BitConverter.GetBytes(cell.Length)[..3], .. cell];
 
     public static byte[] Varint(ulong value) => value < 0x80 ? [(byte)value] : [(byte)(value | 0x80), .. Varint(value >> 7)];
 

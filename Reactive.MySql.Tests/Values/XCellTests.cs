@@ -31,7 +31,8 @@ public class XCellTests
     [DataRow(18, "03 15 00 c0", 7, 0, "1.500", MySqlType.Decimal)]
     [DataRow(18, "01 01 c0", 7, 0, "0.1", MySqlType.Decimal)]
     [DataRow(7, "7b 22 61 22 3a 20 31 7d 00", 0, 2, "{\"a\": 1}", MySqlType.Json)]
-    public void Each_field_type_reads_as_its_classic_text(int type, string hex, int length, int content, string? expected, MySqlType sqlType)
+    public void Each_field_type_reads_as_its_classic_text(
+        int type, string hex, int length, int content, string? expected, MySqlType sqlType)
     {
         Row row = X(type, hex, (uint)length, content: (uint)content, collation: 255);
 
@@ -44,7 +45,8 @@ public class XCellTests
     {
         X(7, "00 00 80 3f 00 00 00 40 00", collation: 63).Get<float[]>(0).Should().Equal(1, 2);
         X(7, "5b 31 5d 00", content: 2, collation: 63).Get<JsonElement>(0)[0].GetInt32().Should().Be(1);
-        X(7, "e6100000 01 01000000 000000000000f03f 0000000000000040 00", content: 1)[0].Should().BeOfType<MySqlGeometry>().Which.Srid.Should().Be(4326);
+        X(7, "e6100000 01 01000000 000000000000f03f 0000000000000040 00", content: 1)[0].Should().BeOfType<MySqlGeometry>().Which.Srid
+            .Should().Be(4326);
         X(7, new string('0', 602), collation: 63).Get<byte[]>(0).Should().HaveCount(300);
         X(15, "01 61 02 62 63").Get<string[]>(0).Should().Equal("a", "bc");
     }

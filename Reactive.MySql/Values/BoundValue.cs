@@ -11,7 +11,9 @@ using Reactive.MySql.Values.Decoding;
 namespace Reactive.MySql.Values;
 
 /// <summary>A statement's argument in 24 bytes, without a box. The default is NULL.</summary>
-/// <remarks>Writing throws <see cref="ArgumentException"/> for a value that the session's character set or time zone cannot express.</remarks>
+/// <remarks>
+/// Writing throws <see cref="ArgumentException"/> for a value that the session's character set or time zone cannot express.
+/// </remarks>
 internal readonly struct BoundValue
 {
     private static readonly object DecimalMark = new();
@@ -167,32 +169,38 @@ internal readonly struct BoundValue
         Memory<float> vector => FromMemory<float>(BoundKind.Vector, vector),
         ReadOnlyMemory<float> vector => FromMemory(BoundKind.Vector, vector),
         char[] text => new(BoundKind.Text, new string(text)),
-        char or System.Text.Rune or System.Text.StringBuilder or ReadOnlyMemory<char> or Memory<char> => new(BoundKind.Text, value.ToString()!),
+        char or System.Text.Rune or System.Text.StringBuilder or ReadOnlyMemory<char> or Memory<char> =>
+            new(BoundKind.Text, value.ToString()!),
         MySqlDecimal number => FromDigits(number.ToString()),
         BigInteger or Int128 or UInt128 or nint or nuint => FromDigits(((IFormattable)value).ToString(null, CultureInfo.InvariantCulture)),
         Half number => From((float)number),
-        JsonElement { ValueKind: JsonValueKind.Undefined } => throw new ArgumentException("Cannot bind an undefined JsonElement. Pass null for NULL."),
+        JsonElement { ValueKind: JsonValueKind.Undefined } =>
+            throw new ArgumentException("Cannot bind an undefined JsonElement. Pass null for NULL."),
         JsonElement json => new(BoundKind.Json, json.GetRawText()),
         JsonDocument json => new(BoundKind.Json, json.RootElement.GetRawText()),
         JsonNode json => new(BoundKind.Json, json.ToJsonString()),
         MySqlGeometry => new(BoundKind.Geometry, value),
         Stream or TextReader => new(BoundKind.Stream, value),
         _ => throw new ArgumentException(
-            $"Cannot bind a {Misfit.Describe(value.GetType())}. Pass a number, bool, string, byte[], date or time, Guid, enum, JsonElement, " +
-            "MySqlGeometry, float[] or Stream; for an object, pass its members or serialize it to JSON."),
+            $"Cannot bind a {Misfit.Describe(value.GetType())}. Pass a number, bool, string, byte[], date or time, Guid, enum, " +
+            "JsonElement, MySqlGeometry, float[] or Stream; for an object, pass its members or serialize it to JSON."),
     };
 
     // By name: a number would go into an ENUM column as a position counted from 1, and so as another member.
-    private static BoundValue FromEnum(Enum member) => new(BoundKind.Text, EnumLabels.For(member.GetType()).Format(member) ?? throw new ArgumentException(
-        $"An enum is bound by its name, and {member:D} has none in {member.GetType().Name}. Cast it to an integer to bind the number."));
+    private static BoundValue FromEnum(Enum member) => EnumLabels.For(member.GetType()).Format(member) is { } name
+        ? new(BoundKind.Text, name)
+        : throw new ArgumentException(
+            $"An enum is bound by its name, and {member:D} has none in {member.GetType().Name}. Cast it to bind the number.");
 
     private static BoundValue FromTime(TimeSpan time) => time >= -MaxTime && time <= MaxTime
         ? new(BoundKind.Time, time.Ticks)
-        : throw new ArgumentException("Cannot bind a TimeSpan beyond the 838:59:59 that TIME holds. Bind its TotalSeconds or Ticks instead.");
+        : throw new ArgumentException(
+            "Cannot bind a TimeSpan beyond the 838:59:59 that TIME holds. Bind its TotalSeconds or Ticks instead.");
 
     private static BoundValue FromDigits(string digits) => MySqlDecimal.TryParse(digits, out _)
         ? new(BoundKind.Decimal, digits)
-        : throw new ArgumentException($"Cannot bind a number of more than the {MySqlDecimal.MaxDigits} digits that DECIMAL holds. Bind it as a string.");
+        : throw new ArgumentException(
+            $"Cannot bind a number of more than the {MySqlDecimal.MaxDigits} digits that DECIMAL holds. Bind it as a string.");
 
     private static BoundValue FromMemory<T>(BoundKind kind, ReadOnlyMemory<T> memory)
     {

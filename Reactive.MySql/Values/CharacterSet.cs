@@ -10,7 +10,8 @@ namespace Reactive.MySql.Values;
 /// <param name="createEncoding">Makes an encoding that refuses characters it lacks and treats bad bytes as asked.</param>
 /// <param name="isAsciiCompatible">Whether bytes below 128, on their own, are ASCII.</param>
 internal sealed class CharacterSet(
-    string name, int defaultCollationId, int maxBytesPerCharacter, Func<DecoderFallback, Encoding> createEncoding, bool isAsciiCompatible = true)
+    string name, int defaultCollationId, int maxBytesPerCharacter, Func<DecoderFallback, Encoding> createEncoding,
+    bool isAsciiCompatible = true)
 {
     private Encoding? _encoding;
     private Encoding? _strictEncoding;
@@ -46,7 +47,8 @@ internal sealed class CharacterSet(
 
         try
         {
-            return (_strictEncoding ??= (IsUtf8 ? CharacterSetCatalog.CreateUtf8 : createEncoding)(DecoderFallback.ExceptionFallback)).GetString(bytes);
+            _strictEncoding ??= (IsUtf8 ? CharacterSetCatalog.CreateUtf8 : createEncoding)(DecoderFallback.ExceptionFallback);
+            return _strictEncoding.GetString(bytes);
         }
         catch (DecoderFallbackException)
         {

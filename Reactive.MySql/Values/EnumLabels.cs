@@ -45,7 +45,9 @@ internal sealed class EnumLabels
 
     public static EnumLabels For(Type type) => Known.GetOrAdd(type, static type => new(type));
 
-    public bool Holds(Int128 number) => _isSigned ? number >> ((Size * 8) - 1) == 0 || number >> ((Size * 8) - 1) == -1 : number >> (Size * 8) == 0;
+    public bool Holds(Int128 number) => _isSigned
+        ? number >> ((Size * 8) - 1) == 0 || number >> ((Size * 8) - 1) == -1
+        : number >> (Size * 8) == 0;
 
     public bool TryParse(string text, out ulong bits)
     {

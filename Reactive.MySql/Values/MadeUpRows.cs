@@ -10,7 +10,8 @@ internal static class MadeUpRows
     /// <summary>Makes rows that read back as given. The values of a column have one type, and times keep their microseconds.</summary>
     public static RowBatch Build(IReadOnlyList<string> names, IEnumerable<object?[]> rows, ValueContext context)
     {
-        context = new(context.Options with { SendFractionalSeconds = true, AllowNanAndInf = true }) { SessionTimeZone = context.SessionTimeZone };
+        MySqlOptions lossless = context.Options with { SendFractionalSeconds = true, AllowNanAndInf = true };
+        context = new(lossless) { SessionTimeZone = context.SessionTimeZone };
         List<object?[]> table = [.. rows];
         if (table.Find(row => row.Length != names.Count) is { } odd)
             throw new ArgumentException($"A row has {odd.Length} values, but there are {names.Count} column names.", nameof(rows));
@@ -52,7 +53,8 @@ internal static class MadeUpRows
         Type[] types = [.. values.Select(value => value.GetType()).Distinct()];
         ushort[] wireTypes = [.. values.Select(value => GetWireType(Bind(value), context)).Distinct()];
         if (wireTypes.Length > 1)
-            throw new ArgumentException($"Column '{name}' mixes {string.Join(" and ", types.Select(Misfit.Describe))}. Give its values one type.");
+            throw new ArgumentException(
+                $"Column '{name}' mixes {string.Join(" and ", types.Select(Misfit.Describe))}. Give its values one type.");
 
         ushort wireType = wireTypes is [ushort only] ? only : TypeCodes.Null;
         CharacterSet characterSet = wireType == TypeCodes.VarString ? CharacterSet.Utf8mb4 : CharacterSet.Binary;

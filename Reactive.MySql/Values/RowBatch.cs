@@ -48,7 +48,8 @@ internal sealed class RowBatch(ColumnSet columns, byte[] bytes, int[] offsets, i
     {
         MySqlColumn[] all = columns.Items;
         if ((uint)ordinal >= (uint)all.Length)
-            throw new ArgumentOutOfRangeException(nameof(ordinal), ordinal, $"The row has {all.Length} columns, counted from 0: {columns}.");
+            throw new ArgumentOutOfRangeException(
+                nameof(ordinal), ordinal, $"The row has {all.Length} columns, counted from 0: {columns}.");
 
         var cursor = new RowCursor(GetRowBytes(index), columns.Format, all.Length);
         if (ordinal > MostCellsToWalk)

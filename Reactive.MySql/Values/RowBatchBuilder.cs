@@ -36,7 +36,9 @@ internal sealed class RowBatchBuilder
 
     /// <summary>Hands over the rows added so far and starts again.</summary>
     /// <param name="columns">What the rows hold.</param>
-    /// <param name="pooled">True to hand over the buffers for <see cref="RowBatch.Release"/>; false for a batch that is safe to keep.</param>
+    /// <param name="pooled">
+    /// True to hand over the buffers for <see cref="RowBatch.Release"/>; false for a batch that is safe to keep.
+    /// </param>
     public RowBatch Build(ColumnSet columns, bool pooled)
     {
         if (Count == 0)
@@ -72,7 +74,9 @@ internal sealed class RowBatchBuilder
         int capacity = IsFull ? Math.Max(needed, (int)Math.Min(2L * _length, Array.MaxLength))
             : needed <= FirstByteCapacity ? FirstByteCapacity
             : Math.Max(needed, FullByteCapacity);
-        byte[] larger = capacity <= RowBatch.MaxPooledLength ? ArrayPool<byte>.Shared.Rent(capacity) : GC.AllocateUninitializedArray<byte>(capacity);
+        byte[] larger = capacity <= RowBatch.MaxPooledLength
+            ? ArrayPool<byte>.Shared.Rent(capacity)
+            : GC.AllocateUninitializedArray<byte>(capacity);
         _bytes.AsSpan(0, _length).CopyTo(larger);
         ReplaceBytes(larger);
     }

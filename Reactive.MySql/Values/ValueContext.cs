@@ -15,8 +15,10 @@ internal sealed record ValueContext(MySqlOptions Options)
 
     /// <summary>The character set of text that the server does not convert, from clobCharacterEncoding.</summary>
     public CharacterSet? ClobCharacterSet { get; } = Options.ClobCharacterEncoding is { } name
-        ? CharacterSet.FromName(name) ?? throw new ArgumentException($"clobCharacterEncoding '{name}' is not a character set. Use a name such as utf8mb4 or latin1.")
+        ? CharacterSet.FromName(name)
+            ?? throw new ArgumentException($"clobCharacterEncoding '{name}' is not a character set. Use a name such as utf8mb4 or latin1.")
         : null;
 
-    public CharacterSet? FindCharacterSet(int collation) => CustomCollations?.GetValueOrDefault(collation) ?? CharacterSet.FromCollation(collation);
+    public CharacterSet? FindCharacterSet(int collation) =>
+        CustomCollations?.GetValueOrDefault(collation) ?? CharacterSet.FromCollation(collation);
 }

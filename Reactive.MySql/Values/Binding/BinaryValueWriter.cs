@@ -21,7 +21,9 @@ internal static class BinaryValueWriter
         _ => value.IsBinary(context) ? TypeCodes.Blob : TypeCodes.VarString,
     };
 
-    /// <summary>Writes the value for COM_STMT_EXECUTE: nothing for NULL, which is in the bitmap, or for a stream, which went ahead.</summary>
+    /// <summary>
+    /// Writes the value for COM_STMT_EXECUTE: nothing for NULL, which is in the bitmap, or for a stream, which went ahead.
+    /// </summary>
     public static void Write(in BoundValue value, IBufferWriter<byte> writer, ValueContext context)
     {
         switch (value.Kind)

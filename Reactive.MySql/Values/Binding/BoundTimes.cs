@@ -8,7 +8,8 @@ internal static class BoundTimes
     {
         long ticks = value.Kind == BoundKind.DateTimeOffset ? ToSessionZone(value.Bits, context) : value.Bits;
         DateTimeKind expected = context.Options.DateTimeKind;
-        if (value.Kind == BoundKind.DateTime && expected != DateTimeKind.Unspecified && value.DateTime.Kind is var kind and not DateTimeKind.Unspecified && kind != expected)
+        DateTimeKind kind = value.Kind == BoundKind.DateTime ? value.DateTime.Kind : DateTimeKind.Unspecified;
+        if (kind != expected && kind != DateTimeKind.Unspecified && expected != DateTimeKind.Unspecified)
             throw new ArgumentException($"Cannot bind a {kind} DateTime where DateTimeKind={expected} is set. Convert it first.");
 
         return new(Cut(ticks, context));
@@ -22,14 +23,16 @@ internal static class BoundTimes
     private static long ToSessionZone(long utcTicks, ValueContext context)
     {
         TimeZoneInfo zone = context.SessionTimeZone ?? throw new ArgumentException(
-            "Cannot bind a DateTimeOffset, as the session's time zone is not known. Set serverTimezone, for example to UTC, or bind a DateTime.");
+            "Cannot bind a DateTimeOffset, as the session's time zone is not known. Set serverTimezone (UTC is best), or bind a DateTime.");
         var moment = new DateTimeOffset(utcTicks, TimeSpan.Zero);
         if (zone.IsAmbiguousTime(moment))
-            throw new ArgumentException($"Cannot bind a DateTimeOffset in the hour that {zone.Id} repeats when its clocks go back. Set serverTimezone=UTC.");
+            throw new ArgumentException(
+                $"Cannot bind a DateTimeOffset in the hour that {zone.Id} repeats when its clocks go back. Set serverTimezone=UTC.");
 
         long ticks = utcTicks + zone.GetUtcOffset(moment).Ticks;
         return (ulong)ticks <= (ulong)DateTime.MaxValue.Ticks
             ? ticks
-            : throw new ArgumentException($"Cannot bind a DateTimeOffset that falls outside the years 1 to 9999 in {zone.Id}. Bind a DateTime.");
+            : throw new ArgumentException(
+                $"Cannot bind a DateTimeOffset that falls outside the years 1 to 9999 in {zone.Id}. Bind a DateTime.");
     }
 }

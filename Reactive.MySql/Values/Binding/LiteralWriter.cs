@@ -38,7 +38,8 @@ internal static class LiteralWriter
 
         bool isFloat = value.Kind is BoundKind.Single or BoundKind.Double;
         if (isFloat && !double.IsFinite(value.Double))
-            throw new ArgumentException("SQL text cannot spell NaN or infinity. Bind null, or use a prepared statement (useServerPrepStmts=true).");
+            throw new ArgumentException(
+                "SQL text cannot spell NaN or infinity. Bind null, or use a prepared statement (useServerPrepStmts=true).");
 
         ReadOnlySpan<byte> opening = value.Kind switch
         {
@@ -79,7 +80,8 @@ internal static class LiteralWriter
     // What a backslash means depends on sql_mode, as does '' on MariaDB. In sets such as gbk and sjis, the second byte of
     // a character can be a backslash, which is safe only while the server splits the bytes exactly as .NET joined them.
     private static bool CanQuote(ReadOnlySpan<char> text, CharacterSet characterSet) =>
-        !text.IsEmpty && !text.ContainsAny('\\', '\0') && (characterSet.IsUtf8 || characterSet.MaxBytesPerCharacter == 1 || Ascii.IsValid(text));
+        !text.IsEmpty && !text.ContainsAny('\\', '\0')
+            && (characterSet.IsUtf8 || characterSet.MaxBytesPerCharacter == 1 || Ascii.IsValid(text));
 
     private static void WriteHex(ReadOnlySpan<byte> bytes, IBufferWriter<byte> writer, CharacterSet characterSet)
     {

@@ -46,7 +46,8 @@ internal static class TextValueWriter
             while (!text.IsEmpty)
             {
                 int length = text.Length <= ChunkLength ? text.Length : ChunkLength - (char.IsHighSurrogate(text[ChunkLength - 1]) ? 1 : 0);
-                writer.Advance(characterSet.Encoding.GetBytes(text[..length], writer.GetSpan(characterSet.Encoding.GetMaxByteCount(length))));
+                Span<byte> buffer = writer.GetSpan(characterSet.Encoding.GetMaxByteCount(length));
+                writer.Advance(characterSet.Encoding.GetBytes(text[..length], buffer));
                 text = text[length..];
             }
         }
@@ -57,9 +58,11 @@ internal static class TextValueWriter
     }
 
     /// <summary>A float is widened, which is exact, so that it equals the FLOAT it was read from.</summary>
-    public static double GetDouble(in BoundValue value, ValueContext context) => double.IsFinite(value.Double) || context.Options.AllowNanAndInf
+    public static double GetDouble(in BoundValue value, ValueContext context) =>
+        double.IsFinite(value.Double) || context.Options.AllowNanAndInf
         ? value.Double
-        : throw new ArgumentException("Cannot bind NaN or infinity, which the server does not store. Bind null, or set allowNanAndInf=true to send it anyway.");
+        : throw new ArgumentException(
+            "Cannot bind NaN or infinity, which the server does not store. Bind null, or set allowNanAndInf=true to send it anyway.");
 
     private static int Format(in BoundValue value, Span<byte> buffer, ValueContext context) => value.Kind switch
     {

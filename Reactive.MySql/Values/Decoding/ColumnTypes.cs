@@ -6,8 +6,8 @@ internal static class ColumnTypes
     public static MySqlType GetSqlType(in ColumnDefinition column, MySqlOptions options) => column.TypeCode switch
     {
         TypeCodes.Null => MySqlType.Null,
-        TypeCodes.Tiny when options.TransformedBitIsBoolean && IsBoolean(column.Length, (column.Flags & ColumnFlags.Unsigned) != 0, options) =>
-            MySqlType.Boolean,
+        TypeCodes.Tiny when options.TransformedBitIsBoolean
+            && IsBoolean(column.Length, (column.Flags & ColumnFlags.Unsigned) != 0, options) => MySqlType.Boolean,
         TypeCodes.Tiny => MySqlType.TinyInt,
         TypeCodes.Short => MySqlType.SmallInt,
         TypeCodes.Int24 => MySqlType.MediumInt,
@@ -47,8 +47,8 @@ internal static class ColumnTypes
         MySqlType.Json => ValueKind.Json,
         MySqlType.Char or MySqlType.VarChar or MySqlType.Text or MySqlType.Enum or MySqlType.Set => ValueKind.Text,
         MySqlType.Blob when options.BlobsAreStrings => ValueKind.Text,
-        MySqlType.Binary or MySqlType.VarBinary or MySqlType.Blob when options.FunctionsNeverReturnBlobs && column.OriginalTable.Length == 0 =>
-            ValueKind.Text,
+        MySqlType.Binary or MySqlType.VarBinary or MySqlType.Blob
+            when options.FunctionsNeverReturnBlobs && column.OriginalTable.Length == 0 => ValueKind.Text,
         MySqlType.Unknown when !IsBinary(column) => ValueKind.Text,
         _ => ValueKind.Bytes,
     };

@@ -84,7 +84,8 @@ internal sealed class Converter
         where T : struct, IBinaryInteger<T> => Value(NumberConversions.ToInteger<T>);
 
     private static Converter Value<T>(Conversion<T> convert)
-        where T : struct => new((cell, column) => convert(cell, column), convert, new Conversion<T?>((cell, column) => convert(cell, column)));
+        where T : struct =>
+            new((cell, column) => convert(cell, column), convert, new Conversion<T?>((cell, column) => convert(cell, column)));
 
     private static Converter Reference<T>(Conversion<T> convert)
         where T : class? => new((cell, column) => convert(cell, column), convert);
@@ -100,7 +101,11 @@ internal sealed class Converter
         {
             Int128 value = NumberCells.ReadInteger(cell, column);
             if (!Holds(type, value))
-                type = column.IsUnsigned ? typeof(ulong) : type == typeof(bool) && Holds(typeof(sbyte), value) ? typeof(sbyte) : typeof(long);
+            {
+                type = column.IsUnsigned ? typeof(ulong)
+                    : type == typeof(bool) && Holds(typeof(sbyte), value) ? typeof(sbyte)
+                    : typeof(long);
+            }
         }
 
         return For(type)!.Boxed(cell, column);

@@ -37,7 +37,9 @@ internal static class DateCells
             return new(0, 0, 0, -1);
 
         uint century = ParsePair(text, 0), year = ParsePair(text, 2);
-        long time = text.Length == 10 ? 0 : text.Length >= 19 && text[10] is (byte)' ' or (byte)'T' ? ParseClock(ParsePair(text, 11), text[13..], 23) : -1;
+        long time = text.Length == 10 ? 0
+            : text.Length >= 19 && text[10] is (byte)' ' or (byte)'T' ? ParseClock(ParsePair(text, 11), text[13..], 23)
+            : -1;
         return MakeDate((century | year) == Invalid ? Invalid : (century * 100) + year, ParsePair(text, 5), ParsePair(text, 8), time);
     }
 
@@ -81,7 +83,8 @@ internal static class DateCells
     private static DateParts ReadXDate(ReadOnlySpan<byte> cell)
     {
         int position = 0;
-        return MakeDate(Varint.Read(cell, ref position), Varint.Read(cell, ref position), Varint.Read(cell, ref position), ReadXClock(cell, position, 23));
+        ulong year = Varint.Read(cell, ref position), month = Varint.Read(cell, ref position), day = Varint.Read(cell, ref position);
+        return MakeDate(year, month, day, ReadXClock(cell, position, 23));
     }
 
     // Trailing parts that are zero are left out.
@@ -138,7 +141,7 @@ internal static class DateCells
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static long GetTicks(ulong hours, ulong minutes, ulong seconds, ulong microseconds, uint maxHours) =>
         hours <= maxHours && minutes < 60 && seconds < 60 && microseconds < 1_000_000
-            ? (long)((((hours * 3600) + (minutes * 60) + seconds) * TimeSpan.TicksPerSecond) + (microseconds * TimeSpan.TicksPerMicrosecond))
+            ? (long)((((hours * 3600) + (minutes * 60) + seconds) * 1_000_000) + microseconds) * TimeSpan.TicksPerMicrosecond
             : -1;
 
     private static DateParts MakeDate(ulong year, ulong month, ulong day, long time) =>

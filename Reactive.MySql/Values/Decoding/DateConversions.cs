@@ -29,11 +29,13 @@ internal static class DateConversions
 
         var wall = new DateTime(GetTicks(cell, column, typeof(DateTimeOffset)));
         TimeZoneInfo zone = column.Context.SessionTimeZone ?? throw Misfit.Value(
-            column, typeof(DateTimeOffset), "the session's time zone is not known. Set serverTimezone, for example to UTC, or read it as DateTime.");
+            column, typeof(DateTimeOffset),
+            "the session's time zone is not known. Set serverTimezone, for example to UTC, or read it as DateTime.");
         if (zone.IsInvalidTime(wall) || zone.IsAmbiguousTime(wall))
         {
             throw Misfit.Value(
-                column, typeof(DateTimeOffset), $"{zone.Id} skips or repeats that time when its clocks change. Set serverTimezone=UTC, or read it as DateTime.");
+                column, typeof(DateTimeOffset),
+                $"{zone.Id} skips or repeats that time when its clocks change. Set serverTimezone=UTC, or read it as DateTime.");
         }
 
         TimeSpan offset = zone.GetUtcOffset(wall);
@@ -63,9 +65,9 @@ internal static class DateConversions
         TimeSpan size = time.Duration();
         long microseconds = size.Ticks % TimeSpan.TicksPerSecond / TimeSpan.TicksPerMicrosecond;
         string fraction = microseconds.ToString("D6", CultureInfo.InvariantCulture).TrimEnd('0').PadRight(scale, '0');
-        return string.Create(
-            CultureInfo.InvariantCulture,
-            $"{(time.Ticks < 0 ? "-" : "")}{size.Ticks / TimeSpan.TicksPerHour:D2}:{size.Minutes:D2}:{size.Seconds:D2}{(fraction.Length > 0 ? "." : "")}{fraction}");
+        string sign = time.Ticks < 0 ? "-" : "", point = fraction.Length > 0 ? "." : "";
+        long hours = size.Ticks / TimeSpan.TicksPerHour;
+        return string.Create(CultureInfo.InvariantCulture, $"{sign}{hours:D2}:{size.Minutes:D2}:{size.Seconds:D2}{point}{fraction}");
     }
 
     private static bool IsZero(ReadOnlySpan<byte> cell, MySqlColumn column) => DateCells.ReadDate(cell, column).IsZero;
@@ -74,7 +76,9 @@ internal static class DateConversions
     private static long GetTicks(ReadOnlySpan<byte> cell, MySqlColumn column, Type target)
     {
         DateParts date = column.Kind == ValueKind.Date ? DateCells.ReadDate(cell, column) : ReadOtherAsDate(cell, column, target);
-        return date.IsOnCalendar ? new DateTime(date.Year, date.Month, date.Day).Ticks + date.TimeOfDay : GetTicksOffCalendar(date, column, target);
+        return date.IsOnCalendar
+            ? new DateTime(date.Year, date.Month, date.Day).Ticks + date.TimeOfDay
+            : GetTicksOffCalendar(date, column, target);
     }
 
     private static long GetTicksOffCalendar(DateParts date, MySqlColumn column, Type target)
@@ -84,7 +88,8 @@ internal static class DateConversions
 
         return column.Context.Options.ZeroDateTimeBehavior == ZeroDateTimeBehavior.Round
             ? DateTime.MinValue.Ticks
-            : throw Misfit.Value(column, target, "the date is 0000-00-00. Read it as String, or set zeroDateTimeBehavior to CONVERT_TO_NULL or ROUND.");
+            : throw Misfit.Value(
+                column, target, "the date is 0000-00-00. Read it as String, or set zeroDateTimeBehavior to CONVERT_TO_NULL or ROUND.");
     }
 
     private static DateParts ReadOtherAsDate(ReadOnlySpan<byte> cell, MySqlColumn column, Type target)
@@ -107,8 +112,11 @@ internal static class DateConversions
         : DateCells.ParseTime(ToUtf8Text(cell, column, target)) ?? throw Misfit.Content(column, target, "a time like 13:14:15");
 
     private static byte[] ToUtf8Text(ReadOnlySpan<byte> cell, MySqlColumn column, Type target) =>
-        column.Kind == ValueKind.Text ? Encoding.UTF8.GetBytes(TextConversions.ToString(cell, column).Trim()) : throw Misfit.Types(column, target);
+        column.Kind == ValueKind.Text
+            ? Encoding.UTF8.GetBytes(TextConversions.ToString(cell, column).Trim())
+            : throw Misfit.Types(column, target);
 
     private static bool TryParseWithOffset(string text, out DateTimeOffset value) => DateTimeOffset.TryParseExact(
-        text.Replace(' ', 'T').Replace("Z", "+00:00"), "yyyy-MM-dd'T'HH:mm:ss.FFFFFFFzzz", CultureInfo.InvariantCulture, DateTimeStyles.None, out value);
+        text.Replace(' ', 'T').Replace("Z", "+00:00"),
+        "yyyy-MM-dd'T'HH:mm:ss.FFFFFFFzzz", CultureInfo.InvariantCulture, DateTimeStyles.None, out value);
 }

@@ -18,9 +18,15 @@ internal static class NumberCells
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Int128 ReadInteger(ReadOnlySpan<byte> cell, MySqlColumn column) => column.Framing switch
     {
-        Framing.Fixed8 => column.IsUnsigned ? (Int128)BinaryPrimitives.ReadUInt64LittleEndian(cell) : BinaryPrimitives.ReadInt64LittleEndian(cell),
-        Framing.Fixed4 => column.IsUnsigned ? (long)BinaryPrimitives.ReadUInt32LittleEndian(cell) : BinaryPrimitives.ReadInt32LittleEndian(cell),
-        Framing.Fixed2 => column.IsUnsigned ? (int)BinaryPrimitives.ReadUInt16LittleEndian(cell) : BinaryPrimitives.ReadInt16LittleEndian(cell),
+        Framing.Fixed8 => column.IsUnsigned
+            ? (Int128)BinaryPrimitives.ReadUInt64LittleEndian(cell)
+            : BinaryPrimitives.ReadInt64LittleEndian(cell),
+        Framing.Fixed4 => column.IsUnsigned
+            ? (long)BinaryPrimitives.ReadUInt32LittleEndian(cell)
+            : BinaryPrimitives.ReadInt32LittleEndian(cell),
+        Framing.Fixed2 => column.IsUnsigned
+            ? (int)BinaryPrimitives.ReadUInt16LittleEndian(cell)
+            : BinaryPrimitives.ReadInt16LittleEndian(cell),
         Framing.Fixed1 => column.IsUnsigned ? (int)cell[0] : (sbyte)cell[0],
         Framing.Text => ReadTextInteger(cell, column),
         _ => ReadVarint(cell, column),
@@ -45,11 +51,13 @@ internal static class NumberCells
         if (canBeBits && column.OriginalName.Length > 0)
             return bits;
 
-        if (cell is [(byte)'0', _, ..] || !ulong.TryParse(cell, NumberStyles.None, CultureInfo.InvariantCulture, out ulong digits) || digits > max)
+        bool isNumber = ulong.TryParse(cell, NumberStyles.None, CultureInfo.InvariantCulture, out ulong digits);
+        if (!isNumber || digits > max || cell is [(byte)'0', _, ..])
             return cell.Length <= sizeof(ulong) ? bits : throw Misfit.Malformed(column);
 
         return canBeBits
-            ? throw Misfit.Value(column, typeof(ulong), "the server sends a BIT expression as bits or as digits, and this could be either. Add +0 to it.")
+            ? throw Misfit.Value(
+                column, typeof(ulong), "the server sends a BIT expression as bits or as digits, and this could be either. Add +0 to it.")
             : digits;
     }
 
@@ -90,7 +98,9 @@ internal static class NumberCells
         if (Scan(cell) is (ulong digits, 0, bool negative))
             return negative ? -(Int128)digits : digits;
 
-        return Int128.TryParse(cell, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out Int128 value) ? value : throw Misfit.Malformed(column);
+        return Int128.TryParse(cell, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out Int128 value)
+            ? value
+            : throw Misfit.Malformed(column);
     }
 
     private static double ReadTextFloat(ReadOnlySpan<byte> cell, MySqlColumn column)
@@ -100,9 +110,13 @@ internal static class NumberCells
             return (negative ? -(double)digits : digits) / ExactPowersOfTen[scale];
 
         if (column.Kind == ValueKind.Single)
-            return float.TryParse(cell, NumberStyles.Float, CultureInfo.InvariantCulture, out float single) ? single : throw Misfit.Malformed(column);
+            return float.TryParse(cell, NumberStyles.Float, CultureInfo.InvariantCulture, out float single)
+                ? single
+                : throw Misfit.Malformed(column);
 
-        return double.TryParse(cell, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : throw Misfit.Malformed(column);
+        return double.TryParse(cell, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+            ? value
+            : throw Misfit.Malformed(column);
     }
 
     /// <summary>Reads text like -12.50 of up to 19 digits. The scale is -1 for any other text.</summary>

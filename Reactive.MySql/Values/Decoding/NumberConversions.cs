@@ -47,7 +47,9 @@ internal static class NumberConversions
 
         double wide = NumberCells.ReadFloat(cell, column);
         float narrow = (float)wide;
-        return float.IsFinite(narrow) == double.IsFinite(wide) && (narrow != 0 || wide == 0) ? narrow : throw Misfit.Range(column, typeof(float));
+        return float.IsFinite(narrow) == double.IsFinite(wide) && (narrow != 0 || wide == 0)
+            ? narrow
+            : throw Misfit.Range(column, typeof(float));
     }
 
     public static MySqlDecimal ToMySqlDecimal(ReadOnlySpan<byte> cell, MySqlColumn column)
@@ -139,7 +141,7 @@ internal static class NumberConversions
         const int MaxExponent = 400;
         if (text.Split('e', 'E') is not [string mantissa, string exponentText])
             return text;
-        if (!int.TryParse(exponentText, NumberStyles.AllowLeadingSign, Invariant, out int exponent) || exponent is < -MaxExponent or > MaxExponent)
+        if (!int.TryParse(exponentText, Invariant, out int exponent) || exponent is < -MaxExponent or > MaxExponent)
             return null;
 
         string unsigned = mantissa.TrimStart('-', '+');

@@ -28,5 +28,7 @@ internal static class RowDisplay
     }
 
     private static string FormatBytes(ReadOnlySpan<byte> bytes) =>
-        bytes.Length > MaxValueLength / 2 ? $"0x{Convert.ToHexString(bytes[..(MaxValueLength / 2)])}..." : $"0x{Convert.ToHexString(bytes)}";
+        bytes.Length > MaxValueLength / 2
+            ? $"0x{Convert.ToHexString(bytes[..(MaxValueLength / 2)])}..."
+            : $"0x{Convert.ToHexString(bytes)}";
 }

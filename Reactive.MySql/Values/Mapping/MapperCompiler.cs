@@ -133,7 +133,8 @@ internal sealed class MapperCompiler
         {
             MethodInfo convert = member.Converter.Method is { } method && method.ReturnType == member.Type
                 ? method
-                : typeof(MapperCompiler).GetMethod(nameof(ConvertWrapped), BindingFlags.NonPublic | BindingFlags.Static)!.MakeGenericMethod(member.Type);
+                : typeof(MapperCompiler).GetMethod(
+                    nameof(ConvertWrapped), BindingFlags.NonPublic | BindingFlags.Static)!.MakeGenericMethod(member.Type);
             EmitCallWithCell(convert, member.Ordinal);
         }
     }

@@ -33,12 +33,15 @@ internal sealed class ObjectPlanner(ColumnSet columns)
 
         bool isTuple = typeof(ITuple).IsAssignableFrom(type) && type is { IsGenericType: true, Namespace: nameof(System) };
         ObjectPlan plan = isTuple ? PlanTuple(type, 0) : PlanByName(type);
-        return plan.GetColumns().Any() ? plan : throw Refuse("It has no constructor parameter, settable property or field for any of the columns.");
+        return plan.GetColumns().Any()
+            ? plan
+            : throw Refuse("It has no constructor parameter, settable property or field for any of the columns.");
     }
 
     private static string Loosen(string name) => name.Replace("_", "");
 
-    private static bool SameName(string left, string right) => string.Equals(Loosen(left), Loosen(right), StringComparison.OrdinalIgnoreCase);
+    private static bool SameName(string left, string right) =>
+        string.Equals(Loosen(left), Loosen(right), StringComparison.OrdinalIgnoreCase);
 
     private static string GetColumnName(MemberInfo member) => member.GetCustomAttribute<ColumnAttribute>()?.Name ?? member.Name;
 
@@ -46,7 +49,9 @@ internal sealed class ObjectPlanner(ColumnSet columns)
     {
         // The default of a nullable enum is recorded as its number.
         object? value = parameter.HasDefaultValue ? parameter.DefaultValue : null;
-        return value is not null && Nullable.GetUnderlyingType(parameter.ParameterType) is { IsEnum: true } type ? Enum.ToObject(type, value) : value;
+        return value is not null && Nullable.GetUnderlyingType(parameter.ParameterType) is { IsEnum: true } type
+            ? Enum.ToObject(type, value)
+            : value;
     }
 
     [DynamicDependency(DynamicallyAccessedMemberTypes.PublicConstructors, typeof(ValueTuple<>))]
@@ -68,7 +73,9 @@ internal sealed class ObjectPlanner(ColumnSet columns)
 
         var arguments = new ValuePlan[items.Length];
         for (int i = 0; i < items.Length; i++)
-            arguments[i] = i == ItemsPerTuple ? PlanTuple(items[i], first + i) : PlanColumn($"Item{first + i + 1}", items[i], first + i, NullabilityState.Unknown);
+            arguments[i] = i == ItemsPerTuple
+                ? PlanTuple(items[i], first + i)
+                : PlanColumn($"Item{first + i + 1}", items[i], first + i, NullabilityState.Unknown);
 
         return new(type)
         {
@@ -80,7 +87,10 @@ internal sealed class ObjectPlanner(ColumnSet columns)
     private ObjectPlan PlanByName([DynamicallyAccessedMembers(RowMapper.Members)] Type type)
     {
         MemberInfo[] members =
-            [.. type.GetProperties(PublicInstance).Where(property => property.GetIndexParameters().Length == 0), .. type.GetFields(PublicInstance)];
+        [
+            .. type.GetProperties(PublicInstance).Where(property => property.GetIndexParameters().Length == 0),
+            .. type.GetFields(PublicInstance),
+        ];
         ConstructorInfo? constructor = ChooseConstructor(type, members);
         ParameterInfo[] parameters = constructor?.GetParameters() ?? [];
         return new(type)
@@ -90,7 +100,8 @@ internal sealed class ObjectPlanner(ColumnSet columns)
             Assignments =
             [
                 .. members
-                    .Where(member => !member.IsDefined(typeof(NotMappedAttribute)) && !parameters.Any(parameter => SameName(parameter.Name ?? "", member.Name)))
+                    .Where(member => !member.IsDefined(typeof(NotMappedAttribute))
+                        && !parameters.Any(parameter => SameName(parameter.Name ?? "", member.Name)))
                     .SelectMany(PlanAssignment),
             ],
         };
@@ -103,7 +114,8 @@ internal sealed class ObjectPlanner(ColumnSet columns)
             .Select(constructor => (Constructor: constructor, Parameters: constructor.GetParameters()))
             .GroupBy(
                 candidate => (
-                    Missing: candidate.Parameters.Count(parameter => !parameter.IsOptional && !_ordinals.Contains(GetKey(parameter, members))),
+                    Missing: candidate.Parameters.Count(
+                        parameter => !parameter.IsOptional && !_ordinals.Contains(GetKey(parameter, members))),
                     Unused: columns.Count - candidate.Parameters.Count(parameter => _ordinals.Contains(GetKey(parameter, members))),
                     candidate.Parameters.Length),
                 candidate => candidate.Constructor)
@@ -130,7 +142,8 @@ internal sealed class ObjectPlanner(ColumnSet columns)
 
         return parameter.IsOptional
             ? new DefaultPlan(parameter.ParameterType, GetDefault(parameter))
-            : throw Refuse($"There is no column for the constructor parameter '{name}'. Select one named {column}, or give the parameter a default.");
+            : throw Refuse(
+                $"There is no column for the constructor parameter '{name}'. Select one named {column}, or give the parameter a default.");
     }
 
     private (MemberInfo, ColumnPlan)[] PlanAssignment(MemberInfo member)
@@ -145,12 +158,12 @@ internal sealed class ObjectPlanner(ColumnSet columns)
         if (FindOrdinal(member.Name, GetColumnName(member)) is not int ordinal)
         {
             return target is FieldInfo or MethodInfo { IsPublic: true }
-                ? throw Refuse($"There is no column for the member '{member.Name}'. Select one named {GetColumnName(member)}, or mark the member [NotMapped].")
+                ? throw Refuse($"There is no column for the member '{member.Name}'. Select {GetColumnName(member)}, or mark it [NotMapped].")
                 : [];
         }
 
         if (target is null)
-            throw Refuse($"The member '{member.Name}' has a column but cannot be set. Give it a setter or a constructor parameter, or mark it [NotMapped].");
+            throw Refuse($"The member '{member.Name}' has a column but cannot be set. Give it a setter, or mark it [NotMapped].");
 
         NullabilityInfo nullability = field is null ? _nullability.Create(property!) : _nullability.Create(field);
         return [(target, PlanColumn(member.Name, field?.FieldType ?? property!.PropertyType, ordinal, nullability.WriteState))];
@@ -166,10 +179,11 @@ internal sealed class ObjectPlanner(ColumnSet columns)
     private ColumnPlan PlanColumn(string member, Type type, int ordinal, NullabilityState nullability)
     {
         Converter converter = Converter.For(type) ?? throw Refuse(
-            $"The member '{member}' is a {Misfit.Describe(type)}, which no column converts to. Change its type, or pass a function from Row.");
+            $"The member '{member}' is a {Misfit.Describe(type)}, which no column converts to. Change it, or pass a function from Row.");
         bool acceptsNull = type.IsValueType ? Nullable.GetUnderlyingType(type) is not null : nullability != NullabilityState.NotNull;
         return new(type, ordinal, $"{_typeName}.{member}", acceptsNull, converter);
     }
 
-    private InvalidOperationException Refuse(string causeAndRemedy) => new($"Cannot map the columns ({columns}) to {_typeName}. {causeAndRemedy}");
+    private InvalidOperationException Refuse(string causeAndRemedy) =>
+        new($"Cannot map the columns ({columns}) to {_typeName}. {causeAndRemedy}");
 }

@@ -19,7 +19,8 @@ internal static class ReflectionMapper
             };
         }
 
-        object result = plan.Constructor?.Invoke(BindingFlags.DoNotWrapExceptions, null, arguments, null) ?? Activator.CreateInstance(plan.CreatedType)!;
+        object result = plan.Constructor?.Invoke(BindingFlags.DoNotWrapExceptions, null, arguments, null)
+            ?? Activator.CreateInstance(plan.CreatedType)!;
         foreach ((MemberInfo target, ColumnPlan value) in plan.Assignments)
         {
             if (target is FieldInfo field)

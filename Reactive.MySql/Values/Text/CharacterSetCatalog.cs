@@ -13,8 +13,10 @@ internal static class CharacterSetCatalog
     [
         (CharacterSet.Utf8mb4, [45..46, 224..247, 255..323, 608..610, 2304..2559], "utf8"),
         (CharacterSet.Binary, [63..63], ""),
-        (new("utf8mb3", 33, 3, bad => new BasicPlaneEncoding("utf8mb3", CreateUtf8(bad))), [33..33, 76..76, 83..83, 192..215, 223..223, 576..579, 2048..2303], ""),
-        (new("ucs2", 35, 2, bad => new BasicPlaneEncoding("ucs2", Create(1201, bad)), false), [35..35, 90..90, 128..151, 159..159, 640..642, 2560..2815], "unicodebig"),
+        (new("utf8mb3", 33, 3, bad => new BasicPlaneEncoding("utf8mb3", CreateUtf8(bad))),
+            [33..33, 76..76, 83..83, 192..215, 223..223, 576..579, 2048..2303], ""),
+        (new("ucs2", 35, 2, bad => new BasicPlaneEncoding("ucs2", Create(1201, bad)), false),
+            [35..35, 90..90, 128..151, 159..159, 640..642, 2560..2815], "unicodebig"),
         (new("utf16", 54, 4, bad => Create(1201, bad), false), [54..55, 101..124, 672..674, 2816..3071], "utf16be"),
         (new("utf16le", 56, 4, bad => Create(1200, bad), false), [56..56, 62..62], ""),
         (new("utf32", 60, 4, bad => Create(12001, bad), false), [60..61, 160..183, 736..738, 3072..3327], "utf32be"),
@@ -73,7 +75,8 @@ internal static class CharacterSetCatalog
         if (key.Length == 0)
             return null;
 
-        return Array.Find(Entries, entry => entry.Set.Name == key).Set ?? Array.Find(Entries, entry => entry.Aliases.Split(' ').Contains(key)).Set;
+        return Array.Find(Entries, entry => entry.Set.Name == key).Set
+            ?? Array.Find(Entries, entry => entry.Aliases.Split(' ').Contains(key)).Set;
     }
 
     public static Encoding CreateUtf8(DecoderFallback badBytes) => Create(Encoding.UTF8.CodePage, badBytes);
@@ -88,7 +91,8 @@ internal static class CharacterSetCatalog
         (new(name, ids[0], maxBytes, bad => Create(codePage, bad)), Array.ConvertAll(ids, id => id..id), aliases);
 
     private static (CharacterSet, Range[], string) SingleByte(string name, string upperHalf, int[] ids, string aliases = "") =>
-        (new(name, ids[0], 1, bad => new SingleByteEncoding(name, SingleByteTables.Ascii + upperHalf, bad)), Array.ConvertAll(ids, id => id..id), aliases);
+        (new(name, ids[0], 1, bad => new SingleByteEncoding(name, SingleByteTables.Ascii + upperHalf, bad)),
+            Array.ConvertAll(ids, id => id..id), aliases);
 
     private static CharacterSet?[] IndexCollations()
     {

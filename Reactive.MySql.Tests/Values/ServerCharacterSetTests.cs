@@ -1,0 +1,80 @@
+using Reactive.MySql.Tests.Support;
+using Reactive.MySql.Values;
+using Reactive.MySql.Values.Text;
+
+namespace Reactive.MySql.Tests.Values;
+
+[TestClass]
+public class ServerCharacterSetTests
+{
+    [TestMethod]
+    [DataRow(false, "collations")]
+    [DataRow(true, "collation_character_set_applicability")]
+    public async Task Every_collation_of_the_server_has_its_character_set(bool mariaDb, string table)
+    {
+        await using var db = await ValueSession.OpenAsync(mariaDb ? Target.MariaDbBinary : Target.MySqlBinary);
+
+        var collations = await db.Session.Query<(int Id, string Name, int MaxBytes)>($"""
+            SELECT id, character_set_name, maxlen
+            FROM information_schema.{Sql.Name(table)} JOIN information_schema.character_sets USING (character_set_name)
+            """).ToListAsync();
+
+        collations.Should().HaveCountGreaterThan(250);
+        collations
+            .Where(row => CharacterSet.FromCollation(row.Id) is not { } set || (set.Name, set.MaxBytesPerCharacter) != (row.Name, row.MaxBytes))
+            .Should().BeEmpty();
+    }
+
+    [TestMethod]
+    [ClassicTargets]
+    public async Task Every_character_set_decodes_unconverted_text_as_the_server_does(Target target)
+    {
+        await using var db = await ValueSession.OpenAsync(target, "characterSetResults=null");
+        string everyByte = Convert.ToHexString([.. Enumerable.Range(1, 255).Select(value => (byte)value)]);
+
+        foreach (CharacterSet set in await GetCharacterSetsAsync(db))
+        {
+            // The trip through Unicode turns what the set lacks into question marks.
+            string source = set.MaxBytesPerCharacter == 1 ? $"CONVERT(X'{everyByte}' USING {set})" : "'aЖ表中カ한😀'";
+            string text = $"CONVERT(CONVERT({source} USING utf8mb4) USING {set})";
+            Row row = await db.RowAsync($"SELECT {text} AS own, CONVERT({text} USING utf8mb4) AS unicode");
+
+            row.Columns[0].CharacterSet.Should().BeSameAs(set);
+            row.Get<string>(0).Should().Be(row.Get<string>(1).Replace('\uFFFD', '?'), set.Name);
+        }
+    }
+
+    [TestMethod]
+    [ClassicTargets]
+    public async Task Every_client_character_set_sends_its_characters_and_refuses_others(Target target)
+    {
+        await using var unicode = await ValueSession.OpenAsync(target);
+        foreach (CharacterSet set in (await GetCharacterSetsAsync(unicode)).Where(set => set.IsUsableAsClient))
+        {
+            Row supported = await unicode.RowAsync($"SELECT CONVERT(CONVERT('aéžЖαאبกԱა表中한' USING {set}) USING utf8mb4)");
+            string text = supported.Get<string>(0).Replace("?", "");
+            await using var db = await ValueSession.OpenAsync(target, $"characterEncoding={set}");
+
+            (await db.RowAsync("SELECT HEX(CONVERT(? USING utf8mb4))", text))[0]
+                .Should().Be(Convert.ToHexString(System.Text.Encoding.UTF8.GetBytes(text)), set.Name);
+            if (set.MaxBytesPerCharacter < 4)
+                await db.Awaiting(d => d.RowAsync("SELECT ?", "😀")).Should().ThrowAsync<ArgumentException>().WithMessage($"*{set} lacks*");
+        }
+    }
+
+    [TestMethod]
+    public async Task A_collation_above_255_is_the_connections()
+    {
+        await using var db = await ValueSession.OpenAsync(Target.MySqlBinary, "connectionCollation=utf8mb4_0900_bin");
+
+        (await db.RowAsync("SELECT @@collation_connection, ?", "é😀")).As<(string, string)>().Should().Be(("utf8mb4_0900_bin", "é😀"));
+    }
+
+    private static async Task<List<CharacterSet>> GetCharacterSetsAsync(ValueSession db)
+    {
+        List<string> names = await db.Session.Query<string>(
+            $"SELECT character_set_name FROM information_schema.character_sets").ToListAsync();
+        names.Should().HaveCountGreaterThan(35).And.BeSubsetOf(CharacterSetCatalog.All.Select(set => set.Name));
+        return [.. CharacterSetCatalog.All.Where(set => set != CharacterSet.Binary && names.Contains(set.Name))];
+    }
+}
