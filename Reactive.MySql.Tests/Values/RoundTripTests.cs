@@ -27,7 +27,7 @@ public class RoundTripTests
     }
 
     [TestMethod]
-    [EveryTarget]
+    [OnTargets]
     public async Task Every_type_is_stored_found_and_read_back_under_a_German_culture(Target target)
     {
         CultureInfo.CurrentCulture = new("de-DE");
@@ -82,7 +82,7 @@ public class RoundTripTests
     }
 
     [TestMethod]
-    [EveryTarget]
+    [OnTargets]
     public async Task Bytes_json_and_geometry_are_stored_and_read_back(Target target)
     {
         await using var db = await ValueSession.OpenAsync(target);
@@ -101,7 +101,7 @@ public class RoundTripTests
     }
 
     [TestMethod]
-    [MySqlTargets]
+    [OnTargets(Except = [Target.MariaDb, Target.MariaDbText])]
     public async Task A_vector_is_floats_and_bytes(Target target)
     {
         await using var db = await ValueSession.OpenAsync(target);
@@ -114,7 +114,7 @@ public class RoundTripTests
     }
 
     [TestMethod]
-    [EveryTarget]
+    [OnTargets]
     public async Task An_enum_is_refused_by_an_integer_column_and_stored_there_with_a_cast(Target target)
     {
         await using var db = await ValueSession.OpenAsync(target);
@@ -124,7 +124,7 @@ public class RoundTripTests
     }
 
     [TestMethod]
-    [ClassicTargets]
+    [OnTargets(Except = [Target.X])]
     public async Task Text_and_bytes_stay_themselves_under_every_sql_mode_and_awkward_character_set(Target target)
     {
         string[] modes = ["", "ANSI_QUOTES", "NO_BACKSLASH_ESCAPES", "ANSI,NO_BACKSLASH_ESCAPES"];
@@ -153,7 +153,7 @@ public class RoundTripTests
     }
 
     [TestMethod]
-    [EveryTarget]
+    [OnTargets]
     public async Task A_value_does_not_change_the_meaning_of_what_it_touches(Target target)
     {
         await using var db = await ValueSession.OpenAsync(target);
@@ -162,7 +162,7 @@ public class RoundTripTests
     }
 
     [TestMethod]
-    [EveryTarget]
+    [OnTargets]
     public async Task Query_maps_records_tuples_and_scalars(Target target)
     {
         await using var db = await ValueSession.OpenAsync(target);

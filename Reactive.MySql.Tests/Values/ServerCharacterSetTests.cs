@@ -12,7 +12,7 @@ public class ServerCharacterSetTests
     [DataRow(true, "collation_character_set_applicability")]
     public async Task Every_collation_of_the_server_has_its_character_set(bool mariaDb, string table)
     {
-        await using var db = await ValueSession.OpenAsync(mariaDb ? Target.MariaDbBinary : Target.MySqlBinary);
+        await using var db = await ValueSession.OpenAsync(mariaDb ? Target.MariaDb : Target.Binary);
 
         var collations = await db.Session.Query<(int Id, string Name, int MaxBytes)>($"""
             SELECT id, character_set_name, maxlen
@@ -26,7 +26,7 @@ public class ServerCharacterSetTests
     }
 
     [TestMethod]
-    [ClassicTargets]
+    [OnTargets(Except = [Target.X])]
     public async Task Every_character_set_decodes_unconverted_text_as_the_server_does(Target target)
     {
         await using var db = await ValueSession.OpenAsync(target, "characterSetResults=null");
@@ -45,7 +45,7 @@ public class ServerCharacterSetTests
     }
 
     [TestMethod]
-    [ClassicTargets]
+    [OnTargets(Except = [Target.X])]
     public async Task Every_client_character_set_sends_its_characters_and_refuses_others(Target target)
     {
         await using var unicode = await ValueSession.OpenAsync(target);
@@ -58,14 +58,35 @@ public class ServerCharacterSetTests
             (await db.RowAsync("SELECT HEX(CONVERT(? USING utf8mb4))", text))[0]
                 .Should().Be(Convert.ToHexString(System.Text.Encoding.UTF8.GetBytes(text)), set.Name);
             if (set.MaxBytesPerCharacter < 4)
-                await db.Awaiting(d => d.RowAsync("SELECT ?", "😀")).Should().ThrowAsync<ArgumentException>().WithMessage($"*{set} lacks*");
+                await db.Awaiting(d => d.RowAsync("SELECT ?", "😀")).Should().ThrowAsync<ArgumentException>().WithMessage($"*{set} lacks*", set.Name);
         }
+    }
+
+    [TestMethod]
+    [OnTargets(Target.Binary, Target.MariaDb)]
+    public async Task East_Asian_sets_agree_with_the_server_on_every_character(Target target)
+    {
+        await using var db = await ValueSession.OpenAsync(target);
+        List<CharacterSet> sets = await GetCharacterSetsAsync(db);
+        foreach (CharacterSet set in sets.Where(set => set is { IsUtf8: false, IsUsableAsClient: true, MaxBytesPerCharacter: > 1 }))
+        {
+            IEnumerable<byte[]> codes = Enumerable.Range(0x8100, 0x7F00).Select(code => new[] { (byte)(code >> 8), (byte)code });
+            byte[] known = [.. codes.Where(code => IsOneCharacter(set, code)).SelectMany(code => code)];
+            string ours = set.TryDecode(known)!;
+
+            Row row = await db.RowAsync($"SELECT CONVERT(CONVERT(? USING {set}) USING utf8mb4)", set.Encoding.GetBytes(ours));
+
+            row.Get<string>(0).Zip(ours).Where(pair => pair.First != pair.Second).Should().BeEmpty(set.Name);
+            row.Get<string>(0).Length.Should().Be(known.Length / 2).And.BeGreaterThan(6000);
+        }
+
+        static bool IsOneCharacter(CharacterSet set, byte[] code) => set.Encoding.GetString(code) is [not '\uFFFD'];
     }
 
     [TestMethod]
     public async Task A_collation_above_255_is_the_connections()
     {
-        await using var db = await ValueSession.OpenAsync(Target.MySqlBinary, "connectionCollation=utf8mb4_0900_bin");
+        await using var db = await ValueSession.OpenAsync(Target.Binary, "connectionCollation=utf8mb4_0900_bin");
 
         (await db.RowAsync("SELECT @@collation_connection, ?", "é😀")).As<(string, string)>().Should().Be(("utf8mb4_0900_bin", "é😀"));
     }

@@ -8,7 +8,7 @@ namespace Reactive.MySql.Tests.Values;
 public class ServerQuirkTests
 {
     [TestMethod]
-    [EveryTarget]
+    [OnTargets]
     public async Task A_date_off_the_calendar_is_an_error_but_reads_as_text(Target target)
     {
         await using var db = await ValueSession.OpenAsync(target);
@@ -24,7 +24,7 @@ public class ServerQuirkTests
     }
 
     [TestMethod]
-    [EveryTarget]
+    [OnTargets]
     public async Task Cells_are_as_wide_as_their_type_whatever_their_display_width(Target target)
     {
         await using var db = await ValueSession.OpenAsync(target);
@@ -39,7 +39,7 @@ public class ServerQuirkTests
     }
 
     [TestMethod]
-    [EveryTarget]
+    [OnTargets]
     public async Task A_BIT_expression_is_right_or_an_error_that_says_what_to_select(Target target)
     {
         await using var db = await ValueSession.OpenAsync(target);
@@ -63,7 +63,7 @@ public class ServerQuirkTests
     }
 
     [TestMethod]
-    [EveryTarget]
+    [OnTargets]
     public async Task Unsigned_values_and_generated_ids_keep_all_64_bits(Target target)
     {
         await using var db = await ValueSession.OpenAsync(target);
@@ -76,18 +76,18 @@ public class ServerQuirkTests
     }
 
     [TestMethod]
-    [EveryTarget]
+    [OnTargets]
     public async Task A_FLOAT_is_decoded_before_it_is_widened_and_only_text_rows_lose_digits(Target target)
     {
         await using var db = await ValueSession.OpenAsync(target);
 
         (await db.StoreAsync("FLOAT", "?", 0.1f)).Get<double>(0).Should().Be(0.1f);
         (await db.StoreAsync("FLOAT", "?", 1.2345678f)).Get<float>(0)
-            .Should().Be(target.RowFormat == RowFormat.Text ? 1.23457f : 1.2345678f);
+            .Should().Be(ValueSession.GetRowFormat(target) == RowFormat.Text ? 1.23457f : 1.2345678f);
     }
 
     [TestMethod]
-    [EveryTarget]
+    [OnTargets]
     public async Task Booleans_and_integers_read_from_whatever_type_an_expression_has(Target target)
     {
         await using var db = await ValueSession.OpenAsync(target);
@@ -102,13 +102,13 @@ public class ServerQuirkTests
     [DataRow("null")]
     public async Task Json_is_decoded_with_the_result_character_set(string results)
     {
-        await using var db = await ValueSession.OpenAsync(Target.MySqlBinary, $"characterSetResults={results}");
+        await using var db = await ValueSession.OpenAsync(Target.Binary, $"characterSetResults={results}");
 
         (await db.StoreAsync("JSON", "?", "\"é\"")).Get<System.Text.Json.JsonElement>(0).GetString().Should().Be("é");
     }
 
     [TestMethod]
-    [EveryTarget]
+    [OnTargets]
     public async Task Columns_describe_themselves_and_only_the_binary_character_set_means_bytes(Target target)
     {
         await using var db = await ValueSession.OpenAsync(target);
@@ -128,7 +128,7 @@ public class ServerQuirkTests
     }
 
     [TestMethod]
-    [EveryTarget]
+    [OnTargets]
     public async Task Only_a_TIMESTAMP_moves_with_the_zone_and_it_stays_the_same_moment(Target target)
     {
         await using var db = await ValueSession.OpenAsync(target, "serverTimezone=%2B05:30");
@@ -141,7 +141,7 @@ public class ServerQuirkTests
     }
 
     [TestMethod]
-    [EveryTarget]
+    [OnTargets]
     public async Task The_last_tick_of_a_year_does_not_round_into_the_next(Target target)
     {
         await using var db = await ValueSession.OpenAsync(target);

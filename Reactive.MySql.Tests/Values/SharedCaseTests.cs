@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Text.Json;
 using Reactive.MySql.Tests.Support;
-using Reactive.MySql.Values;
 
 namespace Reactive.MySql.Tests.Values;
 
@@ -9,11 +8,11 @@ namespace Reactive.MySql.Tests.Values;
 public class SharedCaseTests
 {
     [TestMethod]
-    [MySqlTargets]
+    [OnTargets(Except = [Target.MariaDb, Target.MariaDbText])]
     public async Task Every_case_reads_as_expected_under_two_cultures(Target target)
     {
         JsonElement cases = JsonElement.Parse(await File.ReadAllBytesAsync(Path.Combine(AppContext.BaseDirectory, "Cases", "values.json")));
-        await using MySqlClient client = await target.CreateClientAsync();
+        await using MySqlClient client = await target.ClientAsync();
         List<string> failures = [];
         foreach (JsonElement item in cases.EnumerateArray())
         {
@@ -22,7 +21,7 @@ public class SharedCaseTests
                 await session.ExecuteAsync(Sql.Raw(statement.GetString()!));
 
             Row row = await session.Query(Sql.Raw(item.GetProperty("sql").GetString()!)).SingleAsync();
-            row.Columns[0].Format.Should().Be(target.RowFormat);
+            row.Columns[0].Format.Should().Be(ValueSession.GetRowFormat(target));
             string? expected = item.TryGetProperty("error", out _) ? nameof(InvalidCastException) : item.GetProperty("expect").GetString();
             foreach (string culture in new[] { "", "de-DE" })
             {

@@ -6,7 +6,7 @@ namespace Reactive.MySql.Tests.Values;
 public class ValueOptionTests
 {
     [TestMethod]
-    [EveryTarget]
+    [OnTargets]
     public async Task Each_option_changes_what_an_untyped_read_gives(Target target)
     {
         await using var plain = await ValueSession.OpenAsync(target);
@@ -27,7 +27,7 @@ public class ValueOptionTests
     }
 
     [TestMethod]
-    [EveryTarget]
+    [OnTargets]
     public async Task Options_that_are_off_by_default_take_effect(Target target)
     {
         await using var plain = await ValueSession.OpenAsync(target);
@@ -50,7 +50,7 @@ public class ValueOptionTests
     }
 
     [TestMethod]
-    [EveryTarget]
+    [OnTargets]
     public async Task ZeroDateTimeBehavior_applies_to_the_zero_date_alone(Target target)
     {
         foreach (
@@ -66,7 +66,7 @@ public class ValueOptionTests
     }
 
     [TestMethod]
-    [MySqlTargets]
+    [OnTargets(Except = [Target.MariaDb, Target.MariaDbText])]
     public async Task GuidFormat_stores_what_the_servers_functions_do(Target target)
     {
         var guid = new Guid("00112233-4455-6677-8899-aabbccddeeff");
@@ -89,8 +89,8 @@ public class ValueOptionTests
     [TestMethod]
     public async Task AllowNanAndInf_leaves_the_verdict_to_the_server()
     {
-        await using var plain = await ValueSession.OpenAsync(Target.MySqlBinary);
-        await using var db = await ValueSession.OpenAsync(Target.MySqlBinary, "allowNanAndInf=true");
+        await using var plain = await ValueSession.OpenAsync(Target.Binary);
+        await using var db = await ValueSession.OpenAsync(Target.Binary, "allowNanAndInf=true");
 
         await plain.Awaiting(d => d.StoreAsync("DOUBLE", "?", double.PositiveInfinity)).Should().ThrowAsync<ArgumentException>();
         await db.Awaiting(d => d.StoreAsync("DOUBLE", "?", double.PositiveInfinity)).Should().ThrowAsync<MySqlException>();

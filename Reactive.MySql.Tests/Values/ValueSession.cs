@@ -1,4 +1,5 @@
 using Reactive.MySql.Tests.Support;
+using Reactive.MySql.Values;
 
 namespace Reactive.MySql.Tests.Values;
 
@@ -7,9 +8,16 @@ internal sealed class ValueSession(MySqlClient client, MySqlSession session) : I
 {
     public MySqlSession Session => session;
 
+    public static RowFormat GetRowFormat(Target target) => target switch
+    {
+        Target.Text or Target.MariaDbText => RowFormat.Text,
+        Target.X => RowFormat.X,
+        _ => RowFormat.Binary,
+    };
+
     public static async Task<ValueSession> OpenAsync(Target target, string options = "")
     {
-        MySqlClient client = await target.CreateClientAsync(options);
+        MySqlClient client = await target.ClientAsync(options);
         return new(client, await client.OpenSessionAsync());
     }
 
@@ -20,7 +28,7 @@ internal sealed class ValueSession(MySqlClient client, MySqlSession session) : I
     /// <summary>Makes the table t anew, with one column v that holds the expression, and selects it.</summary>
     public async Task<Row> StoreAsync(string type, string expression, params object?[] arguments)
     {
-        await ExecuteAsync($"DROP TEMPORARY TABLE IF EXISTS t");
+        await ExecuteAsync("DROP TEMPORARY TABLE IF EXISTS t");
         await ExecuteAsync($"CREATE TEMPORARY TABLE t (v {type})");
         await ExecuteAsync($"INSERT INTO t VALUES ({expression})", arguments);
         return await RowAsync("SELECT v FROM t");

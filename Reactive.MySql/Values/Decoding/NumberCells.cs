@@ -44,7 +44,8 @@ internal static class NumberCells
         foreach (byte next in cell)
             bits = (bits << 8) | next;
 
-        // An expression such as COALESCE(b, b) has the metadata of a BIT column but is sent as decimal digits.
+        // An expression such as COALESCE(b, b) has the metadata of a BIT column but is sent as decimal digits,
+        // and IF(c, b, b) as bits that were converted as if they were text.
         int width = (int)Math.Clamp(column.Length, 1, 64);
         ulong max = ulong.MaxValue >> (64 - width);
         bool canBeBits = cell.Length == (width + 7) / 8 && bits <= max;
@@ -52,13 +53,11 @@ internal static class NumberCells
             return bits;
 
         bool isNumber = ulong.TryParse(cell, NumberStyles.None, CultureInfo.InvariantCulture, out ulong digits);
-        if (!isNumber || digits > max || cell is [(byte)'0', _, ..])
-            return cell.Length <= sizeof(ulong) ? bits : throw Misfit.Malformed(column);
+        bool canBeDigits = isNumber && digits <= max && cell is not [(byte)'0', _, ..];
+        if (canBeBits != canBeDigits)
+            return canBeBits ? bits : digits;
 
-        return canBeBits
-            ? throw Misfit.Value(
-                column, typeof(ulong), "the server sends a BIT expression as bits or as digits, and this could be either. Add +0 to it.")
-            : digits;
+        throw Misfit.Value(column, typeof(ulong), "the server sent a BIT expression in a form that hides its value. Add +0 to it.");
     }
 
     /// <summary>Reads a FLOAT, widened, or a DOUBLE.</summary>

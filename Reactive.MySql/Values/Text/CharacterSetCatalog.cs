@@ -11,24 +11,24 @@ internal static class CharacterSetCatalog
     // Each set with its collation ids (a range includes its end) and the names that Java and IANA give it.
     private static readonly (CharacterSet Set, Range[] Ids, string Aliases)[] Entries =
     [
-        (CharacterSet.Utf8mb4, [45..46, 224..247, 255..323, 608..610, 2304..2559], "utf8"),
+        (CharacterSet.Utf8mb4, [45..46, 224..247, 255..323, 608..611, 2304..2559], "utf8"),
         (CharacterSet.Binary, [63..63], ""),
         (new("utf8mb3", 33, 3, bad => new BasicPlaneEncoding("utf8mb3", CreateUtf8(bad))),
             [33..33, 76..76, 83..83, 192..215, 223..223, 576..579, 2048..2303], ""),
         (new("ucs2", 35, 2, bad => new BasicPlaneEncoding("ucs2", Create(1201, bad)), false),
-            [35..35, 90..90, 128..151, 159..159, 640..642, 2560..2815], "unicodebig"),
-        (new("utf16", 54, 4, bad => Create(1201, bad), false), [54..55, 101..124, 672..674, 2816..3071], "utf16be"),
+            [35..35, 90..90, 128..151, 159..159, 640..643, 2560..2815], "unicodebig"),
+        (new("utf16", 54, 4, bad => Create(1201, bad), false), [54..55, 101..124, 672..675, 2816..3071], "utf16be"),
         (new("utf16le", 56, 4, bad => Create(1200, bad), false), [56..56, 62..62], ""),
-        (new("utf32", 60, 4, bad => Create(12001, bad), false), [60..61, 160..183, 736..738, 3072..3327], "utf32be"),
-        (new("gb18030", 248, 4, bad => Create(54936, bad)), [248..250], ""),
-        MultiByte("big5", 950, 2, [1, 84], "ms950 cp950"),
-        MultiByte("cp932", 932, 2, [95, 96], "windows31j ms932"),
-        MultiByte("eucjpms", 51932, 3, [97, 98], "eucjpsolaris"),
-        MultiByte("euckr", 949, 2, [19, 85], "ms949 cp949"),
-        MultiByte("gb2312", 20936, 2, [24, 86], "euccn"),
-        MultiByte("gbk", 936, 2, [28, 87], "ms936 cp936"),
-        MultiByte("sjis", 932, 2, [13, 88], "shiftjis cp943"),
-        MultiByte("ujis", 51932, 3, [12, 91], "eucjp"),
+        (new("utf32", 60, 4, bad => Create(12001, bad), false), [60..61, 160..183, 736..739, 3072..3327], "utf32be"),
+        (new("gb18030", 248, 4, bad => new Gb18030Encoding(bad)), [248..250], ""),
+        MultiByte("big5", 950, CodePageCorrections.Big5, 2, [1, 84], "ms950 cp950"),
+        MultiByte("cp932", 932, CodePageCorrections.Cp932, 2, [95, 96], "windows31j ms932"),
+        MultiByte("eucjpms", 51932, CodePageCorrections.Eucjpms, 3, [97, 98], "eucjpsolaris"),
+        MultiByte("euckr", 949, CodePageCorrections.Euckr, 2, [19, 85], "ms949 cp949"),
+        MultiByte("gb2312", 20936, CodePageCorrections.Gb2312, 2, [24, 86], "euccn"),
+        MultiByte("gbk", 936, CodePageCorrections.Gbk, 2, [28, 87], "ms936 cp936"),
+        MultiByte("sjis", 932, CodePageCorrections.Sjis, 2, [13, 88], "shiftjis cp943"),
+        MultiByte("ujis", 51932, CodePageCorrections.Ujis, 3, [12, 91], "eucjp"),
         SingleByte("armscii8", SingleByteTables.Armscii8, [32, 64]),
         SingleByte("ascii", "", [11, 65], "usascii"),
         SingleByte("cp1250", SingleByteTables.Cp1250, [26, 34, 44, 66, 99], "windows1250"),
@@ -81,14 +81,13 @@ internal static class CharacterSetCatalog
 
     public static Encoding CreateUtf8(DecoderFallback badBytes) => Create(Encoding.UTF8.CodePage, badBytes);
 
-    // Asking the provider directly leaves the application's encodings as they are. The exception fallback also turns off
-    // best-fit mapping, which would write a yen sign as a backslash and a modifier letter as a quote.
-    private static Encoding Create(int codePage, DecoderFallback badBytes) => codePage is 1200 or 1201 or 12001 or 65001
-        ? Encoding.GetEncoding(codePage, EncoderFallback.ExceptionFallback, badBytes)
-        : CodePagesEncodingProvider.Instance.GetEncoding(codePage, EncoderFallback.ExceptionFallback, badBytes)!;
+    private static Encoding Create(int unicodeCodePage, DecoderFallback badBytes) =>
+        Encoding.GetEncoding(unicodeCodePage, EncoderFallback.ExceptionFallback, badBytes);
 
-    private static (CharacterSet, Range[], string) MultiByte(string name, int codePage, int maxBytes, int[] ids, string aliases) =>
-        (new(name, ids[0], maxBytes, bad => Create(codePage, bad)), Array.ConvertAll(ids, id => id..id), aliases);
+    private static (CharacterSet, Range[], string) MultiByte(
+        string name, int codePage, string corrections, int maxBytes, int[] ids, string aliases) =>
+        (new(name, ids[0], maxBytes, bad => new DoubleByteEncoding(name, codePage, corrections, bad)),
+            Array.ConvertAll(ids, id => id..id), aliases);
 
     private static (CharacterSet, Range[], string) SingleByte(string name, string upperHalf, int[] ids, string aliases = "") =>
         (new(name, ids[0], 1, bad => new SingleByteEncoding(name, SingleByteTables.Ascii + upperHalf, bad)),
