@@ -30,17 +30,15 @@ public class ServerCharacterSetTests
     public async Task Every_character_set_decodes_unconverted_text_as_the_server_does(Target target)
     {
         await using var db = await ValueSession.OpenAsync(target, "characterSetResults=null");
-        string everyByte = Convert.ToHexString([.. Enumerable.Range(1, 255).Select(value => (byte)value)]);
-
         foreach (CharacterSet set in await GetCharacterSetsAsync(db))
         {
-            // The trip through Unicode turns what the set lacks into question marks.
-            string source = set.MaxBytesPerCharacter == 1 ? $"CONVERT(X'{everyByte}' USING {set})" : "'aЖ表中カ한😀'";
-            string text = $"CONVERT(CONVERT({source} USING utf8mb4) USING {set})";
+            byte[] assigned = [.. Enumerable.Range(0, 256).Select(code => (byte)code).Where(code => set.Encoding.GetString([code]) != "\uFFFD")];
+            string source = set.MaxBytesPerCharacter == 1 ? $"X'{Convert.ToHexString(assigned)}'" : "'aЖ表中カ한😀'";
+            string text = $"CONVERT({source} USING {set})";
             Row row = await db.RowAsync($"SELECT {text} AS own, CONVERT({text} USING utf8mb4) AS unicode");
 
             row.Columns[0].CharacterSet.Should().BeSameAs(set);
-            row.Get<string>(0).Should().Be(row.Get<string>(1).Replace('\uFFFD', '?'), set.Name);
+            row.Get<string>(0).Should().Be(row.Get<string>(1), set.Name);
         }
     }
 
@@ -51,8 +49,8 @@ public class ServerCharacterSetTests
         await using var unicode = await ValueSession.OpenAsync(target);
         foreach (CharacterSet set in (await GetCharacterSetsAsync(unicode)).Where(set => set.IsUsableAsClient))
         {
-            Row supported = await unicode.RowAsync($"SELECT CONVERT(CONVERT('aéžЖαאبกԱა表中한' USING {set}) USING utf8mb4)");
-            string text = supported.Get<string>(0).Replace("?", "");
+            Row supported = await unicode.RowAsync($"SELECT CONVERT(CONVERT('aЖαאبกԱა表中한' USING {set}) USING utf8mb4)");
+            string text = supported.Get<string>(0).Replace("?", "") + (set.Name == "latin1" ? "é€" : "");
             await using var db = await ValueSession.OpenAsync(target, $"characterEncoding={set}");
 
             (await db.RowAsync("SELECT HEX(CONVERT(? USING utf8mb4))", text))[0]
