@@ -25,7 +25,7 @@ public class CharacterSetTests
     {
         foreach (CharacterSet set in CharacterSetCatalog.All.Where(set => set.IsUsableAsClient))
         {
-            // Every character is too slow, as each refusal is an exception: these are the ones that best-fit tables turn into ASCII.
+            // Best-fit tables turn these into quotes and backslashes.
             foreach (char lookalike in "¥₩´¨ʹʺʼˈˋ‘’“”′″∖＇＂＼｀\u0300\u0301\u030E")
             {
                 byte[] bytes;
@@ -43,6 +43,17 @@ public class CharacterSetTests
             }
         }
     }
+
+    [TestMethod]
+    [DataRow("sjis", "815F8160", "\\\u301C")]
+    [DataRow("cp932", "815F8160", "\uFF3C\uFF5E")]
+    [DataRow("gb18030", "A8BC", "\u1E3F")]
+    [DataRow("latin1", "8081", "€\u0081")]
+    [DataRow("sjis", "95", null)]
+    [DataRow("ujis", "8FB0A1", null)]
+    [DataRow("cp1250", "81", null)]
+    public void Bytes_decode_as_on_the_server_or_not_at_all(string name, string hex, string? expected) =>
+        CharacterSet.FromName(name)!.TryDecode(Convert.FromHexString(hex)).Should().Be(expected);
 
     [TestMethod]
     public void Code_pages_are_not_registered_for_the_whole_process()

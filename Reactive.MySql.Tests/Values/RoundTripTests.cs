@@ -128,7 +128,8 @@ public class RoundTripTests
     public async Task Text_and_bytes_stay_themselves_under_every_sql_mode_and_awkward_character_set(Target target)
     {
         string[] modes = ["", "ANSI_QUOTES", "NO_BACKSLASH_ESCAPES", "ANSI,NO_BACKSLASH_ESCAPES"];
-        foreach (string characterSet in new[] { "utf8mb4", "utf8mb3", "gbk", "sjis", "cp932", "big5", "gb18030" })
+        string[] characterSets = ["utf8mb4", "utf8mb3", "gbk", "sjis", "cp932", "big5", target.IsMariaDb() ? "ujis" : "gb18030"];
+        foreach (string characterSet in characterSets)
         {
             await using var db = await ValueSession.OpenAsync(target, $"characterEncoding={characterSet}");
             foreach (string mode in modes)

@@ -93,7 +93,8 @@ public class RowBatchTests
                 byte[] start = !framed ? [] : (RowFormat)format switch { RowFormat.Binary => [0, 0], RowFormat.X => [0x0A], _ => [] };
                 Row row = Batch((RowFormat)format, [Column(type)], [[.. start, .. framed ? Prefixed(cell) : cell]])[0];
                 Func<object?>[] reads =
-                    [() => row[0], () => row.Get<string>(0), () => row.Get<long>(0), () => row.Get<byte[]>(0), () => row.As<ValueTuple<object>>()];
+                    [() => row[0], () => row.Get<string>(0), () => row.Get<long>(0), () => row.Get<byte[]>(0), () =>
+                        row.As<ValueTuple<object>>()];
                 foreach (Func<object?> read in reads)
                 {
                     try

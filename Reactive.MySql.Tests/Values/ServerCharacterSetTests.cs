@@ -21,7 +21,8 @@ public class ServerCharacterSetTests
 
         collations.Should().HaveCountGreaterThan(250);
         collations
-            .Where(row => CharacterSet.FromCollation(row.Id) is not { } set || (set.Name, set.MaxBytesPerCharacter) != (row.Name, row.MaxBytes))
+            .Where(row =>
+                CharacterSet.FromCollation(row.Id) is not { } set || (set.Name, set.MaxBytesPerCharacter) != (row.Name, row.MaxBytes))
             .Should().BeEmpty();
     }
 
@@ -56,7 +57,8 @@ public class ServerCharacterSetTests
             (await db.RowAsync("SELECT HEX(CONVERT(? USING utf8mb4))", text))[0]
                 .Should().Be(Convert.ToHexString(System.Text.Encoding.UTF8.GetBytes(text)), set.Name);
             if (set.MaxBytesPerCharacter < 4)
-                await db.Awaiting(d => d.RowAsync("SELECT ?", "😀")).Should().ThrowAsync<ArgumentException>().WithMessage($"*{set} lacks*", set.Name);
+                await db.Awaiting(d => d.RowAsync("SELECT ?", "😀"))
+                    .Should().ThrowAsync<ArgumentException>().WithMessage($"*{set} lacks*", set.Name);
         }
     }
 

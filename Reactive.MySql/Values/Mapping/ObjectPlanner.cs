@@ -158,7 +158,8 @@ internal sealed class ObjectPlanner(ColumnSet columns)
         if (FindOrdinal(member.Name, GetColumnName(member)) is not int ordinal)
         {
             return target is FieldInfo or MethodInfo { IsPublic: true }
-                ? throw Refuse($"There is no column for the member '{member.Name}'. Select {GetColumnName(member)}, or mark it [NotMapped].")
+                ? throw Refuse(
+                    $"There is no column for the member '{member.Name}'. Select {GetColumnName(member)}, or mark it [NotMapped].")
                 : [];
         }
 
