@@ -33,7 +33,8 @@ public class ServerCharacterSetTests
         await using var db = await ValueSession.OpenAsync(target, "characterSetResults=null");
         foreach (CharacterSet set in await GetCharacterSetsAsync(db))
         {
-            byte[] assigned = [.. Enumerable.Range(0, 256).Select(code => (byte)code).Where(code => set.Encoding.GetString([code]) != "\uFFFD")];
+            byte[] assigned =
+                [.. Enumerable.Range(0, 256).Select(code => (byte)code).Where(code => set.Encoding.GetString([code]) != "\uFFFD")];
             string source = set.MaxBytesPerCharacter == 1 ? $"X'{Convert.ToHexString(assigned)}'" : "'aЖ表中カ한😀'";
             string text = $"CONVERT({source} USING {set})";
             Row row = await db.RowAsync($"SELECT {text} AS own, CONVERT({text} USING utf8mb4) AS unicode");

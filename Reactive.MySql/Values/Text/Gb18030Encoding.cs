@@ -10,10 +10,11 @@ internal sealed class Gb18030Encoding(DecoderFallback badBytes) : Encoding(CodeP
     private readonly Encoding _edition2000 =
         CodePagesEncodingProvider.Instance.GetEncoding(CodePageNumber, EncoderFallback.ExceptionFallback, badBytes)!;
 
-    public override int GetByteCount(char[] chars, int index, int count) => _edition2000.GetByteCount(Swap(chars[index..(index + count)]));
+    public override int GetByteCount(char[] chars, int index, int count) =>
+        _edition2000.GetByteCount(Swap(chars.AsSpan(index, count).ToArray()));
 
     public override int GetBytes(char[] chars, int charIndex, int charCount, byte[] bytes, int byteIndex) =>
-        _edition2000.GetBytes(Swap(chars[charIndex..(charIndex + charCount)]), bytes.AsSpan(byteIndex));
+        _edition2000.GetBytes(Swap(chars.AsSpan(charIndex, charCount).ToArray()), bytes.AsSpan(byteIndex));
 
     public override int GetCharCount(byte[] bytes, int index, int count) => _edition2000.GetCharCount(bytes, index, count);
 
