@@ -19,11 +19,13 @@ public static class Scratch
     {
         string ten = string.Join(" UNION ALL ", Enumerable.Range(0, 10).Select(digit => $"SELECT {digit} AS d"));
         string sum = string.Join(" + ", Enumerable.Range(0, digits).Select(i => $"d{i}.d * 1{new string('0', i)}"));
-        return Sql.Raw($"(SELECT {sum} AS n FROM {string.Join(", ", Enumerable.Range(0, digits).Select(i => $"({ten}) d{i}"))}) numbers");
+
+        // Without the hint MySQL makes a hash join, which writes the product to disk before it sends a row.
+        return Sql.Raw($"(SELECT /*+ NO_BNL() */ {sum} AS n FROM {string.Join(", ", Enumerable.Range(0, digits).Select(i => $"({ten}) d{i}"))}) numbers");
     }
 
-    /// <summary>A query that would take days. <paramref name="tag"/> finds it in the process list.</summary>
-    public static Sql Endless(string tag = "endless") => $"SELECT n, REPEAT('x', 100) AS {Sql.Name(tag)} FROM {Numbers(12)}";
+    /// <summary>A query that would take many minutes. <paramref name="tag"/> finds it in the process list.</summary>
+    public static Sql Endless(string tag = "endless") => $"SELECT n, REPEAT('x', 100) AS {Sql.Name(tag)} FROM {Numbers(9)}";
 
     /// <summary>How many statements that hold <paramref name="tag"/> the server is running, apart from this one.</summary>
     public static Task<int> CountRunningAsync(this IMySqlExecutor db, string tag) => db.ScalarAsync<int>(

@@ -50,7 +50,8 @@ internal sealed class StatementStopper(Connection connection, RequestPipeline pi
             if (stuck is null)
                 continue;
 
-            TimeSpan left = Options.CancellationTimeout - TimeProvider.System.GetElapsedTime(stuckSince);
+            TimeSpan limit = Options.CancellationTimeout > TimeSpan.Zero ? Options.CancellationTimeout : TimeSpan.FromDays(20);
+            TimeSpan left = limit - TimeProvider.System.GetElapsedTime(stuckSince);
             if (left <= TimeSpan.Zero)
                 connection.Abort(new TimeoutException("An abandoned statement could not be stopped within cancellationTimeout."));
             else if (stuck.Request.Command.CanBeKilled)

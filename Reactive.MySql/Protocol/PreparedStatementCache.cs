@@ -23,6 +23,8 @@ internal sealed class PreparedStatementCache(MySqlOptions options, SessionState 
     public bool ShouldPrepare(in Statement statement)
     {
         SqlTraits traits = statement.Traits;
+        if (statement.Settings is { MustPrepare: true })
+            return true;
         if (!options.UseServerPrepStmts || statement.Settings is { BindOnClient: true }
             || traits.HasFlag(SqlTraits.SeveralStatements) || statement.Arguments.Length > ushort.MaxValue)
         {

@@ -29,7 +29,7 @@ internal static class SqlText
         for (int i = 0; i < arguments.Length; i++)
         {
             Write(output, sql.Pieces[i], context);
-            arguments[i].WriteLiteral(output, context);
+            arguments[i].WriteLiteral(output, context, sql.Pieces[i] is [.., char last] ? last : '?');
         }
 
         Write(output, arguments.Length == 0 ? sql.Text : sql.Pieces[^1], context);

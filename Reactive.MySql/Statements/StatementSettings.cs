@@ -19,4 +19,7 @@ internal sealed record StatementSettings
 
     /// <summary>Write the values into the text, for a statement that runs once and is not worth preparing.</summary>
     public bool BindOnClient { get; init; }
+
+    /// <summary>Prepare it whatever the options say, as a CALL needs in order to return OUT values.</summary>
+    public bool MustPrepare { get; init; }
 }
