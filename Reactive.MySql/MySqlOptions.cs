@@ -505,6 +505,9 @@ public sealed record MySqlOptions
     /// <summary>See each error, in this order, and return the exception to throw instead, or null to keep it.</summary>
     public IReadOnlyList<Func<MySqlException, Exception?>> ExceptionInterceptors { get; init; } = [];
 
+    /// <summary>Called after each statement when <see cref="ProfileSql"/> is on.</summary>
+    public Action<QueryContext>? ProfilerEventHandler { get; init; }
+
     /// <summary>Ways to log in besides the built-in ones.</summary>
     public IReadOnlyList<AuthenticationPlugin> AuthenticationPlugins { get; init; } = [];
 
