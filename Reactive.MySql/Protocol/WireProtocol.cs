@@ -33,6 +33,12 @@ internal abstract class WireProtocol(MySqlOptions options)
     /// <summary>How long the server may stay silent while it owes a reply, zero for ever, and the option that says so.</summary>
     public virtual (TimeSpan Limit, string Option) ResponseTimeout => (options.SocketTimeout, "socketTimeout");
 
+    /// <summary>Whether <see cref="FailFastBlock"/> has any effect.</summary>
+    public virtual bool HasFailFastBlocks => false;
+
+    /// <summary>What to run once after the login, if anything. It is pipelined with the session's set-up.</summary>
+    public virtual Command? AfterLogin => null;
+
     /// <summary>Hands the whole messages in <paramref name="bytes"/> to the handler and keeps any part of one.</summary>
     /// <returns>How many bytes it took: at least one, and fewer than all after inflating a frame, so that backpressure can apply.</returns>
     public abstract int Decode(ReadOnlySpan<byte> bytes, IMessageHandler handler);
@@ -51,6 +57,10 @@ internal abstract class WireProtocol(MySqlOptions options)
 
     /// <summary>Says goodbye. It may end with the server closing the connection.</summary>
     public abstract Exchange Quit(IResultSink sink);
+
+    public virtual Exchange OpenFailFastBlock(IResultSink sink) => ControlCommand.Fence.Begin(this, sink);
+
+    public virtual Exchange CloseFailFastBlock(IResultSink sink) => ControlCommand.Fence.Begin(this, sink);
 
     /// <summary>The <c>name = value</c> assignments that this protocol needs after a login or a reset.</summary>
     public abstract IEnumerable<string> SessionAssignments();
