@@ -18,11 +18,10 @@ internal static class CharacterSetOptions
 
         _ = Resolve("passwordCharacterEncoding", options.PasswordCharacterEncoding);
         bool unconverted = "null".Equals(options.CharacterSetResults, StringComparison.OrdinalIgnoreCase);
-        return new ValueContext(options)
-        {
-            ClientCharacterSet = client,
-            ResultCharacterSet = unconverted ? null : Resolve("characterSetResults", options.CharacterSetResults) ?? client,
-        };
+        CharacterSet? results = unconverted ? null : Resolve("characterSetResults", options.CharacterSetResults) ?? client;
+        if (results is { IsUsableAsClient: false })
+            throw new ArgumentException($"With characterSetResults={results.Name} the server would send numbers in it too. Use utf8mb4.");
+        return new ValueContext(options) { ClientCharacterSet = client, ResultCharacterSet = results };
     }
 
     public static CharacterSet? Resolve(string option, string? name) => string.IsNullOrEmpty(name)
