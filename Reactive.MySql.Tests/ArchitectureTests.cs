@@ -10,8 +10,8 @@ public sealed class ArchitectureTests
 {
     private static readonly string[][] LayersFromTheBottom =
     [
-        ["Configuration"], ["Values"], ["Statements"], ["Protocol", "Transport"], ["Connections"], ["Pooling"], ["Routing"],
-        ["Execution", "Diagnostics"], ["Data", "Documents", "Changes"], ["Hosting"],
+        ["Configuration"], ["Values"], ["Statements"], ["Diagnostics"], ["Protocol", "Transport"], ["Connections"], ["Pooling"], ["Routing"],
+        ["Execution"], ["Data", "Documents", "Changes"], ["Hosting"],
     ];
 
     private static readonly string[] ClientTypes = ["MySqlClient", "MySqlReadOnlyClient", "MySqlSession", "MySqlExecutor", "SessionTransaction"];

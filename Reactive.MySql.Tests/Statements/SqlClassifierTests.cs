@@ -51,17 +51,19 @@ public sealed class SqlClassifierTests
     [TestMethod]
     public void Any_text_is_lexed_to_its_end_without_an_error()
     {
-        Gen<string> piece = Gen.OneOfConst(
+        Gen<string> piece = AnyOf(
             "'", "\"", "`", "\\", "?", "--", " ", "\n", "#", "/*", "*/", "/*!", "/*M!", "80000", "@", "@@", ":=", ";", "(", ")", "{", "}", "=", ",",
             "call", "fn", "convert", "SELECT", "CREATE", "PROCEDURE", "WITH", "é", "\0", "\ud800");
 
-        Gen.Select(piece.Array[0, 24].Select(string.Concat), Gen.OneOfConst([SqlDialect.Default, .. SqlDialect.Alternatives])).Sample((text, dialect) =>
+        Gen.Select(piece.Array[0, 24].Select(string.Concat), AnyOf([SqlDialect.Default, .. SqlDialect.Alternatives])).Sample((text, dialect) =>
         {
             ParsedSql parsed = ParsedSql.Of(text, dialect);
             string.Join("?", parsed.Pieces).Should().Be(text);
             parsed.WithoutEscapes.Text.Should().NotBeNull();
         }, iter: 20_000, threads: 1);
     }
+
+    private static Gen<T> AnyOf<T>(params T[] values) => Gen.Int[0, values.Length - 1].Select(index => values[index]);
 
     private static SqlTraits Traits(string sql) => SqlClassifier.Classify(sql, SqlDialect.Default);
 }
