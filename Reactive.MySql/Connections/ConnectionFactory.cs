@@ -3,6 +3,7 @@ using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Abstractions;
 using Reactive.MySql.Protocol;
 using Reactive.MySql.Protocol.Classic;
+using Reactive.MySql.Protocol.X;
 using Reactive.MySql.Transport;
 
 namespace Reactive.MySql.Connections;
@@ -61,9 +62,9 @@ internal sealed class ConnectionFactory
                 ? await provider(Host, deadline.Token).AsTask().WaitAsync(deadline.Token).ConfigureAwait(false)
                 : Options.Password;
             string? publicKey = Options.ServerRsaPublicKeyFile is { Length: > 0 } file ? PemText.Read(file) : null;
+            WireProtocol protocol = CreateProtocol();
             link = await Link.OpenAsync(Host, Options, deadline.Token).ConfigureAwait(false);
 
-            WireProtocol protocol = CreateProtocol();
             var login = new LoginRequest(Host, Options) { Password = password, Database = database, IsLocal = link.IsLocal, ServerPublicKey = publicKey };
 
             // Not every stream honours a token.
@@ -71,6 +72,8 @@ internal sealed class ConnectionFactory
                 await new LoginRunner(protocol, protocol.Login(login)).RunAsync(link, deadline.Token).ConfigureAwait(false);
 
             connection = new Connection(link, protocol, this);
+            if (protocol is IDisposable resources)
+                DisposeAfterAsync(connection, resources).Forget();
             await SessionSetup.PrepareAsync(connection, deadline.Token).ConfigureAwait(false);
             return connection;
         }
@@ -87,11 +90,13 @@ internal sealed class ConnectionFactory
         }
     }
 
-    private WireProtocol CreateProtocol() => Options.Protocol switch
+    private static async Task DisposeAfterAsync(Connection connection, IDisposable resources)
     {
-        MySqlProtocol.Classic => new ClassicProtocol(Options),
-        _ => throw new NotSupportedException("The X Protocol is not available."),
-    };
+        await connection.Closed.ConfigureAwait(false);
+        resources.Dispose();
+    }
+
+    private WireProtocol CreateProtocol() => Options.Protocol == MySqlProtocol.X ? new XProtocol(Options) : new ClassicProtocol(Options);
 
     private async Task CreateDatabaseAsync(CancellationToken cancellationToken)
     {
@@ -111,7 +116,13 @@ internal sealed class ConnectionFactory
         + (reached ? "It accepted the connection but did not answer: it may be frozen, or not be a MySQL server." : "Check the address and any firewall."),
         (int)MySqlErrorCode.CannotConnect, innerException: new TimeoutException());
 
-    private MySqlConnectionException LostDuringLogin(Exception error) => Options.Paranoid
-        ? new("The connection was lost during the login.")
-        : new($"The connection to {HostName} was lost during the login: {error.Message}", innerException: error);
+    private MySqlConnectionException LostDuringLogin(Exception error)
+    {
+        string hint = Options.Protocol == MySqlProtocol.X
+            ? " The X Plugin hangs up without a word when it has mysqlx_max_connections (100 by default): raise that, or lower maxPoolSize."
+            : "";
+        return Options.Paranoid
+            ? new($"The connection was lost during the login.{hint}")
+            : new($"The connection to {HostName} was lost during the login: {error.Message}{hint}", innerException: error);
+    }
 }

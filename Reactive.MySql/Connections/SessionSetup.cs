@@ -14,10 +14,11 @@ internal static class SessionSetup
     {
         try
         {
+            Task greeted = connection.Protocol.AfterLogin is { } command ? connection.RunAsync(command, cancellationToken) : Task.CompletedTask;
             Task configured = ConfigureAsync(connection, timeZone: null, cancellationToken);
             Task<List<Row>> facts = connection.RunAsync(FactsQuery(connection), cancellationToken);
             Task<List<Row>> settings = connection.RunAsync(SettingsProbe.Instance, cancellationToken);
-            await Task.WhenAll(configured, facts, settings).ConfigureAwait(false);
+            await Task.WhenAll(greeted, configured, facts, settings).ConfigureAwait(false);
             await LearnAsync(connection, OnlyRow(await facts.ConfigureAwait(false)), cancellationToken).ConfigureAwait(false);
         }
         catch (MySqlException error) when (error.Code == MySqlErrorCode.MustChangePassword)

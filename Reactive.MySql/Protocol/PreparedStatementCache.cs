@@ -41,6 +41,19 @@ internal sealed class PreparedStatementCache(MySqlOptions options, SessionState 
     public bool CanKeep(in Statement statement) => options.CachePrepStmts && Capacity > 0
         && statement.Text.Length <= options.PrepStmtCacheSqlLimit && !statement.Traits.HasFlag(SqlTraits.UserVariables);
 
+    /// <summary>Whether a statement that could not be prepared may still run as text. If the server lacks room, this makes some.</summary>
+    public bool RecoversAsText(MySqlException error, in Statement statement)
+    {
+        if (error.Code == MySqlErrorCode.TooManyPreparedStatements)
+        {
+            CloseAll();
+            return true;
+        }
+
+        // A syntax error may only mean that the grammar has no place for a placeholder there, as in SEPARATOR ?.
+        return error.Code is MySqlErrorCode.CannotPrepare or MySqlErrorCode.SyntaxError && (options.EmulateUnsupportedPstmts || statement.Arguments.Length == 0);
+    }
+
     public PreparedStatement? Find(string text, ReadOnlySpan<ushort> types)
     {
         if (_settingsVersion != state.SettingsVersion)

@@ -1,0 +1,44 @@
+using Google.Protobuf;
+using Reactive.MySql.Statements;
+using Reactive.MySql.Values;
+
+namespace Reactive.MySql.Protocol.X;
+
+/// <summary>A CRUD or admin request, which is answered like a statement.</summary>
+/// <param name="type">The kind of request.</param>
+/// <param name="traits">What the SQL that the server makes of it may do.</param>
+/// <param name="build">Makes the message once the session is known, whose time zone a value may need. It runs no user code.</param>
+internal sealed class MessageCommand(ClientFrame type, SqlTraits traits, Func<ValueContext, IMessage> build) : Command
+{
+    public override SqlTraits Traits => traits;
+
+    public override bool CanBeKilled => true;
+
+    /// <summary>After an insert: the ids that the server made.</summary>
+    public IReadOnlyList<string> DocumentIds { get; private set; } = [];
+
+    public override Exchange Begin(WireProtocol protocol, IResultSink sink)
+    {
+        var x = (XProtocol)protocol;
+        return x.Tracker.Follow(new MessageExchange(this, x, type, build(x.State.Values), sink), traits);
+    }
+
+    private sealed class MessageExchange(MessageCommand command, XProtocol protocol, ClientFrame type, IMessage request, IResultSink sink) : Exchange
+    {
+        public override WriteStep Write(OutputBuffer output)
+        {
+            protocol.Framing.Write(output, type, request);
+            MayHaveRun = true;
+            return WriteStep.Sent;
+        }
+
+        public override ReadStep Read(ReadOnlySpan<byte> message)
+        {
+            ReplyProgress progress = protocol.Replies.Read(message, sink);
+            if (progress == ReplyProgress.More)
+                return ReadStep.Continue;
+            command.DocumentIds = protocol.Notices.LastDocumentIds;
+            return progress == ReplyProgress.Suspended ? throw Failures.Unexpected(message) : ReadStep.Finished;
+        }
+    }
+}

@@ -1,0 +1,157 @@
+using Google.Protobuf;
+using Reactive.MySql.Protocol.X.Messages;
+using Reactive.MySql.Statements;
+using Reactive.MySql.Values;
+
+namespace Reactive.MySql.Protocol.X;
+
+/// <summary>The X Protocol on one connection.</summary>
+internal sealed class XProtocol : WireProtocol, IDisposable
+{
+    private const uint NoErrorRule = 1;
+
+    private static readonly RunText PingCommand = Variants.AdminCommand("ping");
+    private static readonly BlockStart FailFast = new() { Rules = { new BlockStart.Types.Rule { Key = NoErrorRule } } };
+    private static readonly string[] GroupNotices = ["membership/quorum_loss", "membership/view", "status/role_change", "status/state_change"];
+    private static readonly RunText EnableGroupNotices = Variants.AdminCommand(
+        "enable_notices", Variants.Map(("notice", Variants.List(GroupNotices.Select(name => Variants.Of($"group_replication/{name}"))))));
+
+    private MySqlHost? _host;
+    private uint _lastStatementId;
+
+    public XProtocol(MySqlOptions options)
+        : base(options)
+    {
+        if (State.Values.ClientCharacterSet != CharacterSet.Utf8mb4 || State.Values.ResultCharacterSet != CharacterSet.Utf8mb4 || options.ConnectionCollation is not null)
+            throw new NotSupportedException("The X Protocol always talks utf8mb4. Remove characterEncoding, characterSetResults and connectionCollation, or use mysql://.");
+
+        Notices = new NoticeReader(options.UseAffectedRows, Report);
+        Framing = new Framing(State, Notices);
+        Replies = new ReplyReader(State, Notices);
+        Prepared = new PreparedStatementCache(options, State);
+        Tracker = new SessionTracker(this);
+    }
+
+    public Action<MySqlNotice>? OnNotice { get; init; }
+
+    public NoticeReader Notices { get; }
+
+    public Framing Framing { get; }
+
+    public ReplyReader Replies { get; }
+
+    public PreparedStatementCache Prepared { get; }
+
+    public SessionTracker Tracker { get; }
+
+    /// <summary>How many fail-fast blocks the next frame to be written is inside.</summary>
+    public int OpenBlocks { get; private set; }
+
+    public override bool HasPartialMessage => Framing.HasPartialMessage;
+
+    // A block that has failed would skip the follow-up, and until it closes nothing runs that depends on the answer.
+    public override bool NeedsFollowUp => Tracker.NeedsFollowUp && OpenBlocks == 0;
+
+    public override (string Idle, string Write) TimeoutVariables => ("mysqlx_wait_timeout", "mysqlx_write_timeout");
+
+    public override string PacketLimitVariable => Framing.PacketLimitVariable;
+
+    public override bool AllowsPipelining => base.AllowsPipelining && Options.UseAsyncProtocol;
+
+    public override bool HasFailFastBlocks => true;
+
+    public override (TimeSpan Limit, string Option) ResponseTimeout =>
+        Options.AsyncResponseTimeout > TimeSpan.Zero && (Options.SocketTimeout <= TimeSpan.Zero || Options.AsyncResponseTimeout < Options.SocketTimeout)
+            ? (Options.AsyncResponseTimeout, "xdevapi.asyncResponseTimeout")
+            : base.ResponseTimeout;
+
+    // A server that does not know these notices is no less usable.
+    public override Command AfterLogin =>
+        new ControlCommand((_, sink) => new ControlExchange(Framing, sink, (ClientFrame.RunText, EnableGroupNotices)) { IgnoresFailure = true });
+
+    public uint NextStatementId() => ++_lastStatementId;
+
+    public override int Decode(ReadOnlySpan<byte> bytes, IMessageHandler handler) => Framing.Decode(bytes, handler);
+
+    public override void OnUnsolicited(ReadOnlySpan<byte> message) =>
+        throw (message[0] == (byte)ServerFrame.Error ? Failures.Read(message) : Failures.Unexpected(message));
+
+    public override Exchange Login(LoginRequest login)
+    {
+        _host = login.Host;
+        return new LoginExchange(this, login);
+    }
+
+    public override Exchange Execute(Statement statement, IResultSink sink)
+    {
+        if (statement.Traits.HasFlag(SqlTraits.LocalFile))
+            throw new NotSupportedException("The X Protocol has no LOAD DATA LOCAL. Call BulkInsertAsync, or use mysql://.");
+        if (statement.Settings is { Attributes.Length: > 0 })
+            throw new NotSupportedException("The X Protocol has no query attributes. Use mysql://.");
+        if (!WarningList.IsAskedForBy(statement.Text))
+            return Tracker.Follow(new SqlExchange(this, statement, sink), statement.Traits);
+
+        // The ping gives the answer its place behind the statements that are still running.
+        return new ControlExchange(Framing, sink, (ClientFrame.RunText, PingCommand))
+        {
+            OnAcknowledged = () => WarningList.Deliver(Notices.LastWarnings, sink, State.Values),
+        };
+    }
+
+    public override Exchange Ping(IResultSink sink) => new ControlExchange(Framing, sink, (ClientFrame.RunText, PingCommand));
+
+    public override Exchange Reset(IResultSink sink)
+    {
+        Prepared.Forget();
+        State.OnReset();
+        Tracker.OnReset();
+
+        // A reset leaves blocks open.
+        IEnumerable<(ClientFrame, IMessage?)> closes = Enumerable.Repeat<(ClientFrame, IMessage?)>((ClientFrame.CloseBlock, null), OpenBlocks);
+        OpenBlocks = 0;
+        return new ControlExchange(Framing, sink, [.. closes, (ClientFrame.Reset, new SessionReset { StayLoggedIn = true })]);
+    }
+
+    public override Exchange Quit(IResultSink sink) => new Farewell(Framing);
+
+    public override Exchange OpenFailFastBlock(IResultSink sink)
+    {
+        OpenBlocks++;
+        return new ControlExchange(Framing, sink, (ClientFrame.OpenBlock, FailFast)) { IgnoresFailure = OpenBlocks > 1 };
+    }
+
+    public override Exchange CloseFailFastBlock(IResultSink sink)
+    {
+        // Its opening was cancelled before it was sent.
+        if (OpenBlocks == 0)
+            return base.CloseFailFastBlock(sink);
+        OpenBlocks--;
+        return new ControlExchange(Framing, sink, (ClientFrame.CloseBlock, null)) { IgnoresFailure = true };
+    }
+
+    public override IEnumerable<string> SessionAssignments() => [];
+
+    public override void OnFinished(Command command, bool hasRun, Exception? error) => Tracker.OnFinished(command, hasRun, error);
+
+    // A KILL that finds the connection idle breaks it for good, which any statement then reveals.
+    public override void OnKilled() => Tracker.Defer(Questions.Transaction);
+
+    public override Command TakeFollowUp() => Tracker.TakeFollowUp();
+
+    public void Dispose() => Framing.Codec?.Dispose();
+
+    private void Report(MySqlNoticeKind kind, int code, string message) =>
+        OnNotice?.Invoke(new MySqlNotice(kind, _host!, State.Server.ConnectionId, code, message));
+
+    /// <summary>Ends with the server's hanging up, which unlike its reply shows that it has released the session.</summary>
+    private sealed class Farewell(Framing framing) : Exchange
+    {
+        public override WriteStep Write(OutputBuffer output)
+        {
+            framing.Write(output, ClientFrame.Quit);
+            return WriteStep.Sent;
+        }
+
+        public override ReadStep Read(ReadOnlySpan<byte> message) => Failures.ReadAcknowledgement(message) is null ? ReadStep.Continue : ReadStep.Finished;
+    }
+}
