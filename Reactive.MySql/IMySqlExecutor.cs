@@ -26,4 +26,8 @@ public interface IMySqlExecutor
 
     /// <summary>Runs a statement to its end, discarding any rows.</summary>
     Task<ExecuteResult> ExecuteAsync(Sql sql, CancellationToken cancellationToken = default);
+
+    /// <summary>Runs statements in order on one connection, pipelined, and with consecutive inserts joined. It opens no transaction.</summary>
+    /// <exception cref="MySqlBatchException">A statement failed. The exception tells what each one did.</exception>
+    Task<BatchResult> ExecuteBatchAsync(IEnumerable<Sql> statements, CancellationToken cancellationToken = default);
 }

@@ -1,6 +1,7 @@
 using System.Diagnostics.CodeAnalysis;
 using Reactive.MySql.Connections;
 using Reactive.MySql.Execution;
+using Reactive.MySql.Execution.Batches;
 using Reactive.MySql.Protocol;
 using Reactive.MySql.Values;
 
@@ -60,8 +61,16 @@ public abstract class MySqlExecutor : IMySqlExecutor
     {
         using ResultReader reader = ResultReader.Start(this, sql, RowDelivery.Discard, cancellationToken);
         await reader.ReadAsync().ConfigureAwait(false);
-        return reader.Total;
+        return reader.Total.Compensate(reader.Request.Command.Traits, Context.Options);
     }
+
+    /// <inheritdoc/>
+    public Task<BatchResult> ExecuteBatchAsync(IEnumerable<Sql> statements, CancellationToken cancellationToken = default) =>
+        BatchRunner.RunAsync(this, statements, cancellationToken);
+
+    /// <summary>Calls a procedure and gathers its results and OUT values: <c>$"CALL total({id}, {Sql.Out})"</c>.</summary>
+    public Task<ProcedureResult> CallAsync(Sql call, CancellationToken cancellationToken = default) =>
+        ProcedureResult.ReadAsync(this, call, cancellationToken);
 
     /// <summary>Streams each result of a procedure or of several statements apart. Moving to the next skips the rest of the last.</summary>
     public IAsyncEnumerable<ResultSet> QueryMultiple(Sql sql, CancellationToken cancellationToken = default) =>
@@ -72,6 +81,10 @@ public abstract class MySqlExecutor : IMySqlExecutor
 
     /// <summary>Gives the request a connection. Calls on a session keep their order, so it never awaits; failures go to the request's feed.</summary>
     internal abstract void Submit(Request request);
+
+    /// <summary>Runs a command that query interceptors do not see, and gathers its rows.</summary>
+    internal Task<List<Row>> ListAsync(Command command, CancellationToken cancellationToken) =>
+        new RowStream<Row>(this, command, RowProjection.Rows, cancellationToken).ToListAsync(cancellationToken).AsTask();
 
     /// <summary>Runs a command that query interceptors do not see, discarding any rows.</summary>
     internal async Task<ExecuteResult> RunAsync(Command command, CancellationToken cancellationToken, object? group = null)

@@ -57,16 +57,6 @@ public sealed class SessionTransaction : IAsyncDisposable
 
     internal static async Task<SessionTransaction> BeginAsync(MySqlSession session, IsolationLevel isolationLevel, bool readOnly, CancellationToken cancellationToken)
     {
-        string? level = isolationLevel switch
-        {
-            IsolationLevel.Unspecified => null,
-            IsolationLevel.ReadUncommitted => "READ UNCOMMITTED",
-            IsolationLevel.ReadCommitted => "READ COMMITTED",
-            IsolationLevel.RepeatableRead or IsolationLevel.Snapshot => "REPEATABLE READ",
-            IsolationLevel.Serializable => "SERIALIZABLE",
-            _ => throw new ArgumentOutOfRangeException(
-                nameof(isolationLevel), isolationLevel, "MySQL has ReadUncommitted, ReadCommitted, RepeatableRead, Snapshot and Serializable."),
-        };
         string modes = (isolationLevel == IsolationLevel.Snapshot, readOnly) switch
         {
             (true, true) => " WITH CONSISTENT SNAPSHOT, READ ONLY",
@@ -77,11 +67,27 @@ public sealed class SessionTransaction : IAsyncDisposable
 
         OpenTransaction open = await OpenTransaction.BeginAsync(
             session,
-            level is null ? null : StatementCommand.Housekeeping(Sql.Raw($"SET TRANSACTION ISOLATION LEVEL {level}")),
+            SetLevel(isolationLevel),
             StatementCommand.Housekeeping(Sql.Raw($"START TRANSACTION{modes}"), SqlTraits.OpensTransaction | SqlTraits.Barrier),
             [OpenTransaction.Rollback],
             cancellationToken).ConfigureAwait(false);
         return new SessionTransaction(session, open, isolationLevel, readOnly);
+    }
+
+    /// <summary>The statement that gives the next transaction this level; null to keep the session's.</summary>
+    internal static Command? SetLevel(IsolationLevel isolationLevel)
+    {
+        string? level = isolationLevel switch
+        {
+            IsolationLevel.Unspecified => null,
+            IsolationLevel.ReadUncommitted => "READ UNCOMMITTED",
+            IsolationLevel.ReadCommitted => "READ COMMITTED",
+            IsolationLevel.RepeatableRead or IsolationLevel.Snapshot => "REPEATABLE READ",
+            IsolationLevel.Serializable => "SERIALIZABLE",
+            _ => throw new ArgumentOutOfRangeException(
+                nameof(isolationLevel), isolationLevel, "MySQL has ReadUncommitted, ReadCommitted, RepeatableRead, Snapshot and Serializable."),
+        };
+        return level is null ? null : StatementCommand.Housekeeping(Sql.Raw($"SET TRANSACTION ISOLATION LEVEL {level}"));
     }
 
     private async Task RunAsync(Sql sql, CancellationToken cancellationToken)

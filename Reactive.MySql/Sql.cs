@@ -18,6 +18,9 @@ public struct Sql
     [EditorBrowsable(EditorBrowsableState.Never)]
     public Sql(int literalLength, int formattedCount) => _parts = new SqlParts((2 * formattedCount) + (literalLength > 0 ? 1 : 0));
 
+    /// <summary>Stands for a procedure's OUT parameter in <see cref="MySqlExecutor.CallAsync"/>.</summary>
+    public static Sql Out => $"{DBNull.Value}";
+
     /// <summary>The bound values, in order, with collections expanded.</summary>
     public readonly IReadOnlyList<object?> Arguments => Array.ConvertAll(SqlBinder.Flatten(_parts.Span).Arguments, value => value.ToObject());
 
@@ -82,6 +85,13 @@ public struct Sql
         return With(settings with { Attributes = [.. settings.Attributes, new(name, BoundValue.From(value))] });
     }
 
+    /// <summary>Returns a LOAD DATA LOCAL statement that sends <paramref name="data"/> as it is, whatever file it names.</summary>
+    public readonly Sql WithLocalData(Stream data)
+    {
+        ArgumentNullException.ThrowIfNull(data);
+        return With((Settings ?? StatementSettings.None) with { LocalData = UploadSources.Of(data, close: false) });
+    }
+
     /// <summary>Called by the compiler for the text between holes.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
     public void AppendLiteral(string text) => _parts.AddText(text);
@@ -112,4 +122,7 @@ public struct Sql
     public override readonly string ToString() => SqlBinder.Flatten(_parts.Span).Text;
 
     internal readonly Sql With(StatementSettings settings) => this with { Settings = settings };
+
+    /// <summary>The same statement with its own copy of each array that it binds.</summary>
+    internal readonly Sql Detach() => this with { _parts = _parts.Detach() };
 }

@@ -33,6 +33,9 @@ internal sealed class OpenTransaction : IAsyncDisposable
     /// <summary>Lets work go on after a statement such as CREATE TABLE has committed the transaction, as ADO.NET tools expect.</summary>
     public bool AllowsImplicitCommit { get; set; }
 
+    /// <summary>Whether it is an XA branch past its first phase, which only an explicit decision may end.</summary>
+    public bool IsPrepared { get; private set; }
+
     private IReadOnlyList<ConnectionInterceptor> Interceptors => _session.Context.Options.ConnectionInterceptors;
 
     /// <param name="session">The session, whose later calls are all part of the transaction.</param>
@@ -49,7 +52,7 @@ internal sealed class OpenTransaction : IAsyncDisposable
         try
         {
             Task first = prelude is null ? Task.CompletedTask : session.RunAsync(prelude, cancellationToken);
-            await Task.WhenAll(first, session.RunAsync(begin, cancellationToken)).ConfigureAwait(false);
+            await Task.WhenAll(first, transaction.RunAsync(begin, cancellationToken)).ConfigureAwait(false);
             foreach (ConnectionInterceptor interceptor in transaction.Interceptors)
                 interceptor.OnTransactionBegun(session.Connection);
             return transaction;
@@ -62,6 +65,13 @@ internal sealed class OpenTransaction : IAsyncDisposable
                 transaction.UndoAsync(onlyIfBegun: true).Forget();
             throw;
         }
+    }
+
+    /// <summary>Runs one of the transaction's own steps.</summary>
+    public Task<ExecuteResult> RunAsync(Command command, CancellationToken cancellationToken)
+    {
+        XaStatements.Log(_session.Context, command is IfBegun conditional ? conditional.Inner : command);
+        return _session.RunAsync(command, cancellationToken);
     }
 
     public void ThrowIfOver()
@@ -82,13 +92,34 @@ internal sealed class OpenTransaction : IAsyncDisposable
         await _session.RunAsync(AutoCommitOff, cancellationToken).ConfigureAwait(false);
     }
 
+    /// <summary>Treats it as failed, because <paramref name="cause"/> may have made the server roll it back unseen.</summary>
+    public Task CondemnAsync(MySqlException cause) => _session.RunAsync(
+        new ControlCommand((protocol, sink) =>
+        {
+            protocol.State.SetInTransaction(false, cause);
+            return ControlCommand.Fence.Begin(protocol, sink);
+        }),
+        CancellationToken.None);
+
+    /// <summary>Runs the first phase of its commit.</summary>
+    public async Task PrepareAsync(Command prepare, CancellationToken cancellationToken)
+    {
+        AskInterceptors();
+        await RunAsync(prepare, cancellationToken).ConfigureAwait(false);
+        IsPrepared = true;
+
+        // MySQL refuses to decide a detached branch while autocommit is off.
+        await RestoreAutoCommitAsync().ConfigureAwait(false);
+    }
+
     /// <summary>Ends it with <paramref name="commit"/>. After a failure it still has to be rolled back or disposed.</summary>
     public async Task CommitAsync(Command commit, CancellationToken cancellationToken)
     {
         ThrowIfOver();
-        foreach (ConnectionInterceptor interceptor in Interceptors)
-            interceptor.OnCommitting(_session.Connection);
-        await _session.RunAsync(commit, cancellationToken).ConfigureAwait(false);
+        if (!IsPrepared)
+            AskInterceptors();
+
+        await RunAsync(commit, cancellationToken).ConfigureAwait(false);
         if (TryEnd())
         {
             await RestoreAutoCommitAsync().ConfigureAwait(false);
@@ -124,7 +155,32 @@ internal sealed class OpenTransaction : IAsyncDisposable
     public async ValueTask DisposeAsync()
     {
         if (_isOver == 0)
-            await ((Task)RollbackAsync(CancellationToken.None)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await (IsPrepared ? DetachAsync() : RollbackAsync(CancellationToken.None)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    }
+
+    // While a connection holds a prepared branch it can do nothing else, and no other can decide the branch. A reset parts them.
+    private async Task DetachAsync()
+    {
+        Connection connection = _session.Lease.Connection;
+        OnDiscarded();
+        if (!connection.State.InTransaction)
+            return;
+
+        try
+        {
+            await _session.Lease.ResetAsync(CancellationToken.None).ConfigureAwait(false);
+        }
+        catch (ObjectDisposedException)
+        {
+            await connection.RunAsync(ControlCommand.Reset, CancellationToken.None).ConfigureAwait(false);
+            await connection.CloseAsync().ConfigureAwait(false);
+        }
+    }
+
+    private void AskInterceptors()
+    {
+        foreach (ConnectionInterceptor interceptor in Interceptors)
+            interceptor.OnCommitting(_session.Connection);
     }
 
     private bool TryEnd()
@@ -136,13 +192,16 @@ internal sealed class OpenTransaction : IAsyncDisposable
     private async Task<ExecuteResult> UndoAsync(bool onlyIfBegun)
     {
         Connection connection = _session.Lease.Connection;
-        Task<ExecuteResult>[] steps = [.. _rollback.Select(command => RunAsync(onlyIfBegun ? new IfBegun(this, command) : command))];
+        Task<ExecuteResult>[] steps =
+        [
+            .. _rollback[(IsPrepared ? ^1 : 0)..].Select(command => RunAsync(onlyIfBegun ? new IfBegun(this, command) : command, CancellationToken.None)),
+        ];
         Task restored = RestoreAutoCommitAsync();
         try
         {
             return await steps[^1].ConfigureAwait(false);
         }
-        catch (Exception) when (!connection.IsOpen)
+        catch (Exception) when (!connection.IsOpen && !IsPrepared)
         {
             // The server rolls back when a connection ends.
             return default;
@@ -151,8 +210,6 @@ internal sealed class OpenTransaction : IAsyncDisposable
         {
             await Task.WhenAll([.. steps, restored]).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
-
-        Task<ExecuteResult> RunAsync(Command command) => _session.RunAsync(command, CancellationToken.None);
     }
 
     // The guard keeps this from committing a transaction that a failed rollback left open.
@@ -185,6 +242,13 @@ internal sealed class OpenTransaction : IAsyncDisposable
         if (SessionLease.IsAlwaysAllowed(command))
             return null;
 
+        if (IsPrepared)
+        {
+            return command.IsHousekeeping && command.Traits.HasFlag(SqlTraits.EndsTransaction)
+                ? null
+                : new InvalidOperationException("The XA transaction is prepared. Commit, roll back or dispose it before using the session again.");
+        }
+
         // Nothing runs beside the BEGIN, so the first call after it sees the count that belongs to this transaction.
         _transactionsEnded ??= state.InTransaction ? state.TransactionsEnded : -1;
         if (_transactionsEnded == state.TransactionsEnded || (AllowsImplicitCommit && state.TransactionFailure is null))
@@ -197,6 +261,8 @@ internal sealed class OpenTransaction : IAsyncDisposable
     /// <summary>A rollback that must not touch a transaction of the caller's own, which made this one's BEGIN be refused.</summary>
     private sealed class IfBegun(OpenTransaction transaction, Command rollback) : Command
     {
+        public Command Inner => rollback;
+
         public override SqlTraits Traits => rollback.Traits;
 
         public override bool IsHousekeeping => true;

@@ -11,7 +11,7 @@ internal static class LocalFiles
         if (!options.AllowLoadLocalInfile && string.IsNullOrEmpty(options.AllowLoadLocalInfileInPath))
         {
             throw new InvalidOperationException(
-                "LOAD DATA LOCAL is off. Set allowLoadLocalInfileInPath to the folder of the file, or allowLoadLocalInfile=true; or pass the data as a stream to LoadAsync.");
+                "LOAD DATA LOCAL is off. Set allowLoadLocalInfileInPath to the folder of the file, or allowLoadLocalInfile=true; or pass the data to LoadAsync or Sql.WithLocalData.");
         }
 
         string path = RealPath(FileName(statement));

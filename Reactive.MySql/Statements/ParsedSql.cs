@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Runtime.CompilerServices;
 
 namespace Reactive.MySql.Statements;
 
@@ -14,6 +15,7 @@ internal sealed class ParsedSql
 
     private readonly SqlDialect _dialect;
     private ParsedSql? _inOtherDialect;
+    private StrongBox<InsertShape?>? _insert;
 
     private ParsedSql(string text, SqlDialect dialect)
     {
@@ -49,6 +51,9 @@ internal sealed class ParsedSql
 
     /// <summary>The same statement with its JDBC escapes translated.</summary>
     public ParsedSql WithoutEscapes => field ??= Of(JdbcEscapes.Translate(Text, _dialect), _dialect);
+
+    /// <summary>Its parts, if it is an insert that can be joined with others.</summary>
+    public InsertShape? Insert => (_insert ??= new(InsertShape.Of(this))).Value;
 
     public static ParsedSql Of(ReadOnlySpan<char> text, SqlDialect dialect)
     {

@@ -104,6 +104,10 @@ internal static class SqlClassifier
                 traits = (traits & ~SqlTraits.Query) | SqlTraits.Change | SqlTraits.MayWrite;
                 inWithClause = false;
             }
+            else if (token.Is(text, "KEY") && previous.Is(text, "DUPLICATE"))
+            {
+                traits |= SqlTraits.Upsert;
+            }
             else if (token.Is(text, "OUTFILE") || token.Is(text, "DUMPFILE"))
             {
                 traits |= SqlTraits.MayWrite;

@@ -44,6 +44,21 @@ internal struct SqlParts(int capacity)
             Add(new SqlPart(SqlPartKind.Value, null, BoundValue.From(value)));
     }
 
+    public readonly SqlParts Detach()
+    {
+        SqlParts copy = this;
+        for (int i = 0; i < _count; i++)
+        {
+            if (!_items![i].Value.SharesMemory())
+                continue;
+
+            copy._items = copy._items == _items ? [.. Span] : copy._items;
+            copy._items![i] = _items[i] with { Value = _items[i].Value.Detach() };
+        }
+
+        return copy;
+    }
+
     private void AddList(IEnumerable items)
     {
         Add(new SqlPart(SqlPartKind.ListStart, null));

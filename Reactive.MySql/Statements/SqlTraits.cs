@@ -47,4 +47,7 @@ internal enum SqlTraits
 
     /// <summary>SET, USE or another statement that can change the database, character set, time zone or sql_mode.</summary>
     ChangesSettings = 1 << 15,
+
+    /// <summary>It has ON DUPLICATE KEY UPDATE.</summary>
+    Upsert = 1 << 20,
 }

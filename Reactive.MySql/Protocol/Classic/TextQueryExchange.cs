@@ -75,7 +75,12 @@ internal sealed class TextQueryExchange(ClassicProtocol protocol, Statement stat
 
         // The empty packet that ends an upload would make the server keep what it has, so the only way to withdraw is to hang up.
         if (state == UploadState.Failed || sink.IsAbandoned)
-            return WriteStep.Broken;
+        {
+            if (!statement.Settings!.IsRolledBackOnFailure)
+                return WriteStep.Broken;
+            state = UploadState.Ended;
+        }
+
         if (state == UploadState.Pending)
             return WriteStep.Waiting;
 

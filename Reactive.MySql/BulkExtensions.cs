@@ -1,0 +1,67 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Reflection;
+using Reactive.MySql.Execution.Bulk;
+
+namespace Reactive.MySql;
+
+/// <summary>Fills a table from a sequence, a file or a stream, in constant memory. Either all of it is stored or none.</summary>
+/// <remarks>It uses LOAD DATA LOCAL, or multi-row inserts on the X Protocol and where the server has <c>local_infile</c> off.</remarks>
+public static class BulkExtensions
+{
+    /// <summary>Inserts objects. Each public property goes into the column of its name, ignoring case and underscores.</summary>
+    /// <exception cref="MySqlBulkException">The server skipped or altered rows, and <see cref="BulkOptions.AllowWarnings"/> is off.</exception>
+    public static Task<BulkResult> BulkInsertAsync<[DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicProperties)] T>(
+        this MySqlExecutor db, string table, IAsyncEnumerable<T> rows, BulkOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        PropertyInfo[] properties = Array.FindAll(
+            typeof(T).GetProperties(BindingFlags.Public | BindingFlags.Instance),
+            property => property.GetGetMethod() is not null && property.GetIndexParameters().Length == 0);
+        return db.BulkInsertAsync(table, Array.ConvertAll(properties, property => property.Name), rows, Write, options, cancellationToken);
+
+        void Write(T item, BulkRow row)
+        {
+            object instance = item ?? throw new ArgumentException("A row of a bulk insert cannot be null.", nameof(rows));
+            foreach (PropertyInfo property in properties)
+                row.Add(property.GetValue(instance, BindingFlags.DoNotWrapExceptions, null, null, null));
+        }
+    }
+
+    /// <summary>Inserts what <paramref name="write"/> makes of each item, with no reflection: <c>(u, row) => row.Add(u.Id).Add(u.Name)</c>.</summary>
+    /// <exception cref="MySqlBulkException">The server skipped or altered rows, and <see cref="BulkOptions.AllowWarnings"/> is off.</exception>
+    public static Task<BulkResult> BulkInsertAsync<T>(
+        this MySqlExecutor db,
+        string table,
+        IReadOnlyList<string> columns,
+        IAsyncEnumerable<T> rows,
+        Action<T, BulkRow> write,
+        BulkOptions? options = null,
+        CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(columns);
+        ArgumentNullException.ThrowIfNull(rows);
+        ArgumentNullException.ThrowIfNull(write);
+        const string Remedy = "Name the columns to fill, and add one value for each.";
+        return BulkInserter.RunAsync<T>(
+            db, table, options ?? new(), all => new(new BulkSource<T>(ColumnMatcher.Match(all, columns, Remedy), rows, write)), cancellationToken);
+    }
+
+    /// <summary>Loads delimited text, such as CSV, from a stream, which it leaves open.</summary>
+    /// <exception cref="InvalidDataException">The text is malformed; the message names the line.</exception>
+    /// <exception cref="MySqlBulkException">The server skipped or altered rows, and <see cref="BulkOptions.AllowWarnings"/> is off.</exception>
+    public static Task<BulkResult> LoadAsync(
+        this MySqlExecutor db, string table, Stream text, LoadOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(text);
+        options ??= new();
+        return BulkInserter.RunAsync(db, table, options, all => DelimitedSource.OpenAsync(text, all, options, cancellationToken), cancellationToken);
+    }
+
+    /// <summary>Loads delimited text, such as CSV, from a file.</summary>
+    /// <inheritdoc cref="LoadAsync(MySqlExecutor, string, Stream, LoadOptions?, CancellationToken)"/>
+    public static async Task<BulkResult> LoadAsync(
+        this MySqlExecutor db, string table, string path, LoadOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        using FileStream file = File.OpenRead(path);
+        return await db.LoadAsync(table, file, options, cancellationToken).ConfigureAwait(false);
+    }
+}

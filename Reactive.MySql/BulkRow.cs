@@ -1,0 +1,52 @@
+using Reactive.MySql.Execution.Bulk;
+using Reactive.MySql.Values;
+
+namespace Reactive.MySql;
+
+/// <summary>Takes the values of one row of a bulk insert, in the order of its columns.</summary>
+public sealed class BulkRow
+{
+    private readonly IReadOnlyList<string> _columns;
+    private BulkChunk? _chunk;
+    private long _number;
+    private int _count;
+
+    internal BulkRow(IReadOnlyList<string> columns) => _columns = columns;
+
+    /// <summary>Adds the next value: anything that can be bound, except a stream.</summary>
+    public BulkRow Add<T>(T value)
+    {
+        BulkChunk chunk = _chunk ?? throw new InvalidOperationException("A BulkRow can be used only during the call that it was passed to.");
+        if (_count == _columns.Count)
+            throw WrongCount("more");
+
+        try
+        {
+            BoundValue bound = BoundValue.From(value);
+            if (bound.Kind == BoundKind.Stream)
+                throw new ArgumentException("A bulk insert takes no streams. Read it into a byte[] or a string.");
+            chunk.Add(_count, bound);
+        }
+        catch (ArgumentException error)
+        {
+            throw new ArgumentException($"Row {_number:N0}, column {_columns[_count]}: {error.Message}", error);
+        }
+
+        _count++;
+        return this;
+    }
+
+    internal void Write<T>(BulkChunk chunk, T item, Action<T, BulkRow> write)
+    {
+        (_chunk, _count) = (chunk, 0);
+        _number++;
+        write(item, this);
+        _chunk = null;
+        if (_count < _columns.Count)
+            throw WrongCount("fewer");
+        chunk.EndRow();
+    }
+
+    private ArgumentException WrongCount(string comparison) =>
+        new($"Row {_number:N0} has {comparison} values than the {_columns.Count} column(s): {string.Join(", ", _columns)}.");
+}

@@ -1,0 +1,238 @@
+using Reactive.MySql.Connections;
+using Reactive.MySql.Protocol;
+using Reactive.MySql.Statements;
+
+namespace Reactive.MySql.Execution.Batches;
+
+/// <summary>Runs one batch on one connection, with the effects and errors that its statements would have one by one.</summary>
+internal sealed class BatchRunner(SessionLoan loan, CancellationToken cancellationToken)
+{
+    private const int Window = 256;
+
+    // Joining first costs a look at the table.
+    private const int FewestJoined = 3;
+    private const int LockTableFull = 1206;
+
+    private readonly Queue<Sent> _sent = [];
+    private readonly List<BatchOutcome> _outcomes = [];
+    private readonly Dictionary<string, InsertTarget?> _targets = [];
+    private ParsedSql? _lastJoined;
+    private bool? _mayPipeline;
+    private Exception? _stoppedBy;
+    private Exception? _fateOfTheRest;
+    private long _affectedRows;
+    private long _warnings;
+
+    private MySqlSession Session => loan.Session;
+
+    private MySqlOptions Options => Session.Context.Options;
+
+    private SessionState State => Session.Lease.Connection.State;
+
+    public static async Task<BatchResult> RunAsync(MySqlExecutor executor, IEnumerable<Sql> statements, CancellationToken cancellationToken)
+    {
+        ArgumentNullException.ThrowIfNull(statements);
+        SessionLoan loan = await SessionLoan.TakeAsync(executor, cancellationToken).ConfigureAwait(false);
+        await using (loan.ConfigureAwait(false))
+            return await new BatchRunner(loan, cancellationToken).RunAsync(statements).ConfigureAwait(false);
+    }
+
+    private async Task<BatchResult> RunAsync(IEnumerable<Sql> statements)
+    {
+        try
+        {
+            Exception? unreadable = await SendAllAsync(statements).ConfigureAwait(false);
+            await DrainAsync().ConfigureAwait(false);
+            _stoppedBy ??= unreadable;
+        }
+        finally
+        {
+            while (_sent.TryDequeue(out Sent sent))
+                sent.Reader.Dispose();
+        }
+
+        if (loan.IsBorrowed && State.InTransaction)
+            throw new InvalidOperationException("The batch left a transaction open, which was rolled back. Run it on a session, inside BeginTransactionAsync.");
+
+        var result = new BatchResult(_outcomes, _affectedRows) { WarningCount = _warnings };
+        int first = _outcomes.FindIndex(static outcome => outcome.Error is not null);
+        if ((_stoppedBy ?? (first < 0 ? null : _outcomes[first].Error)) is not { } cause)
+            return result;
+
+        string failures = first < 0 ? "" : $", of which {_outcomes.Count(outcome => outcome.Error is not null):N0} failed, the first at index {first}";
+        throw Session.Context.Intercept(new MySqlBatchException(
+            $"The batch {(_stoppedBy is null ? "ran" : "stopped after")} {_outcomes.Count:N0} statement(s){failures}: {cause.Message}", result, cause));
+    }
+
+    /// <returns>What the caller's sequence threw, if it did.</returns>
+    private async Task<Exception?> SendAllAsync(IEnumerable<Sql> statements)
+    {
+        using IEnumerator<(InsertRun? Run, Sql Single)> steps = BatchPlanner.Plan(statements, Options, State.Server.MaxAllowedPacket).GetEnumerator();
+        while (_stoppedBy is null)
+        {
+            try
+            {
+                if (!steps.MoveNext())
+                    break;
+            }
+            catch (Exception error) when (error is not OperationCanceledException)
+            {
+                return error;
+            }
+
+            await (steps.Current.Run is { } run ? SendAsync(run) : SendAsync(steps.Current.Single)).ConfigureAwait(false);
+        }
+
+        return null;
+    }
+
+    private async ValueTask SendAsync(InsertRun run)
+    {
+        if (run.Count < FewestJoined)
+        {
+            await SendSinglyAsync(run).ConfigureAwait(false);
+            return;
+        }
+
+        Statement joined = run.Join(_lastJoined);
+        _lastJoined = joined.Parsed;
+        await DrainAsync().ConfigureAwait(false);
+        if (_stoppedBy is not null)
+            return;
+
+        if (!_targets.TryGetValue(run.Shape.Head, out InsertTarget? target))
+            _targets[run.Shape.Head] = target = await InsertTarget.FindAsync(Session, run.Shape.Table, cancellationToken).ConfigureAwait(false);
+        if (target is null)
+            await SendSinglyAsync(run).ConfigureAwait(false);
+        else
+            _sent.Enqueue(new Sent(ResultReader.Start(Session, new StatementCommand(joined), RowDelivery.Discard, cancellationToken), run, target));
+    }
+
+    private async ValueTask SendSinglyAsync(InsertRun run)
+    {
+        foreach (Sql sql in run.Statements)
+            await SendAsync(sql).ConfigureAwait(false);
+    }
+
+    private async ValueTask SendAsync(Sql sql)
+    {
+        // Nothing goes behind joined rows: if they fail they are sent again singly, and must keep their place.
+        while (_sent.TryPeek(out Sent oldest) && (oldest.Run is not null || _sent.Count >= (Options.ContinueBatchOnError ? Window : 1)))
+            await ReceiveAsync().ConfigureAwait(false);
+        if (_sent.Count > 0)
+            _mayPipeline ??= await PreparePipelineAsync().ConfigureAwait(false);
+        if (_stoppedBy is not null)
+            return;
+
+        ResultReader reader;
+        try
+        {
+            if (loan.IsBorrowed && BatchPlanner.TryBind(sql).Parsed?.Traits.HasFlag(SqlTraits.OpensTransaction) == true)
+                throw _stoppedBy = new InvalidOperationException("A transaction cannot be opened on the client. Run the batch on a session, inside BeginTransactionAsync.");
+            reader = ResultReader.Start(Session, sql, RowDelivery.Discard, cancellationToken, _mayPipeline == true ? this : null);
+        }
+        catch (Exception error) when (!cancellationToken.IsCancellationRequested)
+        {
+            await DrainAsync().ConfigureAwait(false);
+            Fail(error, 1, stops: false);
+            return;
+        }
+
+        _sent.Enqueue(new Sent(reader));
+        if (reader.Request.Command.Traits.HasFlag(SqlTraits.Barrier))
+        {
+            // It may open a transaction, change a setting or alter a table.
+            await DrainAsync().ConfigureAwait(false);
+            _targets.Clear();
+            _mayPipeline = null;
+        }
+    }
+
+    private async Task<bool> PreparePipelineAsync()
+    {
+        // Until a reply has come, an earlier call may yet open a transaction.
+        await DrainAsync().ConfigureAwait(false);
+        if (_stoppedBy is not null || Session.Lease.Transaction is not { } transaction)
+            return State is { InTransaction: false, AutoCommit: true };
+
+        await transaction.ProtectPipelineAsync(cancellationToken).ConfigureAwait(false);
+        return true;
+    }
+
+    private async ValueTask DrainAsync()
+    {
+        while (_sent.Count > 0)
+            await ReceiveAsync().ConfigureAwait(false);
+    }
+
+    private async ValueTask ReceiveAsync()
+    {
+        (ResultReader reader, InsertRun? run, InsertTarget? target) = _sent.Dequeue();
+        using (reader)
+        {
+            if (_fateOfTheRest is not null)
+            {
+                Fail(_fateOfTheRest, 1, stops: true);
+                return;
+            }
+
+            try
+            {
+                await reader.ReadAsync().ConfigureAwait(false);
+            }
+            catch (Exception error) when (error is not OperationCanceledException || !cancellationToken.IsCancellationRequested)
+            {
+                bool stops = await EndsTheBatchAsync(reader.Request).ConfigureAwait(false);
+                if (run is null || stops)
+                    Fail(error, run?.Count ?? 1, stops);
+                else
+                    await SendSinglyAsync(run).ConfigureAwait(false);
+                return;
+            }
+
+            ExecuteResult total = run is null ? reader.Total.Compensate(reader.Request.Command.Traits, Options) : reader.Total;
+            _warnings += total.WarningCount;
+            _affectedRows += run?.Divide(total, target!, Options, _outcomes) ?? total.AffectedRows;
+            if (run is null)
+                _outcomes.Add(new BatchOutcome(total.AffectedRows, total.LastInsertId));
+        }
+    }
+
+    private async Task<bool> EndsTheBatchAsync(Request failed)
+    {
+        // The feed still has the error as it was before any interceptor.
+        Task reread = RereadAsync();
+        await reread.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        Exception? cause = reread.Exception?.InnerException;
+        if (failed.IsAborted)
+        {
+            _fateOfTheRest = new MySqlOutcomeUnknownException(
+                "An earlier statement of the batch timed out. This one had been sent behind it, and may or may not have been applied.", innerException: cause);
+            return true;
+        }
+
+        if (failed.Connection is not { IsOpen: true } || cause is MySqlTransactionAbortedException or ObjectDisposedException)
+            return true;
+
+        // These errors may undo the whole transaction, and those sent behind would hide that by opening a new one.
+        if (_sent.Count > 0 && Session.Lease.Transaction is { } transaction
+            && cause is MySqlException { Code: MySqlErrorCode.LockWaitTimeout or MySqlErrorCode.RecordChanged or (MySqlErrorCode)LockTableFull } doubt)
+        {
+            await transaction.CondemnAsync(doubt).ConfigureAwait(false);
+        }
+
+        _fateOfTheRest = SessionLease.RefuseAfterFailure(State);
+        return _fateOfTheRest is not null;
+
+        async Task RereadAsync() => await failed.Feed.ReadAsync().ConfigureAwait(false);
+    }
+
+    private void Fail(Exception error, int statements, bool stops)
+    {
+        _outcomes.AddRange(Enumerable.Repeat(new BatchOutcome(null, null, error), statements));
+        if (stops || !Options.ContinueBatchOnError)
+            _stoppedBy ??= error;
+    }
+
+    private readonly record struct Sent(ResultReader Reader, InsertRun? Run = null, InsertTarget? Target = null);
+}

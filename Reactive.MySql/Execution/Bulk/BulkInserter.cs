@@ -1,0 +1,137 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+using Reactive.MySql.Connections;
+using Reactive.MySql.Protocol;
+using Reactive.MySql.Statements;
+
+namespace Reactive.MySql.Execution.Bulk;
+
+/// <summary>
+/// Stores a stream of rows, all or none: one chunk is filled while the server takes the one before, inside a transaction or
+/// savepoint. The server is thus never left waiting in mid-upload for a slow source, or for one that uses the same session.
+/// </summary>
+internal sealed partial class BulkInserter(MySqlSession session, BulkOptions options, CancellationToken cancellationToken)
+{
+    private const int MostWarnings = 1000;
+
+    private static int _savepoints;
+
+    private readonly List<MySqlWarning> _warnings = [];
+    private long _rows;
+    private long _skipped;
+    private long _warningCount;
+
+    /// <param name="executor">The client or session.</param>
+    /// <param name="name">The table.</param>
+    /// <param name="options">The caller's options.</param>
+    /// <param name="open">Makes the source, given the table's columns.</param>
+    /// <param name="cancellationToken">Cancels it, storing nothing.</param>
+    public static async Task<BulkResult> RunAsync<T>(
+        MySqlExecutor executor, string name, BulkOptions options, Func<List<TableColumn>, ValueTask<BulkSource<T>>> open, CancellationToken cancellationToken)
+    {
+        Sql table = options.Database is null ? Sql.Name(name) : Sql.Name(options.Database, name);
+        SessionLoan loan = await SessionLoan.TakeAsync(executor, cancellationToken).ConfigureAwait(false);
+        await using (loan.ConfigureAwait(false))
+        {
+            MySqlSession session = loan.Session;
+            Task<List<TableColumn>> columns = TableColumn.ListAsync(session, table, cancellationToken);
+            Task<List<Row>> setting = session.ListAsync(StatementCommand.Housekeeping($"SELECT @@local_infile LIMIT 1"), cancellationToken);
+            await Task.WhenAll(columns, setting).ConfigureAwait(false);
+
+            BulkSource<T> source = await open(columns.Result).ConfigureAwait(false);
+            SessionState state = session.Lease.Connection.State;
+            bool canLoad = session.Context.Options.Protocol == MySqlProtocol.Classic && setting.Result[0].Get<bool>(0);
+            BulkChunk NewChunk() => canLoad
+                ? new LoadDataChunk(table, source.Columns, options.Replace, state.Values)
+                : new InsertChunk(table, source.Columns, options.Replace, state.Server.MaxAllowedPacket);
+
+            var inserter = new BulkInserter(session, options, cancellationToken);
+            await inserter.AtomicallyAsync(() => inserter.CopyAsync(source, NewChunk(), NewChunk())).ConfigureAwait(false);
+            return new BulkResult(inserter._rows - inserter._skipped, inserter._skipped, inserter._warningCount, inserter._warnings);
+        }
+    }
+
+    private async Task AtomicallyAsync(Func<Task> work)
+    {
+        if (session.Lease.Transaction is null && session.Lease.Connection.State is { InTransaction: false, AutoCommit: true })
+        {
+            await session.RunInTransactionAsync((_, _) => work(), maxAttempts: 1, cancellationToken: cancellationToken).ConfigureAwait(false);
+            return;
+        }
+
+        Sql savepoint = Sql.Name($"bulk_insert_{Interlocked.Increment(ref _savepoints)}");
+        await session.RunAsync(StatementCommand.Housekeeping($"SAVEPOINT {savepoint}", SqlTraits.Barrier), cancellationToken).ConfigureAwait(false);
+        try
+        {
+            await work().ConfigureAwait(false);
+        }
+        catch
+        {
+            var undo = StatementCommand.Housekeeping($"ROLLBACK TO SAVEPOINT {savepoint}", SqlTraits.Rollback | SqlTraits.Barrier);
+            await SessionLoan.AwaitCleanUpAsync(session.RunAsync(undo, CancellationToken.None), cancellationToken).ConfigureAwait(false);
+            throw;
+        }
+    }
+
+    private async Task CopyAsync<T>(BulkSource<T> source, BulkChunk filling, BulkChunk spare)
+    {
+        var row = new BulkRow(Array.ConvertAll(source.Columns, column => column.Name));
+        Task sending = Task.CompletedTask;
+        try
+        {
+            await foreach (T item in source.Rows.WithCancellation(cancellationToken).ConfigureAwait(false))
+            {
+                cancellationToken.ThrowIfCancellationRequested();
+                row.Write(filling, item, source.Write);
+                if (!filling.IsFull)
+                    continue;
+
+                await sending.ConfigureAwait(false);
+                (sending, filling, spare) = (SendAsync(filling), spare, filling);
+            }
+        }
+        finally
+        {
+            // The statement must be over, one way or the other, before anything is rolled back.
+            await sending.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+
+        await sending.ConfigureAwait(false);
+        if (filling.Rows > 0)
+            await SendAsync(filling).ConfigureAwait(false);
+    }
+
+    private async Task SendAsync(BulkChunk chunk)
+    {
+        // Queued together, so that no call of the source's comes between them and clears the warnings.
+        Task<ExecuteResult> stored = session.ExecuteAsync(chunk.ToSql(), cancellationToken);
+        Task<IReadOnlyList<MySqlWarning>> listed = session.GetWarningsAsync(cancellationToken);
+        listed.Forget();
+        ExecuteResult result = await stored.ConfigureAwait(false);
+        IReadOnlyList<MySqlWarning> warnings = await listed.ConfigureAwait(false);
+        if (result.WarningCount > 0)
+            _warnings.AddRange(warnings.Take(MostWarnings - _warnings.Count).Select(Renumber));
+
+        // A replaced row counts twice, so there the count cannot show a skipped one, but the server's summary can.
+        _skipped += !options.Replace ? chunk.Rows - result.AffectedRows : SkippedRows().Match(result.Info ?? "") is { Success: true } skipped ? Number(skipped) : 0;
+        _warningCount += result.WarningCount;
+        _rows += chunk.Rows;
+        if ((_warningCount > 0 || _skipped > 0) && !options.AllowWarnings)
+            throw session.Context.Intercept(new MySqlBulkException(_warnings));
+
+        chunk.Clear();
+        options.Progress?.Report(_rows);
+    }
+
+    // The server counts from the start of the chunk.
+    private MySqlWarning Renumber(MySqlWarning warning) =>
+        warning with { Message = RowNumber().Replace(warning.Message, row => (Number(row) + _rows).ToString(CultureInfo.InvariantCulture)) };
+
+    private static long Number(Match digits) => long.Parse(digits.ValueSpan, CultureInfo.InvariantCulture);
+
+    [GeneratedRegex("(?<= at row )[0-9]{1,18}$")]
+    private static partial Regex RowNumber();
+
+    [GeneratedRegex("(?<=Skipped: )[0-9]{1,18}")]
+    private static partial Regex SkippedRows();
+}

@@ -1,0 +1,36 @@
+using Reactive.MySql.Statements;
+using Reactive.MySql.Values;
+
+namespace Reactive.MySql.Execution.Bulk;
+
+/// <summary>Rows as a multi-row insert, where LOAD DATA LOCAL is not to be had. IGNORE makes the server treat bad rows alike in both.</summary>
+internal sealed class InsertChunk(Sql table, IReadOnlyList<TableColumn> columns, bool replaces, int packetLimit) : BulkChunk
+{
+    private static readonly StatementSettings AsText = new() { BindOnClient = true };
+
+    private Sql _rows;
+    private long _size;
+
+    // The row that fills it may be a large one, and has the rest of the packet.
+    public override bool IsFull => _size >= Math.Min(1024 * 1024, packetLimit / 4);
+
+    public override void Add(int column, in BoundValue value)
+    {
+        _rows.AppendLiteral(column > 0 ? "," : Rows > 0 ? "),(" : "(");
+        _rows.AppendFormatted(value.Detach());
+        _size += value.MaxLiteralSize();
+    }
+
+    public override Sql ToSql()
+    {
+        Sql names = Sql.Join($", ", columns.Select(column => Sql.Name(column.Name)));
+        Sql insert = $"{Sql.Raw(replaces ? "REPLACE" : "INSERT IGNORE")} INTO {table} ({names}) VALUES {_rows})";
+        return insert.With(AsText);
+    }
+
+    public override void Clear()
+    {
+        base.Clear();
+        (_rows, _size) = (default, 0);
+    }
+}

@@ -1,0 +1,41 @@
+using System.Text;
+using Reactive.MySql.Protocol;
+
+namespace Reactive.MySql.Execution;
+
+/// <summary>A column of a table, as SHOW COLUMNS describes it. Unlike information_schema, that also knows temporary tables.</summary>
+/// <param name="Name">Its name.</param>
+/// <param name="Type">The first word of its type, in lower case.</param>
+/// <param name="IsNullable">Whether it takes NULL.</param>
+/// <param name="Extra">Words such as auto_increment.</param>
+internal sealed record TableColumn(string Name, string Type, bool IsNullable, string Extra)
+{
+    public bool IsAutoIncrement => Has("auto_increment");
+
+    public bool IsInvisible => Has("INVISIBLE");
+
+    public bool IsGenerated => Has(" GENERATED");
+
+    public bool HoldsText { get; } = Type is "char" or "varchar" or "enum" or "set" || Type.EndsWith("text", StringComparison.Ordinal);
+
+    public bool HoldsBytes { get; } =
+        Type is "binary" or "varbinary" or "vector" or "geometry" or "geomcollection" or "geometrycollection"
+            or "point" or "linestring" or "polygon" or "multipoint" or "multilinestring" or "multipolygon"
+        || Type.EndsWith("blob", StringComparison.Ordinal);
+
+    public bool HoldsBits { get; } = Type == "bit";
+
+    public static async Task<List<TableColumn>> ListAsync(MySqlSession session, Sql table, CancellationToken cancellationToken)
+    {
+        List<Row> rows = await session.ListAsync(StatementCommand.Housekeeping($"SHOW COLUMNS FROM {table}"), cancellationToken).ConfigureAwait(false);
+        return rows.ConvertAll(row => new TableColumn(
+            Text(row, 0), string.Concat(Text(row, 1).TakeWhile(char.IsAsciiLetterOrDigit)).ToLowerInvariant(), Text(row, 2) == "YES", Text(row, 5)));
+    }
+
+    /// <summary>Servers describe some of SHOW's text as bytes.</summary>
+    public static string Text(Row row, int ordinal) => row[ordinal] is byte[] bytes ? Encoding.UTF8.GetString(bytes) : row.Get<string?>(ordinal) ?? "";
+
+    public bool IsNamed(string name) => Name.Equals(name, StringComparison.OrdinalIgnoreCase);
+
+    private bool Has(string word) => Extra.Contains(word, StringComparison.OrdinalIgnoreCase);
+}

@@ -1,0 +1,22 @@
+using System.Text;
+
+namespace Reactive.MySql;
+
+/// <summary>How delimited text, such as CSV, is read into a table.</summary>
+public sealed record LoadOptions : BulkOptions
+{
+    /// <summary>Whether the first line holds column names.</summary>
+    public bool HasHeader { get; init; } = true;
+
+    /// <summary>The column for each field. When unset the header names them; without one they are all of the table's, in order.</summary>
+    public IReadOnlyList<string>? Columns { get; init; }
+
+    /// <summary>What stands between fields. When unset it is the header's first comma, semicolon, tab or bar; without a header, a comma.</summary>
+    public char? Separator { get; init; }
+
+    /// <summary>The encoding of text that has no byte-order mark; UTF-8 when unset.</summary>
+    public Encoding? Encoding { get; init; }
+
+    /// <summary>The unquoted text that stands for NULL.</summary>
+    public string NullText { get; init; } = @"\N";
+}

@@ -1,0 +1,67 @@
+using System.Data;
+using Reactive.MySql.Execution;
+using Reactive.MySql.Protocol;
+
+namespace Reactive.MySql;
+
+/// <summary>Distributed (XA) transactions.</summary>
+public static class XaExtensions
+{
+    /// <summary>Starts a branch at the session's isolation level.</summary>
+    public static Task<XaTransaction> BeginXaTransactionAsync(this MySqlSession session, Xid xid, CancellationToken cancellationToken = default) =>
+        session.BeginXaTransactionAsync(xid, IsolationLevel.Unspecified, cancellationToken);
+
+    /// <summary>Starts a branch at an isolation level of its own.</summary>
+    public static Task<XaTransaction> BeginXaTransactionAsync(
+        this MySqlSession session, Xid xid, IsolationLevel isolationLevel, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(session);
+        ArgumentNullException.ThrowIfNull(xid);
+        return XaTransaction.BeginAsync(session, xid, SessionTransaction.SetLevel(isolationLevel), cancellationToken);
+    }
+
+    /// <summary>Lists the server's prepared branches. MySQL asks for the XA_RECOVER_ADMIN privilege.</summary>
+    public static async Task<IReadOnlyList<Xid>> RecoverXaAsync(this MySqlExecutor db, CancellationToken cancellationToken = default)
+    {
+        SessionLoan loan = await SessionLoan.TakeAsync(db, cancellationToken).ConfigureAwait(false);
+        await using (loan.ConfigureAwait(false))
+        {
+            // MySQL would pass the id's bytes through the result character set.
+            bool asHex = !loan.Session.Lease.Connection.State.Server.IsMariaDb;
+            var recover = StatementCommand.Housekeeping(Sql.Raw(asHex ? "XA RECOVER CONVERT XID" : "XA RECOVER"));
+            XaStatements.Log(db.Context, recover);
+            List<Row> rows = await loan.Session.ListAsync(recover, cancellationToken).ConfigureAwait(false);
+            return rows.ConvertAll(row =>
+            {
+                byte[] data = row.Get<byte[]>(3);
+                ReadOnlySpan<byte> id = asHex ? Convert.FromHexString(data.AsSpan("0x".Length)) : data;
+                return new Xid(id[..row.Get<int>(1)], id.Slice(row.Get<int>(1), row.Get<int>(2)), row.Get<int>(0));
+            });
+        }
+    }
+
+    /// <summary>Commits a prepared branch that no <see cref="XaTransaction"/> holds any more.</summary>
+    public static Task CommitXaAsync(this MySqlExecutor db, Xid xid, CancellationToken cancellationToken = default) =>
+        DecideAsync(db, xid, commit: true, cancellationToken);
+
+    /// <summary>Rolls back a prepared branch that no <see cref="XaTransaction"/> holds any more.</summary>
+    public static Task RollbackXaAsync(this MySqlExecutor db, Xid xid, CancellationToken cancellationToken = default) =>
+        DecideAsync(db, xid, commit: false, cancellationToken);
+
+    private static async Task DecideAsync(MySqlExecutor db, Xid xid, bool commit, CancellationToken cancellationToken)
+    {
+        ArgumentNullException.ThrowIfNull(db);
+        ArgumentNullException.ThrowIfNull(xid);
+        var statements = new XaStatements(xid);
+        Command decision = commit ? statements.Commit : statements.Rollback;
+        XaStatements.Log(db.Context, decision);
+        try
+        {
+            await db.RunAsync(decision, cancellationToken).ConfigureAwait(false);
+        }
+        catch (MySqlException error) when (!commit && XaStatements.SaysRolledBack(error))
+        {
+            // MariaDB has already dropped a branch that wrote nothing.
+        }
+    }
+}
