@@ -12,6 +12,8 @@ namespace Reactive.MySql;
 public sealed record MySqlOptions
 {
     private readonly MySqlSslMode? _sslMode;
+    private readonly bool? _failOverReadOnly;
+    private readonly int? _queriesBeforeRetrySource;
 
     /// <summary>The servers, in the order of preference.</summary>
     public IReadOnlyList<MySqlHost> Hosts { get; init; } = [new MySqlHost("localhost")];
@@ -353,10 +355,16 @@ public sealed record MySqlOptions
     public int RetriesAllDown { get; init; } = 120;
 
     /// <summary>Makes connections to any host but the first read-only.</summary>
-    public bool FailOverReadOnly { get; init; } = true;
+    /// <remarks>The default is true, except for the X Protocol and in a connection string.</remarks>
+    public bool FailOverReadOnly { get => _failOverReadOnly ?? Protocol != MySqlProtocol.X; init => _failOverReadOnly = value; }
 
     /// <summary>The queries after a failover before the first host is tried again; zero does not count them.</summary>
-    public int QueriesBeforeRetrySource { get; init; } = 50;
+    /// <remarks>The default is 50, or 1 for the X Protocol, whose lists always prefer the highest priority.</remarks>
+    public int QueriesBeforeRetrySource
+    {
+        get => _queriesBeforeRetrySource ?? (Protocol == MySqlProtocol.X ? 1 : 50);
+        init => _queriesBeforeRetrySource = value;
+    }
 
     /// <summary>The time after a failover before the first host is tried again; zero does not measure it.</summary>
     public TimeSpan TimeBeforeRetrySource { get; init; } = TimeSpan.FromSeconds(30);
@@ -412,7 +420,7 @@ public sealed record MySqlOptions
     /// <summary>How long work may go on at a removed host.</summary>
     public TimeSpan LoadBalanceHostRemovalGracePeriod { get; init; } = TimeSpan.FromSeconds(15);
 
-    /// <summary>Runs every step of an XA transaction on the same connection.</summary>
+    /// <summary>Sends XA COMMIT and XA ROLLBACK to the host that prepared the transaction, from any session.</summary>
     public bool PinGlobalTxToPhysicalConnection { get; init; }
 
     /// <summary>Logs every statement with its duration.</summary>
@@ -438,6 +446,9 @@ public sealed record MySqlOptions
 
     /// <summary>Logs the protocol's messages, never credentials.</summary>
     public bool TraceProtocol { get; init; }
+
+    /// <summary>Shows bound values and literals in logs, traces and dumped queries; statements that set a password stay masked.</summary>
+    public bool IncludeParameterValues { get; init; }
 
     /// <summary>Logs XA statements.</summary>
     public bool LogXaCommands { get; init; }
@@ -507,6 +518,12 @@ public sealed record MySqlOptions
 
     /// <summary>Called after each statement when <see cref="ProfileSql"/> is on.</summary>
     public Action<QueryContext>? ProfilerEventHandler { get; init; }
+
+    /// <summary>Picks one of the usable hosts for a statement or a session, in place of <see cref="LoadBalanceStrategy"/>.</summary>
+    public Func<IReadOnlyList<MySqlHostState>, MySqlHost>? LoadBalancer { get; init; }
+
+    /// <summary>Says whether a statement's error counts as a failure of its host, besides <see cref="LoadBalanceSqlStateFailover"/>.</summary>
+    public Func<MySqlException, bool>? LoadBalanceExceptionChecker { get; init; }
 
     /// <summary>Ways to log in besides the built-in ones.</summary>
     public IReadOnlyList<AuthenticationPlugin> AuthenticationPlugins { get; init; } = [];
