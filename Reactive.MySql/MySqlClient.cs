@@ -25,6 +25,12 @@ public sealed class MySqlClient : MySqlExecutor, IAsyncDisposable, IDisposable
     /// <summary>The current state, then every transition in order. It completes after <see cref="ConnectionStatus.Closed"/>.</summary>
     public IObservable<ConnectionStateChange> StateChanges => Context.Router.State.Changes;
 
+    /// <summary>Each host's health, role and load now.</summary>
+    public IReadOnlyList<MySqlHostState> Hosts => Context.Router.Hosts.States;
+
+    /// <summary><see cref="Hosts"/>, at once and then on every change of health or role. Load is sampled four times a second.</summary>
+    public IObservable<IReadOnlyList<MySqlHostState>> HostChanges => Context.Router.Hosts.Changes;
+
     /// <summary>Creates a client from a URL or a connection string. It connects when it is first used.</summary>
     /// <exception cref="ArgumentException">The text is malformed, or an option is unknown or has a bad value.</exception>
     public static MySqlClient Create(string connectionString) => Create(MySqlOptions.Parse(connectionString));
@@ -40,6 +46,23 @@ public sealed class MySqlClient : MySqlExecutor, IAsyncDisposable, IDisposable
     /// <summary>Takes one connection for a run of calls that belong together, such as a transaction. Dispose it to give it back.</summary>
     public Task<MySqlSession> OpenSessionAsync(CancellationToken cancellationToken = default) =>
         MySqlSession.OpenAsync(Context, Access.ReadWrite, cancellationToken);
+
+    /// <summary>Adds a host, with the role and priority that it carries.</summary>
+    /// <exception cref="ArgumentException">The host is malformed or already listed.</exception>
+    public void AddHost(MySqlHost host) => Context.Router.Hosts.Add(host ?? throw new ArgumentNullException(nameof(host)));
+
+    /// <summary>
+    /// Removes a host. It gets no new work from now on. The task completes when its running work has ended, or has been cut off after
+    /// <see cref="MySqlOptions.LoadBalanceHostRemovalGracePeriod"/>.
+    /// </summary>
+    /// <exception cref="ArgumentException">The host is not listed.</exception>
+    /// <exception cref="InvalidOperationException">It is the last host or the last source.</exception>
+    public Task RemoveHostAsync(MySqlHost host) => Context.Router.Hosts.RemoveAsync(host ?? throw new ArgumentNullException(nameof(host)));
+
+    /// <summary>Makes a replica a source, or a host of a failover list the preferred one. It sends no SQL, and the old source stays listed.</summary>
+    /// <exception cref="ArgumentException">The host is not listed.</exception>
+    /// <exception cref="InvalidOperationException">The hosts are load-balanced equals, or a group that elects its own primary.</exception>
+    public void PromoteHost(MySqlHost host) => Context.Router.Hosts.Promote(host ?? throw new ArgumentNullException(nameof(host)));
 
     /// <summary>Refuses new work and waits for running queries and open sessions to end. If the token is cancelled first, they are cancelled.</summary>
     public async Task CloseAsync(CancellationToken cancellationToken = default)

@@ -402,7 +402,7 @@ public sealed record MySqlOptions
     /// <summary>The least time for which a failed host is avoided.</summary>
     public TimeSpan LoadBalanceBlocklistTimeout { get; init; }
 
-    /// <summary>The longest wait for a ping that validates a connection; zero is no limit.</summary>
+    /// <summary>The longest wait for a ping that validates a connection; zero stands for two seconds.</summary>
     public TimeSpan LoadBalancePingTimeout { get; init; }
 
     /// <summary>Pings a connection before a session moves to it.</summary>

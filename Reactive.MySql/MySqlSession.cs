@@ -70,12 +70,16 @@ public sealed class MySqlSession : MySqlExecutor, IAsyncDisposable
     /// <summary>Ends open results, rolls back an open transaction and gives the connection back.</summary>
     public ValueTask DisposeAsync() => Lease.DisposeAsync();
 
-    internal static async Task<MySqlSession> OpenAsync(ClientContext context, Access access, CancellationToken cancellationToken)
+    internal static Task<MySqlSession> OpenAsync(ClientContext context, Access access, CancellationToken cancellationToken) =>
+        OpenAsync(context, access, null, cancellationToken);
+
+    /// <summary>Opens a session. With a <paramref name="host"/>, it is on that host whatever routing prefers, and stays there.</summary>
+    internal static async Task<MySqlSession> OpenAsync(ClientContext context, Access access, MySqlHost? host, CancellationToken cancellationToken)
     {
         try
         {
-            Connection connection = await context.Router.RentAsync(access, cancellationToken).ConfigureAwait(false);
-            return new MySqlSession(context, new SessionLease(context, access, connection));
+            Connection connection = await context.Router.RentAsync(access, host, cancellationToken).ConfigureAwait(false);
+            return new MySqlSession(context, new SessionLease(context, access, host, connection));
         }
         catch (MySqlException error) when (context.Options.ExceptionInterceptors.Count > 0)
         {

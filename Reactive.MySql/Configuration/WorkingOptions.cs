@@ -298,7 +298,7 @@ internal static class WorkingOptions
             For("loadBalanceBlocklistTimeout loadBalanceBlacklistTimeout", Milliseconds, o => o.LoadBalanceBlocklistTimeout,
                 (o, v) => o with { LoadBalanceBlocklistTimeout = v }, "The least time for which a failed host is avoided."),
             For("loadBalancePingTimeout", Milliseconds, o => o.LoadBalancePingTimeout, (o, v) => o with { LoadBalancePingTimeout = v },
-                "The longest wait for a ping that validates a connection; zero is no limit."),
+                "The longest wait for a ping that validates a connection; zero stands for two seconds."),
             For("loadBalanceValidateConnectionOnSwapServer", Flag, o => o.LoadBalanceValidateConnectionOnSwapServer,
                 (o, v) => o with { LoadBalanceValidateConnectionOnSwapServer = v }, "Pings a connection before a session moves to it."),
             For("loadBalanceSQLStateFailover", SqlStatePrefixes, o => o.LoadBalanceSqlStateFailover,

@@ -7,8 +7,6 @@ namespace Reactive.MySql.Execution;
 /// <summary>Runs each request on a connection borrowed for it alone, which goes back as soon as the server has answered.</summary>
 internal sealed class PooledDispatcher(Router router, Access access) : IRequestOwner
 {
-    private const int MostMoves = 8;
-
     private const string UseASession =
         "Each call on the client may use another connection, so a transaction cannot be opened on it. "
         + "Call OpenSessionAsync, and then BeginTransactionAsync on the session.";
@@ -18,7 +16,7 @@ internal sealed class PooledDispatcher(Router router, Access access) : IRequestO
         request.Owner = this;
         if ((request.Command.Traits & SqlTraits.OpensTransaction) != 0)
             request.Feed.Complete(new InvalidOperationException(UseASession));
-        else if (router.TryRent(access, out Connection? connection))
+        else if (router.Pins?.HostFor(request.Command) is null && !OutcomeReview.IsPingMarker(request.Command) && router.TryRent(access, out Connection? connection))
             connection.Post(request);
         else
             _ = SubmitAfterWaitAsync(request);
@@ -28,22 +26,28 @@ internal sealed class PooledDispatcher(Router router, Access access) : IRequestO
     {
         bool leftTransactionOpen = error is null && connection.State is { InTransaction: true } or { AutoCommit: false }
             && (request.Command.Traits & (SqlTraits.MayWrite | SqlTraits.ChangesSettings)) != 0;
+        bool runsAgain = router.Review.MayRunAgain(request, connection, access, ref error);
 
         // Returned first, so that the caller's next query finds this connection idle.
         router.Return(connection);
-        if (request.CanMove && !request.IsAborted && ++request.Moves <= MostMoves)
-            Submit(request);
+        if (runsAgain)
+            Resubmit(request);
         else if (leftTransactionOpen)
             request.Feed.Complete(new InvalidOperationException($"The statement left a transaction open, which was rolled back. {UseASession}"));
         else
-            request.Feed.Complete(error);
+            router.Review.Complete(request, connection, error);
     }
+
+    // Off the actor, since picking a host may call the application's load balancer.
+    private void Resubmit(Request request) => Background.Run(() => SubmitAfterWaitAsync(request));
 
     private async Task SubmitAfterWaitAsync(Request request)
     {
         try
         {
-            (await router.RentAsync(access, request.AbortToken).ConfigureAwait(false)).Post(request);
+            if (OutcomeReview.IsPingMarker(request.Command))
+                await router.PingAllAsync(request.AbortToken).ConfigureAwait(false);
+            (await router.RentAsync(access, router.Pins?.HostFor(request.Command), request.AbortToken).ConfigureAwait(false)).Post(request);
         }
         catch (Exception error)
         {

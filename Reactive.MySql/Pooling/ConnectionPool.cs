@@ -4,16 +4,6 @@ using Reactive.MySql.Protocol;
 
 namespace Reactive.MySql.Pooling;
 
-/// <summary>Hears how a pool's attempts to reach its host turn out. Called outside the pool's lock.</summary>
-internal interface IPoolObserver
-{
-    void OnOpened(Connection connection);
-
-    void OnOpenFailed(Exception error);
-
-    void OnLost(MySqlException error);
-}
-
 /// <summary>
 /// The connections to one host. Callers wait in line and take whichever connection comes free first, returned or newly opened;
 /// opening and cleaning happen in the background.
@@ -22,11 +12,14 @@ internal sealed class ConnectionPool(ConnectionFactory factory, IPoolObserver ob
 {
     private const int MostConcurrentOpens = 8;
 
+    public static readonly TimeSpan SlowOpen = TimeSpan.FromSeconds(1);
+
     private readonly Lock _gate = new();
     private readonly HashSet<Connection> _all = [];
     private readonly List<(Connection Connection, long Since)> _idle = [];
-    private readonly LinkedList<TaskCompletionSource<Connection>> _waiters = [];
-    private readonly CancellationTokenSource _disposed = new();
+    private readonly LinkedList<TaskCompletionSource<Connection?>> _waiters = [];
+    private CancellationTokenSource _stopOpening = new();
+    private volatile HashSet<Connection>? _retired;
     private TaskCompletionSource? _drained;
     private ITimer? _sweeper;
     private int _opening;
@@ -43,6 +36,18 @@ internal sealed class ConnectionPool(ConnectionFactory factory, IPoolObserver ob
                 return (_all.Count, _idle.Count, _waiters.Count);
         }
     }
+
+    public Connection[] Connections
+    {
+        get
+        {
+            lock (_gate)
+                return [.. _all];
+        }
+    }
+
+    /// <summary>Whether a caller would get a connection without waiting for another caller.</summary>
+    public bool HasRoom => Counts is var (open, idle, waiting) && (idle > 0 || open + waiting < Options.MaxPoolSize);
 
     private MySqlOptions Options => factory.Options;
 
@@ -65,11 +70,12 @@ internal sealed class ConnectionPool(ConnectionFactory factory, IPoolObserver ob
         return false;
     }
 
+    /// <returns>Null if the caller was sent away to look for another host.</returns>
     /// <exception cref="MySqlTimeoutException">Every connection stayed in use for all of <c>connectTimeout</c>.</exception>
-    public async ValueTask<Connection> RentAsync(CancellationToken cancellationToken)
+    public async ValueTask<Connection?> RentAsync(CancellationToken cancellationToken)
     {
         cancellationToken.ThrowIfCancellationRequested();
-        var waiter = new LinkedListNode<TaskCompletionSource<Connection>>(new(TaskCreationOptions.RunContinuationsAsynchronously));
+        var waiter = new LinkedListNode<TaskCompletionSource<Connection?>>(new(TaskCreationOptions.RunContinuationsAsynchronously));
         lock (_gate)
         {
             ObjectDisposedException.ThrowIf(_drained is not null, typeof(MySqlClient));
@@ -101,6 +107,49 @@ internal sealed class ConnectionPool(ConnectionFactory factory, IPoolObserver ob
         Background.Run(() => CleanAsync(connection, isCounted: isQuiet));
     }
 
+    /// <summary>Takes in a connection that was opened to probe the host, so that the first caller need not log in again.</summary>
+    public void Add(Connection connection)
+    {
+        lock (_gate)
+        {
+            if (_drained is null && _all.Count(other => other.IsOpen) + _opening < Options.MaxPoolSize)
+                Admit(connection);
+            else
+                Background.Run(connection.CloseAsync);
+        }
+    }
+
+    /// <summary>Pings the idle connections. They stay idle, so the ping neither holds up a caller nor postpones their idle timeout.</summary>
+    public (Connection Connection, Task Answer)[] PingIdle()
+    {
+        lock (_gate)
+            return [.. _idle.Select(idle => (idle.Connection, (Task)idle.Connection.RunAsync(ControlCommand.Ping, CancellationToken.None)))];
+    }
+
+    /// <summary>Never lends these connections again: the idle ones close now, the others on their return.</summary>
+    public void Retire(IEnumerable<Connection> connections)
+    {
+        lock (_gate)
+        {
+            _retired = [.. connections.Concat(_retired ?? []).Where(_all.Contains)];
+            CloseIdle(idle => IsRetired(idle.Connection));
+        }
+    }
+
+    public bool IsRetired(Connection connection) => _retired?.Contains(connection) == true;
+
+    /// <summary>Sends the callers in line to look for another host, and gives up the attempts to connect that were made for them.</summary>
+    public void SendWaitersAway()
+    {
+        lock (_gate)
+        {
+            foreach (TaskCompletionSource<Connection?> waiter in _waiters)
+                waiter.SetResult(null);
+            _waiters.Clear();
+            StopOpening();
+        }
+    }
+
     /// <summary>Refuses new callers, and completes when every connection has been returned and closed.</summary>
     public Task DrainAsync()
     {
@@ -108,8 +157,7 @@ internal sealed class ConnectionPool(ConnectionFactory factory, IPoolObserver ob
         {
             _drained ??= new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
             _sweeper?.Dispose();
-            _idle.ForEach(idle => Background.Run(idle.Connection.CloseAsync));
-            _idle.Clear();
+            CloseIdle(_ => true);
             OpenAsNeeded();
             return _drained.Task;
         }
@@ -124,10 +172,10 @@ internal sealed class ConnectionPool(ConnectionFactory factory, IPoolObserver ob
         {
             FailWaiters(_waiters.Count, new ObjectDisposedException(nameof(MySqlClient)));
             connections = [.. _all];
+            StopOpening();
             OpenAsNeeded();
         }
 
-        await _disposed.CancelAsync().ConfigureAwait(false);
         await Task.WhenAll([drained, .. connections.Select(connection => connection.CloseAsync())]).ConfigureAwait(false);
     }
 
@@ -136,7 +184,8 @@ internal sealed class ConnectionPool(ConnectionFactory factory, IPoolObserver ob
 
     private bool IsTooOld(Connection connection) => Options.ConnectionLifetime > TimeSpan.Zero && connection.Clock.Age >= Options.ConnectionLifetime;
 
-    private bool CanReuse(Connection connection) => Options.Pooling && connection.Baseline is not null && !IsTooOld(connection);
+    private bool CanReuse(Connection connection) =>
+        Options.Pooling && connection.Baseline is not null && !IsTooOld(connection) && !IsRetired(connection);
 
     private async Task CleanAsync(Connection connection, bool isCounted)
     {
@@ -176,7 +225,7 @@ internal sealed class ConnectionPool(ConnectionFactory factory, IPoolObserver ob
                 _waiters.RemoveFirst();
                 first.Value.SetResult(connection);
             }
-            else if (isReusable && _drained is null)
+            else if ((isReusable || isNew) && _drained is null)
             {
                 _idle.Add((connection, Options.TimeProvider.GetTimestamp()));
             }
@@ -196,57 +245,74 @@ internal sealed class ConnectionPool(ConnectionFactory factory, IPoolObserver ob
             && (_waiters.Count > _opening + _resetting || _all.Count + _opening < minimum))
         {
             _opening++;
-            Background.Run(OpenAsync);
+            CancellationToken stop = _stopOpening.Token;
+            Background.Run(() => OpenAsync(stop));
         }
 
         if (_all.Count + _opening == 0)
             _drained?.TrySetResult();
     }
 
-    private async Task OpenAsync()
+    private void StopOpening()
+    {
+        _stopOpening.CancelAsync().Forget();
+        _stopOpening = new CancellationTokenSource();
+    }
+
+    private async Task OpenAsync(CancellationToken stop)
     {
         Connection connection;
         try
         {
-            connection = await factory.OpenAsync(_disposed.Token).ConfigureAwait(false);
+            using ITimer slow = Options.TimeProvider.CreateTimer(_ => observer.OnOpenIsSlow(), null, SlowOpen, Timeout.InfiniteTimeSpan);
+            connection = await factory.OpenAsync(stop).ConfigureAwait(false);
         }
         catch (Exception error)
         {
-            OnOpenFailed(error);
+            OnOpenFailed(error, stop);
             return;
         }
 
-        observer.OnOpened(connection);
         lock (_gate)
         {
             _opening--;
-            _all.Add(connection);
-            _sweeper ??= _drained is null ? Options.TimeProvider.CreateTimer(_ => Sweep(), null, SweepInterval(), SweepInterval()) : null;
-            Release(connection, isNew: true);
-            OpenAsNeeded(fillToMinimum: connection.Baseline is not null);
+            Admit(connection);
         }
+    }
 
-        MySqlException? failure = await connection.Closed.ConfigureAwait(false);
-        if (failure is not null)
+    private void Admit(Connection connection)
+    {
+        _all.Add(connection);
+        _sweeper ??= _drained is null ? Options.TimeProvider.CreateTimer(_ => Sweep(), null, SweepInterval(), SweepInterval()) : null;
+        Release(connection, isNew: true);
+        OpenAsNeeded(fillToMinimum: connection.Baseline is not null);
+        Background.Run(() => RemoveWhenClosedAsync(connection));
+    }
+
+    private async Task RemoveWhenClosedAsync(Connection connection)
+    {
+        if (await connection.Closed.ConfigureAwait(false) is { } failure)
             observer.OnLost(failure);
         lock (_gate)
         {
             _all.Remove(connection);
             _idle.RemoveAll(idle => idle.Connection == connection);
+            _retired = _retired?.Any(_all.Contains) == true ? _retired : null;
             OpenAsNeeded();
         }
     }
 
-    private void OnOpenFailed(Exception error)
+    private void OnOpenFailed(Exception error, CancellationToken stop)
     {
-        if (!_disposed.IsCancellationRequested)
+        if (!stop.IsCancellationRequested)
             observer.OnOpenFailed(error);
         lock (_gate)
         {
             _opening--;
 
             // While other connections work, the rest of the line can still get one of those.
-            FailWaiters(_all.Any(connection => connection.IsOpen) ? 1 : _waiters.Count, error);
+            if (!stop.IsCancellationRequested)
+                FailWaiters(_all.Any(connection => connection.IsOpen) ? 1 : _waiters.Count, error);
             OpenAsNeeded();
         }
     }
@@ -261,7 +327,7 @@ internal sealed class ConnectionPool(ConnectionFactory factory, IPoolObserver ob
     }
 
     // Whoever takes the waiter out of the line completes it, so a cancelled wait can never be handed a connection.
-    private void Dismiss(LinkedListNode<TaskCompletionSource<Connection>> waiter, Func<Exception?> reason)
+    private void Dismiss(LinkedListNode<TaskCompletionSource<Connection?>> waiter, Func<Exception?> reason)
     {
         lock (_gate)
         {
@@ -286,16 +352,22 @@ internal sealed class ConnectionPool(ConnectionFactory factory, IPoolObserver ob
         lock (_gate)
         {
             int spare = _all.Count - Options.MinPoolSize;
-            _idle.RemoveAll(idle =>
+            CloseIdle(idle =>
             {
                 bool isUnused = Options.ConnectionIdleTimeout > TimeSpan.Zero && Options.TimeProvider.GetElapsedTime(idle.Since) >= Options.ConnectionIdleTimeout;
-                if (!IsTooOld(idle.Connection) && !(isUnused && spare > 0))
-                    return false;
-                spare--;
-                Background.Run(idle.Connection.CloseAsync);
-                return true;
+                bool mustGo = !CanReuse(idle.Connection) || (isUnused && spare > 0);
+                spare -= mustGo ? 1 : 0;
+                return mustGo;
             });
-            OpenAsNeeded(fillToMinimum: true);
+            OpenAsNeeded(fillToMinimum: observer.IsHostUp);
         }
     }
+
+    private void CloseIdle(Predicate<(Connection Connection, long Since)> matches) => _idle.RemoveAll(idle =>
+    {
+        bool mustGo = matches(idle);
+        if (mustGo)
+            Background.Run(idle.Connection.CloseAsync);
+        return mustGo;
+    });
 }

@@ -36,6 +36,18 @@ internal sealed class SessionState(MySqlOptions options)
     /// <summary>Whether the lexer or the server's tracking has seen anything that a reset must clear.</summary>
     public bool HasLeftovers { get; set; }
 
+    /// <summary>Whether those leftovers may include something that <see cref="Restorable"/> cannot bring back on another connection.</summary>
+    public bool HoldsOtherState { get; private set; }
+
+    /// <summary>The statements that chose the database, isolation level, read-only mode and autocommit mode.</summary>
+    public RestorableSettings Restorable { get; private set; } = RestorableSettings.None;
+
+    /// <summary>How many of the application's commands it has run.</summary>
+    public long Operations { get; private set; }
+
+    /// <summary>How many of the client's writes the server is known to have applied, for <c>readYourWrites</c>.</summary>
+    public long WritesSeen { get; set; }
+
     /// <summary>Whether the driver has asked for SET SESSION TRANSACTION READ ONLY.</summary>
     public bool IsReadOnly { get; set; }
 
@@ -58,7 +70,8 @@ internal sealed class SessionState(MySqlOptions options)
     public void OnFinished(Command command, Exception? error)
     {
         SqlTraits traits = command.Traits;
-        HasLeftovers |= traits.HasFlag(SqlTraits.LeavesState);
+        Operations += command.IsHousekeeping ? 0 : 1;
+        NoteLeftovers(command, error);
         if (error is MySqlDeadlockException deadlock)
             SetInTransaction(false, deadlock);
         if (traits.HasFlag(SqlTraits.EndsTransaction) && (error is null || traits.HasFlag(SqlTraits.Rollback)))
@@ -73,6 +86,7 @@ internal sealed class SessionState(MySqlOptions options)
     {
         SetInTransaction(false);
         (TransactionFailure, HasLeftovers, AutoCommit, IsReadOnly) = (null, false, true, false);
+        (HoldsOtherState, Restorable) = (false, RestorableSettings.None);
         Values = _initialValues with { CustomCollations = Values.CustomCollations };
     }
 
@@ -108,6 +122,16 @@ internal sealed class SessionState(MySqlOptions options)
                 LastGtid = value;
                 break;
         }
+    }
+
+    private void NoteLeftovers(Command command, Exception? error)
+    {
+        bool leavesState = command.Traits.HasFlag(SqlTraits.LeavesState);
+        if (leavesState && Restorable.With(command) is { } changed)
+            Restorable = error is null ? changed : Restorable;
+        else
+            HoldsOtherState |= leavesState || (HasLeftovers && Restorable.IsEmpty);
+        HasLeftovers |= leavesState;
     }
 
     // Carrying on in a character set that cannot be encoded would make quoting unsafe.

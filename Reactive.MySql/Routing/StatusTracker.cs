@@ -9,12 +9,13 @@ internal sealed class StatusTracker(ConnectionStatus status, MySqlHost? host, Ti
 
     public IObservable<ConnectionStateChange> Changes => _feed;
 
-    public ConnectionStatus Status => _feed.Current.Status;
+    public ConnectionStateChange Current => _feed.Current;
 
-    /// <summary>Moves to <paramref name="next"/>; if <paramref name="from"/> is given, only out of that state.</summary>
-    public void Move(ConnectionStatus next, MySqlHost? nextHost, Exception? error = null, ConnectionStatus? from = null) => _feed.Update(
-        current => (current.Status == next && current.Host == nextHost) || current.Status != (from ?? current.Status)
+    public ConnectionStatus Status => Current.Status;
+
+    public void Move(ConnectionStatus next, MySqlHost? nextHost, Exception? error = null, SessionLoss lost = SessionLoss.None) => _feed.Update(
+        current => current.Status == next && current.Host == nextHost
             ? null
-            : new ConnectionStateChange(next, current.Status, nextHost, error, time.GetUtcNow()),
+            : new ConnectionStateChange(next, current.Status, nextHost, error, time.GetUtcNow()) { Lost = lost },
         isLast: next == ConnectionStatus.Closed);
 }

@@ -1,0 +1,105 @@
+using Reactive.MySql.Connections;
+using Reactive.MySql.Protocol;
+using Reactive.MySql.Statements;
+
+namespace Reactive.MySql.Execution;
+
+/// <summary>What a session lost with a connection, and the refusals that make sure its caller knows before anything else runs.</summary>
+internal sealed class SessionLosses
+{
+    private SessionLoss _untold;
+    private SqlTraits _interrupted;
+    private bool _wasInterrupted;
+    private bool _hasInsertId;
+    private bool _lostInsertId;
+
+    /// <summary>Why the connection ended; null while it works.</summary>
+    public MySqlException? Cause { get; private set; }
+
+    /// <summary>All that went with it, for the transitions.</summary>
+    public SessionLoss Lost { get; private set; }
+
+    public bool AwaitsRollback => _untold.HasFlag(SessionLoss.Transaction);
+
+    public static bool Mentions(Command command, string word) =>
+        command is StatementCommand { Statement.Text: var text } && text.Contains(word, StringComparison.OrdinalIgnoreCase);
+
+    public void OnFinished(Request request, Connection connection, Exception? error)
+    {
+        if (request.Total.LastInsertId != 0)
+            (_hasInsertId, _lostInsertId) = (true, false);
+        if (error is not null && !connection.IsOpen && !request.CanMove)
+            (_wasInterrupted, _interrupted) = (true, _interrupted | request.Command.Traits);
+    }
+
+    /// <param name="connection">The closed connection, with no request left on it.</param>
+    /// <param name="hasTransaction">Whether any part of a transaction that the driver began has been sent.</param>
+    /// <param name="calls">The calls that wait.</param>
+    public void OnLost(Connection connection, bool hasTransaction, CallQueue calls)
+    {
+        SessionState state = connection.State;
+        Cause = connection.Closed.Result ?? new MySqlConnectionException("The client closed the connection.");
+        hasTransaction |= state.InTransaction || state.TransactionFailure is not null || (_wasInterrupted && !state.AutoCommit && state.Restorable.SetsAutoCommit);
+        _untold |= Lost = (hasTransaction ? SessionLoss.Transaction : 0) | (state.HoldsOtherState ? SessionLoss.State : 0);
+
+        // Calls queued behind a BEGIN or a USE that was cut short were written to run after it.
+        if (!hasTransaction && (_interrupted & (SqlTraits.OpensTransaction | SqlTraits.LeavesState)) != 0)
+            calls.FailWaiting(() => StateLost("an earlier call was changing its state"));
+        (_wasInterrupted, _interrupted) = (false, SqlTraits.None);
+    }
+
+    /// <summary>The session has another connection.</summary>
+    public void OnMoved() => (Cause, Lost, _lostInsertId, _hasInsertId) = (null, SessionLoss.None, _lostInsertId || _hasInsertId, false);
+
+    /// <summary>The caller has asked for a fresh session, and so misses nothing.</summary>
+    public void Forget() => (_untold, _hasInsertId, _lostInsertId) = (SessionLoss.None, false, false);
+
+    /// <summary>Finishes the next call without the server, if a loss decides its outcome.</summary>
+    public bool TryAnswer(Request request, CallQueue calls)
+    {
+        Command command = request.Command;
+        if (AwaitsRollback)
+            return TryAnswerInLostTransaction(command, calls);
+        if (SessionLease.IsAlwaysAllowed(command) && command.IsHousekeeping)
+            return false;
+
+        if (_untold == SessionLoss.State)
+        {
+            _untold = SessionLoss.None;
+            calls.FailWaiting(() => StateLost("it may have held variables, locks or temporary tables, which are gone"));
+            return true;
+        }
+
+        if (!_lostInsertId || !Mentions(command, "LAST_INSERT_ID()"))
+            return false;
+        _lostInsertId = false;
+        calls.Take().Feed.Complete(new MySqlSessionStateLostException(
+            "The session has changed its connection since its last insert, so LAST_INSERT_ID() would be wrong. Use ExecuteResult.LastInsertId."));
+        return true;
+    }
+
+    private bool TryAnswerInLostTransaction(Command command, CallQueue calls)
+    {
+        if (!command.Traits.HasFlag(SqlTraits.Rollback))
+        {
+            calls.Take().Feed.Complete(new MySqlTransactionAbortedException(
+                $"{Cause!.Message} Its transaction ended with it. Roll back or dispose the transaction before using the session again.", innerException: Cause));
+            return true;
+        }
+
+        if (command.Traits.HasFlag(SqlTraits.EndsTransaction))
+            _untold &= ~SessionLoss.Transaction;
+
+        // The server rolled back when the connection ended, unless the transaction was a prepared XA one.
+        bool isXa = Mentions(command, "XA ");
+        if (!command.IsHousekeeping && !AwaitsRollback && (isXa || (command.Traits & (SqlTraits.SeveralStatements | SqlTraits.OpensTransaction)) != 0))
+            return false;
+        calls.Take().Feed.Complete(isXa ? CopyOfCause() : null);
+        return true;
+    }
+
+    public MySqlConnectionException CopyOfCause() => new(Cause!.Message, Cause.Number, Cause.SqlState, Cause.InnerException);
+
+    private MySqlSessionStateLostException StateLost(string what) => new(
+        $"The session lost its connection, and {what}. This call was not run; set up what it needs and call again.", innerException: Cause);
+}

@@ -1,0 +1,155 @@
+using System.Net.Sockets;
+using Reactive.MySql.Connections;
+using Reactive.MySql.Protocol;
+
+namespace Reactive.MySql.Routing;
+
+/// <summary>The I/O of a <see cref="HostMonitor"/>: it finds out whether a host answers, and what its role is.</summary>
+internal sealed class HostExaminer(HostNode node, MySqlOptions options) : IAsyncDisposable
+{
+    private readonly CancellationTokenSource _stopped = new();
+    private Connection? _spare;
+    private TimeSpan _loginTime;
+
+    private TimeProvider Time => options.TimeProvider;
+
+    private TimeSpan PingPatience => Patience(TimeSpan.FromMilliseconds(100), TimeSpan.FromSeconds(2));
+
+    // Running work is cut off when this runs out, so a host whose logins are always slow gets longer.
+    private TimeSpan LoginPatience => Patience(TimeSpan.FromSeconds(1), TimeSpan.FromSeconds(4)) + (2 * _loginTime);
+
+    /// <summary>Whether nothing at all came back from the host, as opposed to a refusal.</summary>
+    public static bool IsSilence(Exception error) => error.GetBaseException() is TimeoutException
+        or SocketException { SocketErrorCode: SocketError.TimedOut or SocketError.HostUnreachable or SocketError.NetworkUnreachable or SocketError.HostDown };
+
+    /// <summary>Logs in and asks the question. The connection then goes to the pool.</summary>
+    public async Task<HostReport?> ProbeAsync(HostQuestion question)
+    {
+        long started = Time.GetTimestamp();
+        Connection connection = await node.Pool.Factory.OpenAsync(_stopped.Token).ConfigureAwait(false);
+        _loginTime = node.Attempts == 0 ? Time.GetElapsedTime(started) : _loginTime;
+        try
+        {
+            // Under an expired password there is no baseline, and nothing but ALTER USER runs.
+            bool asks = connection.Baseline is not null
+                && (question != HostQuestion.None || options.LoadBalanceStrategy == MySqlLoadBalanceStrategy.BestResponseTime);
+            HostReport? report = asks ? await AskAsync(connection, question).WaitAsync(LoginPatience, Time, _stopped.Token).ConfigureAwait(false) : null;
+            node.Pool.Add(connection);
+            return report;
+        }
+        catch (Exception error)
+        {
+            connection.Abort(null);
+            if (error is TimeoutException)
+                throw Silent(error);
+            throw;
+        }
+    }
+
+    /// <summary>Checks a host that is believed to be up. It is judged silent only if neither its connections nor a new login get an answer.</summary>
+    /// <returns>Null if there was nothing to learn.</returns>
+    public async Task<HostReport?> CheckAsync(HostQuestion question)
+    {
+        long started = Time.GetTimestamp();
+        question = question == HostQuestion.IsReadOnly && !node.IsReadOnly ? HostQuestion.None : question;
+        (Connection Connection, Task Answer)[] calls = question == HostQuestion.None ? node.Pool.PingIdle() : [];
+        bool isUnused = question == HostQuestion.None && !node.Connections.Any() && node.Pool.Counts.Waiting == 0;
+        if (calls.Length > 0 || isUnused)
+            Interlocked.Exchange(ref _spare, null)?.CloseAsync().Forget();
+        else if (_spare is { IsOpen: true } spare)
+            calls = [(spare, AskAsync(spare, question))];
+        if (isUnused)
+            return null;
+
+        Task answers = Task.WhenAll(calls.Select(call => call.Answer));
+        answers.Forget();
+        await answers.WaitAsync(PingPatience, Time, _stopped.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        if (answers.IsCompleted && Answered() is { } prompt)
+            return prompt;
+
+        try
+        {
+            HostReport report = await AskAnewAsync(question).ConfigureAwait(false);
+
+            // The host is well, so a connection that is still silent has been dropped on the way, by a firewall for one.
+            await answers.WaitAsync(LoginPatience, Time, _stopped.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            foreach ((Connection connection, _) in calls.Where(call => !call.Answer.IsCompleted))
+                connection.Abort(new IOException("It did not answer the heartbeat."));
+            return report;
+        }
+        catch (Exception error) when (!_stopped.IsCancellationRequested)
+        {
+            if (Answered() is { } late)
+                return late;
+            bool isSilent = IsSilence(error) || (!answers.IsCompleted && error is MySqlConnectionException);
+            if (isSilent && !node.Connections.Any(connection => connection.IsQuiet && connection.Clock.Silence < Time.GetElapsedTime(started) / 2))
+                throw Silent(error);
+            if (node.Connections.Any())
+                return null;
+            throw;
+        }
+
+        HostReport? Answered() => calls.FirstOrDefault(call => call.Answer.IsCompletedSuccessfully).Answer switch
+        {
+            Task<HostReport> asked => asked.Result,
+            null => null,
+            _ => new HostReport(Time.GetElapsedTime(started)),
+        };
+    }
+
+    public void DropSpare() => Interlocked.Exchange(ref _spare, null)?.Abort(null);
+
+    public async ValueTask DisposeAsync()
+    {
+        await _stopped.CancelAsync().ConfigureAwait(false);
+        if (Interlocked.Exchange(ref _spare, null) is { } spare)
+            await spare.CloseAsync().ConfigureAwait(false);
+    }
+
+    private TimeSpan Patience(TimeSpan least, TimeSpan most) =>
+        options.HeartbeatInterval == TimeSpan.Zero ? most : TimeSpan.FromTicks(Math.Clamp(options.HeartbeatInterval.Ticks, least.Ticks, most.Ticks));
+
+    /// <summary>Asks on a new connection outside the pool, which is kept for as long as no idle one can take its place.</summary>
+    private async Task<HostReport> AskAnewAsync(HostQuestion question)
+    {
+        using CancellationTokenSource deadline = Background.Deadline(LoginPatience, Time);
+        using CancellationTokenRegistration stop = _stopped.Token.UnsafeRegister(_ => deadline.Cancel(), null);
+        long started = Time.GetTimestamp();
+        Connection? spare = null;
+        try
+        {
+            spare = await node.Pool.Factory.OpenSpareAsync(deadline.Token).ConfigureAwait(false);
+            _loginTime = Time.GetElapsedTime(started);
+            HostReport report = await AskAsync(spare, question).WaitAsync(deadline.Token).ConfigureAwait(false);
+            spare = Interlocked.Exchange(ref _spare, spare);
+            if (_stopped.IsCancellationRequested)
+                DropSpare();
+            return report;
+        }
+        catch (OperationCanceledException) when (!_stopped.IsCancellationRequested)
+        {
+            throw new MySqlConnectionException("A new login got no answer.", (int)MySqlErrorCode.CannotConnect, innerException: new TimeoutException());
+        }
+        finally
+        {
+            spare?.CloseAsync().Forget();
+        }
+    }
+
+    private async Task<HostReport> AskAsync(Connection connection, HostQuestion question)
+    {
+        long started = Time.GetTimestamp();
+        (bool? isReadOnly, GroupView? view) = (null, null);
+        if (question == HostQuestion.Group)
+            view = await GroupView.ReadAsync(connection).ConfigureAwait(false);
+        else if (question == HostQuestion.IsReadOnly)
+            isReadOnly = await connection.ReadTextAsync($"@@global.read_only", CancellationToken.None).ConfigureAwait(false) is not ("0" or "OFF");
+        else
+            await connection.RunAsync(ControlCommand.Ping, CancellationToken.None).ConfigureAwait(false);
+        return new HostReport(Time.GetElapsedTime(started), isReadOnly, view);
+    }
+
+    private static MySqlConnectionException Silent(Exception cause) => new(
+        "The server answers neither a heartbeat nor a new login: it is frozen, or the network to it has failed.",
+        innerException: IsSilence(cause) ? cause.GetBaseException() : new TimeoutException());
+}
