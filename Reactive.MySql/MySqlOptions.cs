@@ -528,6 +528,9 @@ public sealed record MySqlOptions
     /// <summary>Ways to log in besides the built-in ones.</summary>
     public IReadOnlyList<AuthenticationPlugin> AuthenticationPlugins { get; init; } = [];
 
+    /// <summary>Where connections report X Protocol notices. The client sets it on the options that it hands down.</summary>
+    internal Action<MySqlNotice>? OnNotice { get; init; }
+
     /// <summary>The keys that were given and change nothing, each with the reason.</summary>
     internal IReadOnlyList<(string Name, string Reason)> IgnoredKeys { get; init; } = [];
 

@@ -115,8 +115,11 @@ internal sealed class SessionLease(ClientContext context, Access access, MySqlHo
     {
         lock (_gate)
         {
-            if (Transaction == transaction)
-                (Transaction, _transactionWasSent) = (null, false);
+            if (Transaction != transaction)
+                return;
+            if (_transactionWasSent)
+                _losses.ForgetTransaction();
+            (Transaction, _transactionWasSent) = (null, false);
         }
     }
 
@@ -169,6 +172,7 @@ internal sealed class SessionLease(ClientContext context, Access access, MySqlHo
                 return;
             (_isDisposed, work) = (true, _work);
             _closing?.CancelAsync().Forget();
+            Advance();
         }
 
         if (work is not null)
@@ -266,7 +270,7 @@ internal sealed class SessionLease(ClientContext context, Access access, MySqlHo
 
         if (request.IsAborted)
             _calls.Take();
-        else if (_losses.TryAnswer(request, _calls))
+        else if (_losses.TryAnswer(request.Command, _calls, isPrepared: Transaction is { IsPrepared: true }))
             return true;
         else if (isOpen)
             return PrepareOrPost(request, connection);

@@ -54,12 +54,45 @@ internal sealed class SessionLosses
     /// <summary>The caller has asked for a fresh session, and so misses nothing.</summary>
     public void Forget() => (_untold, _hasInsertId, _lostInsertId) = (SessionLoss.None, false, false);
 
+    public void ForgetTransaction() => _untold &= ~SessionLoss.Transaction;
+
     /// <summary>Finishes the next call without the server, if a loss decides its outcome.</summary>
-    public bool TryAnswer(Request request, CallQueue calls)
+    /// <param name="command">The next call's command.</param>
+    /// <param name="calls">The calls that wait.</param>
+    /// <param name="isPrepared">Whether the session's transaction is a prepared XA branch, which outlives its connection.</param>
+    public bool TryAnswer(Command command, CallQueue calls, bool isPrepared)
     {
-        Command command = request.Command;
+        if (Cause is not null && command.Traits.HasFlag(SqlTraits.Rollback))
+            return TryAnswerRollback(command, calls);
         if (AwaitsRollback)
-            return TryAnswerInLostTransaction(command, calls);
+        {
+            calls.Take().Feed.Complete(isPrepared
+                ? CopyOfCause().Explain("The XA branch is still prepared on the server. Dispose it, then commit it or roll it back by its id.")
+                : new MySqlTransactionAbortedException(
+                    $"{Cause!.Message} Its transaction is no longer open. Roll back or dispose the transaction before using the session again.",
+                    innerException: Cause));
+            return true;
+        }
+
+        return TryTellOfState(command, calls);
+    }
+
+    public MySqlConnectionException CopyOfCause() => new(Cause!.Message, Cause.Number, Cause.SqlState, Cause.InnerException);
+
+    // The server rolled back when the connection ended, so there is no need to wait for another. Only a prepared XA branch survives.
+    private bool TryAnswerRollback(Command command, CallQueue calls)
+    {
+        if (command.Traits.HasFlag(SqlTraits.EndsTransaction))
+            ForgetTransaction();
+        bool isXa = Mentions(command, "XA ");
+        if (!command.IsHousekeeping && !AwaitsRollback && (isXa || (command.Traits & (SqlTraits.SeveralStatements | SqlTraits.OpensTransaction)) != 0))
+            return TryTellOfState(command, calls);
+        calls.Take().Feed.Complete(isXa ? CopyOfCause() : null);
+        return true;
+    }
+
+    private bool TryTellOfState(Command command, CallQueue calls)
+    {
         if (SessionLease.IsAlwaysAllowed(command) && command.IsHousekeeping)
             return false;
 
@@ -77,28 +110,6 @@ internal sealed class SessionLosses
             "The session has changed its connection since its last insert, so LAST_INSERT_ID() would be wrong. Use ExecuteResult.LastInsertId."));
         return true;
     }
-
-    private bool TryAnswerInLostTransaction(Command command, CallQueue calls)
-    {
-        if (!command.Traits.HasFlag(SqlTraits.Rollback))
-        {
-            calls.Take().Feed.Complete(new MySqlTransactionAbortedException(
-                $"{Cause!.Message} Its transaction ended with it. Roll back or dispose the transaction before using the session again.", innerException: Cause));
-            return true;
-        }
-
-        if (command.Traits.HasFlag(SqlTraits.EndsTransaction))
-            _untold &= ~SessionLoss.Transaction;
-
-        // The server rolled back when the connection ended, unless the transaction was a prepared XA one.
-        bool isXa = Mentions(command, "XA ");
-        if (!command.IsHousekeeping && !AwaitsRollback && (isXa || (command.Traits & (SqlTraits.SeveralStatements | SqlTraits.OpensTransaction)) != 0))
-            return false;
-        calls.Take().Feed.Complete(isXa ? CopyOfCause() : null);
-        return true;
-    }
-
-    public MySqlConnectionException CopyOfCause() => new(Cause!.Message, Cause.Number, Cause.SqlState, Cause.InnerException);
 
     private MySqlSessionStateLostException StateLost(string what) => new(
         $"The session lost its connection, and {what}. This call was not run; set up what it needs and call again.", innerException: Cause);
