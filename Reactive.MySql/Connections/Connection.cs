@@ -20,6 +20,7 @@ internal sealed class Connection
     private readonly Link _link;
     private readonly RequestPipeline _pipeline;
     private readonly StatementStopper _stopper;
+    private readonly ProtocolTrace? _trace;
     private readonly Action _resumeReading;
     private volatile ConnectionLoss? _loss;
     private volatile bool _isPaused;
@@ -30,6 +31,7 @@ internal sealed class Connection
         (_link, Protocol, Factory) = (link, protocol, factory);
         _pipeline = new RequestPipeline(protocol);
         _stopper = new StatementStopper(this, _pipeline, _gate);
+        _trace = factory.Options.TraceProtocol ? new ProtocolTrace(_pipeline, protocol.State, factory.Logger) : null;
         _resumeReading = () => _resume.Writer.TryWrite(true);
         Clock = new ConnectionClock(factory.Options.TimeProvider, protocol.ResponseTimeout, AwaitsServer, Abort);
 
@@ -142,6 +144,7 @@ internal sealed class Connection
                 more = Write(output);
                 if (output.Length > 0)
                 {
+                    _trace?.OnSent(output.Length);
                     FlushResult flush = await pipe.WriteAsync(output.WrittenMemory).ConfigureAwait(false);
                     if (flush.IsCompleted || flush.IsCanceled)
                         throw new IOException("The link closed during a write.");
@@ -222,7 +225,7 @@ internal sealed class Connection
                 return false;
             foreach (ReadOnlyMemory<byte> segment in buffer)
             {
-                if (!segment.IsEmpty && (used = Protocol.Decode(segment.Span, _pipeline)) > 0)
+                if (!segment.IsEmpty && (used = Protocol.Decode(segment.Span, _trace ?? (IMessageHandler)_pipeline)) > 0)
                     break;
             }
 

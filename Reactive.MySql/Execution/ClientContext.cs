@@ -1,6 +1,7 @@
 using System.Runtime.ExceptionServices;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Abstractions;
+using Reactive.MySql.Diagnostics;
 using Reactive.MySql.Protocol;
 using Reactive.MySql.Routing;
 using Reactive.MySql.Values;
@@ -8,7 +9,7 @@ using Reactive.MySql.Values;
 namespace Reactive.MySql.Execution;
 
 /// <summary>What a client shares with its read-only side and its sessions.</summary>
-internal sealed partial class ClientContext : IAsyncDisposable
+internal sealed class ClientContext : IAsyncDisposable
 {
     private readonly CancellationTokenSource _disposed = new();
 
@@ -20,13 +21,24 @@ internal sealed partial class ClientContext : IAsyncDisposable
         Logger = options.LoggerFactory?.CreateLogger("Reactive.MySql.Client") ?? NullLogger.Instance;
         Router = new Router(options, Logger);
         foreach ((string name, string reason) in options.IgnoredOptions)
-            LogInertOption(Logger, name, reason);
+            Logger.InertOption(name, reason);
+
+        HasHooks = ExecutionHooks.AreConfigured(options);
+        Router.State.Changes.Subscribe(Report);
+        PoolMetrics.Register(this, () => Router.Pools.Select(pool =>
+        {
+            (int open, int idle, int waiting) = pool.Counts;
+            return new PoolSample(pool.Factory.Host, pool.Factory.Options, open, idle, waiting);
+        }));
     }
 
     public MySqlOptions Options { get; }
 
     /// <summary>How values are read when no connection is involved.</summary>
     public ValueContext Values { get; }
+
+    /// <summary>Whether the options set any interceptor or statement log.</summary>
+    public bool HasHooks { get; }
 
     public ILogger Logger { get; }
 
@@ -60,10 +72,18 @@ internal sealed partial class ClientContext : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
+        PoolMetrics.Unregister(this);
         await _disposed.CancelAsync().ConfigureAwait(false);
         await Router.DisposeAsync().ConfigureAwait(false);
     }
 
-    [LoggerMessage(200, LogLevel.Information, "The option {Option} is accepted and changes nothing: {Reason}")]
-    private static partial void LogInertOption(ILogger logger, string option, string reason);
+    private void Report(ConnectionStateChange change)
+    {
+        if (change is { Status: ConnectionStatus.FailedOver, Host: { } host })
+            PoolMetrics.FailedOver(host);
+
+        bool isTrouble = change.Status is ConnectionStatus.Reconnecting or ConnectionStatus.FailedOver or ConnectionStatus.Unavailable;
+        if (change.Status != ConnectionStatus.Disconnected)
+            Logger.StateChanged(isTrouble ? LogLevel.Warning : LogLevel.Information, change.Error, change.Previous, change.Status, change.Host);
+    }
 }

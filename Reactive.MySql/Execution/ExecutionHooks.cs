@@ -1,19 +1,28 @@
+using System.Reactive.Disposables;
 using Reactive.MySql.Connections;
+using Reactive.MySql.Diagnostics;
+using Reactive.MySql.Protocol;
+using Reactive.MySql.Statements;
 using Reactive.MySql.Values;
 
 namespace Reactive.MySql.Execution;
 
-/// <summary>Calls the application's interceptors around one execution. It exists only when there is someone to call.</summary>
+/// <summary>Calls interceptors, logs and telemetry around one execution. It exists only when one of them is listening.</summary>
 internal sealed class ExecutionHooks(MySqlExecutor executor)
 {
     private readonly long _started = executor.Context.Options.TimeProvider.GetTimestamp();
     private QueryContext? _query;
+    private OperationTrace? _trace;
     private int _interceptorsCalled;
+    private int _hasEnded;
+    private TimeSpan _waited;
 
     private MySqlOptions Options => executor.Context.Options;
 
-    public static ExecutionHooks? For(MySqlExecutor executor) =>
-        executor.Context.Options is { QueryInterceptors.Count: 0, ExceptionInterceptors.Count: 0 } ? null : new ExecutionHooks(executor);
+    public static bool AreConfigured(MySqlOptions options) =>
+        options.QueryInterceptors.Count > 0 || options.ExceptionInterceptors.Count > 0 || StatementLog.IsOn(options) || ErrorDetails.AreOn(options);
+
+    public static ExecutionHooks? For(MySqlExecutor executor) => executor.Context.HasHooks || OperationTrace.IsListenedTo ? new ExecutionHooks(executor) : null;
 
     /// <returns>The statement to run.</returns>
     public Sql BeforeStatement(Sql sql)
@@ -24,38 +33,71 @@ internal sealed class ExecutionHooks(MySqlExecutor executor)
         return _query.Sql;
     }
 
-    /// <summary>Completes the request with an interceptor's answer, if one gave any.</summary>
-    public bool TryAnswer(Request request)
+    /// <returns>Whether the request is to be sent; if not, an interceptor's answer has completed it.</returns>
+    public bool BeforeSubmit(Request request)
     {
-        if (_query is not { IsAnswered: true } query)
+        if (_query is { IsAnswered: true } query)
+        {
+            Answer(request, query);
             return false;
+        }
 
-        RowBatch? rows = query.AnswerColumns is { } names ? RowBatch.FromValues(names, query.AnswerRows, executor.Context.Values) : null;
-        (request.Total, request.RowCount) = (query.Result, rows?.Count ?? 0);
-        if (request.Delivery != RowDelivery.Discard)
-            request.Feed.Add(new ResultChunk { Columns = rows?.Columns, Rows = rows is { Count: > 0 } ? rows : null, StartsResult = true, Summary = query.Result });
-        request.Feed.Complete(null);
+        if (OperationTrace.IsListenedTo && IsReported(request.Command))
+            _trace = new OperationTrace(request.Command.OperationName, (request.Command as StatementCommand)?.Statement, Options);
         return true;
     }
 
-    /// <returns>The exception to give the caller.</returns>
-    public ValueTask<Exception> FailAsync(Request request, Exception error)
+    /// <summary>Counts the time until the result is disposed as spent waiting for the server.</summary>
+    public IDisposable? TimeWait()
     {
-        if (error is MySqlException failure)
-            error = executor.Context.Intercept(failure);
-        End(request, error);
-        return new ValueTask<Exception>(error);
+        long started = Options.TimeProvider.GetTimestamp();
+        return StatementLog.IsOn(Options) ? Disposable.Create(() => _waited += Options.TimeProvider.GetElapsedTime(started)) : null;
+    }
+
+    /// <returns>The exception to give the caller.</returns>
+    public async ValueTask<Exception> FailAsync(Request request, Exception error)
+    {
+        if (error is not MySqlException failure)
+        {
+            End(request, error);
+            return error;
+        }
+
+        failure = await ErrorDetails.ApplyAsync(failure, request, Options).ConfigureAwait(false);
+        End(request, failure);
+        return executor.Context.Intercept(failure);
     }
 
     /// <summary>The execution is over. Only the first call counts.</summary>
     public void End(Request? request, Exception? error)
     {
-        if (Interlocked.Exchange(ref _query, null) is not { } query)
+        if (Interlocked.Exchange(ref _hasEnded, 1) != 0)
             return;
 
-        (query.Result, query.RowCount, query.Connection) = (request?.Total ?? default, request?.RowCount ?? 0, request?.Connection?.Info);
+        Connection? connection = request?.Connection;
+        _trace?.End(connection?.Factory.Host, connection?.State.Database, request?.RowCount ?? 0, error);
+        if (request is not null && StatementLog.IsOn(Options) && IsReported(request.Command))
+            StatementLog.Write(executor, request, _waited, error);
+        if (_query is not { } query)
+            return;
+
+        (query.Result, query.RowCount, query.Connection) = (request?.Total ?? default, request?.RowCount ?? 0, connection?.Info);
         (query.Error, query.Elapsed) = (error, Options.TimeProvider.GetElapsedTime(_started));
         for (int i = 0; i < _interceptorsCalled; i++)
             Options.QueryInterceptors[i].OnExecuted(query);
+        if (Options.ProfileSql)
+            Options.ProfilerEventHandler?.Invoke(query);
+    }
+
+    // Of the driver's own statements, only those that steer a transaction matter to the application.
+    private static bool IsReported(Command command) => !command.IsHousekeeping || command.Traits != SqlTraits.None;
+
+    private void Answer(Request request, QueryContext query)
+    {
+        RowBatch? rows = query.AnswerColumns is { } names ? RowBatch.FromValues(names, query.AnswerRows, executor.Context.Values) : null;
+        (request.Total, request.RowCount) = (query.Result, rows?.Count ?? 0);
+        if (request.Delivery != RowDelivery.Discard)
+            request.Feed.Add(new ResultChunk { Columns = rows?.Columns, Rows = rows is { Count: > 0 } ? rows : null, StartsResult = true, Summary = query.Result });
+        request.Feed.Complete(null);
     }
 }

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.ExceptionServices;
 using Reactive.MySql.Connections;
+using Reactive.MySql.Diagnostics;
 using Reactive.MySql.Protocol;
 using Reactive.MySql.Statements;
 
@@ -32,7 +33,7 @@ internal sealed class ResultReader : IDisposable
         _hooks = hooks;
         _timer = Request.HasTimeout ? new CommandTimer(Request, limit, options) : null;
         _registration = Request.AbortOn(cancellationToken);
-        if (hooks?.TryAnswer(Request) != true)
+        if (hooks?.BeforeSubmit(Request) != false)
             executor.Submit(Request);
     }
 
@@ -56,6 +57,8 @@ internal sealed class ResultReader : IDisposable
             Statement statement = SqlBinder.Bind(hooks?.BeforeStatement(sql) ?? sql);
             if ((statement.Traits & SqlTraits.LocalFile) != 0 && statement.Settings?.LocalData is null)
                 statement = LocalFiles.Attach(statement, executor.Context.Options);
+            if (SqlDisplay.HoldsCredentials(statement))
+                hooks ??= new ExecutionHooks(executor);
             return new ResultReader(executor, new StatementCommand(statement), delivery, statement.Settings?.Timeout, hooks, group, cancellationToken);
         }
         catch (Exception error) when (hooks is not null)
@@ -105,6 +108,7 @@ internal sealed class ResultReader : IDisposable
         {
             ValueTask<ResultChunk?> read = Request.Feed.ReadAsync();
             using (read.IsCompleted ? null : _timer?.Run())
+            using (_hooks?.TimeWait())
                 _current = await read.ConfigureAwait(false);
         }
         catch (Exception error) when (_hooks is not null)

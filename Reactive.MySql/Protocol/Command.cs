@@ -7,6 +7,9 @@ internal abstract class Command
 {
     public virtual SqlTraits Traits => SqlTraits.None;
 
+    /// <summary>What traces and logs call it, such as SELECT.</summary>
+    public virtual string OperationName => "COMMAND";
+
     /// <summary>Whether KILL QUERY may stop it once its caller has gone.</summary>
     public virtual bool CanBeKilled => false;
 

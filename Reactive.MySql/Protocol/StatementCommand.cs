@@ -1,3 +1,4 @@
+using Reactive.MySql.Diagnostics;
 using Reactive.MySql.Statements;
 
 namespace Reactive.MySql.Protocol;
@@ -13,6 +14,8 @@ internal sealed class StatementCommand(Statement statement) : Command
     public override bool IsHousekeeping => _isHousekeeping;
 
     public override SqlTraits Traits => _traits;
+
+    public override string OperationName => SqlDisplay.Verb(statement.Text);
 
     public override bool CanBeKilled => !IsHousekeeping && !_traits.HasFlag(SqlTraits.EndsTransaction);
 
