@@ -76,7 +76,7 @@ public sealed class SplitExchangeTests
     {
         var (sent, events) = Run(Modern, $"DO {7}", Packets(1, Error(1295, "not supported")), Packets(1, Ok()));
 
-        sent[1].Should().Be($"0500000003{Hex("DO 7")}");
+        sent[1].Should().Be($"0600000003{Hex("DO 7 ")}");
         events.Should().Equal("end 0 0");
     }
 

@@ -1,0 +1,25 @@
+using System.Reactive.Linq;
+using System.Runtime.CompilerServices;
+using Reactive.MySql;
+using Reactive.MySql.Sandbox;
+
+if (RuntimeFeature.IsDynamicCodeSupported)
+    throw new InvalidOperationException("This check means something only when it is published with Native AOT.");
+
+await using SandboxServer server = await SandboxServer.StartMySqlAsync();
+foreach (string url in new[] { server.Url, server.XUrl })
+{
+    await using var db = MySqlClient.Create(url);
+    Sql sql = $"""
+        WITH RECURSIVE n (id) AS (SELECT 1 UNION ALL SELECT id + 1 FROM n WHERE id < {1000})
+        SELECT id, CONCAT('é', id) AS full_name, id / 4 AS price, DATE '2024-02-28' + INTERVAL id DAY AS sold_on, NULLIF(id % 2, 0) AS odd FROM n
+        """;
+
+    List<Item> streamed = await db.Query<Item>(sql).ToListAsync();
+    IList<Item> observed = await db.Observe<Item>(sql).ToList();
+    if (streamed.Count != 1000 || streamed[1] != new Item(2, "é2", 0.5m, new DateOnly(2024, 3, 1), null) || !streamed.SequenceEqual(observed))
+        throw new InvalidDataException($"{db} gave wrong rows.");
+    Console.WriteLine($"Native AOT streamed {streamed.Count} typed rows from {db}");
+}
+
+internal sealed record Item(long Id, string FullName, decimal Price, DateOnly SoldOn, int? Odd);
