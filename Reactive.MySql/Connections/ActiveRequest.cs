@@ -90,5 +90,14 @@ internal sealed class ActiveRequest(Request request, RowBatchBuilder rows) : IRe
         _startsResult = false;
     }
 
+    /// <summary>Lets go of the request, whose answer has not begun to arrive and will be discarded.</summary>
+    public Request Disown()
+    {
+        Request owned = request;
+        request = new Request(owned.Command) { Group = owned.Group, Connection = owned.Connection };
+        request.Feed.Abort(null);
+        return owned;
+    }
+
     public void StopUpload() => _upload?.Dispose();
 }

@@ -17,7 +17,7 @@ internal static class Backpressure
 
         // A later call may come from inside the consumer's own loop, so pausing would deadlock: the result is buffered instead.
         bool hasSentFollower = pipeline.InFlight.Count > 1 && pipeline.InFlight.Skip(1).Any(active => !active.IsAbandoned);
-        if (!oldest.IsStream || !(hasSentFollower || pipeline.Waiting.Any(request => !request.IsAborted)))
+        if (!oldest.IsStream || oldest.IsShared || !(hasSentFollower || pipeline.Waiting.Any(request => !request.IsAborted)))
             return true;
         if (oldest.Feed.BufferedBytes < options.MaxBufferedResultSize)
             return false;

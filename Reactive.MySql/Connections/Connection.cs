@@ -108,6 +108,21 @@ internal sealed class Connection
             request.Abort(reason(mayHaveApplied));
     }
 
+    /// <summary>Takes back the requests of a group that are queued behind <paramref name="running"/>, to be run elsewhere.</summary>
+    public List<Request> Recall(object group, out Request? running)
+    {
+        List<Request> recalled;
+        lock (_gate)
+        {
+            DrainMailbox();
+            running = _pipeline.Oldest?.Request;
+            recalled = _pipeline.Recall(group);
+        }
+
+        OnAbandoned();
+        return recalled;
+    }
+
     /// <summary>Marks the coming end of the link as the client's own wish.</summary>
     public void ExpectClose() => _expectsClose = true;
 

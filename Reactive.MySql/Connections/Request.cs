@@ -26,6 +26,9 @@ internal sealed class Request(Command command, RowDelivery delivery = RowDeliver
     /// <summary>Requests of one group are pipelined whatever else holds; their sender has seen to it that this is safe.</summary>
     public object? Group { get; set; }
 
+    /// <summary>Whether it shares its connection with other callers, who are recalled if it holds them up.</summary>
+    public bool IsShared { get; set; }
+
     /// <summary>The most rows to deliver from each result; zero for all.</summary>
     public long MaxRows { get; init; }
 

@@ -96,6 +96,23 @@ internal sealed class RequestPipeline(WireProtocol protocol) : IMessageHandler
         }
     }
 
+    /// <summary>Takes back a group's requests, all but the one being answered.</summary>
+    public List<Request> Recall(object group)
+    {
+        List<Request> recalled =
+            [.. _inFlight.Skip(1).Where(active => active.Request.Group == group && !active.IsOver && !active.IsAbandoned).Select(active => active.Disown())];
+        for (int count = _waiting.Count; count > 0; count--)
+        {
+            Request request = _waiting.Dequeue();
+            if (request.Group == group)
+                recalled.Add(request);
+            else
+                _waiting.Enqueue(request);
+        }
+
+        return recalled;
+    }
+
     /// <summary>The connection has ended: every request leaves, the oldest with the rows that it has.</summary>
     public void RetireAll()
     {

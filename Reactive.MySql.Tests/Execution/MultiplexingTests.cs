@@ -1,0 +1,83 @@
+using Reactive.MySql.Tests.Support;
+
+namespace Reactive.MySql.Tests.Execution;
+
+[TestClass]
+public sealed class MultiplexingTests
+{
+    [TestMethod, OnTargets]
+    public async Task Many_callers_share_one_connection_and_each_gets_its_own_rows(Target target)
+    {
+        await using var db = await target.ClientAsync("multiplexing=true&maxPoolSize=1");
+
+        await Task.WhenAll(Enumerable.Range(0, 64).Select(async caller =>
+        {
+            for (int i = 0; i < 50; i++)
+                (await db.Query<int>($"SELECT {caller} * 1000 + {i}").SingleAsync()).Should().Be((caller * 1000) + i);
+        }));
+    }
+
+    [TestMethod, OnTargets]
+    public async Task Reads_are_sent_on_one_connection_without_waiting_for_each_other(Target target)
+    {
+        await using var db = await target.ClientAsync("multiplexing=true");
+        await db.ScalarAsync<long>($"SELECT CONNECTION_ID()");
+
+        // On a busy machine a lane can fall behind and be evacuated, so this is tried until one has kept up.
+        await Eventually.TrueAsync(async () =>
+        {
+            long[] ids = await Task.WhenAll(Enumerable.Range(0, 6).Select(_ => db.ScalarAsync<long>($"SELECT CONNECTION_ID() + SLEEP(0.001)")));
+            return ids.Distinct().Count() == 1;
+        });
+    }
+
+    [TestMethod, OnTargets]
+    public async Task A_slow_statement_does_not_hold_up_those_behind_it_and_its_cancel_reaches_none_of_them(Target target)
+    {
+        await using var db = await target.ClientAsync("multiplexing=true");
+        string tag = Scratch.Name("slow");
+        using var cancel = new CancellationTokenSource();
+        Task<int> Nap() => db.ScalarAsync<int>($"SELECT SLEEP(0.01)");
+        await Nap();
+
+        Task slow = db.ScalarAsync<int>($"SELECT SLEEP(600) AS {Sql.Name(tag)}", cancel.Token);
+        int[] before = await Task.WhenAll(Nap(), Nap(), Nap());
+        Task<int[]> during = Task.WhenAll(Nap(), Nap(), Nap());
+        await cancel.CancelAsync();
+
+        before.Concat(await during).Should().AllBeEquivalentTo(0);
+        await Assert.ThrowsAsync<OperationCanceledException>(() => slow);
+        await Eventually.TrueAsync(async () => await db.CountRunningAsync(tag) == 0);
+    }
+
+    [TestMethod, OnTargets]
+    public async Task A_stalled_consumer_holds_up_nobody_and_loses_nothing(Target target)
+    {
+        await using var db = await target.ClientAsync("multiplexing=true&maxBufferedResultSize=1000000");
+        int rows = 0;
+
+        await foreach (Row _ in db.Query($"SELECT n, REPEAT('x', 200) FROM {Scratch.Numbers(5)}"))
+        {
+            if (rows++ == 0)
+                (await db.ScalarAsync<int>($"SELECT 1")).Should().Be(1);
+        }
+
+        rows.Should().Be(100_000);
+    }
+
+    [TestMethod, OnTargets]
+    public async Task Writes_and_stateful_statements_get_a_connection_of_their_own(Target target)
+    {
+        await using var db = await target.ClientAsync("multiplexing=true");
+        Sql table = await db.TableAsync();
+
+        await Task.WhenAll(Enumerable.Range(0, 16).Select(async id =>
+        {
+            await db.ExecuteAsync($"INSERT INTO {table} VALUES ({id})");
+            await db.ExecuteAsync($"SELECT @leak := {id}");
+            (await db.ScalarAsync<int?>($"SELECT @leak")).Should().BeNull();
+        }));
+
+        (await db.ScalarAsync<int>($"SELECT COUNT(*) FROM {table}")).Should().Be(16);
+    }
+}

@@ -1,0 +1,200 @@
+using Reactive.MySql.Connections;
+using Reactive.MySql.Protocol;
+using Reactive.MySql.Routing;
+using Reactive.MySql.Statements;
+using Reactive.MySql.Values;
+
+namespace Reactive.MySql.Execution;
+
+/// <summary>
+/// Lets plain reads share a few pipelined connections, called lanes. A lane is borrowed like any connection and goes back
+/// when it runs empty. When one falls behind, the callers queued on it are moved to connections of their own.
+/// </summary>
+/// <remarks>
+/// Only reads take part. Moving one that was already sent repeats nothing that matters, whereas a write can wait for a lock
+/// or a disk flush with no way to move those behind it.
+/// </remarks>
+internal sealed class Multiplexer(Router router, Access access, Action<Request> submitAlone)
+{
+    // A lane that never ran empty would keep its connection from routing, lifetime limits and other borrowers.
+    private const int RequestsPerLane = 10_000;
+    private const int DepthForAnotherLane = 8;
+    private const int RestTicks = 40;
+
+    private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(25);
+    private static readonly int MostLanes = Math.Clamp(Environment.ProcessorCount, 2, 8);
+
+    private readonly Lock _gate = new();
+    private readonly List<Lane> _lanes = [];
+
+    /// <summary>Statements that held up a lane, and until when they run alone.</summary>
+    private readonly Dictionary<string, long> _slowUntil = [];
+    private bool _isWatching;
+
+    /// <returns>False if the request needs a connection of its own.</returns>
+    public bool TrySubmit(Request request)
+    {
+        if (request.Command is not StatementCommand { Traits: SqlTraits.Query, Statement: var statement } || HasStream(statement.Arguments))
+            return false;
+
+        Lane lane;
+        Connection? connection;
+        lock (_gate)
+        {
+            if (_slowUntil.Count > 0 && _slowUntil.GetValueOrDefault(statement.Text) > Environment.TickCount64)
+                return false;
+
+            lane = ChooseLane();
+            (request.Owner, request.Group, request.IsShared) = (lane, lane, true);
+            lane.IsRetired |= ++lane.Submitted == RequestsPerLane;
+            connection = lane.Connection;
+            if (connection is null)
+                lane.Early.Add(request);
+        }
+
+        connection?.Post(request);
+        return true;
+    }
+
+    private static bool HasStream(BoundValue[] arguments) => Array.Exists(arguments, static value => value.Kind == BoundKind.Stream);
+
+    private Lane ChooseLane()
+    {
+        Lane? best = null;
+        int open = 0;
+        foreach (Lane lane in _lanes)
+        {
+            if (lane.IsRetired)
+                continue;
+            open++;
+            best = best is null || (lane.Connection is not null && lane.Depth < best.Depth) ? lane : best;
+        }
+
+        if (best is not null && (best.Depth < DepthForAnotherLane || open >= MostLanes || best.Connection is null))
+            return best;
+
+        var added = new Lane(this) { Connection = router.TryRent(access, out Connection? idle) ? idle : null };
+        if (added.Connection is null)
+            Background.Run(() => ConnectAsync(added));
+        if (!_isWatching)
+            Background.Run(WatchAsync);
+        _isWatching = true;
+        _lanes.Add(added);
+        return added;
+    }
+
+    private async Task ConnectAsync(Lane lane)
+    {
+        (Connection? connection, Exception? failure) = (null, null);
+        try
+        {
+            connection = await router.RentAsync(access, CancellationToken.None).ConfigureAwait(false);
+        }
+        catch (Exception error)
+        {
+            failure = error;
+        }
+
+        lock (_gate)
+        {
+            lane.Connection = connection;
+            if (connection is null)
+                _lanes.Remove(lane);
+        }
+
+        foreach (Request request in lane.Early)
+        {
+            if (connection is null)
+                request.Feed.Complete(failure);
+            else
+                connection.Post(request);
+        }
+
+        lane.Early.Clear();
+    }
+
+    /// <summary>Some requests have left the lane.</summary>
+    private void Release(Lane lane, int count, bool retire)
+    {
+        bool isEmpty;
+        lock (_gate)
+        {
+            lane.Finished += count;
+            lane.IsRetired |= retire;
+            isEmpty = lane.Depth == 0 && _lanes.Remove(lane);
+        }
+
+        if (isEmpty)
+            router.Return(lane.Connection!);
+    }
+
+    private void RunAlone(Request request)
+    {
+        (request.Group, request.IsShared) = (null, false);
+        submitAlone(request);
+    }
+
+    private async Task WatchAsync()
+    {
+        for (bool isWatching = true; isWatching;)
+        {
+            await Task.Delay(Tick).ConfigureAwait(false);
+            List<Lane> behind;
+            lock (_gate)
+            {
+                isWatching = _isWatching = _lanes.Count > 0;
+                behind = _lanes.FindAll(lane => lane.Connection is not null && lane.Finished < lane.SubmittedAtLastTick);
+                _lanes.ForEach(lane => lane.SubmittedAtLastTick = lane.Connection is null ? 0 : lane.Submitted);
+                behind.ForEach(lane => lane.IsRetired = true);
+            }
+
+            behind.ForEach(Evacuate);
+        }
+    }
+
+    private void Evacuate(Lane lane)
+    {
+        List<Request> moved = lane.Connection!.Recall(lane, out Request? running);
+        if (moved.Count == 0)
+            return;
+
+        lock (_gate)
+        {
+            if (_slowUntil.Count > 1000)
+                _slowUntil.Clear();
+            if (running?.Command is StatementCommand slow)
+                _slowUntil[slow.Statement.Text] = Environment.TickCount64 + (long)(RestTicks * Tick.TotalMilliseconds);
+        }
+
+        Release(lane, moved.Count, retire: true);
+        moved.ForEach(RunAlone);
+    }
+
+    private sealed class Lane(Multiplexer owner) : IRequestOwner
+    {
+        /// <summary>Null while it is being borrowed.</summary>
+        public Connection? Connection { get; set; }
+
+        /// <summary>The requests that came before the connection did.</summary>
+        public List<Request> Early { get; } = [];
+
+        public int Submitted { get; set; }
+
+        public int SubmittedAtLastTick { get; set; }
+
+        public int Finished { get; set; }
+
+        public bool IsRetired { get; set; }
+
+        public int Depth => Submitted - Finished;
+
+        public void OnFinished(Request request, Connection connection, Exception? error)
+        {
+            owner.Release(this, 1, retire: !connection.IsOpen || connection.State.HasLeftovers);
+            if (request.CanMove && !request.IsAborted)
+                owner.RunAlone(request);
+            else
+                request.Feed.Complete(error);
+        }
+    }
+}
