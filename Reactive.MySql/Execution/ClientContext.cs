@@ -1,6 +1,7 @@
 using System.Runtime.ExceptionServices;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Abstractions;
+using Reactive.MySql.Connections;
 using Reactive.MySql.Diagnostics;
 using Reactive.MySql.Protocol;
 using Reactive.MySql.Routing;
@@ -19,7 +20,7 @@ internal sealed class ClientContext : IAsyncDisposable
         Options = options;
         Values = CharacterSetOptions.InitialContext(options);
         Logger = options.LoggerFactory?.CreateLogger("Reactive.MySql.Client") ?? NullLogger.Instance;
-        Router = new Router(options, Logger);
+        Router = new Router(options with { OnNotice = Notices.Publish }, Logger);
         foreach ((string name, string reason) in options.IgnoredOptions)
             Logger.InertOption(name, reason);
 
@@ -43,6 +44,8 @@ internal sealed class ClientContext : IAsyncDisposable
     public ILogger Logger { get; }
 
     public Router Router { get; }
+
+    public NoticeFeed Notices { get; } = new();
 
     /// <summary>Cancelled when the client is disposed, to end the work that runs on its behalf.</summary>
     public CancellationToken Disposed => _disposed.Token;

@@ -31,11 +31,20 @@ internal sealed class Multiplexer(Router router, Access access, Action<Request> 
     private readonly Dictionary<string, long> _slowUntil = [];
     private bool _isWatching;
 
+    /// <summary>Null if the options rule it out: each read may have to wait for a replica, or each borrower be given a reset.</summary>
+    public static Multiplexer? For(Router router, Access access, Action<Request> submitAlone) =>
+        router.Hosts.Options is { Multiplexing: true, ConnectionReset: MySqlConnectionReset.Auto } options && !(options.ReadYourWrites && access == Access.ReadOnly)
+            ? new Multiplexer(router, access, submitAlone)
+            : null;
+
     /// <returns>False if the request needs a connection of its own.</returns>
     public bool TrySubmit(Request request)
     {
-        if (request.Command is not StatementCommand { Traits: SqlTraits.Query, Statement: var statement } || HasStream(statement.Arguments))
+        if (request.Command is not StatementCommand { Traits: SqlTraits.Query, Statement: var statement }
+            || HasStream(statement.Arguments) || OutcomeReview.IsPingMarker(request.Command))
+        {
             return false;
+        }
 
         Lane lane;
         Connection? connection;
@@ -64,6 +73,7 @@ internal sealed class Multiplexer(Router router, Access access, Action<Request> 
         int open = 0;
         foreach (Lane lane in _lanes)
         {
+            lane.IsRetired |= lane.Connection is { } held && !router.Serves(access, held);
             if (lane.IsRetired)
                 continue;
             open++;
@@ -128,6 +138,17 @@ internal sealed class Multiplexer(Router router, Access access, Action<Request> 
             router.Return(lane.Connection!);
     }
 
+    private void OnFinished(Lane lane, Request request, Connection connection, Exception? error)
+    {
+        bool runsAgain = router.Review.MayRunAgain(request, connection, access, ref error);
+        router.CountStatement();
+        Release(lane, 1, retire: !connection.IsOpen || connection.State.HasLeftovers);
+        if (runsAgain)
+            RunAlone(request);
+        else
+            router.Review.Complete(request, connection, error);
+    }
+
     private void RunAlone(Request request)
     {
         (request.Group, request.IsShared) = (null, false);
@@ -188,13 +209,6 @@ internal sealed class Multiplexer(Router router, Access access, Action<Request> 
 
         public int Depth => Submitted - Finished;
 
-        public void OnFinished(Request request, Connection connection, Exception? error)
-        {
-            owner.Release(this, 1, retire: !connection.IsOpen || connection.State.HasLeftovers);
-            if (request.CanMove && !request.IsAborted)
-                owner.RunAlone(request);
-            else
-                request.Feed.Complete(error);
-        }
+        public void OnFinished(Request request, Connection connection, Exception? error) => owner.OnFinished(this, request, connection, error);
     }
 }
