@@ -1,0 +1,78 @@
+using System.Data;
+
+namespace Reactive.MySql.Data.Commands;
+
+/// <summary>Turns commands into the statements to send. All are bound first, so that a missing parameter stops them all.</summary>
+internal static class CommandPlanner
+{
+    public static async ValueTask<List<CommandStep>> PlanAsync(
+        MySqlConnection connection, CommandSpec[] commands, bool schemaOnly, CancellationToken cancellationToken)
+    {
+        List<CommandStep> steps = new(commands.Length);
+        foreach (CommandSpec command in commands)
+        {
+            command.ClearOutcome();
+            if (command.Type == CommandType.Text)
+                AddText(steps, connection, command, schemaOnly);
+            else if (command.Type == CommandType.TableDirect)
+                steps.Add(new CommandStep($"SELECT * FROM {ObjectName.Parse(command.Text).Sql}{Limit(schemaOnly)}", command) { CanBeLeft = true });
+            else if (schemaOnly)
+                throw CannotDescribeCall();
+            else
+                steps.AddRange(await RoutineCall.PlanAsync(connection, command, cancellationToken).ConfigureAwait(false));
+        }
+
+        return steps;
+    }
+
+    private static Sql Limit(bool schemaOnly) => schemaOnly ? Sql.Raw("\nLIMIT 0") : default;
+
+    private static NotSupportedException CannotDescribeCall() =>
+        new("The server cannot describe a procedure's results without running it. Leave out CommandBehavior.SchemaOnly.");
+
+    private static void AddText(List<CommandStep> steps, MySqlConnection connection, CommandSpec command, bool schemaOnly)
+    {
+        MySqlOptions options = connection.Source.Options;
+        ScriptStatement[] statements = ScriptStatement.ParseAll(command.Text, connection.Session.Lease.Connection.State.Dialect);
+        if (statements.Length > 1 && !options.AllowBatch)
+            throw new InvalidOperationException("The command holds several statements, and allowBatch is off. Run them one by one.");
+
+        int position = 0;
+        foreach (ScriptStatement statement in statements)
+        {
+            Sql sql = Bind(statement, command.Parameters, options, ref position);
+            if (schemaOnly && statement.IsCall)
+                throw CannotDescribeCall();
+            if (schemaOnly && statement.TakesLimit)
+                steps.Add(new CommandStep($"{sql}{Limit(schemaOnly)}", command));
+            else if (!schemaOnly || !statement.HasEffects)
+                steps.Add(new CommandStep(sql, command) { CanBeLeft = statement.CanBeLeft });
+        }
+    }
+
+    private static Sql Bind(ScriptStatement statement, MySqlParameterCollection parameters, MySqlOptions options, ref int position)
+    {
+        var sql = new Sql(1, statement.Markers.Length);
+        for (int i = 0; i < statement.Markers.Length; i++)
+        {
+            Marker marker = statement.Markers[i];
+            MySqlParameter? parameter = marker.Key is { } key ? parameters.Find(key) : position++ < parameters.Count ? parameters[position - 1] : null;
+            sql.AppendLiteral(statement.Pieces[i]);
+            if (parameter is { Direction: ParameterDirection.Input })
+                sql.AppendFormatted(ParameterValues.Bind(parameter, options));
+            else if (parameter is not null)
+                throw new InvalidOperationException($"The parameter '{parameter.ParameterName}' is not an input. Outputs need CommandType.StoredProcedure.");
+            else if (marker.Text[0] == '@' && (marker.IsOptional || options.AllowUserVariables))
+                sql.AppendLiteral(marker.Text);
+            else
+                throw Missing(marker, position);
+        }
+
+        sql.AppendLiteral(statement.Pieces[^1]);
+        return sql;
+    }
+
+    private static MySqlException Missing(Marker marker, int position) => new(marker.Key is null
+        ? $"The command has no parameter for ? number {position}. Add one for each ?, in order."
+        : $"The command has no parameter '{marker.Text}'. Add it, or set allowUserVariables=true if it is a user variable.");
+}

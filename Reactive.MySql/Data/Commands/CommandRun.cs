@@ -1,0 +1,208 @@
+using System.Runtime.CompilerServices;
+using Reactive.MySql.Connections;
+using Reactive.MySql.Execution;
+using Reactive.MySql.Statements;
+using Reactive.MySql.Values;
+
+namespace Reactive.MySql.Data.Commands;
+
+/// <summary>
+/// One execution of a command or batch, which holds its connection until it is disposed. It sends each statement when the last
+/// has succeeded, so the server never needs to accept several at once, and a failure stops the rest.
+/// </summary>
+internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) : IDisposable
+{
+    private static readonly StatementSettings UsualTimeout = new() { Timeout = TimeSpan.FromSeconds(Sources.ClientSource.UsualCommandTimeout) };
+
+    private List<CommandStep> _steps = [];
+    private int _started;
+    private volatile ResultReader? _reader;
+    private Exception? _cancellation;
+    private RowBatch? _firstRows;
+    private bool _isInResult;
+    private volatile bool _isWaiting;
+
+    public MySqlConnection Connection => connection;
+
+    /// <summary>The columns of the current result; null past the last.</summary>
+    public ColumnSet? Columns { get; private set; }
+
+    public bool HasRows { get; private set; }
+
+    public int RecordsAffected { get; private set; } = -1;
+
+    public bool IsDisposed { get; private set; }
+
+    /// <summary>Called when it is disposed.</summary>
+    public Action? Ended { get; set; }
+
+    public void Load(List<CommandStep> steps) => (_steps, _started) = (steps, 0);
+
+    /// <summary>Skips to the next result that has columns, and waits until it is known whether that has rows.</summary>
+    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
+    public async ValueTask<bool> NextResultAsync(CancellationToken cancellationToken)
+    {
+        (Columns, HasRows, _firstRows) = (null, false, null);
+        LeaveIfHarmless();
+        ResultChunk? chunk;
+        do
+        {
+            chunk = await NextChunkAsync(cancellationToken).ConfigureAwait(false);
+        }
+        while (chunk is { StartsResult: false });
+
+        if (chunk is null)
+            return false;
+        _firstRows = chunk.Rows ?? await NextRowsAsync(cancellationToken).ConfigureAwait(false);
+        (Columns, HasRows) = (chunk.Columns, _firstRows is not null);
+        return true;
+    }
+
+    /// <summary>The next rows of the current result, valid until the next call; null at its end.</summary>
+    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
+    public async ValueTask<RowBatch?> NextRowsAsync(CancellationToken cancellationToken)
+    {
+        (RowBatch? rows, _firstRows) = (_firstRows, null);
+        while (rows is null && _isInResult)
+            rows = (await NextChunkAsync(cancellationToken).ConfigureAwait(false))?.Rows;
+        return rows;
+    }
+
+    /// <summary>Runs what is left, discarding its rows.</summary>
+    /// <param name="mayLeave">Whether a last statement that only reads may be stopped.</param>
+    /// <param name="cancellationToken">Stops it all.</param>
+    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder))]
+    public async ValueTask FinishAsync(bool mayLeave, CancellationToken cancellationToken)
+    {
+        (Columns, HasRows, _firstRows) = (null, false, null);
+        do
+        {
+            if (mayLeave)
+                LeaveIfHarmless();
+        }
+        while (await NextChunkAsync(cancellationToken).ConfigureAwait(false) is not null);
+    }
+
+    /// <summary>Finishes and disposes it. One that another call is waiting on, or that was cancelled, is stopped instead.</summary>
+    public async ValueTask CloseAsync()
+    {
+        try
+        {
+            if (_isWaiting)
+                Cancel(new InvalidOperationException("The reader or its connection was closed during this call."));
+            else if (Volatile.Read(ref _cancellation) is null)
+                await FinishAsync(mayLeave: true, CancellationToken.None).ConfigureAwait(false);
+        }
+        finally
+        {
+            Dispose();
+        }
+    }
+
+    /// <summary>Stops the running statement and those after it. Any thread may call it.</summary>
+    public void Cancel(Exception? reason = null)
+    {
+        reason ??= new MySqlException("The command was cancelled.", (int)MySqlErrorCode.QueryInterrupted);
+        Interlocked.CompareExchange(ref _cancellation, reason, null);
+        _reader?.Request.Abort(reason);
+    }
+
+    public void Dispose()
+    {
+        if (IsDisposed)
+            return;
+        IsDisposed = true;
+        Ended?.Invoke();
+        Stop();
+        connection.Release(this);
+    }
+
+    private void LeaveIfHarmless()
+    {
+        if (_isInResult && _started == _steps.Count && _steps[^1].CanBeLeft)
+            Stop();
+    }
+
+    private void Stop()
+    {
+        (_started, _isInResult, _firstRows) = (_steps.Count, false, null);
+        Interlocked.Exchange(ref _reader, null)?.Dispose();
+    }
+
+    /// <summary>The next chunk of a result that the application sees; null when every statement has run.</summary>
+    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
+    private async ValueTask<ResultChunk?> NextChunkAsync(CancellationToken cancellationToken)
+    {
+        if (_isWaiting)
+            throw new InvalidOperationException("Another call on this reader has not finished. Await each call before making the next.");
+        _isWaiting = true;
+        try
+        {
+            while ((_reader ?? StartNext(cancellationToken)) is { } reader)
+            {
+                ResultChunk? chunk;
+                reader.RestartTimeout();
+                using (reader.Request.AbortOn(cancellationToken))
+                    chunk = await reader.ReadAsync().ConfigureAwait(false);
+
+                if (chunk is null)
+                    Interlocked.Exchange(ref _reader, null)?.Dispose();
+                else if (Absorb(chunk, _steps[_started - 1]))
+                    return chunk;
+            }
+
+            return null;
+        }
+        catch
+        {
+            Stop();
+            throw;
+        }
+        finally
+        {
+            _isWaiting = false;
+        }
+    }
+
+    private ResultReader? StartNext(CancellationToken cancellationToken)
+    {
+        if (_started == _steps.Count)
+            return null;
+        cancellationToken.ThrowIfCancellationRequested();
+        if (Volatile.Read(ref _cancellation) is { } cancellation)
+            throw cancellation;
+
+        Sql sql = _steps[_started++].Sql;
+        ResultReader reader = connection.Start(sql.Settings is null && timeout == UsualTimeout.Timeout ? sql.With(UsualTimeout) : sql.WithTimeout(timeout));
+        Interlocked.Exchange(ref _reader, reader);
+        if (Volatile.Read(ref _cancellation) is { } late)
+            reader.Request.Abort(late);
+        return reader;
+    }
+
+    /// <summary>Takes counts and output values from a chunk, and says whether it is for the application.</summary>
+    private bool Absorb(ResultChunk chunk, in CommandStep step)
+    {
+        if (chunk.Rows is { } rows && step.Outputs is { } outputs && (chunk.HoldsOutParameters || step.SelectsOutputs))
+        {
+            if (outputs.Length != rows.Columns.Count)
+                throw new InvalidOperationException($"The routine has {rows.Columns.Count} output(s), but {outputs.Length} were expected. Check each Direction.");
+            for (int i = 0; i < outputs.Length; i++)
+            {
+                if (outputs[i].Parameter is { } parameter)
+                    ParameterValues.Receive(parameter, outputs[i].Type, rows, i);
+            }
+        }
+
+        if (step.Command is null || chunk.HoldsOutParameters)
+            return false;
+        if (chunk.Summary is { } summary)
+        {
+            step.Command.Record(summary, hadRows: chunk.Columns is not null);
+            RecordsAffected = chunk.Columns is null ? CommandSpec.Sum(RecordsAffected, summary.AffectedRows) : RecordsAffected;
+        }
+
+        _isInResult = chunk.Columns is not null && chunk.Summary is null;
+        return chunk.Columns is not null;
+    }
+}

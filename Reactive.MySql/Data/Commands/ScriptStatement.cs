@@ -1,0 +1,86 @@
+using System.Collections.Concurrent;
+using Reactive.MySql.Statements;
+
+namespace Reactive.MySql.Data.Commands;
+
+/// <summary>A place in a statement where a parameter may go.</summary>
+/// <param name="Text">As it is written.</param>
+/// <param name="Key">The parameter's name; null for a <c>?</c>, which goes by position.</param>
+/// <param name="IsOptional">Whether it can mean something else: the host of an account, or a variable in a routine's body.</param>
+internal readonly record struct Marker(string Text, string? Key, bool IsOptional);
+
+/// <summary>One statement of a command's text, cut at its parameter markers. Immutable.</summary>
+internal sealed class ScriptStatement
+{
+    private const int CacheCapacity = 1024;
+    private const int LongestCachedText = 8192;
+    private static readonly ConcurrentDictionary<string, ScriptStatement[]> Cache = new(StringComparer.Ordinal);
+
+    private ScriptStatement(string text, SqlDialect dialect, bool hasBody)
+    {
+        List<string> pieces = [];
+        List<Marker> markers = [];
+        var lexer = new SqlLexer(text, dialect);
+        bool locks = false, hasTail = false;
+        int copied = 0;
+        SqlToken previous = default;
+        for (SqlToken token = lexer.Next(); token.Kind != SqlTokenKind.End; previous = token, token = lexer.Next())
+        {
+            locks |= token.Is(text, "FOR") || token.Is(text, "LOCK");
+            hasTail |= token.Is(text, "LIMIT") || token.Is(text, "INTO") || token.Is(text, "FETCH");
+            bool touches = previous.End == token.Start;
+            bool isHost = token.Kind == SqlTokenKind.UserVariable && touches && previous.Kind is SqlTokenKind.String or SqlTokenKind.QuotedName;
+            if (isHost || token.Kind is not (SqlTokenKind.Placeholder or SqlTokenKind.UserVariable))
+                continue;
+
+            if (token.Kind == SqlTokenKind.Placeholder && lexer.Peek() is { Kind: SqlTokenKind.Word } name && name.Start == token.End)
+                token = token with { Length = lexer.Next().End - token.Start };
+            bool isOptional = token.Kind == SqlTokenKind.UserVariable && (hasBody || (touches && previous.Kind == SqlTokenKind.Word));
+            pieces.Add(text[copied..token.Start]);
+            markers.Add(new Marker(token.In(text).ToString(), token.In(text) is "?" ? null : MySqlParameter.KeyOf(token.In(text)), isOptional));
+            copied = token.End;
+        }
+
+        (Pieces, Markers) = ([.. pieces, text[copied..]], [.. markers]);
+        SqlTraits traits = SqlClassifier.Classify(text, dialect);
+        HasEffects = (traits & (SqlTraits.Change | SqlTraits.MayWrite | SqlTraits.Barrier)) != 0;
+        IsCall = traits.HasFlag(SqlTraits.Call);
+        CanBeLeft = !HasEffects && !locks;
+        TakesLimit = traits.HasFlag(SqlTraits.Query) && !locks && !hasTail;
+    }
+
+    /// <summary>The text before, between and after the markers.</summary>
+    public string[] Pieces { get; }
+
+    public Marker[] Markers { get; }
+
+    public bool HasEffects { get; }
+
+    public bool IsCall { get; }
+
+    /// <summary>Whether stopping it early leaves nothing undone, not even a lock.</summary>
+    public bool CanBeLeft { get; }
+
+    /// <summary>Whether a LIMIT can be put at its end.</summary>
+    public bool TakesLimit { get; }
+
+    public static ScriptStatement[] ParseAll(string text, SqlDialect dialect)
+    {
+        if (text.Length <= LongestCachedText && Cache.TryGetValue(text, out ScriptStatement[]? known))
+            return known;
+
+        ScriptStatement[] statements =
+        [
+            .. ScriptSplitter.Split(text, dialect, out bool dependsOnDialect)
+                .Select(part => new ScriptStatement(text[part.Range].TrimStart(' ', '\t', '\r', '\n'), dialect, part.HasBody)),
+        ];
+        if (text.Length <= LongestCachedText && !dependsOnDialect)
+        {
+            if (Cache.Count >= CacheCapacity)
+                Cache.Clear();
+            Cache[text] = statements;
+        }
+
+        return statements;
+    }
+}

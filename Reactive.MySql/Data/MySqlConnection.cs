@@ -1,0 +1,329 @@
+using System.Data;
+using System.Data.Common;
+using System.Diagnostics.CodeAnalysis;
+using Reactive.MySql.Connections;
+using Reactive.MySql.Data.Commands;
+using Reactive.MySql.Data.Schema;
+using Reactive.MySql.Data.Sources;
+using Reactive.MySql.Execution;
+using SystemTransaction = System.Transactions.Transaction;
+
+namespace Reactive.MySql.Data;
+
+/// <summary>An ADO.NET connection: a <see cref="MySqlSession"/> while it is open. It runs one command at a time.</summary>
+public sealed class MySqlConnection : DbConnection, ICloneable
+{
+    private static readonly StateChangeEventArgs Opened = new(ConnectionState.Closed, ConnectionState.Open);
+    private static readonly StateChangeEventArgs Closed = new(ConnectionState.Open, ConnectionState.Closed);
+
+    private ClientSource? _source;
+    private MySqlSession? _session;
+    private TransactionBranch? _branch;
+    private CommandRun? _run;
+    private bool _isOpening;
+    private bool _hidesPassword;
+
+    /// <summary>Creates a connection without a connection string.</summary>
+    [SuppressMessage("Usage", "CA1816", Justification = "Component has a finalizer, for which a connection has no work.")]
+    public MySqlConnection() => GC.SuppressFinalize(this);
+
+    /// <summary>Creates a connection from a URL or a connection string. All connections with the same text share a pool.</summary>
+    public MySqlConnection(string? connectionString)
+        : this() => ConnectionString = connectionString;
+
+    internal MySqlConnection(ClientSource? source)
+        : this() => (_source, _hidesPassword) = (source, true);
+
+    /// <summary>A URL or a connection string. Once opened, it is shown without passwords unless <c>persistSecurityInfo</c> is set.</summary>
+    [AllowNull]
+    public override string ConnectionString
+    {
+        get => (_hidesPassword ? _source?.ShownConnectionString : _source?.ConnectionString) ?? "";
+        set
+        {
+            if (State != ConnectionState.Closed)
+                throw new InvalidOperationException("The connection string cannot change while the connection is open.");
+            (_source, _hidesPassword) = (string.IsNullOrWhiteSpace(value) ? null : ClientSource.Share(value), false);
+        }
+    }
+
+    /// <inheritdoc/>
+    public override int ConnectionTimeout => _source is null ? base.ConnectionTimeout : ClientSource.ToSeconds(_source.Options.ConnectTimeout);
+
+    /// <inheritdoc/>
+    public override string Database => (_session is null ? _source?.Options.Database : _session.Database) ?? "";
+
+    /// <inheritdoc/>
+    public override string DataSource => _session?.Connection.Host.Name ?? string.Join(',', _source?.Options.Hosts.Select(host => host.Name) ?? []);
+
+    /// <inheritdoc/>
+    public override string ServerVersion => Session.Connection.ServerVersion;
+
+    /// <summary>The connection's <c>CONNECTION_ID()</c> on the server.</summary>
+    public int ServerThread => unchecked((int)Session.Connection.Id);
+
+    /// <summary>The state; <see cref="ConnectionState.Broken"/> while the socket of an open connection is lost.</summary>
+    public override ConnectionState State => _session is { } session
+        ? session.Lease.Connection.IsOpen ? ConnectionState.Open : ConnectionState.Broken
+        : _isOpening ? ConnectionState.Connecting : ConnectionState.Closed;
+
+    /// <inheritdoc/>
+    public override bool CanCreateBatch => true;
+
+    /// <summary>The native API on this connection and in its transaction. Leave its disposal to the connection.</summary>
+    /// <exception cref="InvalidOperationException">The connection is not open.</exception>
+    public MySqlSession Session => _session ?? throw new InvalidOperationException("The connection is not open. Call Open first.");
+
+    internal ClientSource Source => _source ?? throw new InvalidOperationException("The ConnectionString property is not set.");
+
+    internal TimeSpan? CommandTimeout => _source?.CommandTimeout;
+
+    internal MySqlTransaction? Transaction { get; set; }
+
+    /// <summary>The command that is running, or whose reader is open.</summary>
+    internal CommandRun? Run => Volatile.Read(ref _run);
+
+    /// <inheritdoc/>
+    protected override DbProviderFactory DbProviderFactory => MySqlFactory.Instance;
+
+    /// <summary>Closes the idle connections of this connection's pool, and those in use when they come back.</summary>
+    /// <exception cref="NotSupportedException">Its data source was made from a <see cref="MySqlClient"/>.</exception>
+    public static void ClearPool(MySqlConnection connection) => (connection ?? throw new ArgumentNullException(nameof(connection)))._source?.ClearPool();
+
+    /// <inheritdoc cref="ClearPool"/>
+    public static async Task ClearPoolAsync(MySqlConnection connection, CancellationToken cancellationToken = default)
+    {
+        cancellationToken.ThrowIfCancellationRequested();
+        ClearPool(connection);
+    }
+
+    /// <summary>Clears the pools that connections share by their connection string.</summary>
+    public static void ClearAllPools()
+    {
+        foreach (ClientSource source in ClientSource.AllShared)
+            source.ClearPool();
+    }
+
+    /// <inheritdoc cref="ClearAllPools"/>
+    public static async Task ClearAllPoolsAsync(CancellationToken cancellationToken = default)
+    {
+        cancellationToken.ThrowIfCancellationRequested();
+        ClearAllPools();
+    }
+
+    /// <inheritdoc/>
+    public override void Open() => Blocking.Wait(OpenAsync(CancellationToken.None));
+
+    /// <inheritdoc/>
+    public override async Task OpenAsync(CancellationToken cancellationToken)
+    {
+        cancellationToken.ThrowIfCancellationRequested();
+
+        // Read before any await, since a scope need not flow across one.
+        SystemTransaction? ambient = Source.Options.AutoEnlist ? SystemTransaction.Current : null;
+        if (State == ConnectionState.Broken)
+            await CloseAsync().ConfigureAwait(false);
+        if (State != ConnectionState.Closed)
+            throw new InvalidOperationException("The connection is already open.");
+
+        _isOpening = true;
+        try
+        {
+            _branch = ambient is null ? null : await TransactionBranch.OpenAsync(this, ambient, cancellationToken).ConfigureAwait(false);
+            _session = _branch?.Session ?? await Source.OpenSessionAsync(cancellationToken).ConfigureAwait(false);
+        }
+        finally
+        {
+            _isOpening = false;
+        }
+
+        _hidesPassword = true;
+        OnStateChange(Opened);
+    }
+
+    /// <inheritdoc/>
+    public override void Close() => Blocking.Wait(CloseAsync());
+
+    /// <summary>Closes an open reader, rolls back an open <see cref="MySqlTransaction"/> and gives the connection back.</summary>
+    public override async Task CloseAsync()
+    {
+        if (_session is not { } session)
+            return;
+        try
+        {
+            if (Transaction is { } transaction)
+                await transaction.DisposeAsync().ConfigureAwait(false);
+            if (Run is { } run)
+                await run.CloseAsync().ConfigureAwait(false);
+        }
+        finally
+        {
+            (TransactionBranch? branch, _branch, _session) = (_branch, null, null);
+            if (branch?.TryKeepSession() != true)
+                await session.DisposeAsync().ConfigureAwait(false);
+            OnStateChange(Closed);
+        }
+    }
+
+    /// <inheritdoc/>
+    public override async ValueTask DisposeAsync()
+    {
+        await CloseAsync().ConfigureAwait(false);
+        await base.DisposeAsync().ConfigureAwait(false);
+    }
+
+    /// <inheritdoc/>
+    public override void ChangeDatabase(string databaseName) => Blocking.Wait(ChangeDatabaseAsync(databaseName));
+
+    /// <inheritdoc/>
+    public override async Task ChangeDatabaseAsync(string databaseName, CancellationToken cancellationToken = default)
+    {
+        ArgumentException.ThrowIfNullOrWhiteSpace(databaseName);
+        ThrowUnlessIdle();
+        await Session.ChangeDatabaseAsync(databaseName, cancellationToken).ConfigureAwait(false);
+    }
+
+    /// <summary>Whether the connection is open and the server answers.</summary>
+    public bool Ping() => Blocking.Wait(PingAsync());
+
+    /// <inheritdoc cref="Ping"/>
+    public async Task<bool> PingAsync(CancellationToken cancellationToken = default)
+    {
+        try
+        {
+            await (_session?.PingAsync(cancellationToken) ?? Task.CompletedTask).ConfigureAwait(false);
+            return _session is not null;
+        }
+        catch (MySqlException)
+        {
+            return false;
+        }
+    }
+
+    /// <inheritdoc cref="MySqlSession.ResetAsync"/>
+    public async ValueTask ResetConnectionAsync(CancellationToken cancellationToken = default)
+    {
+        ThrowIfInTransaction();
+        await Session.ResetAsync(cancellationToken).ConfigureAwait(false);
+    }
+
+    /// <inheritdoc cref="DbConnection.BeginTransaction()"/>
+    public new MySqlTransaction BeginTransaction() => BeginTransaction(IsolationLevel.Unspecified);
+
+    /// <inheritdoc cref="DbConnection.BeginTransaction(IsolationLevel)"/>
+    public new MySqlTransaction BeginTransaction(IsolationLevel isolationLevel) => BeginTransaction(isolationLevel, isReadOnly: false);
+
+    /// <summary>Begins a transaction, in which the server refuses writes if <paramref name="isReadOnly"/> is set.</summary>
+    public MySqlTransaction BeginTransaction(IsolationLevel isolationLevel, bool isReadOnly) =>
+        Blocking.Wait(BeginTransactionAsync(isolationLevel, isReadOnly));
+
+    /// <inheritdoc cref="DbConnection.BeginTransactionAsync(CancellationToken)"/>
+    public new ValueTask<MySqlTransaction> BeginTransactionAsync(CancellationToken cancellationToken = default) =>
+        BeginTransactionAsync(IsolationLevel.Unspecified, cancellationToken);
+
+    /// <inheritdoc cref="DbConnection.BeginTransactionAsync(IsolationLevel, CancellationToken)"/>
+    public new ValueTask<MySqlTransaction> BeginTransactionAsync(IsolationLevel isolationLevel, CancellationToken cancellationToken = default) =>
+        BeginTransactionAsync(isolationLevel, isReadOnly: false, cancellationToken);
+
+    /// <inheritdoc cref="BeginTransaction(IsolationLevel, bool)"/>
+    public async ValueTask<MySqlTransaction> BeginTransactionAsync(
+        IsolationLevel isolationLevel, bool isReadOnly, CancellationToken cancellationToken = default)
+    {
+        ThrowIfInTransaction();
+        _branch?.ThrowIfUnusable();
+        SessionTransaction transaction = await Session.BeginTransactionAsync(isolationLevel, isReadOnly, cancellationToken).ConfigureAwait(false);
+        Session.Lease.Transaction!.AllowsImplicitCommit = true;
+        return Transaction = new MySqlTransaction(this, transaction);
+    }
+
+    /// <summary>Joins a transaction of System.Transactions. Null leaves one that has ended.</summary>
+    public override void EnlistTransaction(SystemTransaction? transaction)
+    {
+        ThrowUnlessIdle();
+        if (transaction is null ? _branch is null : _branch is { IsOver: false } && _branch.Transaction == transaction)
+            return;
+        ThrowIfInTransaction();
+        _branch = transaction is null ? null : Blocking.Wait(TransactionBranch.BeginAsync(this, Session, transaction, CancellationToken.None));
+    }
+
+    /// <inheritdoc cref="DbConnection.CreateCommand"/>
+    public new MySqlCommand CreateCommand() => new(null, this);
+
+    /// <inheritdoc cref="DbConnection.CreateBatch"/>
+    public new MySqlBatch CreateBatch() => new(this);
+
+    /// <inheritdoc/>
+    public override DataTable GetSchema() => GetSchema(DbMetaDataCollectionNames.MetaDataCollections);
+
+    /// <inheritdoc/>
+    public override DataTable GetSchema(string collectionName) => GetSchema(collectionName, []);
+
+    /// <inheritdoc/>
+    public override DataTable GetSchema(string collectionName, string?[] restrictionValues) =>
+        Blocking.Wait(GetSchemaAsync(collectionName, restrictionValues));
+
+    /// <inheritdoc/>
+    public override Task<DataTable> GetSchemaAsync(CancellationToken cancellationToken = default) =>
+        GetSchemaAsync(DbMetaDataCollectionNames.MetaDataCollections, cancellationToken);
+
+    /// <inheritdoc/>
+    public override Task<DataTable> GetSchemaAsync(string collectionName, CancellationToken cancellationToken = default) =>
+        GetSchemaAsync(collectionName, [], cancellationToken);
+
+    /// <inheritdoc/>
+    public override Task<DataTable> GetSchemaAsync(string collectionName, string?[] restrictionValues, CancellationToken cancellationToken = default) =>
+        SchemaReader.ReadAsync(this, collectionName, restrictionValues ?? [], cancellationToken);
+
+    /// <summary>A closed connection to the same pool.</summary>
+    public MySqlConnection Clone() => new(_source) { _hidesPassword = _hidesPassword };
+
+    object ICloneable.Clone() => Clone();
+
+    internal void ThrowUnlessIdle()
+    {
+        _ = Session;
+        if (Run is not null)
+            throw Busy();
+    }
+
+    internal CommandRun BeginRun(TimeSpan timeout)
+    {
+        var run = new CommandRun(this, timeout);
+        return Interlocked.CompareExchange(ref _run, run, null) is null ? run : throw Busy();
+    }
+
+    internal void Release(CommandRun run) => Interlocked.CompareExchange(ref _run, null, run);
+
+    internal ResultReader Start(Sql sql) => _branch?.Start(sql) ?? ResultReader.Start(Session, sql, RowDelivery.Stream, CancellationToken.None);
+
+    /// <inheritdoc/>
+    protected override DbTransaction BeginDbTransaction(IsolationLevel isolationLevel) => BeginTransaction(isolationLevel);
+
+    /// <inheritdoc/>
+    protected override async ValueTask<DbTransaction> BeginDbTransactionAsync(IsolationLevel isolationLevel, CancellationToken cancellationToken) =>
+        await BeginTransactionAsync(isolationLevel, cancellationToken).ConfigureAwait(false);
+
+    /// <inheritdoc/>
+    protected override DbCommand CreateDbCommand() => CreateCommand();
+
+    /// <inheritdoc/>
+    protected override DbBatch CreateDbBatch() => CreateBatch();
+
+    /// <inheritdoc/>
+    protected override void Dispose(bool disposing)
+    {
+        if (disposing)
+            Close();
+        base.Dispose(disposing);
+    }
+
+    private static InvalidOperationException Busy() =>
+        new("The connection is running a command, or has an open reader. Close the reader first, or use another connection.");
+
+    private void ThrowIfInTransaction()
+    {
+        ThrowUnlessIdle();
+        if (Transaction is not null || _branch is { IsOver: false })
+            throw new InvalidOperationException("The connection is already in a transaction. End that first; to nest work, use its savepoints.");
+    }
+}

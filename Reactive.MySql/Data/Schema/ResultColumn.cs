@@ -1,0 +1,65 @@
+using System.Data;
+using System.Data.Common;
+using Reactive.MySql.Values;
+using Reactive.MySql.Values.Decoding;
+
+namespace Reactive.MySql.Data.Schema;
+
+/// <summary>A result's column as ADO.NET describes it.</summary>
+internal sealed class ResultColumn : DbColumn
+{
+    private static readonly (string Name, Type Type)[] Layout =
+    [
+        (nameof(ColumnName), typeof(string)), (nameof(ColumnOrdinal), typeof(int)), (nameof(ColumnSize), typeof(int)),
+        (nameof(NumericPrecision), typeof(int)), (nameof(NumericScale), typeof(int)), (nameof(IsUnique), typeof(bool)),
+        (nameof(IsKey), typeof(bool)), (nameof(BaseCatalogName), typeof(string)), (nameof(BaseColumnName), typeof(string)),
+        (nameof(BaseSchemaName), typeof(string)), (nameof(BaseTableName), typeof(string)), (nameof(DataType), typeof(Type)),
+        (nameof(AllowDBNull), typeof(bool)), (nameof(ProviderType), typeof(int)), (nameof(IsAliased), typeof(bool)),
+        (nameof(IsExpression), typeof(bool)), (nameof(IsIdentity), typeof(bool)), (nameof(IsAutoIncrement), typeof(bool)),
+        ("IsRowVersion", typeof(bool)), (nameof(IsHidden), typeof(bool)), (nameof(IsLong), typeof(bool)),
+        (nameof(IsReadOnly), typeof(bool)), (nameof(DataTypeName), typeof(string)),
+    ];
+
+    private ResultColumn(MySqlColumn column, int ordinal, bool givesKey, bool givesUnique)
+    {
+        bool isExpression = column.OriginalTable.Length == 0 || column.OriginalName.Length == 0;
+        (ColumnName, ColumnOrdinal, ColumnSize) = (column.Name, ordinal, int.CreateSaturating(column.Length));
+        (DataType, DataTypeName, ProviderType) = (column.FieldType, TypeNameOf(column), (int)DbTypes.Of(column).Provider);
+        if (!isExpression)
+            (BaseSchemaName, BaseTableName, BaseColumnName) = (column.Database, column.OriginalTable, column.OriginalName);
+        (NumericPrecision, NumericScale) = (column.Kind == ValueKind.Decimal ? ColumnSize : null, column.Scale);
+        (AllowDBNull, IsExpression, IsAliased) = (column.IsNullable, isExpression, !isExpression && column.Name != column.OriginalName);
+        (IsKey, IsUnique) = (givesKey && column.IsPrimaryKey, givesUnique && column.IsUniqueKey && !column.IsNullable);
+        (IsAutoIncrement, IsIdentity, IsHidden, IsReadOnly) = (column.IsAutoIncrement, column.IsAutoIncrement, false, false);
+
+        // A command builder does not compare long columns, and none of these compares equal to its own value.
+        IsLong = column.Type is MySqlType.Text or MySqlType.Blob or MySqlType.Json or MySqlType.Geometry or MySqlType.Vector;
+    }
+
+    public int ProviderType { get; }
+
+    public override object? this[string property] => property switch
+    {
+        nameof(ProviderType) => ProviderType,
+        "IsRowVersion" => false,
+        _ => base[property],
+    };
+
+    public static string TypeNameOf(MySqlColumn column) =>
+        column.FieldType == typeof(bool) && column.Type != MySqlType.Bit ? "BOOL" : column.TypeName.Split(' ')[0];
+
+    /// <param name="columns">The result, if there is one.</param>
+    /// <param name="keys">Decides whether the server's key marks are passed on; null passes them all.</param>
+    public static DbColumn[] Describe(ColumnSet? columns, TableKeys? keys)
+    {
+        if (columns is null)
+            return [];
+        bool givesKey = keys?.AreComplete(columns) ?? true;
+        bool givesUnique = keys is null
+            || (keys != TableKeys.None && columns.Items.Where(column => column.OriginalTable.Length > 0).DistinctBy(column => column.Table).Count() == 1);
+        return [.. columns.Items.Select((column, ordinal) => new ResultColumn(column, ordinal, givesKey, givesUnique))];
+    }
+
+    public static DataTable ToTable(DbColumn[] columns) =>
+        SchemaTables.Build("SchemaTable", Layout, columns.Select(column => Array.ConvertAll(Layout, field => column[field.Name])));
+}

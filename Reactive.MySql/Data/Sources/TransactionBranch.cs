@@ -1,0 +1,245 @@
+using System.Transactions;
+using Microsoft.Extensions.Logging;
+using Reactive.MySql.Connections;
+using Reactive.MySql.Execution;
+using DataIsolationLevel = System.Data.IsolationLevel;
+
+namespace Reactive.MySql.Data.Sources;
+
+/// <summary>A session's part in a transaction of System.Transactions. It keeps the session if the connection closes before the end.</summary>
+/// <remarks>
+/// The server cannot turn a plain transaction into an XA one, so a branch starts as XA. Alone it commits in one phase; it is
+/// prepared only when a second resource has joined.
+/// </remarks>
+internal sealed partial class TransactionBranch : ISinglePhaseNotification
+{
+    private static readonly Lock ParkedGate = new();
+    private static readonly Dictionary<(Transaction, ClientSource), List<TransactionBranch>> Parked = [];
+
+    private readonly Lock _gate = new();
+    private readonly ClientSource _source;
+    private readonly XaTransaction? _xa;
+    private readonly SessionTransaction? _plain;
+    private MySqlConnection? _holder;
+    private volatile Phase _phase;
+
+    private TransactionBranch(MySqlConnection holder, MySqlSession session, Transaction transaction, XaTransaction? xa, SessionTransaction? plain) =>
+        (_holder, _source, Session, Transaction, _xa, _plain) = (holder, holder.Source, session, transaction, xa, plain);
+
+    private enum Phase
+    {
+        Active,
+        Ending,
+        Committed,
+        Aborted,
+    }
+
+    public MySqlSession Session { get; }
+
+    public Transaction Transaction { get; }
+
+    public bool IsOver => _phase >= Phase.Committed;
+
+    /// <summary>Takes up a branch that a closed connection left in this transaction, so that its work is seen, or else begins one.</summary>
+    public static async Task<TransactionBranch> OpenAsync(MySqlConnection connection, Transaction transaction, CancellationToken cancellationToken)
+    {
+        lock (ParkedGate)
+        {
+            if (Parked.GetValueOrDefault((transaction, connection.Source))?.Find(branch => branch._phase == Phase.Active) is { } parked)
+            {
+                parked.Unpark();
+                parked._holder = connection;
+                return parked;
+            }
+        }
+
+        MySqlSession session = await connection.Source.OpenSessionAsync(cancellationToken).ConfigureAwait(false);
+        try
+        {
+            return await BeginAsync(connection, session, transaction, cancellationToken).ConfigureAwait(false);
+        }
+        catch
+        {
+            await session.DisposeAsync().ConfigureAwait(false);
+            throw;
+        }
+    }
+
+    public static async Task<TransactionBranch> BeginAsync(
+        MySqlConnection connection, MySqlSession session, Transaction transaction, CancellationToken cancellationToken)
+    {
+        DataIsolationLevel level = Enum.Parse<DataIsolationLevel>(transaction.IsolationLevel.ToString());
+        var xid = new Xid(transaction.TransactionInformation.LocalIdentifier, Guid.NewGuid().ToString("N"));
+        bool usesXa = connection.Source.Options.UseXaTransactions;
+        XaTransaction? xa = usesXa ? await session.BeginXaTransactionAsync(xid, level, cancellationToken).ConfigureAwait(false) : null;
+        SessionTransaction? plain = usesXa ? null : await session.BeginTransactionAsync(level, false, cancellationToken).ConfigureAwait(false);
+        session.Lease.Transaction!.AllowsImplicitCommit = !usesXa;
+        var branch = new TransactionBranch(connection, session, transaction, xa, plain);
+        try
+        {
+            transaction.EnlistVolatile(branch, EnlistmentOptions.None);
+            return branch;
+        }
+        catch
+        {
+            await branch.ReleaseAsync().ConfigureAwait(false);
+            throw;
+        }
+    }
+
+    /// <summary>Queues a statement, unless a rollback on another thread could get in front of it and leave it to commit by itself.</summary>
+    public ResultReader Start(Sql sql)
+    {
+        lock (_gate)
+        {
+            ThrowIfUnusable();
+            return ResultReader.Start(Session, sql, RowDelivery.Stream, CancellationToken.None);
+        }
+    }
+
+    public void ThrowIfUnusable()
+    {
+        if (_phase == Phase.Ending || (_phase == Phase.Aborted && IsStillInScope()))
+        {
+            throw new TransactionAbortedException(
+                "The connection's transaction has timed out or ended. Dispose its scope, or call EnlistTransaction(null), before running more commands.");
+        }
+    }
+
+    /// <summary>The connection is closing. True if the session stays with the transaction.</summary>
+    public bool TryKeepSession()
+    {
+        lock (ParkedGate)
+        {
+            if (IsOver)
+                return false;
+            _holder = null;
+            Parked[(Transaction, _source)] = [.. Parked.GetValueOrDefault((Transaction, _source), []), this];
+            return true;
+        }
+    }
+
+    public void SinglePhaseCommit(SinglePhaseEnlistment singlePhaseEnlistment)
+    {
+        Exception? error = Attempt(() => StopWork() ?? CommitAsync());
+        Finish(committed: error is null);
+        if (error is null)
+            singlePhaseEnlistment.Committed();
+        else if (error is MySqlOutcomeUnknownException)
+            singlePhaseEnlistment.InDoubt(error);
+        else
+            singlePhaseEnlistment.Aborted(error);
+    }
+
+    public void Prepare(PreparingEnlistment preparingEnlistment)
+    {
+        // Without XA, all that can be checked is that the transaction is still there.
+        if (Attempt(() => StopWork() ?? _xa?.PrepareAsync() ?? _plain!.SaveAsync("reactive_prepare")) is not { } error)
+        {
+            preparingEnlistment.Prepared();
+            return;
+        }
+
+        Finish(committed: false);
+        preparingEnlistment.ForceRollback(error);
+    }
+
+    public void Commit(Enlistment enlistment) => Decide(enlistment, commit: true);
+
+    public void Rollback(Enlistment enlistment)
+    {
+        _ = StopWork()?.Exception;
+        Decide(enlistment, commit: false);
+    }
+
+    public void InDoubt(Enlistment enlistment)
+    {
+        LogUndecided(Session.Context.Logger, null, _xa?.Xid, "decided");
+        Finish(committed: false);
+        enlistment.Done();
+    }
+
+    private static Exception? Attempt(Func<Task> work)
+    {
+        try
+        {
+            Blocking.Wait(work());
+            return null;
+        }
+        catch (Exception error)
+        {
+            return error;
+        }
+    }
+
+    [LoggerMessage(600, LogLevel.Error, "A branch of a distributed transaction could not be {Decision}. If XA RECOVER lists {Xid}, decide it by hand.")]
+    private static partial void LogUndecided(ILogger logger, Exception? error, Xid? xid, string decision);
+
+    private bool IsStillInScope()
+    {
+        try
+        {
+            return Transaction.TransactionInformation is not null;
+        }
+        catch (ObjectDisposedException)
+        {
+            // An inner scope has ended, but an outer one may hold the same transaction.
+            return Transaction.Current == Transaction;
+        }
+    }
+
+    /// <summary>Refuses further statements. Gives a failed task if a command was cut short by that.</summary>
+    private Task? StopWork()
+    {
+        lock (_gate)
+            _phase = Phase.Ending;
+        if (_holder?.Run is not { } run)
+            return null;
+
+        var error = new TransactionException("The transaction ended while a command was running or its reader was open.");
+        run.Cancel(error);
+        return Task.FromException(error);
+    }
+
+    private Task CommitAsync() => _xa?.CommitAsync() ?? _plain!.CommitAsync();
+
+    private async ValueTask ReleaseAsync() => await (_xa?.DisposeAsync() ?? _plain!.DisposeAsync()).ConfigureAwait(false);
+
+    // System.Transactions has no way to report a failure here, so a prepared branch is tried again from a new connection.
+    private void Decide(Enlistment enlistment, bool commit)
+    {
+        bool isPrepared = _xa is { IsPrepared: true };
+        Exception? error = commit || isPrepared ? Attempt(commit ? CommitAsync : () => _xa!.RollbackAsync()) : null;
+        Finish(commit);
+        if (error is not null && (!isPrepared || Attempt(() => DecideElsewhereAsync(commit)) is not null))
+            LogUndecided(Session.Context.Logger, error, _xa?.Xid, commit ? "committed" : "rolled back");
+        enlistment.Done();
+    }
+
+    private async Task DecideElsewhereAsync(bool commit)
+    {
+        MySqlSession session = await _source.OpenSessionAsync(CancellationToken.None).ConfigureAwait(false);
+        await using (session.ConfigureAwait(false))
+            await (commit ? session.CommitXaAsync(_xa!.Xid) : session.RollbackXaAsync(_xa!.Xid)).ConfigureAwait(false);
+    }
+
+    private void Finish(bool committed)
+    {
+        Blocking.Wait(ReleaseAsync());
+        lock (ParkedGate)
+        {
+            _phase = committed ? Phase.Committed : Phase.Aborted;
+            if (_holder is not null)
+                return;
+            Unpark();
+        }
+
+        Blocking.Wait(Session.DisposeAsync());
+    }
+
+    private void Unpark()
+    {
+        if (Parked.TryGetValue((Transaction, _source), out List<TransactionBranch>? branches) && branches.Remove(this) && branches.Count == 0)
+            Parked.Remove((Transaction, _source));
+    }
+}
