@@ -190,7 +190,7 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
             for (int i = 0; i < outputs.Length; i++)
             {
                 if (outputs[i].Parameter is { } parameter)
-                    ParameterValues.Receive(parameter, outputs[i].Type, rows, i);
+                    ParameterValues.Receive(parameter, outputs[i].Declared, rows, i);
             }
         }
 

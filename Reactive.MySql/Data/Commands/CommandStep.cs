@@ -15,5 +15,5 @@ internal readonly record struct CommandStep(Sql Sql, CommandSpec? Command)
     public bool SelectsOutputs { get; init; }
 }
 
-/// <summary>The parameter that takes a value from a routine, if there is one, and the type to give where the row does not tell.</summary>
-internal readonly record struct RoutineOutput(MySqlParameter? Parameter, Type? Type);
+/// <summary>The parameter that takes a value from a routine, if there is one, and its declaration, if that is known.</summary>
+internal readonly record struct RoutineOutput(MySqlParameter? Parameter, RoutineParameter? Declared);

@@ -30,15 +30,24 @@ internal static class ParameterValues
         }
     }
 
-    /// <summary>Gives an output parameter its value, as the type that it asks for, else as <paramref name="fallback"/>.</summary>
-    public static void Receive(MySqlParameter parameter, Type? fallback, RowBatch row, int ordinal)
+    /// <summary>Gives an output parameter its value, as the type that it asks for, else as the one that the routine declares.</summary>
+    public static void Receive(MySqlParameter parameter, RoutineParameter? declared, RowBatch row, int ordinal)
     {
         MySqlColumn column = row.Columns[ordinal];
-        Type type = parameter.DeclaredType ?? fallback ?? typeof(object);
-        parameter.Value = !row.TryGetCell(0, ordinal, out ReadOnlySpan<byte> cell) ? DBNull.Value : Converter.For(type)!.Boxed(cell, column) switch
+        Type type = parameter.DeclaredType ?? declared?.Type.Type ?? typeof(object);
+        if (!row.TryGetCell(0, ordinal, out ReadOnlySpan<byte> cell))
         {
-            DateTime moment => DateTime.SpecifyKind(moment, column.Context.Options.DateTimeKind),
-            var value => value,
-        };
+            parameter.Value = DBNull.Value;
+        }
+        else if (type == typeof(string) && column.Kind == ValueKind.Bytes && declared?.CharacterSet is { } characterSet)
+        {
+            // MySQL marks such text as binary, and leaves it in the parameter's own character set.
+            parameter.Value = characterSet.TryDecode(cell) ?? throw Misfit.Content(column, type, $"valid {characterSet} text");
+        }
+        else
+        {
+            object? value = Converter.For(type)!.Boxed(cell, column);
+            parameter.Value = value is DateTime moment ? DateTime.SpecifyKind(moment, column.Context.Options.DateTimeKind) : value;
+        }
     }
 }

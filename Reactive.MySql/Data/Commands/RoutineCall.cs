@@ -30,10 +30,10 @@ internal static class RoutineCall
         RoutineOutput[] outputs = [.. arguments.Select(argument => argument.Output).OfType<RoutineOutput>()];
         return outputs.Length == 0 ? [new CommandStep(call, command)]
             : options.Protocol == MySqlProtocol.X ? ThroughVariables(name, arguments, outputs, command)
-            : [new CommandStep(call.With(Prepared), command) { Outputs = [.. outputs.Select(output => output with { Type = null })] }];
+            : [new CommandStep(call.With(Prepared), command) { Outputs = outputs }];
     }
 
-    // The X Protocol has no output row. A variable forgets its type, so the declared one is put back.
+    // The X Protocol has no output row.
     private static CommandStep[] ThroughVariables(ObjectName name, Argument[] arguments, RoutineOutput[] outputs, CommandSpec command)
     {
         int[] positions = [.. Enumerable.Range(0, arguments.Length).Where(i => arguments[i].Output is not null)];
@@ -56,7 +56,7 @@ internal static class RoutineCall
     {
         MySqlParameter? parameter = command.Parameters.Find(declared.Name);
         if (declared.Direction == ParameterDirection.Output)
-            return new Argument(default, new RoutineOutput(parameter, declared.Type.Type));
+            return new Argument(default, new RoutineOutput(parameter, declared));
         if (parameter is null)
             throw new ArgumentException($"The routine {command.Text} takes a parameter '{declared.Name}', which the command does not have.");
         if (declared.Direction == ParameterDirection.Input && parameter.Direction == ParameterDirection.Output)
@@ -65,7 +65,7 @@ internal static class RoutineCall
         MySqlParameter? target = parameter.Direction == ParameterDirection.Input ? null : parameter;
         return ByPosition(parameter, options) with
         {
-            Output = declared.Direction == ParameterDirection.Input ? null : new RoutineOutput(target, declared.Type.Type),
+            Output = declared.Direction == ParameterDirection.Input ? null : new RoutineOutput(target, declared),
         };
     }
 

@@ -1,10 +1,11 @@
 using System.Data;
 using Reactive.MySql.Data.Schema;
+using Reactive.MySql.Values;
 
 namespace Reactive.MySql.Data.Commands;
 
 /// <summary>A parameter as its routine declares it.</summary>
-internal sealed record RoutineParameter(string Name, ParameterDirection Direction, DbTypeInfo Type);
+internal sealed record RoutineParameter(string Name, ParameterDirection Direction, DbTypeInfo Type, CharacterSet? CharacterSet);
 
 /// <summary>A procedure or function. A function's parameters start with its return value.</summary>
 internal sealed record Routine(bool IsFunction, RoutineParameter[] Parameters);
@@ -36,14 +37,14 @@ internal sealed class RoutineCatalog(MySqlOptions options)
             _cache.Clear();
     }
 
-    private static async Task<Routine[]> ReadAsync(MySqlSession session, ObjectName name, CancellationToken cancellationToken)
+    private async Task<Routine[]> ReadAsync(MySqlSession session, ObjectName name, CancellationToken cancellationToken)
     {
         // Not a join, which MariaDB answers by reading every routine. The second part finds routines without parameters.
         List<Row> rows = await session.QueryOwnAsync(
             $"""
-            SELECT ROUTINE_TYPE, ORDINAL_POSITION, PARAMETER_NAME, PARAMETER_MODE, DATA_TYPE, DTD_IDENTIFIER FROM information_schema.PARAMETERS
-            WHERE SPECIFIC_SCHEMA = {name.Database} AND SPECIFIC_NAME = {name.Name}
-            UNION ALL SELECT ROUTINE_TYPE, NULL, NULL, NULL, NULL, NULL FROM information_schema.ROUTINES
+            SELECT ROUTINE_TYPE, ORDINAL_POSITION, PARAMETER_NAME, PARAMETER_MODE, DATA_TYPE, DTD_IDENTIFIER, CHARACTER_SET_NAME
+            FROM information_schema.PARAMETERS WHERE SPECIFIC_SCHEMA = {name.Database} AND SPECIFIC_NAME = {name.Name}
+            UNION ALL SELECT ROUTINE_TYPE, NULL, NULL, NULL, NULL, NULL, NULL FROM information_schema.ROUTINES
             WHERE ROUTINE_SCHEMA = {name.Database} AND ROUTINE_NAME = {name.Name} ORDER BY 2
             """,
             cancellationToken).ConfigureAwait(false);
@@ -54,7 +55,7 @@ internal sealed class RoutineCatalog(MySqlOptions options)
         ];
     }
 
-    private static RoutineParameter ToParameter(Row row) => new(
+    private RoutineParameter ToParameter(Row row) => new(
         row.Get<string?>(2) ?? "",
         row.Get<string?>(3) switch
         {
@@ -63,7 +64,8 @@ internal sealed class RoutineCatalog(MySqlOptions options)
             "INOUT" => ParameterDirection.InputOutput,
             _ => ParameterDirection.ReturnValue,
         },
-        DbTypes.OfDeclaration(row.Get<string>(4), row.Get<string>(5)));
+        DbTypes.OfDeclaration(row.Get<string>(4), row.Get<string>(5), options),
+        row.Get<string?>(6) is { } characterSet ? CharacterSet.FromName(characterSet) : null);
 
     private void Remember(ObjectName name, Routine[] routines)
     {

@@ -89,8 +89,11 @@ internal static class DbTypes
         : ByName.GetValueOrDefault(column.TypeName) ?? Of(MySqlDbType.Blob);
 
     /// <summary>The type that information_schema gives as a bare name and as a full declaration. Those not listed are spatial.</summary>
-    public static DbTypeInfo OfDeclaration(string name, string declaration) =>
-        (declaration.Contains(" unsigned", StringComparison.OrdinalIgnoreCase) ? ByName.GetValueOrDefault($"{name} UNSIGNED") : null)
-        ?? ByName.GetValueOrDefault(name)
-        ?? Of(name.Contains("inet", StringComparison.OrdinalIgnoreCase) || name == "uuid" ? MySqlDbType.VarChar : MySqlDbType.Geometry);
+    public static DbTypeInfo OfDeclaration(string name, string declaration, MySqlOptions options) => declaration switch
+    {
+        "tinyint(1)" when options.TinyInt1IsBit => Of(MySqlDbType.Bool),
+        "uuid" or "inet4" or "inet6" => Of(MySqlDbType.VarChar),
+        _ when declaration.Contains(" unsigned", StringComparison.Ordinal) && ByName.TryGetValue($"{name} UNSIGNED", out DbTypeInfo? unsigned) => unsigned,
+        _ => ByName.GetValueOrDefault(name) ?? Of(MySqlDbType.Geometry),
+    };
 }

@@ -1,0 +1,168 @@
+using System.Data;
+using System.Data.Common;
+using Reactive.MySql.Data;
+using Reactive.MySql.Tests.Support;
+
+namespace Reactive.MySql.Tests.Data;
+
+[TestClass]
+public sealed class MySqlCommandTests
+{
+    [TestMethod, OnTargets]
+    public async Task Several_statements_run_in_order_until_one_fails_while_the_native_api_refuses_them(Target target)
+    {
+        await using MySqlConnection db = await target.ConnectAsync();
+        string t = db.Table();
+
+        db.Invoking(_ => db.Run($"INSERT INTO {t} VALUES (@a); -- one; two\nINSERT INTO {t} VALUES (@a); INSERT INTO {t} VALUES (3)", ("a", 1)))
+            .Should().Throw<MySqlDuplicateKeyException>();
+        db.Invoking(_ => db.Run($"INSERT INTO {t} VALUES (4); SELECT @typo")).Should().Throw<MySqlException>().WithMessage("*@typo*allowUserVariables*");
+
+        db.Ids(t).Should().Be("1");
+        await db.Awaiting(_ => db.Session.ExecuteAsync($"DO 1; DO 2")).Should().ThrowAsync<Exception>();
+    }
+
+    [TestMethod, OnTargets]
+    public async Task The_bodies_of_routines_stay_whole(Target target)
+    {
+        await using MySqlConnection db = await target.ConnectAsync();
+        string t = db.Table("id INT PRIMARY KEY, `end` INT, `begin` INT"), p = Scratch.Name();
+
+        db.Command($"""
+            CREATE DEFINER = CURRENT_USER() PROCEDURE {p}(n INT) whole: BEGIN
+              DECLARE CONTINUE HANDLER FOR SQLEXCEPTION BEGIN END;
+              SET @seen = CASE WHEN n > 0 THEN 'a;b' END;
+              REPEAT INSERT INTO {t} (id, end) VALUES (n, 1); SET n = n - 1; UNTIL n = 0 END REPEAT;
+            END whole;
+            CREATE TRIGGER {p} BEFORE INSERT ON {t} FOR EACH ROW IF NEW.id > 1 THEN SET NEW.begin = 5; END IF;
+            CREATE FUNCTION {p}() RETURNS INT DETERMINISTIC RETURN IF(TRUE, 7, 0);
+            CALL {p}(2);
+            SELECT id, end, begin, {p}() FROM {t} ORDER BY id;
+            """).ExecuteReader().Dump().Should().Be("1,1,,7 2,1,5,7");
+    }
+
+    [TestMethod, OnTargets(Target.MariaDb)]
+    public async Task An_anonymous_block_stays_whole(Target target)
+    {
+        await using MySqlConnection db = await target.ConnectAsync();
+        db.Command("IF @a THEN SELECT 1; END IF; BEGIN NOT ATOMIC SELECT 2; SELECT 3; END; SELECT 4", ("a", 1)).ExecuteReader().Dump().Should().Be("1 | 2 | 3 | 4");
+    }
+
+    [TestMethod, OnTargets]
+    public async Task A_value_stays_a_value_and_an_account_stays_an_account(Target target)
+    {
+        await using MySqlConnection db = await target.ConnectAsync();
+        const string Text = "'; DROP TABLE x; -- \\ @b ?";
+        db.Scalar("SELECT @a", ("a", Text)).Should().Be(Text);
+        db.Invoking(_ => db.Run("DROP USER IF EXISTS 'nobody_1'@'%', nobody_2@localhost")).Should().NotThrow();
+
+        db.Run("SET sql_mode = 'NO_BACKSLASH_ESCAPES'");
+        db.Command(@"SELECT 'a\'; SELECT @a", ("a", Text)).ExecuteReader().Dump().Should().Be($@"a\ | {Text}");
+    }
+
+    [TestMethod]
+    public async Task Options_decide_on_variables_batches_and_transactions()
+    {
+        await using MySqlConnection lenient = await Target.Binary.ConnectAsync("allowUserVariables=true&ignoreCommandTransaction=true");
+        lenient.BeginTransaction();
+        new MySqlCommand("SET @v = 'x'; SELECT @v", lenient).ExecuteScalar().Should().Be("x");
+
+        await using MySqlConnection strict = await Target.Binary.ConnectAsync("allowBatch=false");
+        strict.Scalar("SELECT 'one';").Should().Be("one");
+        strict.Invoking(db => db.Run("DO 1; DO 2")).Should().Throw<InvalidOperationException>().WithMessage("*allowBatch*");
+    }
+
+    [TestMethod, OnTargets]
+    public async Task An_enum_is_its_number_unless_the_parameter_is_text(Target target)
+    {
+        await using MySqlConnection db = await target.ConnectAsync();
+        var command = new MySqlCommand("SELECT CONCAT(@number, @name, @bytes, @chars)", db);
+        command.Parameters.AddWithValue("number", DayOfWeek.Monday);
+        command.Parameters.Add("name", MySqlDbType.Enum).Value = DayOfWeek.Monday;
+        command.Parameters.AddWithValue("bytes", new MemoryStream("xy"u8.ToArray()) { Position = 2 });
+        command.Parameters.AddWithValue("chars", "ab".ToCharArray());
+        using MySqlDataReader reader = command.ExecuteReader();
+        reader.Read();
+        reader.GetString(0).Should().Be("1Mondayxyab");
+    }
+
+    [TestMethod]
+    public async Task DateTimeKind_marks_what_is_read_and_refuses_the_other_kind()
+    {
+        await using MySqlConnection db = await Target.Binary.ConnectAsync("dateTimeKind=Utc");
+        ((DateTime)db.Scalar("SELECT NOW()")).Kind.Should().Be(DateTimeKind.Utc);
+        db.Invoking(_ => db.Scalar("SELECT @at", ("@at", DateTime.Now))).Should().Throw<ArgumentException>().WithMessage("*@at*Local*");
+        using DbDataReader reader = db.Command("SELECT NOW()").ExecuteReader();
+        reader.Read();
+        new[] { reader.GetDateTime(0), reader.GetFieldValue<DateTime?>(0).Value }.Should().OnlyContain(moment => moment.Kind == DateTimeKind.Utc);
+    }
+
+    [TestMethod, OnTargets]
+    public async Task Cancel_a_token_and_a_timeout_each_stop_the_command_and_keep_the_connection(Target target)
+    {
+        await using MySqlConnection db = await target.ConnectAsync();
+        await using MySqlClient observer = await target.ClientAsync();
+        string t = db.Table(), tag = Scratch.Name();
+        DbCommand slow = db.Command($"SELECT SLEEP(100) AS {tag}; INSERT INTO {t} VALUES (1)");
+
+        Task running = slow.ExecuteNonQueryAsync();
+        await Eventually.TrueAsync(async () => await observer.CountRunningAsync(tag) == 1);
+        slow.Cancel();
+        (await running.Awaiting(task => task).Should().ThrowAsync<MySqlException>()).Which.Number.Should().Be(1317);
+
+        using var cancellation = new CancellationTokenSource();
+        running = slow.ExecuteReaderAsync(cancellation.Token);
+        await cancellation.CancelAsync();
+        await running.Awaiting(task => task).Should().ThrowAsync<OperationCanceledException>();
+
+        slow.CommandTimeout = 1;
+        slow.Invoking(command => command.ExecuteScalar()).Should().Throw<MySqlTimeoutException>();
+        slow.Cancel();
+        db.Ids(t).Should().BeEmpty();
+    }
+
+    [TestMethod]
+    [DataRow("", 30)]
+    [DataRow("Default Command Timeout=0", 0)]
+    [DataRow("Command Timeout=7", 7)]
+    public void The_default_timeout_comes_from_the_connection_string(string option, int seconds) =>
+        new MySqlConnection($"Server=127.0.0.1;{option}").CreateCommand().CommandTimeout.Should().Be(seconds);
+
+    [TestMethod, OnTargets]
+    public async Task A_batch_gives_each_command_its_own_parameters_and_outcome(Target target)
+    {
+        await using MySqlConnection db = await target.ConnectAsync();
+        string t = db.Table("id INT PRIMARY KEY AUTO_INCREMENT, v INT");
+        await using MySqlBatch batch = db.CreateBatch();
+        batch.BatchCommands.Add(new MySqlBatchCommand($"INSERT INTO {t} (v) VALUES (@v), (@v)") { Parameters = { new("v", 5) } });
+        batch.BatchCommands.Add(new MySqlBatchCommand($"INSERT INTO {t} (v) VALUES (?)") { Parameters = { new(null, 6) } });
+        batch.BatchCommands.Add(new MySqlBatchCommand(t) { CommandType = CommandType.TableDirect });
+
+        MySqlDataReader reader = await batch.ExecuteReaderAsync();
+
+        reader.Dump().Should().Be("1,5 2,5 3,6");
+        reader.RecordsAffected.Should().Be(3);
+        batch.BatchCommands.Cast<MySqlBatchCommand>().Select(command => (command.RecordsAffected, command.LastInsertedId)).Should().Equal((2, 1), (1, 3), (-1, 0));
+    }
+
+    [TestMethod]
+    public async Task A_data_source_runs_commands_by_itself()
+    {
+        await using var source = new MySqlDataSource(await Target.Binary.UrlAsync("maxPoolSize=1"));
+        (await source.CreateCommand("SELECT 'a'").ExecuteReaderAsync()).Dump().Should().Be("a");
+        source.CreateCommand("SELECT 'b'").ExecuteScalar().Should().Be("b");
+    }
+
+    [TestMethod]
+    public void Many_parameters_are_found_after_they_are_renamed_or_moved()
+    {
+        MySqlParameterCollection parameters = new MySqlCommand().Parameters;
+        for (int i = 0; i < 20; i++)
+            parameters.AddWithValue($"@p{i}", i);
+        parameters["P19"].ParameterName = "last";
+        parameters.RemoveAt("p0");
+
+        (parameters.IndexOf("?last"), parameters.IndexOf("p19"), parameters.IndexOf("p1")).Should().Be((18, -1, 0));
+        parameters.Invoking(all => all.AddWithValue("P5", 0)).Should().Throw<ArgumentException>();
+    }
+}

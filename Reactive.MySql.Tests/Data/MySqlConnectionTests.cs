@@ -1,0 +1,153 @@
+using System.Data;
+using System.Data.Common;
+using Reactive.MySql.Data;
+using Reactive.MySql.Sandbox;
+using Reactive.MySql.Tests.Support;
+
+namespace Reactive.MySql.Tests.Data;
+
+[TestClass]
+public sealed class MySqlConnectionTests
+{
+    [TestMethod]
+    public async Task Connections_with_one_string_share_a_pool_until_it_is_cleared()
+    {
+        string text = $"{(await TestServers.MySqlAsync()).ConnectionString};Application Name={Scratch.Name()};Max Pool Size=1";
+        using MySqlConnection first = new(text), second = new(text);
+        List<ConnectionState> states = [];
+        first.StateChange += (_, change) => states.Add(change.CurrentState);
+        first.Open();
+        int id = first.ServerThread;
+        first.Close();
+
+        second.Open();
+        second.ServerThread.Should().Be(id);
+        MySqlConnection.ClearPool(second);
+        second.Ping().Should().BeTrue();
+        second.Close();
+        second.Open();
+
+        second.ServerThread.Should().NotBe(id);
+        states.Should().Equal(ConnectionState.Open, ConnectionState.Closed);
+        MySqlConnection.ClearPool(second);
+    }
+
+    [TestMethod]
+    [DataRow("Server=h;Pwd=secret;Password2='se;cret';CertificatePassword=secret;Max Pool Size=3", "Server=h;Max Pool Size=3")]
+    [DataRow("mysql://u:secret@h/d?password2=secret", "mysql://u@h:3306/d")]
+    [DataRow("Server=h;Pwd=secret;Persist Security Info=true", "Server=h;Pwd=secret;Persist Security Info=true")]
+    public void Passwords_are_hidden_unless_asked_for(string given, string shown)
+    {
+        using var source = new MySqlDataSource(given);
+        (source.ConnectionString, source.CreateConnection().Clone().ConnectionString).Should().Be((shown, shown));
+        new MySqlConnection(given).ConnectionString.Should().Be(given);
+    }
+
+    [TestMethod]
+    public async Task A_lost_connection_is_broken_and_opens_again()
+    {
+        await using FaultProxy proxy = await Target.Binary.ProxyAsync();
+        await using var source = new MySqlDataSource($"{proxy.Url}?autoReconnect=false");
+        await using MySqlConnection db = await source.OpenConnectionAsync();
+        await using MySqlClient other = await Target.Binary.ClientAsync();
+
+        await other.ExecuteAsync($"KILL {db.ServerThread}");
+        await Eventually.TrueAsync(() => db.State == ConnectionState.Broken);
+        await db.OpenAsync();
+
+        db.Scalar("SELECT 'back'").Should().Be("back");
+    }
+
+    [TestMethod, OnTargets]
+    public async Task A_transaction_commits_rolls_back_and_has_savepoints(Target target)
+    {
+        await using MySqlConnection db = await target.ConnectAsync();
+        string t = db.Table();
+        await using (MySqlTransaction transaction = await db.BeginTransactionAsync(IsolationLevel.Serializable))
+        {
+            db.Run($"INSERT INTO {t} VALUES (1)");
+            transaction.Save("a`b");
+            db.Run($"INSERT INTO {t} VALUES (2)");
+            transaction.Rollback("a`b");
+            await transaction.ReleaseAsync("a`b");
+            await transaction.CommitAsync();
+        }
+
+        using (db.BeginTransaction())
+            db.Run($"INSERT INTO {t} VALUES (3)");
+        db.BeginTransaction();
+        db.Run($"INSERT INTO {t} VALUES (4)");
+        db.Close();
+
+        db.Open();
+        db.Ids(t).Should().Be("1");
+    }
+
+    [TestMethod, OnTargets]
+    public async Task A_migration_may_run_DDL_in_a_transaction(Target target)
+    {
+        await using MySqlConnection db = await target.ConnectAsync();
+        using MySqlTransaction transaction = db.BeginTransaction();
+        string t = db.Table();
+        db.Run($"INSERT INTO {t} VALUES (1)");
+        transaction.Commit();
+        db.Ids(t).Should().Be("1");
+    }
+
+    [TestMethod, OnTargets]
+    public async Task What_is_left_of_a_command_never_runs_after_its_transaction(Target target)
+    {
+        await using MySqlConnection db = await target.ConnectAsync();
+        string t = db.Table();
+        MySqlTransaction transaction = db.BeginTransaction();
+        using (DbDataReader reader = db.Command($"SELECT 1; INSERT INTO {t} VALUES (1)").ExecuteReader())
+        {
+            transaction.Invoking(open => open.Commit()).Should().Throw<InvalidOperationException>();
+            transaction.Rollback();
+            reader.IsClosed.Should().BeTrue();
+        }
+
+        db.Ids(t).Should().BeEmpty();
+    }
+
+    [TestMethod]
+    public void The_factory_registers_and_is_found_from_a_connection()
+    {
+        DbProviderFactories.RegisterFactory("Reactive.MySql", typeof(MySqlFactory));
+        DbProviderFactories.GetFactory("Reactive.MySql").Should().BeSameAs(DbProviderFactories.GetFactory(new MySqlConnection()));
+    }
+
+    [TestMethod]
+    public void The_builder_knows_every_spelling_and_writes_what_both_providers_read()
+    {
+        var builder = new MySqlConnectionStringBuilder("host=db;uid=app;connectTimeout=9") { Password = "a;'\"b", MaximumPoolSize = 7, SslMode = MySqlSslMode.VerifyFull };
+        builder["pwd"].Should().Be("a;'\"b");
+        (builder.Server, builder.Port, builder.UserID, builder.ConnectionTimeout, builder.DefaultCommandTimeout).Should().Be(("db", 3306u, "app", 9u, 30u));
+        MySqlOptions.Parse(builder.ConnectionString).Should().BeEquivalentTo(new { Password = "a;'\"b", MaxPoolSize = 7, SslMode = MySqlSslMode.VerifyFull });
+        new MySqlConnector.MySqlConnectionStringBuilder(builder.ConnectionString).ConnectionTimeout.Should().Be(9);
+
+        builder.Invoking(_ => builder["maxPoolSise"] = 1).Should().Throw<ArgumentException>().WithMessage("*maxPoolSize*");
+        builder.Invoking(_ => builder["pooling"] = "perhaps").Should().Throw<ArgumentException>();
+        builder.Remove("User").Should().BeTrue();
+    }
+
+    [TestMethod]
+    public void Each_property_of_the_builder_reads_back_what_was_set()
+    {
+        foreach (var property in typeof(MySqlConnectionStringBuilder).GetProperties()
+            .Where(property => property.DeclaringType == typeof(MySqlConnectionStringBuilder) && property.Name != "Item"))
+        {
+            var builder = new MySqlConnectionStringBuilder();
+            object value = property.GetValue(builder) switch
+            {
+                bool flag => !flag,
+                uint => 41u,
+                int => 41,
+                Enum => Enum.GetValues(property.PropertyType).Cast<object>().Last(),
+                _ => property.Name == "TlsVersion" ? "TLSv1.3" : "latin1",
+            };
+            property.SetValue(builder, value);
+            property.GetValue(new MySqlConnectionStringBuilder { ConnectionString = builder.ConnectionString }).Should().Be(value, property.Name);
+        }
+    }
+}

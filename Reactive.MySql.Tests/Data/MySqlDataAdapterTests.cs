@@ -1,0 +1,63 @@
+using System.Data;
+using Reactive.MySql.Data;
+using Reactive.MySql.Tests.Support;
+
+namespace Reactive.MySql.Tests.Data;
+
+[TestClass]
+public sealed class MySqlDataAdapterTests
+{
+    [TestMethod, OnTargets]
+    public async Task Changes_are_written_back_and_new_rows_get_their_keys(Target target)
+    {
+        await using MySqlConnection db = await target.ConnectAsync();
+        string t = db.Table("id INT PRIMARY KEY AUTO_INCREMENT, `odd ``name` VARCHAR(9), doc JSON, at DATETIME(6)");
+        db.Run($"INSERT INTO {t} VALUES (10, NULL, '[1]', NOW(6)), (11, 'b', NULL, NULL)");
+        using var adapter = new MySqlDataAdapter($"SELECT id AS number, `odd ``name`, doc, at, 1 AS one FROM {t} ORDER BY id", db);
+        using var builder = new MySqlCommandBuilder(adapter);
+        using var table = new DataTable();
+        adapter.MissingSchemaAction = MissingSchemaAction.AddWithKey;
+        adapter.Fill(table);
+        table.Columns["one"].AllowDBNull = true;
+        (table.Columns[0].AutoIncrementSeed, table.Columns[0].AutoIncrementStep) = (-1, -1);
+
+        (table.Rows[0][1], table.Rows[0][3]) = ("it's", DBNull.Value);
+        table.Rows[1].Delete();
+        DataRow added = table.Rows.Add(-1, "new");
+        adapter.Update(table).Should().Be(3);
+        added[0].Should().Be(12);
+
+        using MySqlTransaction transaction = adapter.SelectCommand.Transaction = db.BeginTransaction();
+        added[1] = "newer";
+        adapter.Update(table);
+        db.Command($"SELECT * FROM {t} ORDER BY id").ExecuteReader().Dump().Should().Be("10,it's,[1], 12,newer,,");
+    }
+
+    [TestMethod]
+    public async Task A_row_that_changed_meanwhile_is_not_overwritten()
+    {
+        await using MySqlConnection db = await Target.Binary.ConnectAsync();
+        string t = db.Table("id INT PRIMARY KEY, v INT");
+        db.Run($"INSERT INTO {t} VALUES (1, 1)");
+        using var adapter = new MySqlDataAdapter($"SELECT * FROM {t}", db);
+        using var builder = new MySqlCommandBuilder(adapter);
+        using var table = new DataTable();
+        adapter.Fill(table);
+
+        db.Run($"UPDATE {t} SET v = 2");
+        table.Rows[0]["v"] = 3;
+
+        adapter.Invoking(_ => adapter.Update(table)).Should().Throw<DBConcurrencyException>();
+        builder.GetUpdateCommand(useColumnsForParameterNames: true).CommandText.Should().Contain("@Original_v");
+    }
+
+    [TestMethod]
+    public async Task Part_of_a_key_is_enough_only_without_strictUpdates()
+    {
+        await using MySqlConnection strict = await Target.Binary.ConnectAsync(), lax = await Target.Binary.ConnectAsync("strictUpdates=false");
+        string query = $"SELECT a, v FROM {strict.Table("a INT, b INT, v INT, PRIMARY KEY (a, b)")}";
+
+        new MySqlCommandBuilder(new(query, strict)).Invoking(builder => builder.GetUpdateCommand()).Should().Throw<InvalidOperationException>();
+        new MySqlCommandBuilder(new(query, lax)).GetUpdateCommand().CommandText.Should().Contain("WHERE ((`a` = @p3)");
+    }
+}

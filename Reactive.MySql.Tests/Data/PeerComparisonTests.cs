@@ -1,0 +1,158 @@
+using System.Data;
+using System.Data.Common;
+using FluentAssertions.Execution;
+using Reactive.MySql.Data;
+using Reactive.MySql.Tests.Support;
+
+namespace Reactive.MySql.Tests.Data;
+
+/// <summary>The same calls give the same value, or the same kind of exception, here and with MySqlConnector.</summary>
+[TestClass]
+public sealed class PeerComparisonTests
+{
+    private static readonly Dictionary<string, Func<DbConnection, object>> Uses = new()
+    {
+        ["open twice"] = db => Do(db.Open),
+        ["change the string while open"] = db => db.ConnectionString = "Server=x",
+        ["password after opening"] = db => db.ConnectionString.Contains("password", StringComparison.OrdinalIgnoreCase),
+        ["properties"] = db => (db.Database, db.DataSource, db.State, db.ConnectionTimeout, db.ServerVersion),
+        ["version when closed"] = db => Closed(db).ServerVersion,
+        ["command when closed"] = db => Closed(db).Scalar("SELECT 1"),
+        ["transaction when closed"] = db => Closed(db).BeginTransaction(),
+        ["close twice"] = db => Closed(Closed(db)).State,
+        ["command defaults"] = db => With(db.CreateCommand(), c => (c.CommandText, c.CommandTimeout, c.CommandType, c.Transaction)),
+        ["no text"] = db => db.CreateCommand().ExecuteNonQuery(),
+        ["count of a query"] = db => db.Run("SELECT 1"),
+        ["count of DDL"] = db => db.Run("CREATE TEMPORARY TABLE u (id INT)"),
+        ["count of several"] = db => db.Run("INSERT INTO t VALUES (7), (8); SELECT 1; DELETE FROM t WHERE id = 7;"),
+        ["count of an update that changes nothing"] = db => db.Run("UPDATE t SET id = id"),
+        ["scalar without rows"] = db => db.Scalar("SELECT 1 FROM DUAL WHERE FALSE"),
+        ["scalar of NULL"] = db => db.Scalar("SELECT NULL").GetType(),
+        ["scalar of a write"] = db => db.Scalar("DELETE FROM t"),
+        ["scalar after a write"] = db => db.Scalar("DELETE FROM t WHERE id = 1; SELECT COUNT(*) FROM t"),
+        ["scalar of an empty first result"] = db => db.Scalar("SELECT 1 FROM DUAL WHERE FALSE; SELECT 2"),
+        ["scalar before a failure"] = db => db.Scalar("SELECT 1; SELECT nope"),
+        ["results skip writes"] = db => db.Command("DO 1; SELECT 1; DO 2; SELECT 2 FROM DUAL WHERE FALSE; SELECT 3; DO 3").ExecuteReader().Dump(),
+        ["names and markers"] = db => db.Command("SELECT @a, ?A, @b, @`c d`, '@a', @@port > 0", ("a", 1), ("?B", "x"), ("@`c d`", 3)).ExecuteReader().Dump(),
+        ["positions"] = db => db.Command("SELECT ?, '?'; SELECT ?", (null, 1), (null, 2)).ExecuteReader().Dump(),
+        ["missing parameter"] = db => db.Scalar("SELECT @a"),
+        ["missing position"] = db => db.Scalar("SELECT ?"),
+        ["null value"] = db => db.Scalar("SELECT @a IS NULL", ("a", null)),
+        ["enum"] = db => db.Scalar("SELECT CONCAT(@a)", ("a", DayOfWeek.Friday)),
+        ["foreign parameter"] = db => db.CreateCommand().Parameters.Add("x"),
+        ["null parameter"] = db => db.CreateCommand().Parameters.Add(null),
+        ["parameter defaults"] = db => With(db.CreateCommand().CreateParameter(), p => (p.DbType, p.Direction, p.ParameterName, p.SourceColumn, p.SourceVersion)),
+        ["second command"] = db => With(Reader(db), _ => db.Scalar("SELECT 1")),
+        ["value before Read"] = db => Reader(db).GetValue(0),
+        ["value after the end"] = db => With(OnRow(db), reader => (reader.Read(), reader.GetValue(0))),
+        ["name out of range"] = db => OnRow(db).GetName(-1),
+        ["unknown column"] = db => OnRow(db).GetOrdinal("nope"),
+        ["column in another case"] = db => OnRow(db)["TEXT"],
+        ["NULL as a number"] = db => OnRow(db).GetInt32(2),
+        ["NULL as text"] = db => OnRow(db).GetString(2),
+        ["NULL as a generic string"] = db => OnRow(db).GetFieldValue<string>(2),
+        ["NULL as an object"] = db => OnRow(db).GetFieldValue<object>(2).GetType(),
+        ["NULL as a stream"] = db => OnRow(db).GetStream(2),
+        ["text as a number"] = db => OnRow(db).GetInt32(1),
+        ["number as a date"] = db => OnRow(db).GetDateTime(0),
+        ["length of bytes"] = db => OnRow(db).GetBytes(3, 0, null, 0, 0),
+        ["bytes past the end"] = db => OnRow(db).GetBytes(3, 9, new byte[4], 0, 4),
+        ["bytes past the buffer"] = db => With(OnRow(db), reader => Throws<ArgumentException>(() => reader.GetBytes(3, 0, new byte[1], 0, 4))),
+        ["part of text"] = db => With(new char[4], buffer => (OnRow(db).GetChars(1, 1, buffer, 1, 3), new string(buffer))),
+        ["short array"] = db => OnRow(db).GetValues(new object[2]),
+        ["Read when closed"] = db => Closed(Reader(db)).Read(),
+        ["NextResult when closed"] = db => Closed(Reader(db)).NextResult(),
+        ["FieldCount when closed"] = db => Closed(Reader(db)).FieldCount,
+        ["value when closed"] = db => Closed(OnRow(db)).GetInt32(0),
+        ["count when closed"] = db => Closed(db.Command("SELECT 1; DELETE FROM t").ExecuteReader()).RecordsAffected,
+        ["reader of a write"] = db => With(db.Command("DELETE FROM t").ExecuteReader(), r => (r.FieldCount, r.HasRows, r.Read(), r.RecordsAffected, r.GetSchemaTable())),
+        ["HasRows after the end"] = db => With(OnRow(db), reader => (reader.Read(), reader.HasRows, reader.Depth)),
+        ["reader after its connection"] = db => With(Reader(db), reader => (Closed(db).State, reader.IsClosed)),
+        ["SingleRow"] = db => db.Command("SELECT id FROM t ORDER BY id").ExecuteReader(CommandBehavior.SingleRow).Dump(),
+        ["SingleResult"] = db => db.Command("SELECT 1; SELECT 2").ExecuteReader(CommandBehavior.SingleResult).Dump(),
+        ["SchemaOnly"] = db => With(db.Command("SELECT id FROM t").ExecuteReader(CommandBehavior.SchemaOnly), r => (r.GetName(0), r.HasRows, r.Read())),
+        ["CloseConnection"] = db => (db.Command("SELECT 1").ExecuteReader(CommandBehavior.CloseConnection).Dump(), db.State),
+        ["nested transaction"] = db => With(db.BeginTransaction(), _ => db.BeginTransaction()),
+        ["commit twice"] = db => With(db.BeginTransaction(), tx => (Do(tx.Commit), Do(tx.Commit))),
+        ["connection of an ended transaction"] = db => With(db.BeginTransaction(), tx => (Do(tx.Rollback), tx.Connection)),
+        ["command outside the transaction"] = db => With(db.Command("SELECT 1"), command => (db.BeginTransaction(), command.ExecuteScalar())),
+        ["unknown collection"] = db => db.GetSchema("nope"),
+    };
+
+    [TestMethod]
+    public async Task Each_use_has_the_same_outcome()
+    {
+        string connectionString = (await TestServers.MySqlAsync()).ConnectionString;
+        await using var ours = new MySqlDataSource(connectionString);
+        await using var theirs = new MySqlConnector.MySqlDataSource(connectionString);
+        using var all = new AssertionScope();
+        foreach ((string name, Func<DbConnection, object> use) in Uses)
+            Outcome(ours, use).Should().Be(Outcome(theirs, use), name);
+    }
+
+    [TestMethod]
+    public async Task Where_the_peer_departs_from_the_documented_exception_this_provider_does_not()
+    {
+        await using var ours = new MySqlDataSource(await Target.Binary.UrlAsync());
+        Outcome(ours, db => db.CreateCommand().Parameters["x"]).Should().Be(nameof(IndexOutOfRangeException));
+        Outcome(ours, db => OnRow(db).GetValue(9)).Should().Be(nameof(IndexOutOfRangeException));
+    }
+
+    [TestMethod]
+    public async Task Columns_have_the_same_types_and_values()
+    {
+        string connectionString = (await TestServers.MySqlAsync()).ConnectionString;
+        await using var ours = new MySqlDataSource(connectionString);
+        await using var theirs = new MySqlConnector.MySqlDataSource(connectionString);
+        string[] types =
+        [
+            "BOOL", "TINYINT", "TINYINT UNSIGNED", "SMALLINT", "MEDIUMINT UNSIGNED", "INT", "INT UNSIGNED", "BIGINT", "BIGINT UNSIGNED", "BIT(8)", "DECIMAL(9,2)",
+            "FLOAT", "DOUBLE", "YEAR", "TIME", "CHAR(5)", "VARCHAR(5)", "TEXT", "ENUM('1')", "SET('1')", "VARBINARY(5)", "BLOB",
+        ];
+        using var all = new AssertionScope();
+        foreach (string type in types)
+        {
+            Outcome(ours, Describe).Should().Be(Outcome(theirs, Describe), type);
+
+            object Describe(DbConnection db)
+            {
+                db.Run($"CREATE TEMPORARY TABLE v (v {type}); INSERT INTO v VALUES (1)");
+                using DbDataReader reader = db.Command("SELECT v FROM v").ExecuteReader();
+                return (reader.Read(), reader.GetFieldType(0), reader.GetValue(0), reader.GetSchemaTable().Rows[0]["ProviderType"]);
+            }
+        }
+    }
+
+    private static string Outcome(DbDataSource source, Func<DbConnection, object> use)
+    {
+        using DbConnection db = source.OpenConnection();
+        db.Run("CREATE TEMPORARY TABLE t (id INT); INSERT INTO t VALUES (1), (2)");
+        try
+        {
+            return use(db)?.ToString() ?? "null";
+        }
+        catch (Exception error)
+        {
+            return error is ObjectDisposedException ? nameof(InvalidOperationException) : error.GetType().Name;
+        }
+    }
+
+    private static DbDataReader Reader(DbConnection db) => db.Command("SELECT 1 AS number, 'abc' AS text, NULL, X'010203'").ExecuteReader();
+
+    private static DbDataReader OnRow(DbConnection db) => With(Reader(db), reader => reader.Read() ? reader : null);
+
+    private static TResult With<T, TResult>(T value, Func<T, TResult> use) => use(value);
+
+    private static bool Throws<T>(Action action)
+        where T : Exception => Assert.Throws<T>(action) is not null;
+
+    private static DbConnection Closed(DbConnection db) => Do(db.Close) ? db : null;
+
+    private static DbDataReader Closed(DbDataReader reader) => Do(reader.Close) ? reader : null;
+
+    private static bool Do(Action action)
+    {
+        action();
+        return true;
+    }
+}
