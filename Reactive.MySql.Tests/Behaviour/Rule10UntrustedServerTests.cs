@@ -55,7 +55,7 @@ public sealed class Rule10UntrustedServerTests
             ScriptedServer.Hijacking(ports.Classic, Enumerable.Range(2, 60_000).Select(i => Packets((byte)i, new byte[1000])).Prepend(Packets(1, [0xFC, 0xFF, 0xFF]))),
             Plain, "*described a result's columns in more than*"),
         ["a value longer than its row"] = ports => RefusedAsync(
-            ScriptedServer.Hijacking(ports.Classic, [Packets(1, [1], Column("a"), [0xFE, .. BitConverter.GetBytes(1L << 40), 1], End())]), Plain, "*"),
+            ScriptedServer.Hijacking(ports.Classic, [Packets(1, [1], Column("a"), [0xFD, 0xFF, 0xFF, 0xFF, 1], End())]), Plain, "*"),
         ["a row without end"] = ports => RefusedAsync(
             ScriptedServer.Hijacking(ports.Classic, Enumerable.Range(3, 100).Select(i => Packets(i, new byte[0xFFFFFF])).Prepend(Packets(1, [1], Column("a")))),
             $"{Plain}&maxAllowedPacket=20000000", "*more than 20?000?000 bytes*"),
