@@ -41,9 +41,7 @@ public sealed class RaceTests
                     await using MySqlSession session = random.Next(3) == 0 ? await db.OpenSessionAsync() : null;
                     await LeaveEarlyAsync(session ?? (MySqlExecutor)db, mark, random);
 
-                    // On X a kill that arrives late ends the session, which says so. Anything else must be untouched.
-                    MySqlExecutor next = target == Target.X ? db : session ?? (MySqlExecutor)db;
-                    (await next.Query<(int, int)>($"SELECT {mark}, SLEEP(0.002)").SingleAsync()).Should().Be((mark, 0));
+                    (await (session ?? (MySqlExecutor)db).Query<(int, int)>($"SELECT {mark}, SLEEP(0.002)").SingleAsync()).Should().Be((mark, 0));
                     Interlocked.Increment(ref completed);
                 }
             })));
