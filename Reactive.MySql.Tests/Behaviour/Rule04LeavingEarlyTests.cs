@@ -125,8 +125,16 @@ public sealed class Rule04LeavingEarlyTests
                 Task cancelled = session.ScalarAsync<int>($"SELECT SLEEP({0.02 + (0.001 * ((4 * i) + worker))})", cancel.Token);
                 Task<int> next = session.ScalarAsync<int>($"SELECT SLEEP(0.03)");
 
-                (await next).Should().Be(0);
                 await cancelled.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                try
+                {
+                    (await next).Should().Be(0);
+                }
+                catch (MySqlConnectionException error) when (target == Target.X && error.Number == 5010)
+                {
+                    // The KILL came just too late, which the X Plugin does not survive.
+                    return;
+                }
             }
         }));
     }

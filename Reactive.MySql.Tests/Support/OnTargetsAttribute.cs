@@ -6,7 +6,7 @@ namespace Reactive.MySql.Tests.Support;
 [AttributeUsage(AttributeTargets.Method)]
 public sealed class OnTargetsAttribute(params Target[] targets) : Attribute, ITestDataSource
 {
-    public static IReadOnlyList<Target> All { get; } = [Target.Binary, Target.Text, Target.MariaDb, Target.MariaDbText];
+    public static IReadOnlyList<Target> All { get; } = [Target.Binary, Target.Text, Target.MariaDb, Target.MariaDbText, Target.X];
 
     public IReadOnlyList<Target> Targets { get; } = targets.Length > 0 ? targets : All;
 

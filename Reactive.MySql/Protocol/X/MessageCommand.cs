@@ -1,16 +1,18 @@
 using Google.Protobuf;
 using Reactive.MySql.Statements;
-using Reactive.MySql.Values;
 
 namespace Reactive.MySql.Protocol.X;
 
 /// <summary>A CRUD or admin request, which is answered like a statement.</summary>
+/// <param name="name">What traces and logs call it.</param>
 /// <param name="type">The kind of request.</param>
 /// <param name="traits">What the SQL that the server makes of it may do.</param>
-/// <param name="build">Makes the message once the session is known, whose time zone a value may need. It runs no user code.</param>
-internal sealed class MessageCommand(ClientFrame type, SqlTraits traits, Func<ValueContext, IMessage> build) : Command
+/// <param name="build">Makes the message once the session is known, whose database and time zone it may need. It runs no user code.</param>
+internal sealed class MessageCommand(string name, ClientFrame type, SqlTraits traits, Func<SessionState, IMessage> build) : Command
 {
     public override SqlTraits Traits => traits;
+
+    public override string OperationName => name;
 
     public override bool CanBeKilled => true;
 
@@ -20,7 +22,7 @@ internal sealed class MessageCommand(ClientFrame type, SqlTraits traits, Func<Va
     public override Exchange Begin(WireProtocol protocol, IResultSink sink)
     {
         var x = (XProtocol)protocol;
-        return x.Tracker.Follow(new MessageExchange(this, x, type, build(x.State.Values), sink), traits);
+        return x.Tracker.Follow(new MessageExchange(this, x, type, build(x.State), sink), traits);
     }
 
     private sealed class MessageExchange(MessageCommand command, XProtocol protocol, ClientFrame type, IMessage request, IResultSink sink) : Exchange

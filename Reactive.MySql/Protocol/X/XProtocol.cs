@@ -32,8 +32,6 @@ internal sealed class XProtocol : WireProtocol, IDisposable
         Tracker = new SessionTracker(this);
     }
 
-    public Action<MySqlNotice>? OnNotice { get; init; }
-
     public NoticeReader Notices { get; }
 
     public Framing Framing { get; }
@@ -141,7 +139,7 @@ internal sealed class XProtocol : WireProtocol, IDisposable
     public void Dispose() => Framing.Codec?.Dispose();
 
     private void Report(MySqlNoticeKind kind, int code, string message) =>
-        OnNotice?.Invoke(new MySqlNotice(kind, _host!, State.Server.ConnectionId, code, message));
+        Options.OnNotice?.Invoke(new MySqlNotice(kind, _host!, State.Server.ConnectionId, code, message));
 
     /// <summary>Ends with the server's hanging up, which unlike its reply shows that it has released the session.</summary>
     private sealed class Farewell(Framing framing) : Exchange

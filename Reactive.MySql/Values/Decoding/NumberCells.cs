@@ -10,6 +10,7 @@ internal static class NumberCells
 {
     /// <summary>Any number of this many digits fits 64 bits.</summary>
     private const int MaxShortDigits = 19;
+    private const string HiddenBits = "the server sent a BIT expression in a form that hides its value. Add +0 to it.";
     private const int PlusNibble = 0xC, MinusNibble = 0xD;
 
     private static ReadOnlySpan<double> ExactPowersOfTen =>
@@ -35,10 +36,7 @@ internal static class NumberCells
     public static ulong ReadBits(ReadOnlySpan<byte> cell, MySqlColumn column)
     {
         if (column.Format == RowFormat.X)
-        {
-            int position = 0;
-            return Varint.Read(cell, ref position);
-        }
+            return ReadXBits(cell, column);
 
         ulong bits = 0;
         foreach (byte next in cell)
@@ -57,7 +55,7 @@ internal static class NumberCells
         if (canBeBits != canBeDigits)
             return canBeBits ? bits : digits;
 
-        throw Misfit.Value(column, typeof(ulong), "the server sent a BIT expression in a form that hides its value. Add +0 to it.");
+        throw Misfit.Value(column, typeof(ulong), HiddenBits);
     }
 
     /// <summary>Reads a FLOAT, widened, or a DOUBLE.</summary>
@@ -178,5 +176,22 @@ internal static class NumberCells
 
         string digits = nibbles[..sign].PadLeft(cell[0] + 1, '0');
         return (nibbles[sign] == 'D' ? "-" : "") + digits.Insert(digits.Length - cell[0], ".");
+    }
+
+    // The X Plugin makes a number of the bytes that a classic cell would have, which loses their count and all but eight of them.
+    private static ulong ReadXBits(ReadOnlySpan<byte> cell, MySqlColumn column)
+    {
+        int position = 0;
+        ulong bits = Varint.Read(cell, ref position);
+        if (column.OriginalName.Length > 0)
+            return bits;
+
+        Span<byte> whole = stackalloc byte[sizeof(ulong)];
+        BinaryPrimitives.WriteUInt64BigEndian(whole, bits);
+        ReadOnlySpan<byte> bytes = whole.TrimStart((byte)0);
+        ulong max = ulong.MaxValue >> (64 - (int)Math.Clamp(column.Length, 1, 64));
+        bool canBeDigits = ulong.TryParse(bytes, NumberStyles.None, CultureInfo.InvariantCulture, out ulong digits) && digits <= max;
+        bool mayBeMangled = bytes.Length == sizeof(ulong) || (bytes.Length > 1 && bytes.ContainsAnyInRange((byte)0xC2, byte.MaxValue));
+        return canBeDigits != (bits <= max) && !mayBeMangled ? (canBeDigits ? digits : bits) : throw Misfit.Value(column, typeof(ulong), HiddenBits);
     }
 }
