@@ -33,7 +33,7 @@ internal abstract class WireProtocol(MySqlOptions options)
     /// <summary>How long the server may stay silent while it owes a reply, zero for ever, and the option that says so.</summary>
     public virtual (TimeSpan Limit, string Option) ResponseTimeout => (options.SocketTimeout, "socketTimeout");
 
-    /// <summary>Whether <see cref="FailFastBlock"/> has any effect.</summary>
+    /// <summary>Whether it honours a statement's <see cref="BlockPlace"/>.</summary>
     public virtual bool HasFailFastBlocks => false;
 
     /// <summary>What to run once after the login, if anything. It is pipelined with the session's set-up.</summary>
@@ -57,10 +57,6 @@ internal abstract class WireProtocol(MySqlOptions options)
 
     /// <summary>Says goodbye. It may end with the server closing the connection.</summary>
     public abstract Exchange Quit(IResultSink sink);
-
-    public virtual Exchange OpenFailFastBlock(IResultSink sink) => ControlCommand.Fence.Begin(this, sink);
-
-    public virtual Exchange CloseFailFastBlock(IResultSink sink) => ControlCommand.Fence.Begin(this, sink);
 
     /// <summary>The <c>name = value</c> assignments that this protocol needs after a login or a reset.</summary>
     public abstract IEnumerable<string> SessionAssignments();

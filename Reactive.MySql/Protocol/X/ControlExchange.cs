@@ -2,12 +2,9 @@ using Google.Protobuf;
 
 namespace Reactive.MySql.Protocol.X;
 
-/// <summary>Sends frames that are each answered by a single one. Only the last one's failure counts.</summary>
-internal sealed class ControlExchange(Framing framing, IResultSink sink, params (ClientFrame Type, IMessage? Message)[] frames) : Exchange
+/// <summary>Sends a frame that is answered by a single one.</summary>
+internal sealed class ControlExchange(Framing framing, IResultSink sink, ClientFrame type, IMessage request) : Exchange
 {
-    private int _replies;
-
-    /// <summary>Whether even the last one may fail.</summary>
     public bool IgnoresFailure { get; init; }
 
     /// <summary>Runs on success, in its turn among the replies.</summary>
@@ -15,8 +12,7 @@ internal sealed class ControlExchange(Framing framing, IResultSink sink, params 
 
     public override WriteStep Write(OutputBuffer output)
     {
-        foreach ((ClientFrame type, IMessage? message) in frames)
-            framing.Write(output, type, message);
+        framing.Write(output, type, request);
         MayHaveRun = true;
         return WriteStep.Sent;
     }
@@ -24,9 +20,6 @@ internal sealed class ControlExchange(Framing framing, IResultSink sink, params 
     public override ReadStep Read(ReadOnlySpan<byte> message)
     {
         MySqlException? error = Failures.ReadAcknowledgement(message);
-        if (++_replies < frames.Length)
-            return ReadStep.Continue;
-
         if (error is null || IgnoresFailure)
             OnAcknowledged?.Invoke();
         else

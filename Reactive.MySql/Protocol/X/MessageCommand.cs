@@ -22,7 +22,7 @@ internal sealed class MessageCommand(string name, ClientFrame type, SqlTraits tr
     public override Exchange Begin(WireProtocol protocol, IResultSink sink)
     {
         var x = (XProtocol)protocol;
-        return x.Tracker.Follow(new MessageExchange(this, x, type, build(x.State), sink), traits);
+        return x.Blocks.Enter(x.Tracker.Follow(new MessageExchange(this, x, type, build(x.State), sink), traits));
     }
 
     private sealed class MessageExchange(MessageCommand command, XProtocol protocol, ClientFrame type, IMessage request, IResultSink sink) : Exchange

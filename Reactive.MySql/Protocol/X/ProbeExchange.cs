@@ -41,7 +41,7 @@ internal sealed class ProbeExchange(XProtocol protocol, Exchange? statement, Que
             return step;
 
         // The refusal that means "in a transaction" must not fail a block around the statement.
-        bool needsShield = protocol.OpenBlocks > 0;
+        bool needsShield = protocol.Blocks.IsOpen;
         if (needsShield)
             Ask(output, Questions.None, ClientFrame.OpenBlock, Shield);
         if (questions.HasFlag(Questions.Transaction))

@@ -35,7 +35,7 @@ internal sealed class SessionTracker(XProtocol protocol)
     public Command TakeFollowUp()
     {
         (Questions questions, _unanswered) = (_unanswered, Questions.None);
-        return new ControlCommand((_, _) => new ProbeExchange(protocol, statement: null, questions));
+        return new ControlCommand((_, _) => protocol.Blocks.Enter(new ProbeExchange(protocol, statement: null, questions)));
     }
 
     /// <summary>Has the questions asked before the next request.</summary>
@@ -56,7 +56,7 @@ internal sealed class SessionTracker(XProtocol protocol)
 
     public void OnFinished(Command command, bool hasRun, Exception? error)
     {
-        hasRun &= !FailFastBlock.WasSkipped(error);
+        hasRun &= !BlockPlace.WasSkipped(error);
         MySqlException? failure = hasRun && !command.IsHousekeeping ? error as MySqlException : null;
         if (_isInTransaction is { } isOpen)
         {

@@ -99,7 +99,7 @@ internal sealed class SqlExchange(XProtocol protocol, Statement statement, IResu
         bool binds = MustPrepare || (mayPrepare && Arguments.Length > 0 && Array.TrueForAll(Arguments, KeepsItsType));
 
         // A Prepare that fails, as it may for want of room, would fail the whole block.
-        bool isInBlock = protocol.OpenBlocks > 0;
+        bool isInBlock = protocol.Blocks.IsOpen;
         _usesCursor = mayPrepare && !isInBlock && Options is { UseCursorFetch: true, DefaultFetchSize: > 0 } && statement.Traits.HasFlag(SqlTraits.Query);
         if (!binds && !_usesCursor)
             return WriteText(output);
@@ -166,7 +166,7 @@ internal sealed class SqlExchange(XProtocol protocol, Statement statement, IResu
     // A block that has failed would skip them, and the statements would stay on the server.
     private void WriteDeallocations(OutputBuffer output)
     {
-        for (; protocol.OpenBlocks == 0 && protocol.Prepared.ToClose.TryDequeue(out uint id); _acknowledgementsToSkip++)
+        for (; !protocol.Blocks.IsOpen && protocol.Prepared.ToClose.TryDequeue(out uint id); _acknowledgementsToSkip++)
             protocol.Framing.Write(output, ClientFrame.Deallocate, new Release { Id = id });
     }
 

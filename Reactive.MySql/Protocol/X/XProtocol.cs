@@ -1,4 +1,3 @@
-using Google.Protobuf;
 using Reactive.MySql.Protocol.X.Messages;
 using Reactive.MySql.Statements;
 using Reactive.MySql.Values;
@@ -8,10 +7,7 @@ namespace Reactive.MySql.Protocol.X;
 /// <summary>The X Protocol on one connection.</summary>
 internal sealed class XProtocol : WireProtocol, IDisposable
 {
-    private const uint NoErrorRule = 1;
-
     private static readonly RunText PingCommand = Variants.AdminCommand("ping");
-    private static readonly BlockStart FailFast = new() { Rules = { new BlockStart.Types.Rule { Key = NoErrorRule } } };
     private static readonly string[] GroupNotices = ["membership/quorum_loss", "membership/view", "status/role_change", "status/state_change"];
     private static readonly RunText EnableGroupNotices = Variants.AdminCommand(
         "enable_notices", Variants.Map(("notice", Variants.List(GroupNotices.Select(name => Variants.Of($"group_replication/{name}"))))));
@@ -30,6 +26,7 @@ internal sealed class XProtocol : WireProtocol, IDisposable
         Replies = new ReplyReader(State, Notices);
         Prepared = new PreparedStatementCache(options, State);
         Tracker = new SessionTracker(this);
+        Blocks = new FailFastBlocks(Framing);
     }
 
     public NoticeReader Notices { get; }
@@ -42,13 +39,11 @@ internal sealed class XProtocol : WireProtocol, IDisposable
 
     public SessionTracker Tracker { get; }
 
-    /// <summary>How many fail-fast blocks the next frame to be written is inside.</summary>
-    public int OpenBlocks { get; private set; }
+    public FailFastBlocks Blocks { get; }
 
     public override bool HasPartialMessage => Framing.HasPartialMessage;
 
-    // A block that has failed would skip the follow-up, and until it closes nothing runs that depends on the answer.
-    public override bool NeedsFollowUp => Tracker.NeedsFollowUp && OpenBlocks == 0;
+    public override bool NeedsFollowUp => Tracker.NeedsFollowUp;
 
     public override (string Idle, string Write) TimeoutVariables => ("mysqlx_wait_timeout", "mysqlx_write_timeout");
 
@@ -65,7 +60,7 @@ internal sealed class XProtocol : WireProtocol, IDisposable
 
     // A server that does not know these notices is no less usable.
     public override Command AfterLogin =>
-        new ControlCommand((_, sink) => new ControlExchange(Framing, sink, (ClientFrame.RunText, EnableGroupNotices)) { IgnoresFailure = true });
+        new ControlCommand((_, sink) => new ControlExchange(Framing, sink, ClientFrame.RunText, EnableGroupNotices) { IgnoresFailure = true });
 
     public uint NextStatementId() => ++_lastStatementId;
 
@@ -86,46 +81,25 @@ internal sealed class XProtocol : WireProtocol, IDisposable
             throw new NotSupportedException("The X Protocol has no LOAD DATA LOCAL. Call BulkInsertAsync, or use mysql://.");
         if (statement.Settings is { Attributes.Length: > 0 })
             throw new NotSupportedException("The X Protocol has no query attributes. Use mysql://.");
-        if (!WarningList.IsAskedForBy(statement.Text))
-            return Tracker.Follow(new SqlExchange(this, statement, sink), statement.Traits);
 
-        // The ping gives the answer its place behind the statements that are still running.
-        return new ControlExchange(Framing, sink, (ClientFrame.RunText, PingCommand))
-        {
-            OnAcknowledged = () => WarningList.Deliver(Notices.LastWarnings, sink, State.Values),
-        };
+        // The ping gives the list its place behind the statements that are still running.
+        Exchange exchange = WarningList.IsAskedForBy(statement.Text)
+            ? new ControlExchange(Framing, sink, ClientFrame.RunText, PingCommand) { OnAcknowledged = ListWarnings(sink) }
+            : Tracker.Follow(new SqlExchange(this, statement, sink), statement.Traits);
+        return Blocks.Enter(exchange);
     }
 
-    public override Exchange Ping(IResultSink sink) => new ControlExchange(Framing, sink, (ClientFrame.RunText, PingCommand));
+    public override Exchange Ping(IResultSink sink) => Blocks.Enter(new ControlExchange(Framing, sink, ClientFrame.RunText, PingCommand));
 
     public override Exchange Reset(IResultSink sink)
     {
         Prepared.Forget();
         State.OnReset();
         Tracker.OnReset();
-
-        // A reset leaves blocks open.
-        IEnumerable<(ClientFrame, IMessage?)> closes = Enumerable.Repeat<(ClientFrame, IMessage?)>((ClientFrame.CloseBlock, null), OpenBlocks);
-        OpenBlocks = 0;
-        return new ControlExchange(Framing, sink, [.. closes, (ClientFrame.Reset, new SessionReset { StayLoggedIn = true })]);
+        return Blocks.Enter(new ControlExchange(Framing, sink, ClientFrame.Reset, new SessionReset { StayLoggedIn = true }));
     }
 
-    public override Exchange Quit(IResultSink sink) => new Farewell(Framing);
-
-    public override Exchange OpenFailFastBlock(IResultSink sink)
-    {
-        OpenBlocks++;
-        return new ControlExchange(Framing, sink, (ClientFrame.OpenBlock, FailFast)) { IgnoresFailure = OpenBlocks > 1 };
-    }
-
-    public override Exchange CloseFailFastBlock(IResultSink sink)
-    {
-        // Its opening was cancelled before it was sent.
-        if (OpenBlocks == 0)
-            return base.CloseFailFastBlock(sink);
-        OpenBlocks--;
-        return new ControlExchange(Framing, sink, (ClientFrame.CloseBlock, null)) { IgnoresFailure = true };
-    }
+    public override Exchange Quit(IResultSink sink) => Blocks.Enter(new Farewell(Framing));
 
     public override IEnumerable<string> SessionAssignments() => [];
 
@@ -137,6 +111,8 @@ internal sealed class XProtocol : WireProtocol, IDisposable
     public override Command TakeFollowUp() => Tracker.TakeFollowUp();
 
     public void Dispose() => Framing.Codec?.Dispose();
+
+    private Action ListWarnings(IResultSink sink) => () => WarningList.Deliver(Notices.LastWarnings, sink, State.Values);
 
     private void Report(MySqlNoticeKind kind, int code, string message) =>
         Options.OnNotice?.Invoke(new MySqlNotice(kind, _host!, State.Server.ConnectionId, code, message));
