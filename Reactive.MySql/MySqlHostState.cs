@@ -18,6 +18,6 @@ public sealed record MySqlHostState(MySqlHost Host, MySqlHostHealth Health, MySq
     /// <summary>The last round trip measured; zero before the first.</summary>
     public TimeSpan ResponseTime { get; init; }
 
-    /// <summary>Why it is not up.</summary>
+    /// <summary>Why it is not up, or no longer gets writes.</summary>
     public Exception? Error { get; init; }
 }

@@ -39,6 +39,10 @@ internal static class OptionsValidator
             yield return ("sslCert", "sslMode=Disabled uses no TLS.");
         if (options.CertificateStoreLocation is not null && options.SslCert is not null)
             yield return ("certificateStoreLocation", "sslCert is given, and takes precedence.");
+        if (options is { ReadYourWrites: true, DiscoverTopology: false, Topology: not MySqlTopology.Replication })
+            yield return ("readYourWrites", "No host is a replica. Use a mysql:replication: URL or discoverTopology.");
+        if (options is { LoadBalancer: not null, DiscoverTopology: false, Topology: MySqlTopology.Failover })
+            yield return ("LoadBalancer", "A failover list uses one host at a time. Use a mysql:loadbalance: URL.");
         if (options.SocksProxyHost is not null && options.StreamFactory is not null)
             yield return ("socksProxyHost", "StreamFactory opens the connections.");
     }

@@ -5,18 +5,27 @@ using Reactive.MySql.Statements;
 namespace Reactive.MySql.Execution;
 
 /// <summary>Runs each request on a connection borrowed for it alone, which goes back as soon as the server has answered.</summary>
-internal sealed class PooledDispatcher(Router router, Access access) : IRequestOwner
+internal sealed class PooledDispatcher : IRequestOwner
 {
     private const string UseASession =
         "Each call on the client may use another connection, so a transaction cannot be opened on it. "
         + "Call OpenSessionAsync, and then BeginTransactionAsync on the session.";
 
+    private readonly Router _router;
+    private readonly Access _access;
+    private readonly Multiplexer? _multiplexer;
+
+    public PooledDispatcher(Router router, Access access) => (_router, _access, _multiplexer) = (router, access, Multiplexer.For(router, access, Resubmit));
+
     public void Submit(Request request)
     {
+        if (_multiplexer?.TrySubmit(request) == true)
+            return;
+
         request.Owner = this;
         if ((request.Command.Traits & SqlTraits.OpensTransaction) != 0)
             request.Feed.Complete(new InvalidOperationException(UseASession));
-        else if (router.Pins?.HostFor(request.Command) is null && !OutcomeReview.IsPingMarker(request.Command) && router.TryRent(access, out Connection? connection))
+        else if (_router.Pins?.HostFor(request.Command) is null && !OutcomeReview.IsPingMarker(request.Command) && _router.TryRent(_access, out Connection? connection))
             connection.Post(request);
         else
             _ = SubmitAfterWaitAsync(request);
@@ -26,16 +35,16 @@ internal sealed class PooledDispatcher(Router router, Access access) : IRequestO
     {
         bool leftTransactionOpen = error is null && connection.State is { InTransaction: true } or { AutoCommit: false }
             && (request.Command.Traits & (SqlTraits.MayWrite | SqlTraits.ChangesSettings)) != 0;
-        bool runsAgain = router.Review.MayRunAgain(request, connection, access, ref error);
+        bool runsAgain = _router.Review.MayRunAgain(request, connection, _access, ref error);
 
         // Returned first, so that the caller's next query finds this connection idle.
-        router.Return(connection);
+        _router.Return(connection);
         if (runsAgain)
             Resubmit(request);
         else if (leftTransactionOpen)
             request.Feed.Complete(new InvalidOperationException($"The statement left a transaction open, which was rolled back. {UseASession}"));
         else
-            router.Review.Complete(request, connection, error);
+            _router.Review.Complete(request, connection, error);
     }
 
     // Off the actor, since picking a host may call the application's load balancer.
@@ -45,9 +54,10 @@ internal sealed class PooledDispatcher(Router router, Access access) : IRequestO
     {
         try
         {
+            request.Owner = this;
             if (OutcomeReview.IsPingMarker(request.Command))
-                await router.PingAllAsync(request.AbortToken).ConfigureAwait(false);
-            (await router.RentAsync(access, router.Pins?.HostFor(request.Command), request.AbortToken).ConfigureAwait(false)).Post(request);
+                await _router.PingAllAsync(request.AbortToken).ConfigureAwait(false);
+            (await _router.RentAsync(_access, _router.Pins?.HostFor(request.Command), request.AbortToken).ConfigureAwait(false)).Post(request);
         }
         catch (Exception error)
         {

@@ -257,7 +257,7 @@ internal sealed class SessionLease(ClientContext context, Access access, MySqlHo
         if (!isOpen && _losses.Cause is null)
         {
             if (!connection.Closed.IsCompleted)
-                return Begin(_ => connection.Closed.ContinueWith(_ => connection, TaskScheduler.Default));
+                return AwaitCause(connection);
             _losses.OnLost(connection, _transactionWasSent, _calls);
             if (_startsAfresh)
                 _losses.Forget();
@@ -297,6 +297,8 @@ internal sealed class SessionLease(ClientContext context, Access access, MySqlHo
         _calls.Post(_calls.Take(), connection);
         return true;
     }
+
+    private bool AwaitCause(Connection closing) => Begin(_ => closing.Closed.ContinueWith(_ => closing, TaskScheduler.Default));
 
     private bool Prepare(Request request, Connection connection, bool isAtRest)
     {

@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using Reactive.MySql.Connections;
 using Reactive.MySql.Protocol;
 using Reactive.MySql.Statements;
@@ -5,8 +6,10 @@ using Reactive.MySql.Statements;
 namespace Reactive.MySql.Execution;
 
 /// <summary>What a session lost with a connection, and the refusals that make sure its caller knows before anything else runs.</summary>
-internal sealed class SessionLosses
+internal sealed partial class SessionLosses
 {
+    private const SqlTraits InsertsFirst = SqlTraits.Change | SqlTraits.SeveralStatements;
+
     private SessionLoss _untold;
     private SqlTraits _interrupted;
     private bool _wasInterrupted;
@@ -103,13 +106,20 @@ internal sealed class SessionLosses
             return true;
         }
 
-        if (!_lostInsertId || !Mentions(command, "LAST_INSERT_ID()"))
+        // An insert that comes first in the same text, as ORMs write it, gives the function its value again.
+        if (!_lostInsertId || (command.Traits & InsertsFirst) == InsertsFirst
+            || command is not StatementCommand statement || !ReadsInsertId().IsMatch(statement.Statement.Text))
+        {
             return false;
-        _lostInsertId = false;
+        }
+
         calls.Take().Feed.Complete(new MySqlSessionStateLostException(
             "The session has changed its connection since its last insert, so LAST_INSERT_ID() would be wrong. Use ExecuteResult.LastInsertId."));
         return true;
     }
+
+    [GeneratedRegex(@"\bLAST_INSERT_ID\s*\(\s*\)|@@(SESSION\.)?(LAST_INSERT_ID|IDENTITY)\b", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex ReadsInsertId();
 
     private MySqlSessionStateLostException StateLost(string what) => new(
         $"The session lost its connection, and {what}. This call was not run; set up what it needs and call again.", innerException: Cause);

@@ -12,6 +12,8 @@ namespace Reactive.MySql.Execution;
 /// <param name="home">The host that it must stay on, if any.</param>
 internal sealed class SessionMover(ClientContext context, Access access, MySqlHost? home)
 {
+    private static readonly TimeSpan LongestMove = TimeSpan.FromSeconds(2);
+
     private int _statements;
     private bool _picksAgain;
     private bool _validates;
@@ -56,7 +58,7 @@ internal sealed class SessionMover(ClientContext context, Access access, MySqlHo
             && !await Router.CatchUpAsync(connection, mayUseSource: isAtRest && MayLeave(connection), cancellationToken).ConfigureAwait(false))
         {
             MySqlHost? source = Router.Pick(Access.ReadWrite)?.Host;
-            return await ConnectAsync(source, connection.State, cancellationToken).ConfigureAwait(false);
+            return await ConnectAsync(source, connection.State, Options.MaxReconnects, cancellationToken).ConfigureAwait(false);
         }
 
         return connection;
@@ -81,7 +83,7 @@ internal sealed class SessionMover(ClientContext context, Access access, MySqlHo
     /// <summary>Replaces a lost connection.</summary>
     /// <param name="old">The session state to restore; null for none.</param>
     /// <param name="cancellationToken">Cancels the wait.</param>
-    public Task<Connection> ReconnectAsync(SessionState? old, CancellationToken cancellationToken) => ConnectAsync(home, old, cancellationToken);
+    public Task<Connection> ReconnectAsync(SessionState? old, CancellationToken cancellationToken) => ConnectAsync(home, old, Options.MaxReconnects, cancellationToken);
 
     /// <summary>Completes when routing has a host for the session.</summary>
     public async Task WaitForHostAsync(CancellationToken cancellationToken)
@@ -122,7 +124,7 @@ internal sealed class SessionMover(ClientContext context, Access access, MySqlHo
     {
         (_picksAgain, _statements) = (false, 0);
         if (Router.Pins?.HostFor(command) is { } pinned)
-            return await ConnectAsync(pinned, connection.State, cancellationToken).ConfigureAwait(false);
+            return await ConnectAsync(pinned, connection.State, Options.MaxReconnects, cancellationToken).ConfigureAwait(false);
 
         // Sessions that each hold a connection while waiting for another could wait for each other.
         HostNode? next = Router.Pick(access);
@@ -130,17 +132,20 @@ internal sealed class SessionMover(ClientContext context, Access access, MySqlHo
             connection.Abort(null);
         if (next is { Pool.HasRoom: false } || (next?.Host == connection.Factory.Host && Router.Serves(access, connection)))
             return null;
+
+        using CancellationTokenSource deadline = Background.Deadline(next is null ? TimeSpan.Zero : LongestMove, Options.TimeProvider);
+        using CancellationTokenRegistration registration = cancellationToken.UnsafeRegister(_ => deadline.Cancel(), null);
         try
         {
-            return await ConnectAsync(next?.Host, connection.State, cancellationToken).ConfigureAwait(false);
+            return await ConnectAsync(next?.Host, connection.State, retries: 0, deadline.Token).ConfigureAwait(false);
         }
-        catch (MySqlException)
+        catch (Exception error) when (error is MySqlException or OperationCanceledException)
         {
             return null;
         }
     }
 
-    private async Task<Connection> ConnectAsync(MySqlHost? host, SessionState? old, CancellationToken cancellationToken)
+    private async Task<Connection> ConnectAsync(MySqlHost? host, SessionState? old, int retries, CancellationToken cancellationToken)
     {
         for (int attempt = 0; ; attempt++)
         {
@@ -158,7 +163,7 @@ internal sealed class SessionMover(ClientContext context, Access access, MySqlHo
                 Router.Return(connection);
                 if (error is MySqlException failure && connection.IsOpen)
                     failure.Explain("This came from restoring the session's settings on a new connection. ResetAsync drops them.");
-                if (connection.IsOpen || error is not MySqlException || attempt >= Options.MaxReconnects)
+                if (connection.IsOpen || error is not MySqlException || attempt >= retries)
                     throw;
             }
         }

@@ -1,5 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 using Reactive.MySql.Connections;
+using Reactive.MySql.Diagnostics;
 using Reactive.MySql.Protocol;
 
 namespace Reactive.MySql.Pooling;
@@ -85,10 +86,22 @@ internal sealed class ConnectionPool(ConnectionFactory factory, IPoolObserver ob
             OpenAsNeeded();
         }
 
+        long started = Options.TimeProvider.GetTimestamp();
         using CancellationTokenSource deadline = Background.Deadline(Options.ConnectTimeout, Options.TimeProvider);
         using CancellationTokenRegistration timeout = deadline.Token.UnsafeRegister(_ => Dismiss(waiter, Exhausted), null);
         using CancellationTokenRegistration cancel = cancellationToken.UnsafeRegister((_, token) => Dismiss(waiter, () => new OperationCanceledException(token)), null);
-        return await waiter.Value.Task.ConfigureAwait(false);
+        try
+        {
+            Connection? connection = await waiter.Value.Task.ConfigureAwait(false);
+            if (connection is not null)
+                PoolMetrics.Waited(factory.Host, Options, Options.TimeProvider.GetElapsedTime(started));
+            return connection;
+        }
+        catch (MySqlTimeoutException)
+        {
+            PoolMetrics.TimedOut(factory.Host, Options);
+            throw;
+        }
     }
 
     /// <summary>Takes a connection back. It never blocks: one that is still busy, or that needs a reset, is seen to in the background.</summary>
@@ -96,15 +109,18 @@ internal sealed class ConnectionPool(ConnectionFactory factory, IPoolObserver ob
     {
         bool isQuiet = connection.IsQuiet;
         if (isQuiet && !NeedsReset(connection))
-        {
             Release(connection);
-            return;
-        }
+        else
+            StartCleaning(connection, isQuiet);
+    }
 
-        // A reset takes one round trip, far less than a login, so callers wait for it. Stopping a statement may take long.
-        lock (_gate)
-            _resetting += isQuiet ? 1 : 0;
-        Background.Run(() => CleanAsync(connection, isCounted: isQuiet));
+    /// <summary>Opens a connection that is not yet the pool's.</summary>
+    public async Task<Connection> ConnectAsync(CancellationToken cancellationToken)
+    {
+        long started = Options.TimeProvider.GetTimestamp();
+        Connection connection = await factory.OpenAsync(cancellationToken).ConfigureAwait(false);
+        PoolMetrics.Opened(factory.Host, Options, Options.TimeProvider.GetElapsedTime(started));
+        return connection;
     }
 
     /// <summary>Takes in a connection that was opened to probe the host, so that the first caller need not log in again.</summary>
@@ -187,6 +203,14 @@ internal sealed class ConnectionPool(ConnectionFactory factory, IPoolObserver ob
     private bool CanReuse(Connection connection) =>
         Options.Pooling && connection.Baseline is not null && !IsTooOld(connection) && !IsRetired(connection);
 
+    // A reset takes one round trip, far less than a login, so callers wait for it. Stopping a statement may take long.
+    private void StartCleaning(Connection connection, bool isQuiet)
+    {
+        lock (_gate)
+            _resetting += isQuiet ? 1 : 0;
+        Background.Run(() => CleanAsync(connection, isCounted: isQuiet));
+    }
+
     private async Task CleanAsync(Connection connection, bool isCounted)
     {
         bool isClean = false;
@@ -265,7 +289,7 @@ internal sealed class ConnectionPool(ConnectionFactory factory, IPoolObserver ob
         try
         {
             using ITimer slow = Options.TimeProvider.CreateTimer(_ => observer.OnOpenIsSlow(), null, SlowOpen, Timeout.InfiniteTimeSpan);
-            connection = await factory.OpenAsync(stop).ConfigureAwait(false);
+            connection = await ConnectAsync(stop).ConfigureAwait(false);
         }
         catch (Exception error)
         {

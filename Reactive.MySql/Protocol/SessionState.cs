@@ -11,6 +11,7 @@ internal sealed class SessionState(MySqlOptions options)
     private bool _ansiQuotes;
     private string? _sqlMode;
     private string? _collation;
+    private bool _changeWasReported;
 
     public ServerInfo Server { get; set; } = new();
 
@@ -82,6 +83,9 @@ internal sealed class SessionState(MySqlOptions options)
             TransactionsEnded++;
     }
 
+    /// <summary>The server says that the application's command, which is about to finish, changed the session.</summary>
+    public void OnChangeReported() => _changeWasReported = true;
+
     public void OnReset()
     {
         SetInTransaction(false);
@@ -126,7 +130,8 @@ internal sealed class SessionState(MySqlOptions options)
 
     private void NoteLeftovers(Command command, Exception? error)
     {
-        bool leavesState = command.Traits.HasFlag(SqlTraits.LeavesState);
+        bool leavesState = command.Traits.HasFlag(SqlTraits.LeavesState) || _changeWasReported;
+        _changeWasReported = false;
         if (leavesState && Restorable.With(command) is { } changed)
             Restorable = error is null ? changed : Restorable;
         else

@@ -129,7 +129,8 @@ internal sealed class GroupPolicy(HostSet hosts) : RoutingPolicy(hosts)
         foreach (HostNode node in Hosts.Nodes.Where(node => node.IsUp && node.Monitor.Unanswered > 2 * Backoff.Round && IsExpelled(node, views)))
             node.Monitor.GiveUpOn(new MySqlConnectionException("The server does not answer, and its group has expelled it.", innerException: new TimeoutException()));
 
-        bool isAmiss = _primary is null || Hosts.Nodes.Any(node => node.Pool.Counts.Waiting > 0
+        // A primary that restarted unnoticed could be writable outside its group.
+        bool isAmiss = _primary is not { Monitor.IsWatching: true } || Hosts.Nodes.Any(node => node.Pool.Counts.Waiting > 0
             || node.Pool.Connections.Any(connection => connection.Clock.Silence > Backoff.Round && !connection.IsQuiet));
         if (isAmiss)
             AskAll();

@@ -11,12 +11,14 @@ internal sealed class HostExaminer(HostNode node, MySqlOptions options) : IAsync
     private Connection? _spare;
     private TimeSpan _loginTime;
 
+    public bool HasSpare => _spare is { IsOpen: true };
+
     private TimeProvider Time => options.TimeProvider;
 
     private TimeSpan PingPatience => Patience(TimeSpan.FromMilliseconds(100), TimeSpan.FromSeconds(2));
 
     // Running work is cut off when this runs out, so a host whose logins are always slow gets longer.
-    private TimeSpan LoginPatience => Patience(TimeSpan.FromSeconds(1), TimeSpan.FromSeconds(4)) + (2 * _loginTime);
+    private TimeSpan LoginPatience => Patience(TimeSpan.FromSeconds(1), TimeSpan.FromSeconds(4)) + TimeSpan.FromSeconds(Math.Min(2 * _loginTime.TotalSeconds, 6));
 
     /// <summary>Whether nothing at all came back from the host, as opposed to a refusal.</summary>
     public static bool IsSilence(Exception error) => error.GetBaseException() is TimeoutException
@@ -26,7 +28,7 @@ internal sealed class HostExaminer(HostNode node, MySqlOptions options) : IAsync
     public async Task<HostReport?> ProbeAsync(HostQuestion question)
     {
         long started = Time.GetTimestamp();
-        Connection connection = await node.Pool.Factory.OpenAsync(_stopped.Token).ConfigureAwait(false);
+        Connection connection = await node.Pool.ConnectAsync(_stopped.Token).ConfigureAwait(false);
         _loginTime = node.Attempts == 0 ? Time.GetElapsedTime(started) : _loginTime;
         try
         {
@@ -121,6 +123,7 @@ internal sealed class HostExaminer(HostNode node, MySqlOptions options) : IAsync
             spare = await node.Pool.Factory.OpenSpareAsync(deadline.Token).ConfigureAwait(false);
             _loginTime = Time.GetElapsedTime(started);
             HostReport report = await AskAsync(spare, question).WaitAsync(deadline.Token).ConfigureAwait(false);
+            WatchAsync(spare).Forget();
             spare = Interlocked.Exchange(ref _spare, spare);
             if (_stopped.IsCancellationRequested)
                 DropSpare();
@@ -134,6 +137,12 @@ internal sealed class HostExaminer(HostNode node, MySqlOptions options) : IAsync
         {
             spare?.CloseAsync().Forget();
         }
+    }
+
+    private async Task WatchAsync(Connection spare)
+    {
+        if (await spare.Closed.ConfigureAwait(false) is { } failure)
+            node.Monitor.OnLost(failure);
     }
 
     private async Task<HostReport> AskAsync(Connection connection, HostQuestion question)

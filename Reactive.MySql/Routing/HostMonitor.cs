@@ -5,7 +5,7 @@ namespace Reactive.MySql.Routing;
 
 /// <summary>
 /// Keeps one host's health, one step at a time and in the background: a probe with back-off while the host is not up, a heartbeat
-/// while it is. Apart from the pool's events, its methods need the lock of the <see cref="HostSet"/> and leave it to their caller to reroute.
+/// while it is. Apart from the pool's events, its methods need the lock of the <see cref="HostSet"/>, and their caller reroutes.
 /// </summary>
 internal sealed class HostMonitor(HostNode node, HostSet hosts) : IPoolObserver, IAsyncDisposable
 {
@@ -25,6 +25,9 @@ internal sealed class HostMonitor(HostNode node, HostSet hosts) : IPoolObserver,
     private bool _isStopped;
 
     public bool IsHostUp => node.IsUp;
+
+    /// <summary>Whether some connection is open whose end would show that the server has restarted.</summary>
+    public bool IsWatching => _examiner.HasSpare || node.Connections.Any();
 
     /// <summary>How long the present step has been waiting for the host.</summary>
     public TimeSpan Unanswered => _isRunning ? SinceLastStep : TimeSpan.Zero;
@@ -209,9 +212,9 @@ internal sealed class HostMonitor(HostNode node, HostSet hosts) : IPoolObserver,
 
     private void OnAnswered(HostReport? report)
     {
-        (node.Health, node.Error, node.Failures) = (MySqlHostHealth.Up, null, 0);
         if (report is not null)
             (node.ResponseTime, node.IsReadOnly, node.View) = (report.RoundTrip, report.IsReadOnly ?? node.IsReadOnly, report.View);
+        (node.Health, node.Error, node.Failures) = (MySqlHostHealth.Up, node is { IsUp: true, IsReadOnly: true } ? node.Error : null, 0);
         _overdue.Clear();
         if (Options.HeartbeatInterval > TimeSpan.Zero)
             _nextStep.Set(Options.HeartbeatInterval, Step);
@@ -223,7 +226,7 @@ internal sealed class HostMonitor(HostNode node, HostSet hosts) : IPoolObserver,
         node.Failures++;
         if (!node.IsRefusing)
             _nextStep.Set(Backoff.After(node.Failures, Options.InitialTimeout), Step);
-        else if (hosts.Nodes.Length > 1)
+        else if (hosts.Nodes.Length > 1 || error is not MySqlLoginException)
             _nextStep.Set(PauseAfterRefusal, Step);
         else
             _nextStep.Clear();

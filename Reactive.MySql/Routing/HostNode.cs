@@ -39,7 +39,7 @@ internal sealed class HostNode : IAsyncDisposable
 
     public bool IsOverdue { get; set; }
 
-    /// <summary>Why it is not up.</summary>
+    /// <summary>Why it is not up, or gets no writes.</summary>
     public Exception? Error { get; set; }
 
     /// <summary>Whether it is down for a reason that trying again will not mend, such as a wrong password.</summary>

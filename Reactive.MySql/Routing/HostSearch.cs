@@ -60,8 +60,9 @@ internal sealed class HostSearch(HostSet hosts, Access access, MySqlHost? only)
 
         foreach (HostNode node in candidates)
         {
-            node.Monitor.Start();
-            if (isFirstLook && (node.IsRefusing || !node.IsDown || (isAlone && node.Monitor.HasGivenUp)) && !node.IsUp)
+            if (only is not null)
+                node.Monitor.Start();
+            if (isFirstLook && (node.IsRefusing || node.Health == MySqlHostHealth.Connecting || (isAlone && node.Monitor.HasGivenUp)))
                 node.Monitor.Hurry(TimeSpan.Zero);
             else if (!isAlone && !node.IsRefusing && (node.IsDown || Options.DiscoverTopology))
                 node.Monitor.Hurry(Backoff.Round);

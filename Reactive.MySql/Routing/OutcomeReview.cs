@@ -84,11 +84,11 @@ internal sealed class OutcomeReview(HostSet hosts, WriteTracker? writes, XaPins?
 
         // A member that has left its group rolls such a commit back, but may have sent it to the others first.
         if (error.Code == MySqlErrorCode.ReplicationHookFailed && Options.DiscoverTopology)
-            Demote(connection);
+            Demote(connection, error);
         if (!IsDemotion(error))
             return 0;
 
-        Demote(connection);
+        Demote(connection, error);
         bool ranNothing = request is { RowCount: 0, Command: StatementCommand { IsHousekeeping: false } statement }
             && (statement.Traits & NotAtomic) == 0
             && connection.State is { InTransaction: false, AutoCommit: true }
@@ -96,7 +96,11 @@ internal sealed class OutcomeReview(HostSet hosts, WriteTracker? writes, XaPins?
         return ranNothing ? hosts.Policy.MostRefusals : 0;
     }
 
-    private void Demote(Connection connection) => Change(connection, node => hosts.Policy.OnDemoted(node, connection));
+    private void Demote(Connection connection, MySqlException refusal) => Change(connection, node =>
+    {
+        hosts.Policy.OnDemoted(node, connection);
+        node.Error = node.IsUp && (node.IsReadOnly || Options.DiscoverTopology) ? refusal : node.Error;
+    });
 
     private void Change(Connection connection, Action<HostNode> change)
     {

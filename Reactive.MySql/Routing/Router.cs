@@ -116,10 +116,11 @@ internal sealed class Router : IAsyncDisposable
     /// <summary>Whether routing would still give out this connection, so that whoever holds it for long has no cause to move.</summary>
     public bool Serves(Access access, Connection connection)
     {
-        foreach (HostNode node in Hosts.Routes.For(access))
+        Routes routes = Hosts.Routes;
+        foreach (HostNode node in routes.For(access))
         {
             if (ReferenceEquals(node.Host, connection.Factory.Host))
-                return !node.Pool.IsRetired(connection);
+                return !node.Pool.IsRetired(connection) && connection.State.IsReadOnly == MustBeReadOnly(connection, access, routes);
         }
 
         return false;
@@ -204,10 +205,13 @@ internal sealed class Router : IAsyncDisposable
         CountStatement();
     }
 
+    private bool MustBeReadOnly(Connection connection, Access access, Routes routes) =>
+        (access == Access.ReadOnly && _options.ReadOnlyPropagatesToServer)
+        || (routes.ForcesReadOnly && ReferenceEquals(routes.StandIn!.Host, connection.Factory.Host));
+
     private void SetAccess(Connection connection, Access access, Routes routes)
     {
-        bool readOnly = (access == Access.ReadOnly && _options.ReadOnlyPropagatesToServer)
-            || (routes.ForcesReadOnly && ReferenceEquals(routes.StandIn!.Host, connection.Factory.Host));
+        bool readOnly = MustBeReadOnly(connection, access, routes);
         if (connection.State.IsReadOnly == readOnly)
             return;
         connection.State.IsReadOnly = readOnly;
