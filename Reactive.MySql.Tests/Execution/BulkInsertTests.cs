@@ -1,0 +1,170 @@
+using System.Text.Json;
+using Reactive.MySql.Sandbox;
+using Reactive.MySql.Tests.Support;
+
+namespace Reactive.MySql.Tests.Execution;
+
+[TestClass]
+public sealed class BulkInsertTests
+{
+    private const string Columns = "id INT PRIMARY KEY, full_name VARCHAR(1000)";
+
+    [TestMethod, OnTargets]
+    public async Task Objects_stream_in_and_progress_is_reported_before_the_source_ends(Target target)
+    {
+        await using var db = await target.ClientAsync();
+        string table = await CreateAsync(db, Columns);
+        var progress = new Steps();
+        int reportsBeforeTheEnd = 0;
+
+        BulkResult result = await db.BulkInsertAsync(table, People(7000, () => reportsBeforeTheEnd = progress.Count), new() { Progress = progress });
+
+        result.Should().BeEquivalentTo(new BulkResult(7000, 0, 0, []));
+        reportsBeforeTheEnd.Should().BePositive();
+        progress.Should().BeInAscendingOrder().And.EndWith(7000);
+        (await CountAsync(db, table)).Should().Be(7000);
+    }
+
+    [TestMethod]
+    [DataRow(Target.Binary, "")]
+    [DataRow(Target.MariaDb, "")]
+    [DataRow(Target.Binary, "characterEncoding=gbk&sessionVariables=sql_mode='NO_BACKSLASH_ESCAPES,ANSI_QUOTES'")]
+    [DataRow(Target.MariaDb, "characterEncoding=latin1&sessionVariables=sql_mode='NO_BACKSLASH_ESCAPES,ANSI_QUOTES'")]
+    public async Task Every_type_is_stored_as_a_bound_value_would_be(Target target, string options)
+    {
+        await using var db = await target.ClientAsync($"serverTimezone=%2B02:00&{options}");
+        await using var plain = await target.ClientAsync("serverTimezone=%2B02:00");
+        await ShouldStoreEveryTypeAsync(db, plain);
+    }
+
+    [TestMethod, DataRow(false), DataRow(true)]
+    public async Task With_local_infile_off_it_uses_inserts(bool mariaDb)
+    {
+        var options = new SandboxOptions { Arguments = ["--local-infile=OFF", "--max-allowed-packet=256K"] };
+        await using var server = await (mariaDb ? SandboxServer.StartMariaDbAsync(options) : SandboxServer.StartMySqlAsync(options));
+        await using var db = MySqlClient.Create($"{server.Url}?serverTimezone=UTC");
+        string table = await CreateAsync(db, Columns);
+        await db.ExecuteAsync($"INSERT INTO {Sql.Name(table)} VALUES (5, '')");
+
+        BulkResult result = await db.BulkInsertAsync(table, People(1000), new() { AllowWarnings = true });
+
+        (result.RowsStored, result.RowsSkipped, result.Warnings.Single().Code).Should().Be((999, 1, 1062));
+        await ShouldStoreEveryTypeAsync(db, db);
+    }
+
+    [TestMethod, OnTargets]
+    public async Task Skipped_and_altered_rows_fail_the_load_unless_allowed_and_are_then_reported(Target target)
+    {
+        await using var db = await target.ClientAsync();
+        string table = await CreateAsync(db, Columns);
+        IAsyncEnumerable<Person> rows = People(3000).Append(new(7, "twice")).Append(new(-1, new string('x', 1001)));
+
+        var error = await Assert.ThrowsAsync<MySqlBulkException>(() => db.BulkInsertAsync(table, rows));
+        (await CountAsync(db, table)).Should().Be(0);
+        BulkResult allowed = await db.BulkInsertAsync(table, rows, new() { AllowWarnings = true });
+        BulkResult replaced = await db.BulkInsertAsync(table, People(10), new() { Replace = true, Database = "test" });
+
+        error.Message.Should().Contain("Duplicate entry '7'").And.Contain("AllowWarnings");
+        (allowed.RowsStored, allowed.RowsSkipped, allowed.WarningCount).Should().Be((3001, 1, 2));
+        allowed.Warnings[1].Message.Should().EndWith("'full_name' at row 3002");
+        replaced.Should().BeEquivalentTo(new BulkResult(10, 0, 0, []));
+    }
+
+    [TestMethod, OnTargets]
+    public async Task A_source_that_fails_or_is_cancelled_stores_nothing_and_the_transaction_survives(Target target)
+    {
+        await using var db = await target.ClientAsync();
+        string table = await CreateAsync(db, Columns);
+        await Assert.ThrowsAsync<FormatException>(() => db.BulkInsertAsync(table, People(5000, () => throw new FormatException())));
+        await using var session = await db.OpenSessionAsync();
+        await using var transaction = await session.BeginTransactionAsync();
+        await session.ExecuteAsync($"INSERT INTO {Sql.Name(table)} VALUES (-1, 'kept')");
+        using var cancel = new CancellationTokenSource();
+
+        await Assert.ThrowsAsync<FormatException>(() => session.BulkInsertAsync(table, People(5000, () => throw new FormatException())));
+        await Assert.ThrowsAsync<OperationCanceledException>(() => session.BulkInsertAsync(table, People(4200, cancel.Cancel), null, cancel.Token));
+        await transaction.CommitAsync();
+
+        (await CountAsync(db, table)).Should().Be(1);
+    }
+
+    [TestMethod, OnTargets]
+    public async Task The_source_may_be_a_query_on_the_same_session_and_the_table_a_temporary_one(Target target)
+    {
+        await using var db = await target.ClientAsync();
+        await using var session = await db.OpenSessionAsync();
+        await session.ExecuteAsync($"CREATE TEMPORARY TABLE copy ({Sql.Raw(Columns)})");
+
+        await session.BulkInsertAsync("copy", session.Query<Person>($"SELECT n AS id, REPEAT('x', 500) AS full_name FROM {Scratch.Numbers(4)}"));
+
+        (await CountAsync(session, "copy")).Should().Be(10_000);
+    }
+
+    [TestMethod, OnTargets(Target.Binary)]
+    public async Task Mistakes_name_the_row_and_the_column(Target target)
+    {
+        await using var db = await target.ClientAsync();
+        string table = await CreateAsync(db, Columns);
+        async Task<string> MessageAsync(string[] columns, Action<Person, BulkRow> write) =>
+            (await Assert.ThrowsAsync<ArgumentException>(() => db.BulkInsertAsync(table, columns, People(3), write))).Message;
+
+        (await MessageAsync(["nope"], (_, row) => row.Add(1))).Should().Contain("no column 'nope'; it has id, full_name");
+        (await MessageAsync(["id", "ID"], (_, row) => row.Add(1))).Should().Contain("twice");
+        (await MessageAsync(["id"], (_, row) => row.Add(1).Add(2))).Should().Contain("Row 1 has more values");
+        (await MessageAsync(["id", "full_name"], (_, row) => row.Add(1))).Should().Contain("Row 1 has fewer values");
+        (await MessageAsync(["id"], (person, row) => row.Add(person.Id == 1 ? double.NaN : 1))).Should().StartWith("Row 2, column id");
+        (await MessageAsync(["full_name"], (_, row) => row.Add(new byte[] { 0xE2 }))).Should().Contain("not UTF-8");
+    }
+
+    private static async Task ShouldStoreEveryTypeAsync(MySqlClient db, MySqlClient plain)
+    {
+        byte[] bytes = [.. Enumerable.Range(0, 256).Select(i => (byte)i)];
+        (string Type, object Value)[] cells =
+        [
+            ("TEXT", "\uFEFFtab\t line\n\r \\N \\ \0 \"q\" 'é😀 "), ("TEXT", "NULL"), ("TEXT", @"\N"), ("TEXT", ""), ("TEXT", null),
+            ("VARCHAR(9) CHARACTER SET latin1", "é€"), ("VARCHAR(9) CHARACTER SET utf16", "é😀"), ("BLOB", bytes), ("BLOB", "é\t"),
+            ("BLOB", Array.Empty<byte>()), ("BLOB", null), ("BIT(64)", ulong.MaxValue), ("BIT(1)", true), ("BIT(16)", new byte[] { 1, 9 }),
+            ("BOOL", false), ("BIGINT", long.MinValue), ("BIGINT UNSIGNED", ulong.MaxValue), ("FLOAT", 1.2345678f), ("FLOAT", float.MaxValue),
+            ("DOUBLE", 0.1 + 0.2), ("DOUBLE", double.Epsilon), ("DECIMAL(65, 30)", MySqlDecimal.Parse("1234567890123456789012345678901234.5")),
+            ("DECIMAL(10, 2)", -1.5m), ("DATE", new DateOnly(2024, 2, 29)), ("DATETIME(6)", DateTime.MaxValue), ("YEAR", 0), ("YEAR", 2024),
+            ("TIMESTAMP(6) NULL", new DateTimeOffset(2024, 1, 1, 0, 0, 0, TimeSpan.FromHours(-5))), ("TIME(6)", TimeSpan.FromHours(-100.001)),
+            ("CHAR(36)", Guid.NewGuid()), ("ENUM('Friday', 'Monday')", DayOfWeek.Monday), ("SET('a', 'b')", "a,b"),
+            ("JSON", JsonElement.Parse("""{"a": "é\n\\"}""")), ("VECTOR(2)", new[] { 1.5f, -2f }),
+            ("POINT", await plain.ScalarAsync<MySqlGeometry>($"SELECT POINT(1, 2)")),
+        ];
+        string[] names = [.. cells.Select((_, i) => $"c{i}")];
+        string table = await CreateAsync(db, string.Join(", ", cells.Select((cell, i) => $"c{i} {cell.Type}")));
+
+        await plain.ExecuteAsync($"INSERT INTO {Sql.Name(table)} VALUES ({cells.Select(cell => cell.Value)})");
+        await db.BulkInsertAsync(table, names, AsyncEnumerable.Range(0, 1), (_, row) => Array.ForEach(cells, cell => row.Add(cell.Value)));
+
+        List<Row> rows = await plain.Query($"SELECT * FROM {Sql.Name(table)}").ToListAsync();
+        rows.Should().HaveCount(2);
+        for (int i = 0; i < cells.Length; i++)
+            Cell(rows[1], i).Should().Be(Cell(rows[0], i), cells[i].Type);
+
+        static string Cell(Row row, int i) => row.TryGetBytes(i, out ReadOnlySpan<byte> cell) ? Convert.ToHexString(cell) : null;
+    }
+
+    private static async Task<string> CreateAsync(MySqlExecutor db, string columns) => (await db.TableAsync(columns)).ToString().Trim('`');
+
+    private static Task<int> CountAsync(MySqlExecutor db, string table) => db.ScalarAsync<int>($"SELECT COUNT(*) FROM {Sql.Name(table)}");
+
+    private static async IAsyncEnumerable<Person> People(int count, Action beforeLast = null)
+    {
+        await Task.Yield();
+        for (int i = 0; i < count; i++)
+        {
+            if (i == count - 1)
+                beforeLast?.Invoke();
+            yield return new Person(i, new string('x', 1000));
+        }
+    }
+
+    public sealed record Person(int Id, string FullName);
+
+    private sealed class Steps : List<long>, IProgress<long>
+    {
+        public void Report(long value) => Add(value);
+    }
+}
