@@ -7,6 +7,8 @@ namespace Reactive.MySql;
 /// <summary>Distributed (XA) transactions.</summary>
 public static class XaExtensions
 {
+    private const int MostAttempts = 8;
+
     /// <summary>Starts a branch at the session's isolation level.</summary>
     public static Task<XaTransaction> BeginXaTransactionAsync(this MySqlSession session, Xid xid, CancellationToken cancellationToken = default) =>
         session.BeginXaTransactionAsync(xid, IsolationLevel.Unspecified, cancellationToken);
@@ -54,14 +56,30 @@ public static class XaExtensions
         ArgumentNullException.ThrowIfNull(xid);
         var statements = new XaStatements(xid);
         Command decision = commit ? statements.Commit : statements.Rollback;
-        XaStatements.Log(db.Context, decision);
-        try
+        for (int attempt = 1; ; attempt++)
         {
-            await db.RunAsync(decision, cancellationToken).ConfigureAwait(false);
-        }
-        catch (MySqlException error) when (!commit && XaStatements.SaysRolledBack(error))
-        {
-            // MariaDB has already dropped a branch that wrote nothing.
+            try
+            {
+                XaStatements.Log(db.Context, decision);
+                await db.RunAsync(decision, cancellationToken).ConfigureAwait(false);
+                return;
+            }
+            catch (MySqlException error) when (!commit && XaStatements.SaysRolledBack(error))
+            {
+                // MariaDB has already dropped a branch that wrote nothing.
+                return;
+            }
+            catch (MySqlException error) when (error.Code == MySqlErrorCode.XaUnknownId)
+            {
+                // The server says the same of a branch that a connection still holds, as one does for a moment after it has closed.
+                Task<IReadOnlyList<Xid>> prepared = db.RecoverXaAsync(cancellationToken);
+                await ((Task)prepared).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                if (!prepared.IsCompletedSuccessfully || !prepared.Result.Contains(xid))
+                    throw;
+                if (attempt == MostAttempts)
+                    throw error.Explain("The branch is prepared, but another connection still holds it. Decide it there, or end that connection.");
+                await Task.Delay(5 << attempt, cancellationToken).ConfigureAwait(false);
+            }
         }
     }
 }

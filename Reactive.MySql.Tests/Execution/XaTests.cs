@@ -97,6 +97,21 @@ public sealed class XaTests
     }
 
     [TestMethod, OnTargets]
+    public async Task A_branch_prepared_in_SQL_survives_the_pool_and_spoils_no_connection(Target target)
+    {
+        await using var db = await target.ClientAsync("maxPoolSize=1");
+        Sql table = await db.TableAsync();
+        string id = Scratch.Name();
+        await using (var session = await db.OpenSessionAsync())
+            await session.ExecuteBatchAsync([$"XA START {id}", $"INSERT INTO {table} VALUES (1)", $"XA END {id}", $"XA PREPARE {id}"]);
+
+        await db.ExecuteAsync($"INSERT INTO {table} VALUES (2)");
+        await db.CommitXaAsync(new Xid(id));
+
+        (await db.Query<int>($"SELECT id FROM {table}").ToListAsync()).Should().Equal(1, 2);
+    }
+
+    [TestMethod, OnTargets]
     public async Task A_branch_that_lost_a_deadlock_cannot_be_prepared_and_the_session_recovers(Target target)
     {
         await using var db = await target.ClientAsync();

@@ -17,6 +17,7 @@ internal sealed class OpenTransaction : IAsyncDisposable
     private readonly Command[] _rollback;
     private readonly Command _begin;
     private readonly Command? _prelude;
+    private SessionBaseline? _baseline;
     private int? _transactionsEnded;
     private bool _hasBegun;
     private bool _turnedAutoCommitOff;
@@ -108,6 +109,11 @@ internal sealed class OpenTransaction : IAsyncDisposable
         await RunAsync(prepare, cancellationToken).ConfigureAwait(false);
         IsPrepared = true;
 
+        // Without a baseline a connection is replaced, never reset: MariaDB's reset would leave InnoDB stuck with the branch.
+        Connection connection = _session.Lease.Connection;
+        if (connection.State.InTransaction)
+            (_baseline, connection.Baseline) = (connection.Baseline, null);
+
         // MySQL refuses to decide a detached branch while autocommit is off.
         await RestoreAutoCommitAsync().ConfigureAwait(false);
     }
@@ -120,6 +126,7 @@ internal sealed class OpenTransaction : IAsyncDisposable
             AskInterceptors();
 
         await RunAsync(commit, cancellationToken).ConfigureAwait(false);
+        _session.Lease.Connection.Baseline ??= _baseline;
         if (TryEnd())
         {
             await RestoreAutoCommitAsync().ConfigureAwait(false);
@@ -158,7 +165,7 @@ internal sealed class OpenTransaction : IAsyncDisposable
             await (IsPrepared ? DetachAsync() : RollbackAsync(CancellationToken.None)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
-    // While a connection holds a prepared branch it can do nothing else, and no other can decide the branch. A reset parts them.
+    // While a connection holds a prepared branch it can do nothing else, and no other can decide the branch.
     private async Task DetachAsync()
     {
         Connection connection = _session.Lease.Connection;
@@ -166,15 +173,8 @@ internal sealed class OpenTransaction : IAsyncDisposable
         if (!connection.State.InTransaction)
             return;
 
-        try
-        {
-            await _session.Lease.ResetAsync(CancellationToken.None).ConfigureAwait(false);
-        }
-        catch (ObjectDisposedException)
-        {
-            await connection.RunAsync(ControlCommand.Reset, CancellationToken.None).ConfigureAwait(false);
-            await connection.CloseAsync().ConfigureAwait(false);
-        }
+        await connection.CloseAsync().ConfigureAwait(false);
+        await _session.Lease.ResetAsync(CancellationToken.None).ConfigureAwait(false);
     }
 
     private void AskInterceptors()
@@ -199,7 +199,9 @@ internal sealed class OpenTransaction : IAsyncDisposable
         Task restored = RestoreAutoCommitAsync();
         try
         {
-            return await steps[^1].ConfigureAwait(false);
+            ExecuteResult result = await steps[^1].ConfigureAwait(false);
+            connection.Baseline ??= _baseline;
+            return result;
         }
         catch (Exception) when (!connection.IsOpen && !IsPrepared)
         {
@@ -219,7 +221,7 @@ internal sealed class OpenTransaction : IAsyncDisposable
             return;
         var request = new Request(AutoCommitOn) { Guard = static (_, state) => state.InTransaction ? new InvalidOperationException() : null };
         _session.Lease.Connection.Post(request);
-        await ((Task)request.Feed.ReadAsync().AsTask()).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await request.Feed.OutcomeAsync().ConfigureAwait(false);
     }
 
     private void Announce(bool committed)
@@ -258,7 +260,7 @@ internal sealed class OpenTransaction : IAsyncDisposable
             + "commit the work before them. Roll back or dispose the transaction before using the session again.");
     }
 
-    /// <summary>A rollback that must not touch a transaction of the caller's own, which made this one's BEGIN be refused.</summary>
+    /// <summary>A rollback that must not touch what made the BEGIN fail: a transaction of the caller's own, or an XA branch of the same id.</summary>
     private sealed class IfBegun(OpenTransaction transaction, Command rollback) : Command
     {
         public Command Inner => rollback;
@@ -267,6 +269,6 @@ internal sealed class OpenTransaction : IAsyncDisposable
 
         public override bool IsHousekeeping => true;
 
-        public override Exchange Begin(WireProtocol protocol, IResultSink sink) => (transaction._hasBegun ? rollback : ControlCommand.Fence).Begin(protocol, sink);
+        public override Exchange Begin(WireProtocol protocol, IResultSink sink) => (transaction._hasBegun && protocol.State.InTransaction ? rollback : ControlCommand.Fence).Begin(protocol, sink);
     }
 }

@@ -13,7 +13,7 @@ internal sealed partial class XaStatements(Xid xid)
 
     public Command End => Make("END", SqlTraits.None);
 
-    public Command Prepare => Make("PREPARE", Decides);
+    public Command Prepare => Make("PREPARE", Decides | SqlTraits.PreparesXa);
 
     public Command Commit => Make("COMMIT", Decides);
 

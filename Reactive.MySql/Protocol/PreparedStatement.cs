@@ -15,6 +15,9 @@ internal sealed class PreparedStatement(uint id, string? database, string text, 
 
     public long LastUse { get; set; }
 
+    /// <summary>The parameters that the server will store as text, where it says so.</summary>
+    public List<int>? TextParameters { get; set; }
+
     /// <summary>
     /// Whether it can run with these types, which it then keeps. MySQL converts later values to the types it saw first,
     /// so that the string 007 would be stored as 7 by a statement first run with a number.

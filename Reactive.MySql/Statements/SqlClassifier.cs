@@ -155,7 +155,7 @@ internal static class SqlClassifier
         : action.Is(text, "END") ? SqlTraits.Rollback
         : action.Is(text, "ROLLBACK") ? SqlTraits.Rollback | SqlTraits.EndsTransaction
         : action.Is(text, "RECOVER") ? SqlTraits.None
-        : SqlTraits.EndsTransaction | SqlTraits.MayWrite | SqlTraits.MayCommit);
+        : SqlTraits.EndsTransaction | SqlTraits.MayWrite | SqlTraits.MayCommit | (action.Is(text, "PREPARE") ? SqlTraits.PreparesXa : 0));
 
     private static SqlTraits Chained(ReadOnlySpan<char> text, SqlLexer lexer) =>
         Mentions(text, lexer, "CHAIN") && !Mentions(text, lexer, "NO", 3) ? SqlTraits.OpensTransaction : SqlTraits.None;

@@ -50,4 +50,7 @@ internal enum SqlTraits
 
     /// <summary>It has ON DUPLICATE KEY UPDATE.</summary>
     Upsert = 1 << 20,
+
+    /// <summary>XA PREPARE.</summary>
+    PreparesXa = 1 << 21,
 }

@@ -200,10 +200,7 @@ internal sealed class BatchRunner(SessionLoan loan, CancellationToken cancellati
 
     private async Task<bool> EndsTheBatchAsync(Request failed)
     {
-        // The feed still has the error as it was before any interceptor.
-        Task reread = RereadAsync();
-        await reread.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        Exception? cause = reread.Exception?.InnerException;
+        Exception? cause = await failed.Feed.OutcomeAsync().ConfigureAwait(false);
         if (failed.IsAborted)
         {
             _fateOfTheRest = new MySqlOutcomeUnknownException(
@@ -223,8 +220,6 @@ internal sealed class BatchRunner(SessionLoan loan, CancellationToken cancellati
 
         _fateOfTheRest = SessionLease.RefuseAfterFailure(State);
         return _fateOfTheRest is not null;
-
-        async Task RereadAsync() => await failed.Feed.ReadAsync().ConfigureAwait(false);
     }
 
     private void Fail(Exception error, int statements, bool stops)

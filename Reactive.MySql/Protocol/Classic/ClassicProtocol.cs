@@ -11,6 +11,7 @@ internal sealed class ClassicProtocol : WireProtocol
     // Uses up a kill that arrived too late for its statement, on servers that would keep it for the next one.
     private static readonly StatementCommand AbsorbKill = StatementCommand.Housekeeping($"DO SLEEP(0)");
 
+    private bool _holdsPreparedXa;
     private bool _wasKilled;
     private bool _settingsUnknown;
 
@@ -64,6 +65,10 @@ internal sealed class ClassicProtocol : WireProtocol
 
     public override Exchange Reset(IResultSink sink)
     {
+        // MariaDB would report success, and then fail every InnoDB write on this connection.
+        if (_holdsPreparedXa && State.Server.IsMariaDb)
+            throw new InvalidOperationException("MariaDB cannot reset a session that holds a prepared XA transaction. Decide it, or dispose the session.");
+
         Prepared.Forget();
         State.OnReset();
         return new SimpleExchange(this, CommandCode.ResetConnection, sink);
@@ -84,7 +89,8 @@ internal sealed class ClassicProtocol : WireProtocol
                 yield return "session_track_gtids = OWN_GTID";
         }
 
-        ValueContext values = State.Values;
+        // State.Values will not do: MariaDB reports its own defaults at login.
+        ValueContext values = CharacterSetOptions.InitialContext(Options);
         string collation = Options.ConnectionCollation is { } name ? $" COLLATE {Identifier.Quote(name)}" : "";
         yield return $"NAMES {values.ClientCharacterSet.Name}{collation}";
         if (values.ResultCharacterSet != values.ClientCharacterSet)
@@ -100,6 +106,7 @@ internal sealed class ClassicProtocol : WireProtocol
         State.HasLeftovers |= StatusPackets.SawStateChange && !command.IsHousekeeping;
         StatusPackets.SawStateChange = false;
         State.OnFinished(command, error);
+        _holdsPreparedXa = State.InTransaction && (_holdsPreparedXa || command.Traits.HasFlag(SqlTraits.PreparesXa));
         if (command.IsHousekeeping)
             return;
 

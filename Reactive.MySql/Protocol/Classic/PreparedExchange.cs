@@ -13,6 +13,7 @@ internal sealed class PreparedExchange(ClassicProtocol protocol, Statement state
     private PreparedStatement? _prepared;
     private bool _isCached;
     private int _definitionsToSkip;
+    private int _parametersRead;
     private LongData? _longData;
     private TextQueryExchange? _fallback;
 
@@ -63,6 +64,10 @@ internal sealed class PreparedExchange(ClassicProtocol protocol, Statement state
             return ReadPrepareReply(message);
         if (_stage != Stage.SkippingDefinitions)
             protocol.OnUnsolicited(message);
+
+        if (_parametersRead < statement.Arguments.Length && FractionalTimes.IsStoredAsText(message, statement.Traits, protocol.State.Server))
+            (_prepared!.TextParameters ??= []).Add(_parametersRead);
+        _parametersRead++;
 
         // Columns are taken from each execution's reply, since these go stale when a table is altered.
         return SkipDefinitions(_definitionsToSkip - 1);
@@ -157,7 +162,10 @@ internal sealed class PreparedExchange(ClassicProtocol protocol, Statement state
         output.WriteUInt32(1); // Iterations.
         if (sendsCount)
             output.WriteLengthEncoded(count);
-        ParameterBlock.Write(output, protocol, statement.Arguments, attributes);
+        BoundValue[] arguments = _prepared.TextParameters is not { } textParameters
+            ? statement.Arguments
+            : FractionalTimes.Protect(statement.Arguments, textParameters, protocol.State.Values);
+        ParameterBlock.Write(output, protocol, arguments, attributes);
         protocol.Framing.End(output, protocol.State.Server.MaxAllowedPacket);
         _stage = Stage.AwaitingResults;
         if (UsesCursor)
