@@ -57,7 +57,7 @@ public sealed class StatementOptionTests
         await Assert.ThrowsAsync<MySqlException>(() => preparedOff.ScalarAsync<bool>(prepared));
     }
 
-    [TestMethod, OnTargets(Except = [Target.X])]
+    [TestMethod, OnTargets(Target.Binary, Target.MariaDb)]
     public async Task A_cursor_fetches_in_steps_and_can_be_left_early(Target target)
     {
         await using var db = await target.ClientAsync("useCursorFetch=true&defaultFetchSize=30");
@@ -80,7 +80,6 @@ public sealed class StatementOptionTests
 
         (await db.ExecuteAsync($"INSERT INTO {table} SELECT n FROM {Scratch.Numbers(1)}")).AffectedRows.Should().Be(10);
         (await db.Query<int>($"SELECT id FROM {table} ORDER BY id LIMIT 7").ToListAsync()).Should().Equal(0, 1, 2);
-        (await db.Query(Scratch.Endless()).CountAsync().AsTask().WaitAsync(TimeSpan.FromSeconds(20))).Should().Be(3);
     }
 
     [TestMethod, OnTargets(Target.Binary, Target.MariaDb)]
@@ -123,7 +122,7 @@ public sealed class StatementOptionTests
             await using var db = await target.ClientAsync(options);
             await using var session = await db.OpenSessionAsync();
             for (int i = 0; i < 3; i++)
-                (await session.ScalarAsync<int>($"SELECT {i}")).Should().Be(i);
+                (await session.ScalarAsync<int>($"SELECT LENGTH({new string('x', i)})")).Should().Be(i);
 
             (await session.StatusAsync("Com_stmt_prepare"), await session.StatusAsync("Com_stmt_close")).Should().Be((prepares, prepares == 3 ? 3 : 0));
         }

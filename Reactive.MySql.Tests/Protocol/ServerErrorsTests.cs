@@ -47,6 +47,16 @@ public sealed class ServerErrorsTests
         (locked.Code, locked.IsTransient).Should().Be((MySqlErrorCode.LockWaitTimeout, true));
     }
 
+    [TestMethod, OnTargets(Target.Binary, Target.MariaDb)]
+    public async Task Paranoid_hides_the_SQL_that_a_syntax_error_quotes(Target target)
+    {
+        await using var db = await target.ClientAsync("paranoid=true");
+
+        var error = await Assert.ThrowsAsync<MySqlException>(() => db.ExecuteAsync($"SELECT FROM\n{"secret"}"));
+
+        error.Message.Should().Contain("near (hidden)").And.NotContain("secret");
+    }
+
     [TestMethod]
     public void A_missing_SQLSTATE_comes_from_the_number()
     {

@@ -1,8 +1,13 @@
+using System.Text.RegularExpressions;
+
 namespace Reactive.MySql.Protocol;
 
 /// <summary>Chooses the exception type for an error that the server sent.</summary>
-internal static class ServerErrors
+internal static partial class ServerErrors
 {
+    /// <summary>For <c>paranoid</c>: the server's message without the account, host or SQL that it quotes.</summary>
+    public static string Redact(string message) => Revealing().Replace(message, "(hidden)");
+
     public static MySqlException Create(int number, string? sqlState, string message)
     {
         // X Protocol reports HY000 for many errors that have a more exact state.
@@ -25,4 +30,7 @@ internal static class ServerErrors
             _ => new MySqlException(message, number, state),
         };
     }
+
+    [GeneratedRegex("(?<=user ).*@'[^']*'|(?<=^(Host|User) )'.*'|(?<= near )'.*'", RegexOptions.Singleline)]
+    private static partial Regex Revealing();
 }

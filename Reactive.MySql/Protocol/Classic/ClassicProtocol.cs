@@ -89,6 +89,10 @@ internal sealed class ClassicProtocol : WireProtocol
                 yield return "session_track_gtids = OWN_GTID";
         }
 
+        // MariaDB forgets at a reset that the client is interactive.
+        if (Has(Capabilities.Interactive))
+            yield return "wait_timeout = @@interactive_timeout";
+
         // State.Values will not do: MariaDB reports its own defaults at login.
         ValueContext values = CharacterSetOptions.InitialContext(Options);
         string collation = Options.ConnectionCollation is { } name ? $" COLLATE {Identifier.Quote(name)}" : "";

@@ -35,7 +35,8 @@ internal sealed class StatusPackets(ClassicProtocol protocol)
 
         // An error sent in place of the greeting has no SQLSTATE.
         string? state = reader.Rest is [(byte)'#', _, _, _, _, _, ..] ? Encoding.ASCII.GetString(reader.ReadBytes(6)[1..]) : null;
-        return ServerErrors.Create(number, state, MessageEncoding.GetString(reader.Rest));
+        string text = MessageEncoding.GetString(reader.Rest);
+        return ServerErrors.Create(number, state, protocol.Options.Paranoid ? ServerErrors.Redact(text) : text);
     }
 
     /// <summary>Reads the packet that ends a run of columns or rows.</summary>
