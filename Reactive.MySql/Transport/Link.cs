@@ -110,22 +110,35 @@ internal sealed class Link : IDisposable
             PipeWriter.Create(Stream, new StreamPipeWriterOptions(minimumBufferSize: SegmentSize, leaveOpen: true)));
     }
 
-    /// <summary>Closes at once. Pending reads and writes complete, are canceled or throw.</summary>
+    /// <summary>Closes at once and never throws. Pending reads and writes complete, are canceled or throw.</summary>
     public void Dispose()
     {
         if (Interlocked.Exchange(ref _disposed, 1) != 0)
             return;
 
         (_pipe as SocketConnection)?.Dispose();
-        _transport.Dispose();
+        Quietly(_transport.Dispose);
         if (Stream != _transport)
-            Stream.Dispose();
+            Quietly(Stream.Dispose);
 
         if (_socket is null && _pipe is not null)
         {
             // Not every stream ends its pending calls when it is disposed.
-            _pipe.Input.CancelPendingRead();
-            _pipe.Output.CancelPendingFlush();
+            Quietly(_pipe.Input.CancelPendingRead);
+            Quietly(_pipe.Output.CancelPendingFlush);
+        }
+    }
+
+    // A pipe end that has just completed throws, and so may the application's stream. Callers still have to be released.
+    private static void Quietly(Action step)
+    {
+        try
+        {
+            step();
+        }
+        catch (Exception)
+        {
+            // The link is being given up either way.
         }
     }
 
