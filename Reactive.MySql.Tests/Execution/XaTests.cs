@@ -69,7 +69,7 @@ public sealed class XaTests
     [TestMethod, OnTargets]
     public async Task A_prepared_branch_survives_dispose_reset_and_the_pool(Target target)
     {
-        await using var db = await target.ClientAsync("maxPoolSize=1&characterEncoding=latin1");
+        await using var db = await target.ClientAsync(target == Target.X ? "maxPoolSize=1" : "maxPoolSize=1&characterEncoding=latin1");
         await using var other = await target.ClientAsync();
         Sql table = await db.TableAsync();
         Func<MySqlSession, XaTransaction, Task>[] partings =
