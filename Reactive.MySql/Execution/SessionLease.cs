@@ -32,6 +32,9 @@ internal sealed class SessionLease(ClientContext context, Access access, MySqlHo
 
     public OpenTransaction? Transaction { get; private set; }
 
+    /// <summary>Set between the statements of one ADO.NET command. They may rely on LAST_INSERT_ID(), and so must not change connection.</summary>
+    public bool IsPinned { get; set; }
+
     /// <summary>Made on first use, since most sessions are never observed. One that is reconnects at once; the others on their next call.</summary>
     public StatusTracker State
     {
@@ -87,7 +90,7 @@ internal sealed class SessionLease(ClientContext context, Access access, MySqlHo
         lock (_gate)
         {
             // A refused write moves only if that loses nothing and no later call has overtaken it.
-            runsAgain &= !_isDisposed && connection == Connection
+            runsAgain &= !_isDisposed && !IsPinned && connection == Connection
                 && (request.CanMove || (_calls.Posted == 1 && request.Guard == OutsideTransaction && _mover.MayLeave(connection)));
             _transactionWasSent |= request.Guard == Transaction?.Guard && !request.CanMove;
             _losses.OnFinished(request, connection, error);
@@ -274,6 +277,8 @@ internal sealed class SessionLease(ClientContext context, Access access, MySqlHo
             return true;
         else if (isOpen)
             return PrepareOrPost(request, connection);
+        else if (IsPinned)
+            _calls.Take().Feed.Complete(_losses.CopyOfCause().Explain("The command's earlier statements have run, and the rest have not."));
         else if (mayReconnect)
             return Reconnect();
         else
@@ -285,7 +290,7 @@ internal sealed class SessionLease(ClientContext context, Access access, MySqlHo
     {
         // The driver's own commands belong with the call before them, unless they open a transaction.
         bool opensTransaction = request.Guard != OutsideTransaction && !_transactionWasSent;
-        bool isAtRest = _calls.Posted == 0 && !connection.State.InTransaction && (opensTransaction || request.Guard == OutsideTransaction);
+        bool isAtRest = !IsPinned && _calls.Posted == 0 && !connection.State.InTransaction && (opensTransaction || request.Guard == OutsideTransaction);
         if (request != _preparedFor && !_isDisposed && (opensTransaction || !request.Command.IsHousekeeping || request.Command.Traits.HasFlag(SqlTraits.EndsTransaction))
             && _mover.MustPrepare(request.Command, connection, isAtRest))
         {
