@@ -45,7 +45,12 @@ internal sealed class ActiveRequest(Request request, RowBatchBuilder rows) : IRe
     public void AddRow(ReadOnlySpan<byte> row)
     {
         if (_rowsWanted == 0)
+        {
+            if (request is { MaxRows: > 0, Delivery: not RowDelivery.Discard, IsAborted: false, OnlyReads: true })
+                EndAtMaxRows();
             return;
+        }
+
         _rowsWanted--;
         rows.Add(row);
         if (rows.IsFull)
@@ -100,4 +105,11 @@ internal sealed class ActiveRequest(Request request, RowBatchBuilder rows) : IRe
     }
 
     public void StopUpload() => _upload?.Dispose();
+
+    private void EndAtMaxRows()
+    {
+        Flush(default(ExecuteResult));
+        request.Feed.CompleteEarly();
+        ThreadPool.UnsafeQueueUserWorkItem(static connection => connection.OnAbandoned(), request.Connection!, preferLocal: false);
+    }
 }

@@ -28,7 +28,7 @@ internal sealed class Killer(ConnectionFactory factory)
             if (_spare.State.Server.Identity != target.Identity)
                 return;
             if (confirm())
-                await _spare.RunAsync($"KILL QUERY {target.ConnectionId}", cancellationToken).ConfigureAwait(false);
+                await SendKillAsync(_spare, target.ConnectionId, cancellationToken).ConfigureAwait(false);
             isReusable = true;
         }
         finally
@@ -40,6 +40,26 @@ internal sealed class Killer(ConnectionFactory factory)
             }
 
             _turn.Release();
+        }
+    }
+
+    private static async Task SendKillAsync(Connection spare, long id, CancellationToken cancellationToken)
+    {
+        if (spare.Protocol.Options.Protocol != MySqlProtocol.X)
+        {
+            await spare.RunAsync($"KILL QUERY {id}", cancellationToken).ConfigureAwait(false);
+            return;
+        }
+
+        // A KILL breaks an idle X session, and the server is idle as soon as the last row is in its socket buffer. So it looks first.
+        Task aimed = spare.RunAsync($"SET @target = (SELECT id FROM information_schema.processlist WHERE id = {id} AND command <> 'Sleep')", cancellationToken);
+        try
+        {
+            await Task.WhenAll(aimed, spare.RunAsync($"KILL QUERY @target", cancellationToken)).ConfigureAwait(false);
+        }
+        catch (MySqlException error) when (error.Code == MySqlErrorCode.UnknownThread)
+        {
+            // The statement has ended by itself.
         }
     }
 }

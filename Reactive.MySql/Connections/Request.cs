@@ -1,4 +1,5 @@
 using Reactive.MySql.Protocol;
+using Reactive.MySql.Statements;
 
 namespace Reactive.MySql.Connections;
 
@@ -53,6 +54,9 @@ internal sealed class Request(Command command, RowDelivery delivery = RowDeliver
     public bool MissedIndex { get; set; }
 
     public bool IsAborted => Feed.IsAborted;
+
+    /// <summary>Whether stopping it early can undo nothing.</summary>
+    public bool OnlyReads => (command.Traits & (SqlTraits.MayWrite | SqlTraits.Barrier)) == 0;
 
     public bool IsStream => delivery >= RowDelivery.Stream;
 

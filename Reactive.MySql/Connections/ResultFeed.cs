@@ -38,7 +38,8 @@ internal sealed class ResultFeed : IValueTaskSource<ResultChunk?>
             }
         }
 
-        return new ValueTask<ResultChunk?>(Take());
+        ResultChunk? chunk = Take();
+        return chunk is null && _error is not null ? ValueTask.FromException<ResultChunk?>(_error) : new ValueTask<ResultChunk?>(chunk);
     }
 
     /// <summary>Queues a chunk without waking the consumer, so that one socket read wakes it once.</summary>
@@ -91,6 +92,13 @@ internal sealed class ResultFeed : IValueTaskSource<ResultChunk?>
         Wake();
     }
 
+    /// <summary>The caller has all that it wants: it reads what is queued, and the rest of the result counts as abandoned.</summary>
+    public void CompleteEarly()
+    {
+        Complete(null);
+        _isAborted = true;
+    }
+
     /// <summary>Drops whatever is unread; the consumer gets <paramref name="reason"/> in its place.</summary>
     /// <returns>Whether the request was still running.</returns>
     public bool Abort(Exception? reason)
@@ -100,7 +108,7 @@ internal sealed class ResultFeed : IValueTaskSource<ResultChunk?>
         lock (this)
         {
             // Once nothing is left to drop, the true outcome is worth more to the caller than a late cancellation.
-            if (_isAborted || (_isComplete && _first is null))
+            if (_isComplete && _first is null)
                 return false;
             (wasRunning, unread) = (!_isComplete, _first);
             (_isAborted, _isComplete, _error, _first, _last, BufferedBytes) = (true, true, reason, null, null, 0);
@@ -115,7 +123,10 @@ internal sealed class ResultFeed : IValueTaskSource<ResultChunk?>
     ResultChunk? IValueTaskSource<ResultChunk?>.GetResult(short token)
     {
         _wake.GetResult(token);
-        return Take();
+        ResultChunk? chunk = Take();
+        if (chunk is null && _error is not null)
+            ExceptionDispatchInfo.Throw(_error);
+        return chunk;
     }
 
     ValueTaskSourceStatus IValueTaskSource<ResultChunk?>.GetStatus(short token) => _wake.GetStatus(token);
@@ -141,8 +152,6 @@ internal sealed class ResultFeed : IValueTaskSource<ResultChunk?>
         }
 
         onDrained?.Invoke();
-        if (chunk is null && _error is not null)
-            ExceptionDispatchInfo.Throw(_error);
         return chunk;
     }
 }

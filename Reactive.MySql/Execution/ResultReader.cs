@@ -43,7 +43,7 @@ internal sealed class ResultReader : IDisposable
     public ExecuteResult Total => Request.Total;
 
     /// <summary>Whether stopping it early can undo nothing.</summary>
-    public bool OnlyReads => (Request.Command.Traits & (SqlTraits.MayWrite | SqlTraits.Barrier)) == 0;
+    public bool OnlyReads => Request.OnlyReads;
 
     public bool IsSingleCall => (Request.Command.Traits & (SqlTraits.Call | SqlTraits.SeveralStatements)) == SqlTraits.Call;
 
@@ -55,7 +55,7 @@ internal sealed class ResultReader : IDisposable
         try
         {
             Statement statement = SqlBinder.Bind(hooks?.BeforeStatement(sql) ?? sql);
-            if ((statement.Traits & SqlTraits.LocalFile) != 0 && statement.Settings?.LocalData is null)
+            if ((statement.Traits & SqlTraits.LocalFile) != 0 && statement.Settings?.LocalData is null && executor.Context.Options.Protocol != MySqlProtocol.X)
                 statement = LocalFiles.Attach(statement, executor.Context.Options);
             if (SqlDisplay.HoldsCredentials(statement))
                 hooks ??= new ExecutionHooks(executor);

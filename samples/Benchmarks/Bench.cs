@@ -10,7 +10,9 @@ internal sealed class Bench : IAsyncDisposable
 
     private readonly MySqlOptions _options;
 
-    private Bench(MySqlOptions options, int rounds) => (_options, Rounds, Admin) = (options, rounds, MySqlClient.Create(options));
+    private Bench(MySqlOptions options, int xPort, int rounds) => (_options, XPort, Rounds, Admin) = (options, xPort, rounds, MySqlClient.Create(options));
+
+    public int XPort { get; }
 
     public int Rounds { get; }
 
@@ -18,9 +20,9 @@ internal sealed class Bench : IAsyncDisposable
 
     public MySqlHost Host => _options.Hosts[0];
 
-    public static async Task<Bench> CreateAsync(MySqlOptions server, int rounds)
+    public static async Task<Bench> CreateAsync(MySqlOptions server, int xPort, int rounds)
     {
-        var bench = new Bench(server with { Database = $"bench_{Guid.NewGuid():N}", CreateDatabaseIfNotExist = true }, rounds);
+        var bench = new Bench(server with { Database = $"bench_{Guid.NewGuid():N}", CreateDatabaseIfNotExist = true }, xPort, rounds);
         Console.WriteLine($"MySQL {await bench.Admin.ScalarAsync<string>($"SELECT VERSION()")}, {RuntimeInformation.FrameworkDescription}, "
             + $"{Environment.ProcessorCount} cores, {rounds} rounds. Filling {bench._options.Database}, which is dropped at the end.");
         await bench.Admin.ExecuteAsync(Sql.Raw($"CREATE TABLE readings ({Reading.Definition})"));

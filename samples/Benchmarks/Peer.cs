@@ -5,9 +5,12 @@ namespace Benchmarks;
 /// <summary>The ADO.NET providers that take part, each used as its own documentation advises: a pooled connection for each query.</summary>
 internal sealed record Peer(string Name, Func<DbConnection> Connect, bool Prepares)
 {
+    public const string Ours = "Our ADO.NET reader";
     public const string Default = "MySqlConnector";
     public const string Tuned = "MySqlConnector, tuned";
     public const string Oracle = "MySql.Data";
+
+    public static Peer OurProvider(string connectionString) => new(Ours, () => new Reactive.MySql.Data.MySqlConnection(connectionString), Prepares: false);
 
     public static Peer ConnectorDefault(string connectionString) => new(Default, () => new MySqlConnector.MySqlConnection(connectionString), Prepares: false);
 

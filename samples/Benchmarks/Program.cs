@@ -23,7 +23,7 @@ for (int i = 0; i < args.Length; i++)
 (string Name, Func<Bench, Task> Run)[] suites =
 [
     ("scan", ScanSuite.LiveAsync), ("replay", ScanSuite.ReplayedAsync), ("point", PointSuite.OneCallerAsync), ("concurrent", PointSuite.ManyCallersAsync),
-    ("scale", ScaleSuite.RunAsync),
+    ("x", XSuite.RunAsync), ("batch", WriteSuite.BatchAsync), ("bulk", WriteSuite.BulkAsync), ("scale", ScaleSuite.RunAsync),
 ];
 if (only.Except(suites.Select(suite => suite.Name)).Any())
     return Fail($"--only takes {string.Join(", ", suites.Select(suite => suite.Name))}.");
@@ -33,7 +33,7 @@ try
     await using SandboxServer? sandbox = url is null
         ? await SandboxServer.StartMySqlAsync(new SandboxOptions { Arguments = ["--innodb-buffer-pool-size=1G", "--innodb-redo-log-capacity=1G"] })
         : null;
-    await using Bench bench = await Bench.CreateAsync(MySqlOptions.Parse(sandbox?.Url ?? url!), rounds);
+    await using Bench bench = await Bench.CreateAsync(MySqlOptions.Parse(sandbox?.Url ?? url!), sandbox?.XPort ?? 33060, rounds);
     foreach ((_, Func<Bench, Task> run) in suites.Where(suite => only.Length == 0 || only.Contains(suite.Name)))
         await run(bench);
     return 0;

@@ -36,7 +36,7 @@ internal static class ScanSuite
         using var relay = ReplayRelay.Start(bench.Host);
         await using var db = MySqlClient.Create(bench.Options(tls: false, relay.Host));
         await Start("Scan of 1M rows, replayed from memory", bench, db, bench.ConnectionString(tls: false, host: relay.Host))
-            .RunAsync((Query, Peer.Tuned), (Query, Peer.Default), (Observe, Query));
+            .RunAsync((Query, Peer.Tuned), (Query, Peer.Default), (Peer.Ours, Peer.Tuned), (Observe, Query));
     }
 
     public static async Task<long> SumAsync(MySqlClient db, Sql sql)
@@ -50,6 +50,7 @@ internal static class ScanSuite
     private static Contest Start(string title, Bench bench, MySqlClient db, string connectionString) => new Contest(title, Bench.Rows, bench.Rounds)
         .Add(Query, () => SumAsync(db, Sql.Raw(Text)))
         .Add(Observe, async () => await db.Observe<Reading>(Sql.Raw(Text)).Aggregate(0L, (sum, reading) => sum + reading.Checksum))
+        .Add(Peer.Ours, () => Peer.OurProvider(connectionString).ReadAsync(Text))
         .Add(Peer.Default, () => Peer.ConnectorDefault(connectionString).ReadAsync(Text))
         .Add(Peer.Tuned, () => Peer.ConnectorTuned(connectionString).ReadAsync(Text));
 }
