@@ -142,6 +142,19 @@ public sealed class ReplicationTests
     }
 
     [TestMethod]
+    public async Task A_write_that_died_with_a_removed_source_is_not_waited_for()
+    {
+        await using var hosts = ProxiedHosts.Of(Target.Binary, await Target.Binary.ServerAsync(), _mySql.Source, _mySql.Replica);
+        await using var db = hosts.Client("readYourWrites=true", MySqlTopology.Replication);
+        await db.TableAsync();
+
+        db.PromoteHost(hosts.Host('B'));
+        await db.RemoveHostAsync(hosts.Host('A'));
+
+        (await db.ReadOnly.HostAsync()).Should().Be("C");
+    }
+
+    [TestMethod]
     public async Task ReadYourWrites_without_GTIDs_is_an_error()
     {
         await using var server = await SandboxServer.StartMySqlAsync(new() { Arguments = ["--gtid-mode=OFF"] });

@@ -126,8 +126,11 @@ internal sealed class SessionMover(ClientContext context, Access access, MySqlHo
         if (Router.Pins?.HostFor(command) is { } pinned)
             return await ConnectAsync(pinned, connection.State, Options.MaxReconnects, cancellationToken).ConfigureAwait(false);
 
-        // Sessions that each hold a connection while waiting for another could wait for each other.
         HostNode? next = Router.Pick(access);
+        if (next is null && Router.Hosts.Find(connection.Factory.Host) is { IsDown: true })
+            return null;
+
+        // Sessions that each hold a connection while waiting for another could wait for each other.
         if (next is { Pool.HasRoom: false } && next.Pool.IsRetired(connection))
             connection.Abort(null);
         if (next is { Pool.HasRoom: false } || (next?.Host == connection.Factory.Host && Router.Serves(access, connection)))
@@ -139,7 +142,7 @@ internal sealed class SessionMover(ClientContext context, Access access, MySqlHo
         {
             return await ConnectAsync(next?.Host, connection.State, retries: 0, deadline.Token).ConfigureAwait(false);
         }
-        catch (Exception error) when (error is MySqlException or OperationCanceledException)
+        catch (Exception error) when (error is MySqlException or OperationCanceledException or ObjectDisposedException)
         {
             return null;
         }

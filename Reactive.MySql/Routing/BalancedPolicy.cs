@@ -1,3 +1,5 @@
+using Reactive.MySql.Connections;
+
 namespace Reactive.MySql.Routing;
 
 /// <summary>Spreads writes over the sources and reads over the replicas. Plain load balancing is the case without replicas.</summary>
@@ -40,7 +42,7 @@ internal sealed class BalancedPolicy(HostSet hosts) : RoutingPolicy(hosts)
         !_hasStarted || (access == Access.ReadOnly && (ReadsMayUseSource || Replicas.Length == 0)) ? Hosts.Nodes
         : access == Access.ReadOnly ? Replicas : Sources;
 
-    public override void OnDemoted(HostNode node, Connections.Connection connection)
+    public override void OnDemoted(HostNode node, Connection connection)
     {
         node.IsReadOnly = Sources.Length > 1;
         base.OnDemoted(node, connection);

@@ -139,7 +139,7 @@ internal sealed class GroupPolicy(HostSet hosts) : RoutingPolicy(hosts)
 
     private void AskAll()
     {
-        foreach (HostNode node in Hosts.Nodes.Where(node => !node.IsRefusing))
+        foreach (HostNode node in Hosts.Nodes.Where(node => node.IsUp || (_primary is null && !node.IsRefusing)))
             node.Monitor.Hurry(Backoff.Round / 2);
     }
 }

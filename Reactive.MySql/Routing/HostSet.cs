@@ -93,7 +93,7 @@ internal sealed class HostSet : IAsyncDisposable
             ObjectDisposedException.ThrowIf(IsDisposed, typeof(MySqlClient));
             if (Find(host) is not null)
                 throw new ArgumentException($"{host} is already one of the client's hosts.", nameof(host));
-            (Options with { Hosts = [.. _nodes.Select(node => node.Host).Where(known => !Options.DiscoverTopology), host] }).Validate();
+            (Options with { Hosts = [.. Options.Hosts, host] }).Validate();
 
             int place = Array.FindIndex(_nodes, node => node.Host.Priority < host.Priority);
             _nodes = place < 0 ? [.. _nodes, CreateNode(host)] : [.. _nodes[..place], CreateNode(host), .. _nodes[place..]];

@@ -26,7 +26,8 @@ internal sealed class OutcomeReview(HostSet hosts, WriteTracker? writes, XaPins?
     /// <returns>Whether the server certainly did not run the request, and it is worth another try.</returns>
     public bool MayRunAgain(Request request, Connection connection, Access access, ref Exception? error)
     {
-        writes?.Record(request, connection, error);
+        if (access == Access.ReadWrite)
+            writes?.Record(request, connection, error);
         pins?.Record(request.Command, connection.Factory.Host, error);
         if (error is null)
         {

@@ -12,25 +12,32 @@ internal sealed class WriteTracker(MySqlOptions options)
     private readonly Lock _gate = new();
 
     // One server numbers its commits in order, and replicas keep that order, so the highest of each series stands for all.
-    private readonly Dictionary<(MySqlHost? Writer, string Series), (ulong Number, string Gtid)> _last = [];
+    private readonly Dictionary<(MySqlHost? Writer, string Series), (ulong Number, string Gtid, MySqlHost Writer)> _last = [];
     private readonly Dictionary<MySqlHost, long> _unreported = [];
     private long _writes;
+    private bool _serverReports;
 
     public bool IsBehind(Connection connection) => connection.State.WritesSeen < Volatile.Read(ref _writes);
 
     /// <summary>Notes what a finished request has committed. It runs on the actor, before the caller hears of the result.</summary>
     public void Record(Request request, Connection connection, Exception? error)
     {
-        if ((request.Command.Traits & MayStore) == 0 || request.CanMove)
+        SqlTraits traits = request.Command.Traits;
+        if ((traits & MayStore) == 0 || request.CanMove)
             return;
         lock (_gate)
         {
             // The X Protocol reports no GTIDs, and an error packet hides those of a procedure that committed before it failed.
-            bool isHidden = error is not null && connection.IsOpen && (request.Command.Traits & (SqlTraits.Call | SqlTraits.SeveralStatements)) != 0;
+            bool isHidden = error is not null && connection.IsOpen && (traits & (SqlTraits.Call | SqlTraits.SeveralStatements)) != 0;
             if (connection.State.LastGtid is { } gtids && !isHidden)
+            {
+                _serverReports = true;
                 _writes += Merge(connection.Factory.Host, gtids, connection.State.Server.IsMariaDb) ? 1 : 0;
-            else if (isHidden || (error is null && !connection.State.InTransaction))
+            }
+            else if (isHidden || (!_serverReports && error is null && (!connection.State.InTransaction || traits.HasFlag(SqlTraits.MayCommit))))
+            {
                 _unreported[connection.Factory.Host] = ++_writes;
+            }
         }
     }
 
@@ -41,7 +48,17 @@ internal sealed class WriteTracker(MySqlOptions options)
         KeyValuePair<MySqlHost, long>[] unreported;
         long count;
         lock (_gate)
+        {
+            // A removed source may have taken its last writes with it, and no replica would ever reach those.
+            foreach (var (key, last) in _last.Where(entry => router.Hosts.Find(entry.Value.Writer) is null).ToArray())
+            {
+                _last.Remove(key);
+                _unreported[last.Writer] = _writes;
+            }
+
             (unreported, count) = ([.. _unreported], _writes);
+        }
+
         foreach ((MySqlHost host, long write) in unreported)
         {
             // If that source has gone, whatever survives of its writes is on the one that replaced it.
@@ -105,7 +122,7 @@ internal sealed class WriteTracker(MySqlOptions options)
             string[] parts = set.Split(isMariaDb ? '-' : ':');
             if (isMariaDb)
             {
-                isNew |= TryNumber(parts[^1], out ulong sequence) && Keep((null, parts[0]), sequence, set);
+                isNew |= TryNumber(parts[^1], out ulong sequence) && Keep((null, parts[0]), (sequence, set, writer));
                 continue;
             }
 
@@ -114,7 +131,7 @@ internal sealed class WriteTracker(MySqlOptions options)
             {
                 // A group gives each member its own block of a million numbers, and the blocks are in no order.
                 if (TryNumber(part[(part.IndexOf('-') + 1)..], out ulong number))
-                    isNew |= Keep((writer, options.DiscoverTopology ? $"{series}/{number / 1_000_000}" : series), number, $"{series}:{number}");
+                    isNew |= Keep((writer, options.DiscoverTopology ? $"{series}/{number / 1_000_000}" : series), (number, $"{series}:{number}", writer));
                 else
                     series = $"{parts[0]}:{part}";
             }
@@ -125,11 +142,11 @@ internal sealed class WriteTracker(MySqlOptions options)
         static bool TryNumber(string text, out ulong number) => ulong.TryParse(text, CultureInfo.InvariantCulture, out number);
     }
 
-    private bool Keep((MySqlHost?, string) key, ulong number, string gtid)
+    private bool Keep((MySqlHost?, string) key, (ulong Number, string, MySqlHost) write)
     {
-        if (_last.TryGetValue(key, out (ulong Number, string) last) && last.Number >= number)
+        if (_last.TryGetValue(key, out var last) && last.Number >= write.Number)
             return false;
-        _last[key] = (number, gtid);
+        _last[key] = write;
         return true;
     }
 }
