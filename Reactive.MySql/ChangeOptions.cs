@@ -1,0 +1,38 @@
+namespace Reactive.MySql;
+
+/// <summary>What a change stream reads, and from where.</summary>
+public sealed record ChangeOptions
+{
+    /// <summary>
+    /// The tables, each as <c>shop.orders</c>, <c>shop.*</c>, or <c>orders</c> for the client's database. Put backticks around a name
+    /// that holds a dot. None means every table of the client's database.
+    /// </summary>
+    public IReadOnlyList<string> Tables { get; init; } = [];
+
+    /// <summary>A stored <see cref="RowChange.Checkpoint"/> to carry on from. Null starts at the present.</summary>
+    public string? Checkpoint { get; init; }
+
+    /// <summary>Whether a stream without a <see cref="Checkpoint"/> first delivers every existing row, as of the moment its changes begin.</summary>
+    public bool Snapshot { get; init; }
+
+    /// <summary>
+    /// If set, a <see cref="ChangeKind.Progress"/> item comes once the stream is running, and then at most this often while the log moves on
+    /// without a change to these tables. Storing its checkpoint keeps the position from ageing until the server purges it.
+    /// </summary>
+    public TimeSpan? ProgressInterval { get; init; }
+
+    /// <summary>How often an idle server shows that it is alive. After three times this in silence, the stream reconnects.</summary>
+    public TimeSpan HeartbeatInterval { get; init; } = TimeSpan.FromSeconds(5);
+
+    /// <summary>How long to try to reconnect after a loss before failing. <see cref="Timeout.InfiniteTimeSpan"/> never gives up.</summary>
+    public TimeSpan ReconnectTimeout { get; init; } = TimeSpan.FromMinutes(5);
+
+    /// <summary>The id under which the stream counts as a replica. Each reader needs its own; null draws a random one.</summary>
+    public uint? ServerId { get; init; }
+
+    /// <summary>Accepts rows that lack columns, as <c>binlog_row_image=MINIMAL</c> and <c>NOBLOB</c> log them. Read such rows by name.</summary>
+    public bool AllowPartialRows { get; init; }
+
+    /// <summary>Accepts tables that a foreign key's <c>CASCADE</c> or <c>SET NULL</c> can change on a server that does not log such changes.</summary>
+    public bool AllowUnloggedCascades { get; init; }
+}

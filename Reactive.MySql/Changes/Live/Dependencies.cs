@@ -1,0 +1,25 @@
+using Reactive.MySql.Protocol.Binlog;
+
+namespace Reactive.MySql.Changes.Live;
+
+/// <summary>The tables and views behind a query. Case is ignored, which at worst costs a needless run.</summary>
+internal sealed class Dependencies(IEnumerable<TableName> tables)
+{
+    public static readonly Dependencies Everything = new([]);
+
+    private readonly HashSet<TableName> _tables = [.. tables.Select(table => table.ToLower())];
+
+    public IEnumerable<TableName> Tables => tables;
+
+    /// <param name="lowerCase">Tables in lower case; one named <see cref="TableFilter.AnyTable"/> stands for its database.</param>
+    public bool IncludeAny(HashSet<TableName> lowerCase)
+    {
+        foreach (TableName table in lowerCase)
+        {
+            if (_tables.Count == 0 || _tables.Contains(table) || table.Table == TableFilter.AnyTable)
+                return true;
+        }
+
+        return false;
+    }
+}

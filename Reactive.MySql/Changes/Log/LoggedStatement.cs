@@ -1,0 +1,85 @@
+using Reactive.MySql.Protocol.Binlog;
+
+namespace Reactive.MySql.Changes.Log;
+
+/// <summary>What a statement does to its tables. From <see cref="KeepsColumns"/> on, each is the stronger change of definition.</summary>
+internal enum StatementEffect
+{
+    /// <summary>It concerns no table's rows or columns.</summary>
+    None,
+
+    /// <summary>It changes rows, and was logged in place of them.</summary>
+    ChangesRows,
+    Truncates,
+    KeepsColumns,
+
+    /// <summary>The existing columns stay as they are; there may be new ones after them, or new constraints.</summary>
+    Extends,
+    Redefines,
+}
+
+/// <summary>A statement from the log, read just far enough to tell what it does to which tables.</summary>
+/// <param name="Effect">In doubt, the stronger one.</param>
+/// <param name="Tables">Its targets; for <see cref="StatementEffect.ChangesRows"/>, every name in it.</param>
+internal sealed record LoggedStatement(StatementEffect Effect, TableName[] Tables)
+{
+    private static readonly LoggedStatement Unrelated = new(StatementEffect.None, []);
+
+    public static LoggedStatement Parse(QueryEvent query)
+    {
+        var words = new SqlWords(query.Text, query.Dialect, query.Database);
+        int verb = words.Is(0, "SET") && words.Is(1, "STATEMENT") ? words.IndexesOf("FOR").FirstOrDefault() + 1 : 0;
+        if (words.Is(verb, "INSERT", "REPLACE", "UPDATE", "DELETE", "LOAD", "WITH", "SELECT", "DO", "CALL"))
+            return new(StatementEffect.ChangesRows, [.. words.PossibleTables()]);
+        if (words.Is(verb, "TRUNCATE"))
+            return new(StatementEffect.Truncates, [.. words.TableAt(words.Skip(verb + 1, "TABLE"))]);
+        if (!words.Is(verb, "CREATE", "ALTER", "DROP", "RENAME"))
+            return Unrelated;
+
+        int noun = words.Skip(verb + 1, "OR", "REPLACE", "ONLINE", "IGNORE", "UNIQUE", "FULLTEXT", "SPATIAL", "VECTOR");
+        int name = words.Skip(noun + 1, "IF", "NOT", "EXISTS");
+        if (words.Is(noun, "DATABASE", "SCHEMA") && (words.Is(verb, "DROP") || words.Is(verb + 1, "OR")) && words.NameAt(name) is { } database)
+            return new(StatementEffect.Redefines, [new TableName(database, TableFilter.AnyTable)]);
+        if (words.Is(noun, "INDEX"))
+            return new(StatementEffect.Extends, [.. words.IndexesOf("ON").Take(1).SelectMany(on => words.TableAt(on + 1))]);
+        if (!words.Is(noun, "TABLE", "TABLES"))
+            return Unrelated;
+        if (words.Is(verb, "ALTER"))
+            return ParseAlter(words, name);
+
+        // Applications run this at every start, and it does nothing to a table that has rows.
+        if (words.Is(verb, "CREATE"))
+            return new(words.Is(noun + 1, "IF") ? StatementEffect.Extends : StatementEffect.Redefines, [.. words.TableAt(name)]);
+
+        IEnumerable<int> others = words.IndexesOf(",").Concat(words.IndexesOf("TO")).Order();
+        return new(StatementEffect.Redefines, [.. words.TableAt(name), .. others.SelectMany(index => words.TableAt(index + 1))]);
+    }
+
+    private static LoggedStatement ParseAlter(SqlWords words, int name)
+    {
+        List<TableName> tables = [.. words.TableAt(name)];
+        StatementEffect effect = StatementEffect.KeepsColumns;
+        int clause = name + (words.Is(name + 1, ".") ? 3 : 1);
+        for (int i = clause, depth = 0; i < words.Count; i++)
+        {
+            depth += words.Is(i, "(") ? 1 : words.Is(i, ")") ? -1 : 0;
+            if (depth > 0)
+                continue;
+
+            if (words.Is(i, ","))
+                clause = i + 1;
+            else if (words.Is(i, "TABLE") || (words.Is(i, "RENAME") && !words.Is(i + 1, "COLUMN", "INDEX", "KEY")))
+                tables.AddRange(words.TableAt(words.Skip(i + 1, "TO", "AS", "=")));
+            if (i == clause || words.Is(i, "FIRST", "AFTER", "TABLE", "VERSIONING"))
+                effect = (StatementEffect)Math.Max((int)effect, (int)(i == clause ? EffectOfClause(words, i) : StatementEffect.Redefines));
+        }
+
+        return new(effect, [.. tables]);
+    }
+
+    private static StatementEffect EffectOfClause(SqlWords words, int i) =>
+        words.Is(i, "ADD") || (words.Is(i, "DROP", "RENAME") && words.Is(i + 1, "INDEX", "KEY", "FOREIGN", "CHECK")) ? StatementEffect.Extends
+        : words.Is(i, "ALGORITHM", "LOCK", "COMMENT", "AUTO_INCREMENT", "ALTER", "DISABLE", "ENABLE", "TRUNCATE") || words.Is(i + 1, "PARTITION")
+            ? StatementEffect.KeepsColumns
+        : StatementEffect.Redefines;
+}

@@ -1,0 +1,89 @@
+using Reactive.MySql.Changes.Log;
+using Reactive.MySql.Protocol.Binlog;
+using Reactive.MySql.Protocol.Binlog.Positions;
+using Reactive.MySql.Protocol.Binlog.Rows;
+
+namespace Reactive.MySql.Changes.Schemas;
+
+/// <summary>What a change stream knows of its tables. A schema holds from when it is loaded until a statement about that table passes.</summary>
+internal sealed class SchemaCatalog(bool allowsUnloggedCascades)
+{
+    private readonly Dictionary<TableName, TableSchema> _schemas = [];
+    private LogSource _source = null!;
+    private SchemaScout _scout = null!;
+    private string? _server;
+    private Func<long, int>? _offsetAt;
+
+    /// <summary>Carries on with a new connection.</summary>
+    public void Use(LogSource source)
+    {
+        string server = source.Connection.State.Server.Identity;
+        if (server != _server)
+            (_server, _offsetAt) = (server, null);
+        (_source, _scout) = (source, new SchemaScout(source));
+    }
+
+    public void Clear() => _schemas.Clear();
+
+    public void Forget(List<TableName> tables)
+    {
+        foreach (TableName known in _schemas.Keys.Where(known => tables.Contains(known) || tables.Contains(known with { Table = TableFilter.AnyTable })).ToList())
+            _schemas.Remove(known);
+    }
+
+    public CatalogColumn[] ColumnsOf(TableName table) => _schemas[table].Columns;
+
+    /// <summary>Loads the tables that are not known yet.</summary>
+    public Task LoadAsync(IEnumerable<TableName> tables, Checkpoint stream, TransactionId? current) =>
+        LoadAsync([.. tables.Where(table => !_schemas.ContainsKey(table))], stream, current, mustName: !_source.LogsColumnNames);
+
+    /// <summary>Makes the reader for the rows that follow a table map.</summary>
+    public async Task<RowTranscoder> BindAsync(TableName table, TableMap map, Checkpoint stream, TransactionId current)
+    {
+        LoggedColumn[] columns = map.ReadColumns(_source.IsMariaDb);
+        bool mustName = columns[0].Name is null;
+        if (!_schemas.TryGetValue(table, out TableSchema? schema) || (mustName && schema.LaterChange is null))
+            await LoadAsync([table], stream, current, mustName).ConfigureAwait(false);
+        if (mustName)
+            _schemas[table].Describe(columns);
+        else
+            _schemas[table].Refine(columns, _source.IsMariaDb);
+
+        LogConnection connection = _source.Connection;
+        if (_offsetAt is null && columns.Any(column => column.Type == LoggedType.Timestamp))
+            _offsetAt = await ZoneOffsets.ForSessionAsync(connection).ConfigureAwait(false);
+        return new RowTranscoder(table, columns, connection.State.Values, _offsetAt ?? (static _ => 0), connection.MessageLimit);
+    }
+
+    // The log is scouted after the catalog is read, so that it holds every change that the catalog shows.
+    private async Task LoadAsync(List<TableName> tables, Checkpoint stream, TransactionId? current, bool mustName)
+    {
+        if (tables.Count == 0)
+            return;
+
+        using LogConnection connection = await _source.Connection.OpenSiblingAsync().ConfigureAwait(false);
+        Dictionary<TableName, TableSchema> loaded = [];
+        foreach (TableName table in tables)
+            RequireComplete(table, (loaded[table] = await TableSchema.ReadAsync(connection, table, mustName).ConfigureAwait(false)).Definition);
+        if (mustName)
+            await _scout.ScoutAsync(connection, stream, current).ConfigureAwait(false);
+
+        foreach ((TableName table, TableSchema schema) in loaded)
+        {
+            schema.LaterChange = mustName ? _scout.FindChange(table) : null;
+            _schemas[table] = schema;
+        }
+    }
+
+    private void RequireComplete(TableName table, TableDefinition? definition)
+    {
+        if (definition is { IsVersioned: true })
+            throw new MySqlChangeStreamException($"{table} is system-versioned, so the log mixes its history with its rows. Leave it out, or use Watch.");
+        if (definition is { IsView: false, Sources: [TableName parent, ..] } && !_source.LogsCascades && !allowsUnloggedCascades)
+        {
+            throw new MySqlChangeStreamException(
+                $"Changes to {parent} cascade to {table}, and this server does not log what a cascade does. "
+                + "Follow the parent too, work those changes out from its rows, and set ChangeOptions.AllowUnloggedCascades.");
+        }
+    }
+}

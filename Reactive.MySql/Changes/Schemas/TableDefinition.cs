@@ -1,0 +1,73 @@
+using Reactive.MySql.Changes.Log;
+using Reactive.MySql.Protocol.Binlog;
+using Reactive.MySql.Statements;
+
+namespace Reactive.MySql.Changes.Schemas;
+
+/// <summary>What SHOW CREATE TABLE reveals of the ways in which a table or view can change without rows of its own in the log.</summary>
+internal sealed class TableDefinition
+{
+    public TableDefinition(TableName table, Row shown, SqlDialect dialect)
+    {
+        // The server writes backslash escapes here whatever the session's mode.
+        string text = shown.Get<string>(1);
+        dialect = dialect with { NoBackslashEscapes = false };
+        var words = new SqlWords(text, dialect, table.Database);
+        IsView = shown.FieldCount > 2;
+        if (IsView)
+        {
+            int query = words.IndexesOf("AS").FirstOrDefault();
+            Sources = [.. FindTablesOfView(words)];
+            HasHiddenSources = CallsStoredFunction(words, query);
+            return;
+        }
+
+        Sources = [.. words.IndexesOf("REFERENCES").Where(index => Cascades(words, index)).SelectMany(index => words.TableAt(index + 1))];
+        HasHiddenSources = words.IndexesOf("ENGINE").Any(index => words.Is(index + 2, "MRG_MYISAM"));
+        IsVersioned = words.IndexesOf("VERSIONING").Any(index => words.Is(index - 1, "SYSTEM"));
+        HasHashKey = dialect.IsMariaDb && words.IndexesOf("HASH").Any(index => words.Is(index - 1, "USING"));
+    }
+
+    public bool IsView { get; }
+
+    /// <summary>The parents whose changes cascade to a table, or the tables in a view's query.</summary>
+    public TableName[] Sources { get; }
+
+    /// <summary>Whether it can change with tables that <see cref="Sources"/> does not list.</summary>
+    public bool HasHiddenSources { get; }
+
+    public bool IsVersioned { get; }
+
+    /// <summary>MariaDB keeps a long unique key's hash in a hidden last column, which it logs.</summary>
+    public bool HasHashKey { get; }
+
+    public static Sql Query(TableName table) => $"SHOW CREATE TABLE {table.Quoted}";
+
+    // The server rewrites a view so that each table follows FROM or JOIN, under its quoted name.
+    private static IEnumerable<TableName> FindTablesOfView(SqlWords words)
+    {
+        HashSet<string?> commonExpressions = [.. words.IndexesOf("AS").Where(index => words.Is(index + 1, "(")).Select(index => words.NameAt(index - 1))];
+        return words.IndexesOf("FROM").Concat(words.IndexesOf("JOIN")).Concat(words.IndexesOf("STRAIGHT_JOIN"))
+            .Select(index => words.Skip(index + 1, "("))
+            .Where(index => words.IsQuotedName(index) && (words.Is(index + 1, ".") || !commonExpressions.Contains(words.NameAt(index))))
+            .SelectMany(words.TableAt);
+    }
+
+    // In a view the server quotes a stored function's name, and never a built-in one's.
+    private static bool CallsStoredFunction(SqlWords words, int query) =>
+        words.IndexesOf("(").Any(index => index > query && words.IsQuotedName(index - 1));
+
+    private static bool Cascades(SqlWords words, int references)
+    {
+        int i = references;
+        while (i < words.Count && !words.Is(i, ")"))
+            i++;
+        while (++i < words.Count && !words.Is(i, ",", ")"))
+        {
+            if (words.Is(i, "CASCADE", "SET"))
+                return true;
+        }
+
+        return false;
+    }
+}

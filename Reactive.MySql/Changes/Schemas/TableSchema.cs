@@ -1,0 +1,90 @@
+using Reactive.MySql.Changes.Log;
+using Reactive.MySql.Protocol.Binlog;
+using Reactive.MySql.Protocol.Binlog.Rows;
+using Reactive.MySql.Statements;
+
+namespace Reactive.MySql.Changes.Schemas;
+
+/// <summary>A table as the server's catalog showed it at one moment, which is later than the events that it is used for.</summary>
+internal sealed class TableSchema(TableName name, TableDefinition? definition, CatalogColumn[] columns)
+{
+    /// <summary>Null if there was no such table.</summary>
+    public TableDefinition? Definition => definition;
+
+    public CatalogColumn[] Columns => columns;
+
+    /// <summary>The strongest change to the table between the stream's position and that moment; null if nobody has looked.</summary>
+    public StatementEffect? LaterChange { get; set; }
+
+    public static bool IsMissing(MySqlException error) => error.Number is 1049 or 1146;
+
+    /// <summary>Waits for any change of the table's definition to finish, and shows that every column may be read.</summary>
+    public static Task TouchAsync(LogConnection connection, TableName table) =>
+        connection.QueryAsync($"SELECT * FROM {table.Quoted} LIMIT 0", SelectGrant(table));
+
+    public static async Task<TableDefinition> DescribeAsync(LogConnection connection, TableName table) => new(
+        table, (await connection.QueryAsync(TableDefinition.Query(table), SelectGrant(table)).ConfigureAwait(false))[0], connection.State.Dialect);
+
+    public static async Task<TableSchema> ReadAsync(LogConnection connection, TableName table, bool needsLabels)
+    {
+        try
+        {
+            await TouchAsync(connection, table).ConfigureAwait(false);
+            TableDefinition definition = await DescribeAsync(connection, table).ConfigureAwait(false);
+            List<Row> shown = await connection.QueryAsync($"SHOW FULL COLUMNS FROM {table.Quoted}").ConfigureAwait(false);
+            CatalogColumn[] columns = [.. shown.Select(row => new CatalogColumn(row))];
+            foreach (CatalogColumn column in columns.Where(column => needsLabels && column.HasDoubtfulLabels))
+                column.Labels = await ReadLabelsAsync(connection, table, column).ConfigureAwait(false);
+            return new TableSchema(table, definition, columns);
+        }
+        catch (MySqlException error) when (IsMissing(error))
+        {
+            return new TableSchema(table, null, []);
+        }
+    }
+
+    /// <summary>Completes columns that the log names itself.</summary>
+    public void Refine(LoggedColumn[] logged, bool isMariaDb)
+    {
+        foreach (LoggedColumn column in logged)
+        {
+            CatalogColumn? known = Array.Find(columns, candidate => candidate.Name == column.Name);
+            if (known is not null && known.Fits(column))
+                known.Refine(column);
+            else if (isMariaDb && column.Name!.StartsWith("DB_ROW_HASH_", StringComparison.Ordinal))
+                column.Name = null;
+        }
+    }
+
+    /// <summary>Names columns that the log only numbers, or throws if this schema might not be theirs.</summary>
+    public void Describe(LoggedColumn[] logged)
+    {
+        if (definition is null || LaterChange == StatementEffect.Redefines || (LaterChange == StatementEffect.Extends && definition.HasHashKey))
+            throw Misfit("it has been altered, renamed or dropped since");
+
+        bool countFits = logged.Length == columns.Length
+            || (logged.Length < columns.Length ? LaterChange == StatementEffect.Extends : definition.HasHashKey);
+        if (!countFits || !columns.Zip(logged).All(pair => pair.First.Fits(pair.Second)))
+            throw Misfit("its present columns do not match those in the log");
+        foreach ((CatalogColumn known, LoggedColumn column) in columns.Zip(logged))
+            known.Describe(column);
+    }
+
+    private static string SelectGrant(TableName table) => $"SELECT ON {table.Quoted}";
+
+    // An empty copy of the column is the one place where the server spells every member exactly.
+    private static async Task<byte[][]> ReadLabelsAsync(LogConnection connection, TableName table, CatalogColumn column)
+    {
+        Sql copy = Sql.Name(table.Database, $"labels_{Guid.NewGuid():N}");
+        IEnumerable<Sql> members = column.Labels!.Select((_, i) => (Sql)$"({(column.IsSet ? 1UL << i : (ulong)i + 1)})");
+        await connection.QueryAsync(
+            $"CREATE TEMPORARY TABLE {copy} (PRIMARY KEY (v)) SELECT {Sql.Name(column.Name)} AS v FROM {table.Quoted} LIMIT 0",
+            $"CREATE TEMPORARY TABLES ON {Identifier.Quote(table.Database)}.*").ConfigureAwait(false);
+        await connection.QueryAsync($"INSERT INTO {copy} VALUES {Sql.Join($", ", members)}").ConfigureAwait(false);
+        List<Row> rows = await connection.QueryAsync($"SELECT v FROM {copy} ORDER BY CAST(v AS UNSIGNED)").ConfigureAwait(false);
+        return [.. rows.Select(row => row.Get<byte[]>(0))];
+    }
+
+    private MySqlSnapshotNeededException Misfit(string reason) => MySqlSnapshotNeededException.Because(
+        $"The log does not name the columns of a change to {name}, and {reason}. With binlog_row_metadata=FULL the server logs the names from then on.");
+}

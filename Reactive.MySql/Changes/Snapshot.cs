@@ -1,0 +1,90 @@
+using Reactive.MySql.Changes.Log;
+using Reactive.MySql.Changes.Schemas;
+using Reactive.MySql.Connections;
+using Reactive.MySql.Protocol;
+using Reactive.MySql.Protocol.Binlog;
+using Reactive.MySql.Protocol.Binlog.Positions;
+using Reactive.MySql.Statements;
+using Reactive.MySql.Values;
+
+namespace Reactive.MySql.Changes;
+
+/// <summary>The rows of some tables as of one exact position in the log, read in one transaction.</summary>
+internal sealed class Snapshot(LogConnection connection, LogPosition position, Queue<(TableName Table, Sql Columns)> tables)
+{
+    private Request? _query;
+
+    public LogPosition Position => position;
+
+    public static async Task<Snapshot> BeginAsync(LogSource source, TableFilter filter, List<TableName> tables, SchemaCatalog catalog)
+    {
+        LogConnection connection = source.Connection;
+        LogPosition position = source.IsMariaDb
+            ? await BeginOnMariaDbAsync(connection).ConfigureAwait(false)
+            : await BeginUnderLockAsync(source, tables).ConfigureAwait(false);
+        if (!tables.SequenceEqual(await TableListing.ExpandAsync(connection, filter, mustExist: true).ConfigureAwait(false)))
+            throw new MySqlTimeoutException("Tables were created or dropped while the snapshot began.");
+
+        // Touching a table keeps ALTER TABLE away from it until the transaction ends.
+        foreach (TableName table in tables)
+            await TableSchema.TouchAsync(connection, table).ConfigureAwait(false);
+        await catalog.LoadAsync(tables, new Checkpoint(position), current: null).ConfigureAwait(false);
+
+        // Invisible columns are in the log, so they are named here too.
+        return new Snapshot(connection, position, new(tables.Select(
+            table => (table, Sql.Join($", ", catalog.ColumnsOf(table).Select(column => Sql.Name(column.Name)))))));
+    }
+
+    /// <summary>The next rows; none at the end, which also ends the transaction.</summary>
+    public async Task<(TableName Table, RowBatch? Rows)> ReadAsync()
+    {
+        for (; tables.TryPeek(out (TableName Table, Sql Columns) next); tables.Dequeue(), _query = null)
+        {
+            // A text row would have only six digits of a FLOAT.
+            Sql select = $"SELECT {next.Columns} FROM {next.Table.Quoted}";
+            _query ??= connection.Start(
+                new StatementCommand(SqlBinder.Bind(select.With(StatementSettings.None with { MustPrepare = true }))), RowDelivery.KeptStream);
+            while (await connection.ReadAsync(_query).ConfigureAwait(false) is { } chunk)
+            {
+                if (chunk.Rows is { } rows)
+                    return (next.Table, rows);
+            }
+        }
+
+        await connection.QueryAsync($"COMMIT").ConfigureAwait(false);
+        return default;
+    }
+
+    private static async Task StartTransactionAsync(LogConnection connection)
+    {
+        await connection.QueryAsync($"SET TRANSACTION ISOLATION LEVEL REPEATABLE READ").ConfigureAwait(false);
+        await connection.QueryAsync($"START TRANSACTION WITH CONSISTENT SNAPSHOT").ConfigureAwait(false);
+    }
+
+    private static async Task<LogPosition> BeginOnMariaDbAsync(LogConnection connection)
+    {
+        await StartTransactionAsync(connection).ConfigureAwait(false);
+        TransactionId at = LogVisibility.ReadVisibleOffset(await connection.QueryAsync(LogVisibility.VisibleOffsetQuery).ConfigureAwait(false));
+        List<Row> rows = await connection.QueryAsync($"SELECT BINLOG_GTID_POS({at.Source}, {at.Number})").ConfigureAwait(false);
+        return DomainPosition.Parse(rows[0].Get<string?>(0) ?? throw new MySqlTimeoutException("The server could not tell the snapshot's position."));
+    }
+
+    // MySQL does not tell a snapshot's position. While the tables are locked, no change to them can fall between the two.
+    private static async Task<LogPosition> BeginUnderLockAsync(LogSource source, List<TableName> tables)
+    {
+        using LogConnection locker = await source.Connection.OpenSiblingAsync().ConfigureAwait(false);
+        if (tables.Count > 0)
+        {
+            await locker.QueryAsync(
+                $"LOCK TABLES {Sql.Join($", ", tables.Select(table => (Sql)$"{table.Quoted} READ"))}",
+                grants: tables.Select(table => $"SELECT, LOCK TABLES ON {Identifier.Quote(table.Database)}.*").Distinct()).ConfigureAwait(false);
+        }
+
+        await StartTransactionAsync(source.Connection).ConfigureAwait(false);
+        LogPosition position = await source.ReadPositionAsync(source.Connection).ConfigureAwait(false);
+
+        // Its success shows that the lock was held all along.
+        await locker.QueryAsync($"UNLOCK TABLES").ConfigureAwait(false);
+        return position;
+    }
+}
