@@ -33,6 +33,6 @@ public sealed record ChangeOptions
     /// <summary>Accepts rows that lack columns, as <c>binlog_row_image=MINIMAL</c> and <c>NOBLOB</c> log them. Read such rows by name.</summary>
     public bool AllowPartialRows { get; init; }
 
-    /// <summary>Accepts tables that a foreign key's <c>CASCADE</c> or <c>SET NULL</c> can change on a server that does not log such changes.</summary>
+    /// <summary>Accepts tables that a foreign key's <c>CASCADE</c> or <c>SET NULL</c> may change without the server logging it.</summary>
     public bool AllowUnloggedCascades { get; init; }
 }

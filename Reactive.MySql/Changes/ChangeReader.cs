@@ -15,8 +15,9 @@ internal sealed class ChangeReader : IDisposable
     private readonly ClientContext _client;
     private readonly ChangeOptions _options;
     private readonly CancellationToken _token;
-    private readonly Backoff _backoff;
+    private readonly Retries _retries;
     private readonly uint _serverId;
+    private readonly CascadeGuard? _cascades;
     private readonly SchemaCatalog _catalog;
     private readonly ChangeDecoder _decoder;
     private readonly HashSet<TableName> _partlyCopied = [];
@@ -31,14 +32,15 @@ internal sealed class ChangeReader : IDisposable
     public ChangeReader(ClientContext client, ChangeOptions options, TableFilter tables, Checkpoint? start, CancellationToken token)
     {
         (_client, _options, _tables, _token) = (client, options, tables, token);
-        _backoff = new Backoff(client, "change stream", options.ReconnectTimeout);
+        _retries = new Retries(client, "change stream", options.ReconnectTimeout);
         _serverId = options.ServerId ?? LogReader.DrawServerId();
         _resumesSnapshot = start == Checkpoint.InSnapshot;
         Queue = new ChangeQueue(options.ProgressInterval, client.Options.TimeProvider)
         {
             Checkpoint = start ?? (options.Snapshot ? Checkpoint.InSnapshot : null),
         };
-        _catalog = new SchemaCatalog(options.AllowUnloggedCascades);
+        _cascades = options.AllowUnloggedCascades ? null : new CascadeGuard();
+        _catalog = new SchemaCatalog(_cascades);
         _decoder = new ChangeDecoder(_catalog, Queue, options.AllowPartialRows, client.Logger);
     }
 
@@ -60,15 +62,15 @@ internal sealed class ChangeReader : IDisposable
                 else if (_commits!.Output.TryDequeue(out CommittedEntry committed))
                     await _decoder.DecodeAsync(committed, _tables).ConfigureAwait(false);
                 else if (_log.TryRead(out LogEntry entry))
-                    _commits.Take(entry, _log.Parser);
+                    Take(entry);
                 else
                     await _log.FillAsync().ConfigureAwait(false);
             }
-            catch (MySqlException error) when (_hasConnected && Backoff.MayPass(error))
+            catch (MySqlException error) when (_hasConnected && Retries.MayPass(error))
             {
                 Dispose();
                 Queue.Interrupt();
-                await _backoff.WaitAsync(error, _token).ConfigureAwait(false);
+                await _retries.WaitAsync(error, _token).ConfigureAwait(false);
             }
         }
     }
@@ -78,6 +80,12 @@ internal sealed class ChangeReader : IDisposable
         _log?.Dispose();
         _source?.Connection.Dispose();
         (_source, _snapshot, _log, _commits) = (null, null, null, null);
+    }
+
+    private void Take(in LogEntry entry)
+    {
+        _cascades?.Check(entry);
+        _commits!.Take(entry, _log!.Parser);
     }
 
     /// <summary>Takes one step towards reading the log: connecting, a batch of the snapshot, or starting the dump.</summary>
@@ -92,12 +100,12 @@ internal sealed class ChangeReader : IDisposable
             Checkpoint start = Queue.Checkpoint!;
             _log = await LogReader.StartAsync(_source.Connection, start.Start, _serverId, _options.HeartbeatInterval).ConfigureAwait(false);
             _commits = new CommitFilter(start, _tables, _client.Options.MaxBufferedResultSize);
-            _backoff.Reset();
+            _retries.Reset();
         }
         else if (await _snapshot.ReadAsync().ConfigureAwait(false) is (TableName table, { } rows))
         {
             _partlyCopied.Add(table);
-            _backoff.Reset();
+            _retries.Reset();
             Queue.Add(new ChangeRun(ChangeKind.Snapshot, table.ToString(), Now, After: rows), transaction: null);
         }
         else

@@ -32,7 +32,7 @@ internal sealed class Snapshot(LogConnection connection, LogPosition position, Q
 
         // Invisible columns are in the log, so they are named here too.
         return new Snapshot(connection, position, new(tables.Select(
-            table => (table, Sql.Join($", ", catalog.ColumnsOf(table).Select(column => Sql.Name(column.Name)))))));
+            table => (table, Sql.Join($", ", catalog.ColumnsOf(table).Select(column => Sql.Name(column)))))));
     }
 
     /// <summary>The next rows; none at the end, which also ends the transaction.</summary>

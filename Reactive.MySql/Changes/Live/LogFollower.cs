@@ -16,13 +16,13 @@ internal sealed class LogFollower
     private readonly uint _serverId = LogReader.DrawServerId();
     private readonly ClientContext _client;
     private readonly WatchHub _hub;
-    private readonly Backoff _backoff;
+    private readonly Retries _retries;
     private bool _hasConnected;
 
     public LogFollower(ClientContext client, WatchHub hub)
     {
         (_client, _hub) = (client, hub);
-        _backoff = new Backoff(client, "binary log reader for live queries", Timeout.InfiniteTimeSpan);
+        _retries = new Retries(client, "binary log reader for live queries", Timeout.InfiniteTimeSpan);
         Background.Run(RunAsync);
     }
 
@@ -39,9 +39,9 @@ internal sealed class LogFollower
                 {
                     await FollowAsync(stop.Token).ConfigureAwait(false);
                 }
-                catch (MySqlException error) when (_hasConnected && Backoff.MayPass(error))
+                catch (MySqlException error) when (_hasConnected && Retries.MayPass(error))
                 {
-                    await _backoff.WaitAsync(error, stop.Token).ConfigureAwait(false);
+                    await _retries.WaitAsync(error, stop.Token).ConfigureAwait(false);
                 }
             }
         }
@@ -57,7 +57,7 @@ internal sealed class LogFollower
         _hasConnected = true;
         using LogConnection connection = source.Connection;
         using LogReader log = await LogReader.StartAsync(connection, source.Position, _serverId, Heartbeat).ConfigureAwait(false);
-        _backoff.Reset();
+        _retries.Reset();
 
         // The hub hears once for each read from the socket, however many transactions that held.
         CommitSummary open = new(), committed = new();

@@ -17,7 +17,7 @@ internal sealed partial class Refresher : IDisposable
     private readonly CancellationToken _token;
     private readonly TimeProvider _time;
     private readonly WatchHub _hub;
-    private readonly Backoff _backoff;
+    private readonly Retries _retries;
 
     // Null while polling.
     private Watcher? _watcher;
@@ -31,7 +31,7 @@ internal sealed partial class Refresher : IDisposable
     public Refresher(LiveQuery query, CancellationToken token)
     {
         (_query, _token, _time) = (query, token, query.Client.Options.TimeProvider);
-        _backoff = new Backoff(query.Client, "live query", Timeout.InfiniteTimeSpan);
+        _retries = new Retries(query.Client, "live query", Timeout.InfiniteTimeSpan);
         _hub = WatchHub.Of(query.Client);
         _watcher = _hub.Join();
     }
@@ -45,17 +45,17 @@ internal sealed partial class Refresher : IDisposable
                 await WaitAsync().ConfigureAwait(false);
                 List<Row> rows = await RunAsync().ConfigureAwait(false);
                 _hasResult = true;
-                _backoff.Reset();
+                _retries.Reset();
                 return rows;
             }
             catch (MySqlChangeStreamException error) when (_watcher is not null)
             {
                 StartPolling(error);
             }
-            catch (MySqlException error) when (_hasResult && Backoff.MayPass(error) && _watcher?.Failure is null)
+            catch (MySqlException error) when (_hasResult && Retries.MayPass(error) && _watcher?.Failure is null)
             {
                 _recheck = TimeSpan.Zero;
-                await _backoff.WaitAsync(error, _token).ConfigureAwait(false);
+                await _retries.WaitAsync(error, _token).ConfigureAwait(false);
             }
         }
     }

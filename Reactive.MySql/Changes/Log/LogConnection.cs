@@ -49,8 +49,8 @@ internal sealed class LogConnection : IDisposable
 
         Connection connection = await client.Router.OpenDedicatedAsync(Access.ReadWrite, token).ConfigureAwait(false);
         LogConnection opened = await PrepareAsync(connection, token).ConfigureAwait(false);
-        opened._following = client.Router.State.Changes.Skip(1)
-            .Where(change => change.Status is ConnectionStatus.Connected or ConnectionStatus.FailedOver && change.Host?.Equals(connection.Factory.Host) == false)
+        opened._following = client.Router.State.Changes
+            .Where(change => change.Status is ConnectionStatus.Connected or ConnectionStatus.FailedOver && !client.Router.Serves(Access.ReadWrite, connection))
             .Subscribe(_ => connection.Abort(new IOException("The client has moved to another host.")));
         return opened;
     }

@@ -40,7 +40,7 @@ internal sealed class LogSource
     public bool LogsColumnNames => Setting("binlog_row_metadata") == "FULL";
 
     /// <summary>Cascades are logged only where the server carries them out itself, instead of leaving them to InnoDB.</summary>
-    public bool LogsCascades => Setting("innodb_native_foreign_keys") == "OFF";
+    public bool CanLogCascades => Setting("innodb_native_foreign_keys") == "OFF";
 
     private bool IsReadOnly => Setting("read_only") != "OFF";
 

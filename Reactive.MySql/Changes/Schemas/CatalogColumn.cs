@@ -12,8 +12,9 @@ internal sealed class CatalogColumn
     private readonly CharacterSet? _characterSet;
     private readonly bool _isKey;
 
-    public CatalogColumn(Row shown)
+    public CatalogColumn(Row shown, bool isMariaDb)
     {
+        IsDelivered = !isMariaDb || !shown.Get<string>("Extra").Contains("VIRTUAL", StringComparison.Ordinal);
         (Name, _type, _isKey) = (shown.Get<string>("Field"), shown.Get<string>("Type"), shown.Get<string>("Key") == "PRI");
         _baseType = _type.Split('(', ' ')[0];
         string characterSet = (shown.Get<string?>("Collation") ?? "binary").Split('_')[0];
@@ -22,6 +23,9 @@ internal sealed class CatalogColumn
     }
 
     public string Name { get; }
+
+    /// <summary>MariaDB logs a virtual column with some changes only. Leaving it out of all keeps the other columns in their places.</summary>
+    public bool IsDelivered { get; }
 
     public bool IsSet => _baseType == "set";
 
@@ -48,13 +52,13 @@ internal sealed class CatalogColumn
     };
 
     /// <summary>Adds what even full metadata leaves out.</summary>
-    public void Refine(LoggedColumn logged) => logged.DeclaredType = _type;
+    public void Refine(LoggedColumn logged) => (logged.Name, logged.DeclaredType) = (IsDelivered ? Name : null, _type);
 
     /// <summary>Adds all that minimal metadata leaves out.</summary>
     public void Describe(LoggedColumn logged)
     {
         Refine(logged);
-        (logged.Name, logged.IsKey, logged.Labels) = (Name, _isKey, Labels);
+        (logged.IsKey, logged.Labels) = (_isKey, Labels);
         logged.IsUnsigned = Labels is null && _type.Contains(" unsigned", StringComparison.Ordinal);
         logged.Collation = Labels is not null && _characterSet != CharacterSet.Binary
             ? CharacterSet.Utf8mb4.DefaultCollationId

@@ -6,7 +6,7 @@ using Reactive.MySql.Protocol.Binlog.Rows;
 namespace Reactive.MySql.Changes.Schemas;
 
 /// <summary>What a change stream knows of its tables. A schema holds from when it is loaded until a statement about that table passes.</summary>
-internal sealed class SchemaCatalog(bool allowsUnloggedCascades)
+internal sealed class SchemaCatalog(CascadeGuard? cascades)
 {
     private readonly Dictionary<TableName, TableSchema> _schemas = [];
     private LogSource _source = null!;
@@ -31,7 +31,7 @@ internal sealed class SchemaCatalog(bool allowsUnloggedCascades)
             _schemas.Remove(known);
     }
 
-    public CatalogColumn[] ColumnsOf(TableName table) => _schemas[table].Columns;
+    public IEnumerable<string> ColumnsOf(TableName table) => _schemas[table].Columns.Where(column => column.IsDelivered).Select(column => column.Name);
 
     /// <summary>Loads the tables that are not known yet.</summary>
     public Task LoadAsync(IEnumerable<TableName> tables, Checkpoint stream, TransactionId? current) =>
@@ -64,7 +64,14 @@ internal sealed class SchemaCatalog(bool allowsUnloggedCascades)
         using LogConnection connection = await _source.Connection.OpenSiblingAsync().ConfigureAwait(false);
         Dictionary<TableName, TableSchema> loaded = [];
         foreach (TableName table in tables)
-            RequireComplete(table, (loaded[table] = await TableSchema.ReadAsync(connection, table, mustName).ConfigureAwait(false)).Definition);
+        {
+            TableSchema schema = loaded[table] = await TableSchema.ReadAsync(connection, table, mustName).ConfigureAwait(false);
+            if (schema.Definition is { IsVersioned: true })
+                throw new MySqlChangeStreamException($"{table} is system-versioned, so the log mixes its history with its rows. Leave it out, or use Watch.");
+            if (cascades is not null && schema.Definition is { } definition)
+                await cascades.AddAsync(connection, _source, table, definition).ConfigureAwait(false);
+        }
+
         if (mustName)
             await _scout.ScoutAsync(connection, stream, current).ConfigureAwait(false);
 
@@ -72,18 +79,6 @@ internal sealed class SchemaCatalog(bool allowsUnloggedCascades)
         {
             schema.LaterChange = mustName ? _scout.FindChange(table) : null;
             _schemas[table] = schema;
-        }
-    }
-
-    private void RequireComplete(TableName table, TableDefinition? definition)
-    {
-        if (definition is { IsVersioned: true })
-            throw new MySqlChangeStreamException($"{table} is system-versioned, so the log mixes its history with its rows. Leave it out, or use Watch.");
-        if (definition is { IsView: false, Sources: [TableName parent, ..] } && !_source.LogsCascades && !allowsUnloggedCascades)
-        {
-            throw new MySqlChangeStreamException(
-                $"Changes to {parent} cascade to {table}, and this server does not log what a cascade does. "
-                + "Follow the parent too, work those changes out from its rows, and set ChangeOptions.AllowUnloggedCascades.");
         }
     }
 }

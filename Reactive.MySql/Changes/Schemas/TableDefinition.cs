@@ -4,6 +4,9 @@ using Reactive.MySql.Statements;
 
 namespace Reactive.MySql.Changes.Schemas;
 
+/// <summary>A foreign key's rule that changes its table when the parent is updated, or else when it is deleted from.</summary>
+internal readonly record struct Cascade(TableName Parent, bool IsOnUpdate);
+
 /// <summary>What SHOW CREATE TABLE reveals of the ways in which a table or view can change without rows of its own in the log.</summary>
 internal sealed class TableDefinition
 {
@@ -22,13 +25,16 @@ internal sealed class TableDefinition
             return;
         }
 
-        Sources = [.. words.IndexesOf("REFERENCES").Where(index => Cascades(words, index)).SelectMany(index => words.TableAt(index + 1))];
+        Cascades = [.. words.IndexesOf("REFERENCES").SelectMany(index => FindCascades(words, index))];
+        Sources = [.. Cascades.Select(cascade => cascade.Parent)];
         HasHiddenSources = words.IndexesOf("ENGINE").Any(index => words.Is(index + 2, "MRG_MYISAM"));
         IsVersioned = words.IndexesOf("VERSIONING").Any(index => words.Is(index - 1, "SYSTEM"));
         HasHashKey = dialect.IsMariaDb && words.IndexesOf("HASH").Any(index => words.Is(index - 1, "USING"));
     }
 
     public bool IsView { get; }
+
+    public Cascade[] Cascades { get; } = [];
 
     /// <summary>The parents whose changes cascade to a table, or the tables in a view's query.</summary>
     public TableName[] Sources { get; }
@@ -57,17 +63,16 @@ internal sealed class TableDefinition
     private static bool CallsStoredFunction(SqlWords words, int query) =>
         words.IndexesOf("(").Any(index => index > query && words.IsQuotedName(index - 1));
 
-    private static bool Cascades(SqlWords words, int references)
+    // REFERENCES parent (id) ON DELETE SET NULL ON UPDATE CASCADE
+    private static IEnumerable<Cascade> FindCascades(SqlWords words, int references)
     {
         int i = references;
         while (i < words.Count && !words.Is(i, ")"))
             i++;
         while (++i < words.Count && !words.Is(i, ",", ")"))
         {
-            if (words.Is(i, "CASCADE", "SET"))
-                return true;
+            foreach (TableName parent in words.Is(i, "CASCADE", "SET") ? words.TableAt(references + 1) : [])
+                yield return new Cascade(parent, words.Is(i - 1, "UPDATE"));
         }
-
-        return false;
     }
 }

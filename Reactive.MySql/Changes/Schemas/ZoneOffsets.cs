@@ -32,7 +32,8 @@ internal static class ZoneOffsets
         return seconds => offsets[Array.BinarySearch(after, seconds) is var index && index >= 0 ? index + 1 : ~index];
     }
 
-    private static long AtWeek(int week) => Math.Min(week * Week, uint.MaxValue);
+    // MariaDB has no time 0.
+    private static long AtWeek(int week) => Math.Clamp(week * Week, 1, uint.MaxValue);
 
     // Times past the server's range give NULL, which drops them from the end of the list.
     private static async Task<int[]> AskAsync(LogConnection connection, IEnumerable<long> times)

@@ -31,7 +31,7 @@ internal static class EventFields
         return more == 8 ? reader.ReadUInt64() : (first | (reader.ReadLittleEndian(more) << 8)) >> (more + 1);
     }
 
-    public static ReadOnlySpan<byte> ReadBitmap(this ref PayloadReader reader, int bits) => reader.ReadBytes((bits + 7) >> 3);
+    public static ReadOnlySpan<byte> ReadBitmap(this scoped ref PayloadReader reader, int bits) => reader.ReadBytes((bits + 7) >> 3);
 
     public static bool HasBit(this ReadOnlySpan<byte> bitmap, int bit) => (bitmap[bit >> 3] & (1 << (bit & 7))) != 0;
 }

@@ -173,7 +173,7 @@ internal readonly struct BinaryJson
     {
         if (type == TypeCodes.Decimal)
         {
-            _output.Append(PackedDecimal.Read(value.ReadByte(), value.ReadByte(), ref value, stackalloc byte[PackedDecimal.LongestText]));
+            _output.Append(PackedDecimal.Print(value.ReadByte(), value.ReadByte(), value.Rest, stackalloc byte[PackedDecimal.LongestText]));
             return;
         }
 

@@ -1,3 +1,4 @@
+using System.Buffers.Binary;
 using System.Net;
 using System.Text;
 using Reactive.MySql.Protocol.Classic;
@@ -63,7 +64,7 @@ internal sealed class CellTranscoder
                 output.WriteLengthEncoded(image.ReadBitmap(_column.Size));
                 break;
             case LoggedType.Decimal:
-                WriteDecimal(ref image, output);
+                WriteDecimal(image.ReadBytes(PackedDecimal.SizeOf(_column.Size, _column.Scale)), output);
                 break;
             case LoggedType.Date:
                 PackedTime.ReadDate(ref image).WriteDateCell(output);
@@ -105,10 +106,10 @@ internal sealed class CellTranscoder
     }
 
     private static void EndCell(OutputBuffer output, int start) =>
-        System.Buffers.Binary.BinaryPrimitives.WriteInt64LittleEndian(output.Written[(start - 8)..], output.Length - start);
+        BinaryPrimitives.WriteInt64LittleEndian(output.Written[(start - 8)..], output.Length - start);
 
-    private void WriteDecimal(ref PayloadReader image, OutputBuffer output) =>
-        output.WriteLengthEncoded(PackedDecimal.Read(_column.Size, _column.Scale, ref image, stackalloc byte[PackedDecimal.LongestText]));
+    private void WriteDecimal(ReadOnlySpan<byte> packed, OutputBuffer output) =>
+        output.WriteLengthEncoded(PackedDecimal.Print(_column.Size, _column.Scale, packed, stackalloc byte[PackedDecimal.LongestText]));
 
     private void WriteSet(ulong members, OutputBuffer output)
     {

@@ -1,5 +1,3 @@
-using Reactive.MySql.Protocol.Classic;
-
 namespace Reactive.MySql.Protocol.Binlog.Rows;
 
 /// <summary>The stored form of a DECIMAL: big-endian groups of nine digits, the first bit flipped, and all bits flipped if negative.</summary>
@@ -15,14 +13,15 @@ internal static class PackedDecimal
 
     private static ReadOnlySpan<byte> BytesForDigits => [0, 1, 1, 2, 2, 3, 3, 4, 4, 4];
 
+    public static int SizeOf(int precision, int scale) => SizeOf(precision - scale) + SizeOf(scale);
+
     /// <summary>Writes the number as the server prints it, into <paramref name="text"/>, and returns that part of it.</summary>
-    public static Span<byte> Read(int precision, int scale, scoped ref PayloadReader reader, Span<byte> text)
+    public static Span<byte> Print(int precision, int scale, ReadOnlySpan<byte> packed, Span<byte> text)
     {
-        if (precision is 0 or > MostDigits || scale > precision)
+        if (precision is 0 or > MostDigits || scale > precision || packed.Length < SizeOf(precision, scale))
             throw BinlogEvent.Malformed("DECIMAL");
 
         int whole = precision - scale;
-        ReadOnlySpan<byte> packed = reader.ReadBytes(SizeOf(whole) + SizeOf(scale));
         bool isNegative = packed[0] < 0x80;
         int read = 0, end = 2;
         text[1] = (byte)'0';

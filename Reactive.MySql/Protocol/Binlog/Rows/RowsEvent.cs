@@ -6,6 +6,7 @@ namespace Reactive.MySql.Protocol.Binlog.Rows;
 internal readonly ref struct RowsEvent
 {
     private const int IdAndFlags = 8;
+    private const byte LoggedCascadesFlag = 0x10;
 
     /// <param name="logEvent">An event for which <see cref="Is"/> holds.</param>
     /// <param name="columnCount">The number of columns in its table map.</param>
@@ -20,9 +21,9 @@ internal readonly ref struct RowsEvent
         if (reader.ReadLengthEncoded() != (ulong)columnCount)
             throw BinlogEvent.Malformed("row event, whose columns are not its table's");
 
-        if (type is not (EventType.WriteRows or EventType.WriteRowsV1 or EventType.CompressedWriteRowsV1))
+        if (!Inserts(type))
             BeforeColumns = reader.ReadBitmap(columnCount);
-        if (type is not (EventType.DeleteRows or EventType.DeleteRowsV1 or EventType.CompressedDeleteRowsV1))
+        if (!Deletes(type))
             AfterColumns = reader.ReadBitmap(columnCount);
         Images = type >= EventType.CompressedWriteRowsV1 ? Inflation.InflateTail(reader.Rest, limit) : reader.Rest;
     }
@@ -34,6 +35,13 @@ internal readonly ref struct RowsEvent
     public ReadOnlySpan<byte> AfterColumns { get; }
 
     public ReadOnlySpan<byte> Images { get; }
+
+    public static bool Inserts(EventType type) => type is EventType.WriteRows or EventType.WriteRowsV1 or EventType.CompressedWriteRowsV1;
+
+    public static bool Deletes(EventType type) => type is EventType.DeleteRows or EventType.DeleteRowsV1 or EventType.CompressedDeleteRowsV1;
+
+    /// <summary>Whether the writer's session logs what foreign keys do to other tables.</summary>
+    public static bool HasLoggedCascades(in BinlogEvent logEvent) => logEvent.Body is [_, _, _, _, _, _, byte flags, ..] && (flags & LoggedCascadesFlag) != 0;
 
     public static bool Is(EventType type) => type is (>= EventType.WriteRowsV1 and <= EventType.DeleteRowsV1)
         or (>= EventType.WriteRows and <= EventType.DeleteRows) or EventType.PartialUpdateRows

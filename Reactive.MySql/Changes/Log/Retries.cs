@@ -1,28 +1,28 @@
 using System.Runtime.ExceptionServices;
 using Microsoft.Extensions.Logging;
 using Reactive.MySql.Execution;
+using Reactive.MySql.Routing;
 
 namespace Reactive.MySql.Changes.Log;
 
 /// <summary>Spaces out the tries after a failure, and gives up once they have failed for <paramref name="limit"/>.</summary>
-internal sealed partial class Backoff(ClientContext client, string subject, TimeSpan limit)
+internal sealed partial class Retries(ClientContext client, string subject, TimeSpan limit)
 {
-    private const int FirstMilliseconds = 10;
-    private const int LongestMilliseconds = 500;
+    private static readonly TimeSpan LongestPause = TimeSpan.FromMilliseconds(500);
 
     private long _firstFailure;
-    private int _milliseconds;
+    private int _failures;
 
     /// <summary>Whether trying again may help. A KILL QUERY aimed at the reader counts as a cut.</summary>
     public static bool MayPass(MySqlException error) => error.IsTransient || error.Code == MySqlErrorCode.QueryInterrupted;
 
-    public void Reset() => _milliseconds = 0;
+    public void Reset() => _failures = 0;
 
     public Task WaitAsync(MySqlException error, CancellationToken cancellationToken)
     {
         cancellationToken.ThrowIfCancellationRequested();
         TimeProvider time = client.Options.TimeProvider;
-        if (_milliseconds == 0)
+        if (_failures == 0)
         {
             _firstFailure = time.GetTimestamp();
             LogRetry(client.Logger, subject, error);
@@ -30,8 +30,7 @@ internal sealed partial class Backoff(ClientContext client, string subject, Time
 
         if (limit != Timeout.InfiniteTimeSpan && time.GetElapsedTime(_firstFailure) >= limit)
             ExceptionDispatchInfo.Throw(error.Explain($"The {subject} gave up, since ReconnectTimeout has passed."));
-        _milliseconds = Math.Clamp(2 * _milliseconds, FirstMilliseconds, LongestMilliseconds);
-        return Task.Delay(TimeSpan.FromMilliseconds(_milliseconds), time, cancellationToken);
+        return Task.Delay(Backoff.After(++_failures, LongestPause), time, cancellationToken);
     }
 
     [LoggerMessage(701, LogLevel.Warning, "A {Subject} was interrupted and tries again")]

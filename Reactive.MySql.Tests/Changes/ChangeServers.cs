@@ -1,0 +1,71 @@
+using Reactive.MySql.Sandbox;
+using Reactive.MySql.Tests.Support;
+
+namespace Reactive.MySql.Tests.Changes;
+
+/// <summary>
+/// The servers of one test class. A log holds everything that a server does, so these tests keep off the shared servers; and since a
+/// class runs one test at a time, a test may change a global setting that it then puts back.
+/// </summary>
+internal sealed class ChangeServers : IAsyncDisposable
+{
+    private readonly Dictionary<Source, SandboxServer> _servers = [];
+
+    public static bool IsMariaDb(Source source) => source is Source.MariaDb or Source.MariaDbFullMetadata;
+
+    public async Task<SandboxServer> GetAsync(Source source)
+    {
+        Source kind = IsMariaDb(source) ? Source.MariaDb : source == Source.MySqlFullMetadata ? Source.MySql : source;
+        if (!_servers.TryGetValue(kind, out SandboxServer server))
+        {
+            var options = new SandboxOptions { Arguments = kind == Source.MySqlWithoutGtids ? ["--gtid-mode=OFF", "--enforce-gtid-consistency=OFF"] : [] };
+            _servers[kind] = server = await (IsMariaDb(source) ? SandboxServer.StartMariaDbAsync(options) : SandboxServer.StartMySqlAsync(options));
+        }
+
+        return server;
+    }
+
+    public async Task<MySqlClient> ClientAsync(Source source, string options = "")
+    {
+        var client = MySqlClient.Create($"{(await GetAsync(source)).Url}?{options}");
+        bool isFull = source is Source.MySqlFullMetadata or Source.MariaDbFullMetadata;
+        await client.RunAsync($"SET GLOBAL binlog_row_metadata = {(isFull ? "FULL" : IsMariaDb(source) ? "NO_LOG" : "MINIMAL")}");
+        return client;
+    }
+
+    /// <summary>A client whose account has only these privileges.</summary>
+    public async Task<MySqlClient> RestrictedClientAsync(Source source, string user, params string[] grants)
+    {
+        SandboxServer server = await GetAsync(source);
+        await server.ExecuteAsync($"CREATE USER {user} IDENTIFIED BY 'test';{string.Concat(grants.Select(grant => $"GRANT {grant} TO {user};"))}");
+        return MySqlClient.Create(server.Url.Replace("//test:", $"//{user}:"));
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        foreach (SandboxServer server in _servers.Values)
+            await server.DisposeAsync();
+    }
+}
+
+internal static class ChangeScratch
+{
+    /// <summary>Runs statements in order on one connection.</summary>
+    public static async Task RunAsync(this MySqlClient db, params string[] statements)
+    {
+        await using MySqlSession session = await db.OpenSessionAsync();
+        foreach (string statement in statements)
+            await session.ExecuteAsync(Sql.Raw(statement));
+    }
+
+    public static async Task<string> CreateAsync(this MySqlClient db, string columns = "id INT PRIMARY KEY", string options = "")
+    {
+        string table = Scratch.Name();
+        await db.RunAsync($"CREATE TABLE {table} ({columns}) {options}");
+        return table;
+    }
+
+    /// <summary>Inserts the ids from 0 to 10^digits - 1 in one transaction.</summary>
+    public static Task FillAsync(this MySqlClient db, string table, int digits, string otherValues = "") =>
+        db.ExecuteAsync($"INSERT INTO {Sql.Name(table)} SELECT n{Sql.Raw(otherValues)} FROM {Scratch.Numbers(digits)}");
+}
