@@ -84,7 +84,7 @@ public class ChangeValueTests
         Row copied = (await snapshot.NextAsync()).After.Value;
         await db.RunAsync($"DELETE FROM {t}");
 
-        int[] delivered = [.. Enumerable.Range(0, columns.Count).Where(i => !ChangeServers.IsMariaDb(source) || !columns[i].Type.Contains("VIRTUAL"))];
+        int[] delivered = [.. Enumerable.Range(0, columns.Count).Where(i => !ChangeServers.IsMariaDb(source) || !columns[i].Type.Contains(" AS ("))];
         using var all = new FluentAssertions.Execution.AssertionScope();
         foreach (Row row in new[] { (await feed.NextAsync()).After.Value, (await feed.NextAsync()).Before.Value, copied })
         {

@@ -40,10 +40,10 @@ internal sealed partial class ChangeDecoder(SchemaCatalog catalog, ChangeQueue q
     {
         BinlogEvent logEvent = committed.Entry.Event;
         RowImages images = binding.Rows.Read(logEvent);
-        if (images.IsPartial && !allowsPartialRows)
+        if (images.Missing is not null && !allowsPartialRows)
         {
             throw new MySqlChangeStreamException(
-                $"A change to {binding.Table} was logged without some of its columns. Writers need binlog_row_image=FULL; "
+                $"A change to {binding.Table} was logged without some of its columns ({images.Missing}). Writers need binlog_row_image=FULL; "
                 + "or set ChangeOptions.AllowPartialRows to get the columns that are there.");
         }
 

@@ -14,7 +14,7 @@ internal sealed class CatalogColumn
 
     public CatalogColumn(Row shown, bool isMariaDb)
     {
-        IsDelivered = !isMariaDb || !shown.Get<string>("Extra").Contains("VIRTUAL", StringComparison.Ordinal);
+        IsDelivered = !isMariaDb || !shown.Get<string>("Extra").Contains("GENERATED", StringComparison.Ordinal);
         (Name, _type, _isKey) = (shown.Get<string>("Field"), shown.Get<string>("Type"), shown.Get<string>("Key") == "PRI");
         _baseType = _type.Split('(', ' ')[0];
         string characterSet = (shown.Get<string?>("Collation") ?? "binary").Split('_')[0];
@@ -24,7 +24,7 @@ internal sealed class CatalogColumn
 
     public string Name { get; }
 
-    /// <summary>MariaDB logs a virtual column with some changes only. Leaving it out of all keeps the other columns in their places.</summary>
+    /// <summary>MariaDB logs a generated column with some changes only. Leaving it out of all keeps the other columns in their places.</summary>
     public bool IsDelivered { get; }
 
     public bool IsSet => _baseType == "set";

@@ -7,8 +7,8 @@ namespace Reactive.MySql.Protocol.Binlog.Rows;
 /// <summary>The rows of one event. An update has both batches, with its old and new rows at the same index.</summary>
 /// <param name="Before">The old rows; null for an insert.</param>
 /// <param name="After">The new rows; null for a delete.</param>
-/// <param name="IsPartial">Whether the writer left columns out.</param>
-internal readonly record struct RowImages(RowBatch? Before, RowBatch? After, bool IsPartial);
+/// <param name="Missing">The names of the columns that the writer left out; null if none.</param>
+internal readonly record struct RowImages(RowBatch? Before, RowBatch? After, string? Missing);
 
 /// <summary>Turns the row events of one table into batches of ordinary binary rows.</summary>
 internal sealed class RowTranscoder
@@ -57,7 +57,7 @@ internal sealed class RowTranscoder
         }
 
         _row.Clear();
-        return new RowImages(before?.Build(), after?.Build(), before is { IsPartial: true } || after is { IsPartial: true });
+        return new RowImages(before?.Build(), after?.Build(), before?.Missing ?? after?.Missing);
     }
 
     private void ReadImage(ref PayloadReader image, Side side, bool keepsJson, ReadOnlySpan<byte> diffs)
@@ -125,7 +125,7 @@ internal sealed class RowTranscoder
 
         public ColumnSet Columns { get; private set; } = null!;
 
-        public bool IsPartial { get; private set; }
+        public string? Missing { get; private set; }
 
         public Side For(ReadOnlySpan<byte> bitmap, CellTranscoder[] cells)
         {
@@ -141,7 +141,8 @@ internal sealed class RowTranscoder
             _bitmap = bitmap;
             Present = [.. Enumerable.Range(0, cells.Length).Where(ordinal => EventFields.HasBit(bitmap, ordinal))];
             Columns = new ColumnSet([.. Present.Select(ordinal => cells[ordinal].Column).OfType<MySqlColumn>()], RowFormat.Binary);
-            IsPartial = Columns.Count < cells.Count(cell => cell.Column is not null);
+            string[] missing = [.. cells.Select(cell => cell.Column).OfType<MySqlColumn>().Except(Columns.Items).Select(column => column.Name)];
+            Missing = missing.Length > 0 ? string.Join(", ", missing) : null;
         }
     }
 }
