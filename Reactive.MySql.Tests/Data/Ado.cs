@@ -44,7 +44,8 @@ internal static class Ado
     }
 
     /// <summary>The table's ids in order, between commas.</summary>
-    public static string Ids(this DbConnection connection, string table) => connection.Scalar($"SELECT GROUP_CONCAT(id ORDER BY id) FROM {table}").ToString();
+    public static string Ids(this DbConnection connection, string table) =>
+        connection.Scalar($"SELECT GROUP_CONCAT(id ORDER BY id) FROM {table}").ToString();
 
     /// <summary>Every remaining result, as in <c>1,a 2,b | 3</c>.</summary>
     public static string Dump(this DbDataReader reader)

@@ -18,7 +18,8 @@ public sealed class DapperTests
 
         (await db.ExecuteAsync($"INSERT INTO {t} VALUES (@Id, @Name, @Price, @Sold, @Day, @Code, @Added)", items)).Should().Be(3);
 
-        db.Query<Item>($"SELECT * FROM {t} WHERE Id IN @ids ORDER BY Id LIMIT @n", new { ids = new[] { 1, 2, 9 }, n = 5 }).Should().Equal(items[..2]);
+        db.Query<Item>(
+            $"SELECT * FROM {t} WHERE Id IN @ids ORDER BY Id LIMIT @n", new { ids = new[] { 1, 2, 9 }, n = 5 }).Should().Equal(items[..2]);
         db.Query<Item>($"SELECT * FROM {t} WHERE Id IN @ids", new { ids = Array.Empty<int>() }).Should().BeEmpty();
         await using (SqlMapper.GridReader grid = await db.QueryMultipleAsync($"SELECT COUNT(*) FROM {t}; DELETE FROM {t} WHERE Id < @Id; SELECT * FROM {t}", items[2]))
             (await grid.ReadSingleAsync<int>(), await grid.ReadSingleAsync<Item>()).Should().Be((3, items[2]));
@@ -47,6 +48,16 @@ public sealed class DapperTests
         db.Query<long>(Scratch.Endless().ToString(), buffered: false).Take(5).Should().HaveCount(5);
         (await db.QueryUnbufferedAsync<long>(Scratch.Endless().ToString()).Take(5_000).CountAsync()).Should().Be(5_000);
         db.ExecuteScalar<int>("SELECT 1").Should().Be(1);
+    }
+
+    [TestMethod, OnTargets]
+    public async Task Leaving_several_results_early_keeps_the_write_behind_them(Target target)
+    {
+        await using MySqlConnection db = await target.ConnectAsync();
+        string t = db.Table();
+        using (SqlMapper.GridReader grid = db.QueryMultiple($"SELECT 1; {Scratch.Endless()}; INSERT INTO {t} VALUES (1)"))
+            grid.ReadSingle<int>().Should().Be(1);
+        db.Ids(t).Should().Be("1");
     }
 
     private sealed record Item(int Id, string Name, decimal Price, bool Sold, DayOfWeek Day, Guid Code, DateTime Added);

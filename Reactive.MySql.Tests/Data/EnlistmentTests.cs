@@ -45,7 +45,8 @@ public sealed class EnlistmentTests
     [TestMethod, OnTargets]
     public async Task A_resource_that_cannot_prepare_rolls_back_the_other(Target target)
     {
-        await using MySqlConnection first = await target.ConnectAsync(), second = await target.ConnectAsync(), other = await target.ConnectAsync();
+        await using MySqlConnection first = await target.ConnectAsync(), second = await target.ConnectAsync(),
+        other = await target.ConnectAsync();
         string t = first.Table();
         using (var transaction = new CommittableTransaction())
         {
@@ -75,7 +76,8 @@ public sealed class EnlistmentTests
             new Resource(() =>
             {
                 other.Run($"KILL {id}");
-                SpinWait.SpinUntil(() => other.Scalar($"SELECT 1 FROM information_schema.processlist WHERE id = {id}") is null, Eventually.Patience);
+                SpinWait.SpinUntil(
+                    () => other.Scalar($"SELECT 1 FROM information_schema.processlist WHERE id = {id}") is null, Eventually.Patience);
             }),
             EnlistmentOptions.None);
 

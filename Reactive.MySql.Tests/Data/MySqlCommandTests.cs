@@ -14,9 +14,11 @@ public sealed class MySqlCommandTests
         await using MySqlConnection db = await target.ConnectAsync();
         string t = db.Table();
 
-        db.Invoking(_ => db.Run($"INSERT INTO {t} VALUES (@a); -- one; two\nINSERT INTO {t} VALUES (@a); INSERT INTO {t} VALUES (3)", ("a", 1)))
+        db.Invoking(
+            _ => db.Run($"INSERT INTO {t} VALUES (@a); -- one; two\nINSERT INTO {t} VALUES (@a); INSERT INTO {t} VALUES (3)", ("a", 1)))
             .Should().Throw<MySqlDuplicateKeyException>();
-        db.Invoking(_ => db.Run($"INSERT INTO {t} VALUES (4); SELECT @typo")).Should().Throw<MySqlException>().WithMessage("*@typo*allowUserVariables*");
+        db.Invoking(_ => db.Run($"INSERT INTO {t} VALUES (4); SELECT @typo")).Should().Throw<MySqlException>().WithMessage(
+            "*@typo*allowUserVariables*");
 
         db.Ids(t).Should().Be("1");
         await db.Awaiting(_ => db.Session.ExecuteAsync($"DO 1; DO 2")).Should().ThrowAsync<Exception>();
@@ -45,7 +47,8 @@ public sealed class MySqlCommandTests
     public async Task An_anonymous_block_stays_whole(Target target)
     {
         await using MySqlConnection db = await target.ConnectAsync();
-        db.Command("IF @a THEN SELECT 1; END IF; BEGIN NOT ATOMIC SELECT 2; SELECT 3; END; SELECT 4", ("a", 1)).ExecuteReader().Dump().Should().Be("1 | 2 | 3 | 4");
+        db.Command("IF @a THEN SELECT 1; END IF; BEGIN NOT ATOMIC SELECT 2; SELECT 3; END; SELECT 4",
+            ("a", 1)).ExecuteReader().Dump().Should().Be("1 | 2 | 3 | 4");
     }
 
     [TestMethod, OnTargets]
@@ -94,7 +97,8 @@ public sealed class MySqlCommandTests
         db.Invoking(_ => db.Scalar("SELECT @at", ("@at", DateTime.Now))).Should().Throw<ArgumentException>().WithMessage("*@at*Local*");
         using DbDataReader reader = db.Command("SELECT NOW()").ExecuteReader();
         reader.Read();
-        new[] { reader.GetDateTime(0), reader.GetFieldValue<DateTime?>(0).Value }.Should().OnlyContain(moment => moment.Kind == DateTimeKind.Utc);
+        new[] { reader.GetDateTime(0), reader.GetFieldValue<DateTime?>(0).Value }.Should().OnlyContain(
+            moment => moment.Kind == DateTimeKind.Utc);
     }
 
     [TestMethod, OnTargets]
@@ -121,6 +125,40 @@ public sealed class MySqlCommandTests
         db.Ids(t).Should().BeEmpty();
     }
 
+    [TestMethod, OnTargets]
+    public async Task Cancel_between_reads_fails_a_later_read(Target target)
+    {
+        await using MySqlConnection db = await target.ConnectAsync();
+        DbCommand command = db.Command(Scratch.Endless().ToString());
+        DbDataReader reader = command.ExecuteReader();
+        command.Cancel();
+        reader.Invoking(open => open.Dump()).Should().Throw<MySqlException>().Which.Number.Should().Be(1317);
+    }
+
+    [TestMethod, OnTargets]
+    public async Task The_rest_of_a_command_never_runs_on_another_connection(Target target)
+    {
+        await using MySqlConnection db = await target.ConnectAsync(), other = await target.ConnectAsync();
+        string t = db.Table();
+        DbDataReader reader = db.Command($"SELECT 1; INSERT INTO {t} VALUES (LAST_INSERT_ID())").ExecuteReader();
+        (reader.Read(), reader.Read()).Should().Be((true, false));
+        other.Run($"KILL {db.ServerThread}");
+        await Eventually.TrueAsync(() => db.State == ConnectionState.Broken);
+
+        reader.Invoking(open => open.Close()).Should().Throw<MySqlConnectionException>();
+        db.Ids(t).Should().BeEmpty("the next command reconnects");
+    }
+
+    [TestMethod]
+    [DataRow("", 2)]
+    [DataRow("compensateOnDuplicateKeyUpdateCounts=true", 1)]
+    public async Task The_count_of_an_upsert_follows_the_option(string options, int count)
+    {
+        await using MySqlConnection db = await Target.Binary.ConnectAsync(options);
+        string upsert = $"INSERT INTO {db.Table("id INT PRIMARY KEY, n INT")} VALUES (1, 1) ON DUPLICATE KEY UPDATE n = n + 1";
+        (db.Run(upsert), db.Run(upsert)).Should().Be((1, count));
+    }
+
     [TestMethod]
     [DataRow("", 30)]
     [DataRow("Default Command Timeout=0", 0)]
@@ -142,7 +180,8 @@ public sealed class MySqlCommandTests
 
         reader.Dump().Should().Be("1,5 2,5 3,6");
         reader.RecordsAffected.Should().Be(3);
-        batch.BatchCommands.Cast<MySqlBatchCommand>().Select(command => (command.RecordsAffected, command.LastInsertedId)).Should().Equal((2, 1), (1, 3), (-1, 0));
+        batch.BatchCommands.Cast<MySqlBatchCommand>().Select(
+            command => (command.RecordsAffected, command.LastInsertedId)).Should().Equal((2, 1), (1, 3), (-1, 0));
     }
 
     [TestMethod]

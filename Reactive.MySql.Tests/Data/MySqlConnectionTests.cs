@@ -58,6 +58,23 @@ public sealed class MySqlConnectionTests
         db.Scalar("SELECT 'back'").Should().Be("back");
     }
 
+    [TestMethod]
+    public async Task A_data_source_clears_and_closes_only_a_pool_of_its_own()
+    {
+        await using MySqlClient client = await Target.Binary.ClientAsync();
+        MySqlDataSource borrowed = new(client), owner = new(client.Options);
+        object id = owner.CreateCommand("SELECT CONNECTION_ID()").ExecuteScalar();
+
+        owner.Clear();
+        owner.CreateCommand("SELECT CONNECTION_ID()").ExecuteScalar().Should().NotBe(id);
+        borrowed.Invoking(source => source.Clear()).Should().Throw<NotSupportedException>();
+
+        await owner.DisposeAsync();
+        await borrowed.DisposeAsync();
+        owner.Invoking(source => source.OpenConnection()).Should().Throw<ObjectDisposedException>();
+        await client.PingAsync();
+    }
+
     [TestMethod, OnTargets]
     public async Task A_transaction_commits_rolls_back_and_has_savepoints(Target target)
     {
@@ -120,10 +137,13 @@ public sealed class MySqlConnectionTests
     [TestMethod]
     public void The_builder_knows_every_spelling_and_writes_what_both_providers_read()
     {
-        var builder = new MySqlConnectionStringBuilder("host=db;uid=app;connectTimeout=9") { Password = "a;'\"b", MaximumPoolSize = 7, SslMode = MySqlSslMode.VerifyFull };
+        var builder = new MySqlConnectionStringBuilder(
+            "host=db;uid=app;connectTimeout=9") { Password = "a;'\"b", MaximumPoolSize = 7, SslMode = MySqlSslMode.VerifyFull };
         builder["pwd"].Should().Be("a;'\"b");
-        (builder.Server, builder.Port, builder.UserID, builder.ConnectionTimeout, builder.DefaultCommandTimeout).Should().Be(("db", 3306u, "app", 9u, 30u));
-        MySqlOptions.Parse(builder.ConnectionString).Should().BeEquivalentTo(new { Password = "a;'\"b", MaxPoolSize = 7, SslMode = MySqlSslMode.VerifyFull });
+        (builder.Server, builder.Port, builder.UserID, builder.ConnectionTimeout, builder.DefaultCommandTimeout).Should().Be(
+            ("db", 3306u, "app", 9u, 30u));
+        MySqlOptions.Parse(builder.ConnectionString).Should().BeEquivalentTo(
+            new { Password = "a;'\"b", MaxPoolSize = 7, SslMode = MySqlSslMode.VerifyFull });
         new MySqlConnector.MySqlConnectionStringBuilder(builder.ConnectionString).ConnectionTimeout.Should().Be(9);
 
         builder.Invoking(_ => builder["maxPoolSise"] = 1).Should().Throw<ArgumentException>().WithMessage("*maxPoolSize*");
@@ -147,7 +167,8 @@ public sealed class MySqlConnectionTests
                 _ => property.Name == "TlsVersion" ? "TLSv1.3" : "latin1",
             };
             property.SetValue(builder, value);
-            property.GetValue(new MySqlConnectionStringBuilder { ConnectionString = builder.ConnectionString }).Should().Be(value, property.Name);
+            property.GetValue(
+                new MySqlConnectionStringBuilder { ConnectionString = builder.ConnectionString }).Should().Be(value, property.Name);
         }
     }
 }

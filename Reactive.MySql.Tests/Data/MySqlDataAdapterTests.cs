@@ -54,10 +54,12 @@ public sealed class MySqlDataAdapterTests
     [TestMethod]
     public async Task Part_of_a_key_is_enough_only_without_strictUpdates()
     {
-        await using MySqlConnection strict = await Target.Binary.ConnectAsync(), lax = await Target.Binary.ConnectAsync("strictUpdates=false");
+        await using MySqlConnection strict = await Target.Binary.ConnectAsync(), lax = await Target.Binary.ConnectAsync(
+            "strictUpdates=false");
         string query = $"SELECT a, v FROM {strict.Table("a INT, b INT, v INT, PRIMARY KEY (a, b)")}";
 
-        new MySqlCommandBuilder(new(query, strict)).Invoking(builder => builder.GetUpdateCommand()).Should().Throw<InvalidOperationException>();
+        new MySqlCommandBuilder(
+            new(query, strict)).Invoking(builder => builder.GetUpdateCommand()).Should().Throw<InvalidOperationException>();
         new MySqlCommandBuilder(new(query, lax)).GetUpdateCommand().CommandText.Should().Contain("WHERE ((`a` = @p3)");
     }
 }

@@ -12,14 +12,16 @@ public sealed class MySqlDataReaderTests
     public async Task Typed_getters_read_every_row_of_many_batches(Target target)
     {
         await using MySqlConnection db = await target.ConnectAsync();
-        await using DbDataReader reader = await db.Command($"SELECT n, IF(n % 2, NULL, REPEAT('é', n % 300)), '', n / 4 FROM {Scratch.Numbers(4)} WHERE n >= @zero", ("zero", 0))
+        await using DbDataReader reader = await db.Command(
+            $"SELECT n, IF(n % 2, NULL, REPEAT('é', n % 300)), '', n / 4 FROM {Scratch.Numbers(4)} WHERE n >= @zero", ("zero", 0))
             .ExecuteReaderAsync();
         long sum = 0;
         while (await reader.ReadAsync())
         {
             int n = reader.GetInt32(0);
             sum += n;
-            Assert.AreEqual((n / 4m, "", n % 2 == 1 ? null : new string('é', n % 300)), (reader.GetDecimal(3), reader.GetString(2), reader.IsDBNull(1) ? null : reader.GetString(1)));
+            Assert.AreEqual((n / 4m, "", n % 2 == 1 ? null : new string('é', n % 300)),
+                (reader.GetDecimal(3), reader.GetString(2), reader.IsDBNull(1) ? null : reader.GetString(1)));
         }
 
         sum.Should().Be(49_995_000);
@@ -37,7 +39,8 @@ public sealed class MySqlDataReaderTests
         while (reader.Read())
             _ = (reader.GetInt64(0), reader.GetDouble(1), reader.GetDateTime(2), reader.IsDBNull(0));
 
-        (GC.GetAllocatedBytesForCurrentThread() - before).Should().BeLessThan(10_000 * 8, "a box or a task for each row would be 24 bytes or more");
+        (GC.GetAllocatedBytesForCurrentThread() - before).Should().BeLessThan(
+            10_000 * 8, "a box or a task for each row would be 24 bytes or more");
     }
 
     [TestMethod, OnTargets]
@@ -76,8 +79,10 @@ public sealed class MySqlDataReaderTests
             .ExecuteReader(CommandBehavior.SchemaOnly | CommandBehavior.KeyInfo))
         {
             var columns = reader.GetColumnSchema();
-            columns[0].Should().BeEquivalentTo(new { IsKey = true, IsAutoIncrement = true, AllowDBNull = false, DataType = typeof(uint), BaseTableName = t });
-            columns[1].Should().BeEquivalentTo(new { BaseColumnName = "price", IsAliased = true, NumericPrecision = 9, NumericScale = 2, IsKey = false });
+            columns[0].Should().BeEquivalentTo(
+                new { IsKey = true, IsAutoIncrement = true, AllowDBNull = false, DataType = typeof(uint), BaseTableName = t });
+            columns[1].Should().BeEquivalentTo(
+                new { BaseColumnName = "price", IsAliased = true, NumericPrecision = 9, NumericScale = 2, IsKey = false });
             columns[2].Should().BeEquivalentTo(new { ColumnSize = 20, IsUnique = true, DataTypeName = "VARCHAR" });
             columns[3].IsExpression.Should().BeTrue();
         }

@@ -86,6 +86,7 @@ public sealed class NHibernateTests
 
         public override System.Data.Common.DbCommand CreateCommand() => new MySqlCommand();
 
-        public override IResultSetsCommand GetResultSetsCommand(NHibernate.Engine.ISessionImplementor session) => new BasicResultSetsCommand(session);
+        public override IResultSetsCommand GetResultSetsCommand(NHibernate.Engine.ISessionImplementor session) =>
+            new BasicResultSetsCommand(session);
     }
 }

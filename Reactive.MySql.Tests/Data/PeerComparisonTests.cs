@@ -32,16 +32,22 @@ public sealed class PeerComparisonTests
         ["scalar after a write"] = db => db.Scalar("DELETE FROM t WHERE id = 1; SELECT COUNT(*) FROM t"),
         ["scalar of an empty first result"] = db => db.Scalar("SELECT 1 FROM DUAL WHERE FALSE; SELECT 2"),
         ["scalar before a failure"] = db => db.Scalar("SELECT 1; SELECT nope"),
-        ["results skip writes"] = db => db.Command("DO 1; SELECT 1; DO 2; SELECT 2 FROM DUAL WHERE FALSE; SELECT 3; DO 3").ExecuteReader().Dump(),
-        ["names and markers"] = db => db.Command("SELECT @a, ?A, @b, @`c d`, '@a', @@port > 0", ("a", 1), ("?B", "x"), ("@`c d`", 3)).ExecuteReader().Dump(),
+        ["results skip writes"] = db =>
+            db.Command("DO 1; SELECT 1; DO 2; SELECT 2 FROM DUAL WHERE FALSE; SELECT 3; DO 3").ExecuteReader().Dump(),
+        ["names and markers"] = db =>
+            db.Command("SELECT @a, ?A, @b, @`c d`, '@a', @@port > 0", ("a", 1), ("?B", "x"), ("@`c d`", 3)).ExecuteReader().Dump(),
         ["positions"] = db => db.Command("SELECT ?, '?'; SELECT ?", (null, 1), (null, 2)).ExecuteReader().Dump(),
         ["missing parameter"] = db => db.Scalar("SELECT @a"),
         ["missing position"] = db => db.Scalar("SELECT ?"),
         ["null value"] = db => db.Scalar("SELECT @a IS NULL", ("a", null)),
+        ["selected bytes"] = db => Convert.ToHexString((byte[])db.Scalar("SELECT @a", ("a", new byte[] { 0, 255 }))),
+        ["grouped parameter"] = db => db.Command("SELECT id DIV @a FROM t GROUP BY id DIV @a", ("a", 5)).ExecuteReader().Dump(),
+        ["distinct parameter"] = db => db.Command("SELECT DISTINCT id DIV @a FROM t ORDER BY id DIV @a", ("a", 5)).ExecuteReader().Dump(),
         ["enum"] = db => db.Scalar("SELECT CONCAT(@a)", ("a", DayOfWeek.Friday)),
         ["foreign parameter"] = db => db.CreateCommand().Parameters.Add("x"),
         ["null parameter"] = db => db.CreateCommand().Parameters.Add(null),
-        ["parameter defaults"] = db => With(db.CreateCommand().CreateParameter(), p => (p.DbType, p.Direction, p.ParameterName, p.SourceColumn, p.SourceVersion)),
+        ["parameter defaults"] = db =>
+            With(db.CreateCommand().CreateParameter(), p => (p.DbType, p.Direction, p.ParameterName, p.SourceColumn, p.SourceVersion)),
         ["second command"] = db => With(Reader(db), _ => db.Scalar("SELECT 1")),
         ["value before Read"] = db => Reader(db).GetValue(0),
         ["value after the end"] = db => With(OnRow(db), reader => (reader.Read(), reader.GetValue(0))),
@@ -57,7 +63,8 @@ public sealed class PeerComparisonTests
         ["number as a date"] = db => OnRow(db).GetDateTime(0),
         ["length of bytes"] = db => OnRow(db).GetBytes(3, 0, null, 0, 0),
         ["bytes past the end"] = db => OnRow(db).GetBytes(3, 9, new byte[4], 0, 4),
-        ["bytes past the buffer"] = db => With(OnRow(db), reader => Throws<ArgumentException>(() => reader.GetBytes(3, 0, new byte[1], 0, 4))),
+        ["bytes past the buffer"] = db =>
+            With(OnRow(db), reader => Throws<ArgumentException>(() => reader.GetBytes(3, 0, new byte[1], 0, 4))),
         ["part of text"] = db => With(new char[4], buffer => (OnRow(db).GetChars(1, 1, buffer, 1, 3), new string(buffer))),
         ["short array"] = db => OnRow(db).GetValues(new object[2]),
         ["Read when closed"] = db => Closed(Reader(db)).Read(),
@@ -65,17 +72,21 @@ public sealed class PeerComparisonTests
         ["FieldCount when closed"] = db => Closed(Reader(db)).FieldCount,
         ["value when closed"] = db => Closed(OnRow(db)).GetInt32(0),
         ["count when closed"] = db => Closed(db.Command("SELECT 1; DELETE FROM t").ExecuteReader()).RecordsAffected,
-        ["reader of a write"] = db => With(db.Command("DELETE FROM t").ExecuteReader(), r => (r.FieldCount, r.HasRows, r.Read(), r.RecordsAffected, r.GetSchemaTable())),
+        ["reader of a write"] = db =>
+            With(db.Command("DELETE FROM t").ExecuteReader(),
+                r => (r.FieldCount, r.HasRows, r.Read(), r.RecordsAffected, r.GetSchemaTable())),
         ["HasRows after the end"] = db => With(OnRow(db), reader => (reader.Read(), reader.HasRows, reader.Depth)),
         ["reader after its connection"] = db => With(Reader(db), reader => (Closed(db).State, reader.IsClosed)),
         ["SingleRow"] = db => db.Command("SELECT id FROM t ORDER BY id").ExecuteReader(CommandBehavior.SingleRow).Dump(),
         ["SingleResult"] = db => db.Command("SELECT 1; SELECT 2").ExecuteReader(CommandBehavior.SingleResult).Dump(),
-        ["SchemaOnly"] = db => With(db.Command("SELECT id FROM t").ExecuteReader(CommandBehavior.SchemaOnly), r => (r.GetName(0), r.HasRows, r.Read())),
+        ["SchemaOnly"] = db =>
+            With(db.Command("SELECT id FROM t").ExecuteReader(CommandBehavior.SchemaOnly), r => (r.GetName(0), r.HasRows, r.Read())),
         ["CloseConnection"] = db => (db.Command("SELECT 1").ExecuteReader(CommandBehavior.CloseConnection).Dump(), db.State),
         ["nested transaction"] = db => With(db.BeginTransaction(), _ => db.BeginTransaction()),
         ["commit twice"] = db => With(db.BeginTransaction(), tx => (Do(tx.Commit), Do(tx.Commit))),
         ["connection of an ended transaction"] = db => With(db.BeginTransaction(), tx => (Do(tx.Rollback), tx.Connection)),
-        ["command outside the transaction"] = db => With(db.Command("SELECT 1"), command => (db.BeginTransaction(), command.ExecuteScalar())),
+        ["command outside the transaction"] = db =>
+            With(db.Command("SELECT 1"), command => (db.BeginTransaction(), command.ExecuteScalar())),
         ["unknown collection"] = db => db.GetSchema("nope"),
     };
 
@@ -99,6 +110,14 @@ public sealed class PeerComparisonTests
     }
 
     [TestMethod]
+    public async Task With_serverTimezone_UTC_a_DateTimeOffset_is_stored_as_the_peer_stores_it()
+    {
+        await using MySqlConnection db = await Target.Binary.ConnectAsync("serverTimezone=UTC&sessionVariables=time_zone='-02:00'");
+        db.Scalar("SELECT CAST(@at AS DATETIME)", ("at", new DateTimeOffset(2024, 1, 1, 5, 0, 0, TimeSpan.FromHours(5))))
+            .Should().Be(new DateTime(2024, 1, 1));
+    }
+
+    [TestMethod]
     public async Task Columns_have_the_same_types_and_values()
     {
         string connectionString = (await TestServers.MySqlAsync()).ConnectionString;
@@ -106,7 +125,8 @@ public sealed class PeerComparisonTests
         await using var theirs = new MySqlConnector.MySqlDataSource(connectionString);
         string[] types =
         [
-            "BOOL", "TINYINT", "TINYINT UNSIGNED", "SMALLINT", "MEDIUMINT UNSIGNED", "INT", "INT UNSIGNED", "BIGINT", "BIGINT UNSIGNED", "BIT(8)", "DECIMAL(9,2)",
+            "BOOL", "TINYINT", "TINYINT UNSIGNED", "SMALLINT", "MEDIUMINT UNSIGNED", "INT", "INT UNSIGNED", "BIGINT", "BIGINT UNSIGNED",
+            "BIT(8)", "DECIMAL(9,2)",
             "FLOAT", "DOUBLE", "YEAR", "TIME", "CHAR(5)", "VARCHAR(5)", "TEXT", "ENUM('1')", "SET('1')", "VARBINARY(5)", "BLOB",
         ];
         using var all = new AssertionScope();

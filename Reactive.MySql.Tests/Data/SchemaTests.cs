@@ -15,7 +15,8 @@ public sealed class SchemaTests
         {
             (string name, int count) = ((string)collection[0], (int)collection[1]);
             DataTable table = await db.GetSchemaAsync(name, [.. Enumerable.Repeat("no'ne", count)]);
-            (table.TableName, table.Columns.Count > 0, table.Rows.Count > 1).Should().Be((name, true, count == 0 && name != "DataSourceInformation"));
+            (table.TableName, table.Columns.Count > 0, table.Rows.Count > 1).Should().Be(
+                (name, true, count == 0 && name != "DataSourceInformation"));
         }
 
         db.Invoking(_ => db.GetSchema("Engines", ["a", "b"])).Should().Throw<ArgumentException>();
@@ -28,7 +29,8 @@ public sealed class SchemaTests
     {
         await using MySqlConnection db = await target.ConnectAsync();
         string parent = db.Table("a INT, b INT, PRIMARY KEY (b, a)"), view = Scratch.Name();
-        string child = db.Table($"x INT, y INT, UNIQUE KEY pair (y, x), CONSTRAINT {view} FOREIGN KEY (y, x) REFERENCES {parent} (b, a) ON DELETE CASCADE");
+        string child = db.Table(
+            $"x INT, y INT, UNIQUE KEY pair (y, x), CONSTRAINT {view} FOREIGN KEY (y, x) REFERENCES {parent} (b, a) ON DELETE CASCADE");
         db.Run($"CREATE VIEW {view} AS SELECT 1");
 
         Read("Databases", "SCHEMA_NAME", "test").Should().Equal("test");
@@ -41,14 +43,16 @@ public sealed class SchemaTests
         Read("ForeignKeys", "DELETE_RULE", null, "test", child).Should().Equal("CASCADE");
         Read("Foreign Key Columns", "REFERENCED_COLUMN_NAME", null, "test", child).Should().Equal("b", "a");
 
-        IEnumerable<string> Read(string collection, string column, params string[] restrictions) => Column(db.GetSchema(collection, restrictions), column);
+        IEnumerable<string> Read(string collection, string column, params string[] restrictions) =>
+            Column(db.GetSchema(collection, restrictions), column);
     }
 
     [TestMethod, OnTargets(Target.Binary, Target.MariaDb)]
     public async Task Options_decide_on_functions_other_databases_and_hosts(Target target)
     {
         await using MySqlConnection usual = await target.ConnectAsync();
-        await using MySqlConnection narrow = await target.ConnectAsync("getProceduresReturnsFunctions=false&nullCatalogMeansCurrent=true&useHostsInPrivileges=false");
+        await using MySqlConnection narrow = await target.ConnectAsync(
+            "getProceduresReturnsFunctions=false&nullCatalogMeansCurrent=true&useHostsInPrivileges=false");
         string name = Scratch.Name(), t = usual.Table();
         usual.Run($"""
             CREATE PROCEDURE {name}(OUT p INT) DO 1; CREATE FUNCTION {name}() RETURNS INT DETERMINISTIC RETURN 1;
@@ -67,5 +71,6 @@ public sealed class SchemaTests
             string.Join(',', Column(narrow.GetSchema(collection, restrictions), column).Order()));
     }
 
-    private static IEnumerable<string> Column(DataTable table, string name) => table.Rows.Cast<DataRow>().Select(row => row[name].ToString());
+    private static IEnumerable<string> Column(DataTable table, string name) =>
+        table.Rows.Cast<DataRow>().Select(row => row[name].ToString());
 }

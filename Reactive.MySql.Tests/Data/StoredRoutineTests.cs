@@ -16,7 +16,8 @@ public sealed class StoredRoutineTests
             CREATE PROCEDURE {p}(a INT, OUT day DATE, INOUT total INT, OUT nothing TEXT, OUT unasked INT)
             BEGIN SELECT a; SELECT total; SET day = '2024-02-29', total = total + a; END
             """);
-        MySqlCommand call = Call(db, $"test.`{p}`", new("@total", 10) { Direction = ParameterDirection.InputOutput }, Out("nothing"), Out("day"), new("A", 5));
+        MySqlCommand call = Call(
+            db, $"test.`{p}`", new("@total", 10) { Direction = ParameterDirection.InputOutput }, Out("nothing"), Out("day"), new("A", 5));
 
         call.ExecuteReader().Dump().Should().Be("5 | 10");
         call.Parameters.Select(parameter => parameter.Value).Should().Equal(15, DBNull.Value, new DateTime(2024, 2, 29), 5);
@@ -45,7 +46,8 @@ public sealed class StoredRoutineTests
 
         object[] expected =
         [
-            "É", "é", "é😀", new byte[] { 255, 0 }, 1.25m, new DateTime(2024, 1, 2, 3, 4, 5, 678), TimeSpan.FromHours(-30), 0.1, ulong.MaxValue, (short)-3, true, 257ul,
+            "É", "é", "é😀", new byte[] { 255, 0 }, 1.25m, new DateTime(
+                2024, 1, 2, 3, 4, 5, 678), TimeSpan.FromHours(-30), 0.1, ulong.MaxValue, (short)-3, true, 257ul,
         ];
         call.Parameters.Select(parameter => parameter.Value).Should().BeEquivalentTo(expected, options => options.WithStrictOrdering());
         call.Parameters.Select(parameter => parameter.Value.GetType()).Should().Equal(expected.Select(value => value.GetType()));
@@ -64,7 +66,8 @@ public sealed class StoredRoutineTests
         call.ExecuteNonQuery();
 
         call.Parameters.Select(parameter => (parameter.Direction, parameter.MySqlDbType, parameter.Value))
-            .Should().Equal((ParameterDirection.ReturnValue, MySqlDbType.VarChar, "xxx"), (ParameterDirection.Input, MySqlDbType.UInt32, 3));
+            .Should().Equal(
+                (ParameterDirection.ReturnValue, MySqlDbType.VarChar, "xxx"), (ParameterDirection.Input, MySqlDbType.UInt32, 3));
     }
 
     [TestMethod]

@@ -48,13 +48,15 @@ public sealed class HostingTests
             .BuildServiceProvider();
 
         (await services.GetRequiredKeyedService<MySqlClient>("a").ScalarAsync<string>($"SELECT VERSION()")).Should().NotContain("MariaDB");
-        services.GetRequiredKeyedService<DbDataSource>("b").CreateCommand("SELECT VERSION()").ExecuteScalar().ToString().Should().Contain("MariaDB");
+        services.GetRequiredKeyedService<DbDataSource>(
+            "b").CreateCommand("SELECT VERSION()").ExecuteScalar().ToString().Should().Contain("MariaDB");
         services.GetService<MySqlClient>().Should().BeNull();
     }
 
     [TestMethod]
     public void A_bad_string_fails_at_registration() =>
-        new ServiceCollection().Invoking(services => services.AddMySqlClient("Server=h;Pooling=perhaps")).Should().Throw<ArgumentException>();
+        new ServiceCollection().Invoking(
+            services => services.AddMySqlClient("Server=h;Pooling=perhaps")).Should().Throw<ArgumentException>();
 
     [TestMethod]
     public async Task The_health_check_follows_the_server()
@@ -73,7 +75,8 @@ public sealed class HostingTests
         HealthReportEntry entry = (await health.CheckHealthAsync()).Entries["mysql"];
         entry.Status.Should().Be(HealthStatus.Unhealthy);
         entry.Exception.Should().BeAssignableTo<MySqlException>();
-        await using var failedOver = MySqlClient.Create($"mysql://127.0.0.1:{proxy.Port},127.0.0.1:{server.Port}/test?user=test&password=test");
+        await using var failedOver = MySqlClient.Create(
+            $"mysql://127.0.0.1:{proxy.Port},127.0.0.1:{server.Port}/test?user=test&password=test");
         (await new MySqlHealthCheck(failedOver).CheckHealthAsync(new())).Status.Should().Be(HealthStatus.Degraded);
     }
 }

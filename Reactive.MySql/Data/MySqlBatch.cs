@@ -15,7 +15,8 @@ public sealed class MySqlBatch : DbBatch
     }
 
     /// <summary>Creates a batch.</summary>
-    public MySqlBatch(MySqlConnection? connection, MySqlTransaction? transaction = null) => (Connection, Transaction) = (connection, transaction);
+    public MySqlBatch(MySqlConnection? connection, MySqlTransaction? transaction = null) =>
+        (Connection, Transaction) = (connection, transaction);
 
     /// <inheritdoc cref="DbBatch.BatchCommands"/>
     public new MySqlBatchCommandCollection BatchCommands { get; } = new();
@@ -68,7 +69,8 @@ public sealed class MySqlBatch : DbBatch
         _executor.ExecuteScalarAsync(Commands, cancellationToken);
 
     /// <inheritdoc cref="DbBatch.ExecuteReader"/>
-    public new MySqlDataReader ExecuteReader(CommandBehavior behavior = CommandBehavior.Default) => Blocking.Wait(ExecuteReaderAsync(behavior));
+    public new MySqlDataReader ExecuteReader(CommandBehavior behavior = CommandBehavior.Default) =>
+        Blocking.Wait(ExecuteReaderAsync(behavior));
 
     /// <inheritdoc cref="DbBatch.ExecuteReaderAsync(CancellationToken)"/>
     public new Task<MySqlDataReader> ExecuteReaderAsync(CancellationToken cancellationToken = default) =>

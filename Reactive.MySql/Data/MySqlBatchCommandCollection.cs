@@ -53,5 +53,6 @@ public sealed class MySqlBatchCommandCollection : DbBatchCommandCollection
     /// <inheritdoc/>
     protected override void SetBatchCommand(int index, DbBatchCommand batchCommand) => _items[index] = Cast(batchCommand);
 
-    private static MySqlBatchCommand Cast(DbBatchCommand item) => (MySqlBatchCommand)(item ?? throw new ArgumentNullException(nameof(item)));
+    private static MySqlBatchCommand Cast(DbBatchCommand item) =>
+        (MySqlBatchCommand)(item ?? throw new ArgumentNullException(nameof(item)));
 }

@@ -46,7 +46,9 @@ public sealed class MySqlCommand : DbCommand, ICloneable
         }
     }
 
-    /// <summary>The seconds that each wait for the server may take; zero is no limit. The default is <c>commandTimeout</c>, else 30.</summary>
+    /// <summary>
+    /// The seconds that each wait for the server may take; zero is no limit. The default is <c>commandTimeout</c>, else 30.
+    /// </summary>
     public override int CommandTimeout { get => _executor.TimeoutSeconds; set => _executor.TimeoutSeconds = value; }
 
     /// <inheritdoc/>
@@ -61,7 +63,9 @@ public sealed class MySqlCommand : DbCommand, ICloneable
     /// <inheritdoc cref="DbCommand.Parameters"/>
     public new MySqlParameterCollection Parameters => Spec.Parameters;
 
-    /// <summary>The first AUTO_INCREMENT value of the last statement that generated any, or 0. Cast it to <see cref="ulong"/> if it is negative.</summary>
+    /// <summary>
+    /// The first AUTO_INCREMENT value of the last statement that generated any, or 0. Cast it to <see cref="ulong"/> if it is negative.
+    /// </summary>
     public long LastInsertedId => Spec.LastInsertedId;
 
     /// <inheritdoc/>
@@ -84,7 +88,9 @@ public sealed class MySqlCommand : DbCommand, ICloneable
 
     private CommandSpec Spec => _commands[0];
 
-    /// <summary>Stops the command if it is running. The call that waits for it throws a <see cref="MySqlException"/> with number 1317.</summary>
+    /// <summary>
+    /// Stops the command: the call that waits for the server, now or next, throws a <see cref="MySqlException"/> with number 1317.
+    /// </summary>
     public override void Cancel() => _executor.Cancel();
 
     /// <summary>Only checks that the command can run: statements are prepared, and kept, when they first run.</summary>
@@ -97,13 +103,15 @@ public sealed class MySqlCommand : DbCommand, ICloneable
     public override int ExecuteNonQuery() => Blocking.Wait(ExecuteNonQueryAsync(CancellationToken.None));
 
     /// <inheritdoc/>
-    public override Task<int> ExecuteNonQueryAsync(CancellationToken cancellationToken) => _executor.ExecuteNonQueryAsync(_commands, cancellationToken);
+    public override Task<int> ExecuteNonQueryAsync(CancellationToken cancellationToken) =>
+        _executor.ExecuteNonQueryAsync(_commands, cancellationToken);
 
     /// <inheritdoc/>
     public override object? ExecuteScalar() => Blocking.Wait(ExecuteScalarAsync(CancellationToken.None));
 
     /// <inheritdoc/>
-    public override Task<object?> ExecuteScalarAsync(CancellationToken cancellationToken) => _executor.ExecuteScalarAsync(_commands, cancellationToken);
+    public override Task<object?> ExecuteScalarAsync(CancellationToken cancellationToken) =>
+        _executor.ExecuteScalarAsync(_commands, cancellationToken);
 
     /// <inheritdoc cref="DbCommand.ExecuteReader()"/>
     public new MySqlDataReader ExecuteReader() => ExecuteReader(CommandBehavior.Default);

@@ -5,7 +5,9 @@ using Reactive.MySql.Statements;
 
 namespace Reactive.MySql.Data;
 
-/// <summary>Writes a data adapter's INSERT, UPDATE and DELETE from its query of one table. An inserted row gets its generated key.</summary>
+/// <summary>
+/// Writes a data adapter's INSERT, UPDATE and DELETE from its query of one table. An inserted row gets its generated key.
+/// </summary>
 public sealed class MySqlCommandBuilder : DbCommandBuilder
 {
     private string? _generatedColumn;
@@ -20,7 +22,9 @@ public sealed class MySqlCommandBuilder : DbCommandBuilder
     /// <inheritdoc cref="DbCommandBuilder.DataAdapter"/>
     public new MySqlDataAdapter? DataAdapter { get => (MySqlDataAdapter?)base.DataAdapter; set => base.DataAdapter = value; }
 
-    /// <summary>Replaces the parameters of a <see cref="CommandType.StoredProcedure"/> command with those that its routine declares.</summary>
+    /// <summary>
+    /// Replaces the parameters of a <see cref="CommandType.StoredProcedure"/> command with those that its routine declares.
+    /// </summary>
     public static void DeriveParameters(MySqlCommand command) => Blocking.Wait(DeriveParametersAsync(command));
 
     /// <inheritdoc cref="DeriveParameters"/>
@@ -28,15 +32,20 @@ public sealed class MySqlCommandBuilder : DbCommandBuilder
     {
         ArgumentNullException.ThrowIfNull(command);
         if (command is not { CommandType: CommandType.StoredProcedure, Connection: { } connection })
-            throw new InvalidOperationException("Parameters can be derived only for a command that has a connection and is a StoredProcedure.");
+            throw new InvalidOperationException(
+                "Parameters can be derived only for a command that has a connection and is a StoredProcedure.");
 
         connection.ThrowUnlessIdle();
-        Routine routine = await connection.Source.Routines
-            .FindAsync(connection.Session, ObjectName.Parse(command.CommandText), prefersFunction: false, cancellationToken).ConfigureAwait(false)
+        var name = ObjectName.Parse(command.CommandText);
+        Routine routine = await connection.Source.Routines.FindAsync(connection.Session, name, prefersFunction: false, cancellationToken)
+            .ConfigureAwait(false)
             ?? throw new InvalidOperationException($"The routine {command.CommandText} does not exist, or this account cannot see it.");
         command.Parameters.Clear();
         foreach (RoutineParameter parameter in routine.Parameters)
-            command.Parameters.Add(parameter.Name.Length > 0 ? $"@{parameter.Name}" : "@RETURN_VALUE", parameter.Type.Provider).Direction = parameter.Direction;
+        {
+            string parameterName = parameter.Name.Length > 0 ? $"@{parameter.Name}" : "@RETURN_VALUE";
+            command.Parameters.Add(parameterName, parameter.Type.Provider).Direction = parameter.Direction;
+        }
     }
 
     /// <inheritdoc cref="DbCommandBuilder.GetInsertCommand()"/>

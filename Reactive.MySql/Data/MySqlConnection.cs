@@ -34,7 +34,9 @@ public sealed class MySqlConnection : DbConnection, ICloneable
     internal MySqlConnection(ClientSource? source)
         : this() => (_source, _hidesPassword) = (source, true);
 
-    /// <summary>A URL or a connection string. Once opened, it is shown without passwords unless <c>persistSecurityInfo</c> is set.</summary>
+    /// <summary>
+    /// A URL or a connection string. Once opened, it is shown without passwords unless <c>persistSecurityInfo</c> is set.
+    /// </summary>
     [AllowNull]
     public override string ConnectionString
     {
@@ -48,13 +50,15 @@ public sealed class MySqlConnection : DbConnection, ICloneable
     }
 
     /// <inheritdoc/>
-    public override int ConnectionTimeout => _source is null ? base.ConnectionTimeout : ClientSource.ToSeconds(_source.Options.ConnectTimeout);
+    public override int ConnectionTimeout =>
+        _source is null ? base.ConnectionTimeout : ClientSource.ToSeconds(_source.Options.ConnectTimeout);
 
     /// <inheritdoc/>
     public override string Database => (_session is null ? _source?.Options.Database : _session.Database) ?? "";
 
     /// <inheritdoc/>
-    public override string DataSource => _session?.Connection.Host.Name ?? string.Join(',', _source?.Options.Hosts.Select(host => host.Name) ?? []);
+    public override string DataSource =>
+        _session?.Connection.Host.Name ?? string.Join(',', _source?.Options.Hosts.Select(host => host.Name) ?? []);
 
     /// <inheritdoc/>
     public override string ServerVersion => Session.Connection.ServerVersion;
@@ -86,9 +90,10 @@ public sealed class MySqlConnection : DbConnection, ICloneable
     /// <inheritdoc/>
     protected override DbProviderFactory DbProviderFactory => MySqlFactory.Instance;
 
-    /// <summary>Closes the idle connections of this connection's pool, and those in use when they come back.</summary>
+    /// <summary>Closes the pool's idle connections, and those in use when they come back.</summary>
     /// <exception cref="NotSupportedException">Its data source was made from a <see cref="MySqlClient"/>.</exception>
-    public static void ClearPool(MySqlConnection connection) => (connection ?? throw new ArgumentNullException(nameof(connection)))._source?.ClearPool();
+    public static void ClearPool(MySqlConnection connection) =>
+        (connection ?? throw new ArgumentNullException(nameof(connection)))._source?.ClearPool();
 
     /// <inheritdoc cref="ClearPool"/>
     public static async Task ClearPoolAsync(MySqlConnection connection, CancellationToken cancellationToken = default)
@@ -222,7 +227,8 @@ public sealed class MySqlConnection : DbConnection, ICloneable
         BeginTransactionAsync(IsolationLevel.Unspecified, cancellationToken);
 
     /// <inheritdoc cref="DbConnection.BeginTransactionAsync(IsolationLevel, CancellationToken)"/>
-    public new ValueTask<MySqlTransaction> BeginTransactionAsync(IsolationLevel isolationLevel, CancellationToken cancellationToken = default) =>
+    public new ValueTask<MySqlTransaction> BeginTransactionAsync(
+        IsolationLevel isolationLevel, CancellationToken cancellationToken = default) =>
         BeginTransactionAsync(isolationLevel, isReadOnly: false, cancellationToken);
 
     /// <inheritdoc cref="BeginTransaction(IsolationLevel, bool)"/>
@@ -231,7 +237,8 @@ public sealed class MySqlConnection : DbConnection, ICloneable
     {
         ThrowIfInTransaction();
         _branch?.ThrowIfUnusable();
-        SessionTransaction transaction = await Session.BeginTransactionAsync(isolationLevel, isReadOnly, cancellationToken).ConfigureAwait(false);
+        SessionTransaction transaction = await Session.BeginTransactionAsync(isolationLevel, isReadOnly, cancellationToken)
+            .ConfigureAwait(false);
         Session.Lease.Transaction!.AllowsImplicitCommit = true;
         return Transaction = new MySqlTransaction(this, transaction);
     }
@@ -243,7 +250,9 @@ public sealed class MySqlConnection : DbConnection, ICloneable
         if (transaction is null ? _branch is null : _branch is { IsOver: false } && _branch.Transaction == transaction)
             return;
         ThrowIfInTransaction();
-        _branch = transaction is null ? null : Blocking.Wait(TransactionBranch.BeginAsync(this, Session, transaction, CancellationToken.None));
+        _branch = transaction is null
+            ? null
+            : Blocking.Wait(TransactionBranch.BeginAsync(this, Session, transaction, CancellationToken.None));
     }
 
     /// <inheritdoc cref="DbConnection.CreateCommand"/>
@@ -271,7 +280,8 @@ public sealed class MySqlConnection : DbConnection, ICloneable
         GetSchemaAsync(collectionName, [], cancellationToken);
 
     /// <inheritdoc/>
-    public override Task<DataTable> GetSchemaAsync(string collectionName, string?[] restrictionValues, CancellationToken cancellationToken = default) =>
+    public override Task<DataTable> GetSchemaAsync(
+        string collectionName, string?[] restrictionValues, CancellationToken cancellationToken = default) =>
         SchemaReader.ReadAsync(this, collectionName, restrictionValues ?? [], cancellationToken);
 
     /// <summary>A closed connection to the same pool.</summary>
@@ -294,13 +304,15 @@ public sealed class MySqlConnection : DbConnection, ICloneable
 
     internal void Release(CommandRun run) => Interlocked.CompareExchange(ref _run, null, run);
 
-    internal ResultReader Start(Sql sql) => _branch?.Start(sql) ?? ResultReader.Start(Session, sql, RowDelivery.Stream, CancellationToken.None);
+    internal ResultReader Start(Sql sql) =>
+        _branch?.Start(sql) ?? ResultReader.Start(Session, sql, RowDelivery.Stream, CancellationToken.None);
 
     /// <inheritdoc/>
     protected override DbTransaction BeginDbTransaction(IsolationLevel isolationLevel) => BeginTransaction(isolationLevel);
 
     /// <inheritdoc/>
-    protected override async ValueTask<DbTransaction> BeginDbTransactionAsync(IsolationLevel isolationLevel, CancellationToken cancellationToken) =>
+    protected override async ValueTask<DbTransaction> BeginDbTransactionAsync(
+        IsolationLevel isolationLevel, CancellationToken cancellationToken) =>
         await BeginTransactionAsync(isolationLevel, cancellationToken).ConfigureAwait(false);
 
     /// <inheritdoc/>
@@ -324,6 +336,7 @@ public sealed class MySqlConnection : DbConnection, ICloneable
     {
         ThrowUnlessIdle();
         if (Transaction is not null || _branch is { IsOver: false })
-            throw new InvalidOperationException("The connection is already in a transaction. End that first; to nest work, use its savepoints.");
+            throw new InvalidOperationException(
+                "The connection is already in a transaction. End that first; to nest work, use its savepoints.");
     }
 }

@@ -37,7 +37,8 @@ public sealed class MySqlConnectionStringBuilder : DbConnectionStringBuilder
     public MySqlConnectionStringBuilder(string? connectionString)
     {
         if (connectionString is not null && UrlReader.IsUrl(connectionString))
-            throw new ArgumentException("The builder takes key=value pairs. To change a URL's options, use MySqlOptions.Parse(url) with { ... }.");
+            throw new ArgumentException(
+                "The builder takes key=value pairs. To change a URL's options, use MySqlOptions.Parse(url) with { ... }.");
         Settings settings = ConnectionStringReader.Read(connectionString ?? "");
         foreach ((string key, string value) in settings)
             this[settings.Resolve(key).Name] = value;

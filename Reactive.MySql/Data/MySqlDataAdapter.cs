@@ -50,14 +50,18 @@ public sealed class MySqlDataAdapter : DbDataAdapter
     /// <inheritdoc/>
     protected override void OnRowUpdated(RowUpdatedEventArgs value)
     {
-        if (value is { StatementType: StatementType.Insert, Errors: null, Command: MySqlCommand { LastInsertedId: not 0, GeneratedColumn: { } name } command }
-            && value.TableMapping.GetDataColumn(name, null, value.Row.Table, MissingMappingAction, MissingSchemaAction.Ignore) is { } column)
+        if (value is { StatementType: StatementType.Insert, Errors: null }
+            && value.Command is MySqlCommand { LastInsertedId: not 0, GeneratedColumn: { } name } command
+            && value.TableMapping.GetDataColumn(name, null, value.Row.Table, MissingMappingAction, MissingSchemaAction.Ignore)
+                is { } column)
         {
             bool wasReadOnly = column.ReadOnly;
             column.ReadOnly = false;
             try
             {
-                value.Row[column] = column.DataType == typeof(ulong) ? unchecked((ulong)command.LastInsertedId) : (object)command.LastInsertedId;
+                value.Row[column] = column.DataType == typeof(ulong)
+                    ? unchecked((ulong)command.LastInsertedId)
+                    : (object)command.LastInsertedId;
             }
             finally
             {

@@ -114,21 +114,24 @@ public sealed class MySqlDataReader : DbDataReader, IDbColumnSchemaGenerator
     public override string GetName(int ordinal) => Column(ordinal).Name;
 
     /// <inheritdoc/>
-    public override int GetOrdinal(string name) => Columns?.IndexOf(name) is >= 0 and int ordinal ? ordinal : throw CurrentRow.NoColumn(name, Columns);
+    public override int GetOrdinal(string name) =>
+        Columns?.IndexOf(name) is >= 0 and int ordinal ? ordinal : throw CurrentRow.NoColumn(name, Columns);
 
     /// <inheritdoc/>
     public override string GetDataTypeName(int ordinal) => ResultColumn.TypeNameOf(Column(ordinal));
 
     /// <inheritdoc/>
     [return: DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicFields | DynamicallyAccessedMemberTypes.PublicProperties)]
-    [UnconditionalSuppressMessage("Trimming", "IL2073", Justification = "DataTable reflects only on INullable and XML types, which no column has.")]
+    [UnconditionalSuppressMessage("Trimming", "IL2073",
+        Justification = "DataTable reflects only on INullable and XML types, which no column has.")]
     public override Type GetFieldType(int ordinal) => Column(ordinal).FieldType;
 
     /// <summary>Describes the columns of the current result.</summary>
     public ReadOnlyCollection<DbColumn> GetColumnSchema() => new(ResultColumn.Describe(Columns, _keys));
 
     /// <summary>Describes the columns of the current result. Keys are given only with <see cref="CommandBehavior.KeyInfo"/>.</summary>
-    public override DataTable? GetSchemaTable() => Columns is { } columns ? ResultColumn.ToTable(ResultColumn.Describe(columns, _keys ?? TableKeys.None)) : null;
+    public override DataTable? GetSchemaTable() =>
+        Columns is { } columns ? ResultColumn.ToTable(ResultColumn.Describe(columns, _keys ?? TableKeys.None)) : null;
 
     /// <inheritdoc/>
     public override IEnumerator GetEnumerator() => new DbEnumerator(this, Has(CommandBehavior.CloseConnection));
@@ -151,7 +154,9 @@ public sealed class MySqlDataReader : DbDataReader, IDbColumnSchemaGenerator
         return count;
     }
 
-    /// <summary>Reads a value as any type that <see cref="Row.Get{T}(int)"/> takes. NULL fits only a nullable struct, object or DBNull.</summary>
+    /// <summary>
+    /// Reads a value as any type that <see cref="Row.Get{T}(int)"/> takes. NULL fits only a nullable struct, object or DBNull.
+    /// </summary>
     public override T GetFieldValue<T>(int ordinal)
     {
         if (typeof(T).IsValueType && default(T) is null && _row.IsNull(ordinal))
@@ -165,16 +170,19 @@ public sealed class MySqlDataReader : DbDataReader, IDbColumnSchemaGenerator
     public override bool GetBoolean(int ordinal) => NumberConversions.ToBoolean(_row.Cell<bool>(ordinal, out MySqlColumn column), column);
 
     /// <inheritdoc/>
-    public override byte GetByte(int ordinal) => NumberConversions.ToInteger<byte>(_row.Cell<byte>(ordinal, out MySqlColumn column), column);
+    public override byte GetByte(int ordinal) =>
+        NumberConversions.ToInteger<byte>(_row.Cell<byte>(ordinal, out MySqlColumn column), column);
 
     /// <inheritdoc/>
-    public override short GetInt16(int ordinal) => NumberConversions.ToInteger<short>(_row.Cell<short>(ordinal, out MySqlColumn column), column);
+    public override short GetInt16(int ordinal) =>
+        NumberConversions.ToInteger<short>(_row.Cell<short>(ordinal, out MySqlColumn column), column);
 
     /// <inheritdoc/>
     public override int GetInt32(int ordinal) => NumberConversions.ToInteger<int>(_row.Cell<int>(ordinal, out MySqlColumn column), column);
 
     /// <inheritdoc/>
-    public override long GetInt64(int ordinal) => NumberConversions.ToInteger<long>(_row.Cell<long>(ordinal, out MySqlColumn column), column);
+    public override long GetInt64(int ordinal) =>
+        NumberConversions.ToInteger<long>(_row.Cell<long>(ordinal, out MySqlColumn column), column);
 
     /// <inheritdoc/>
     public override float GetFloat(int ordinal) => NumberConversions.ToSingle(_row.Cell<float>(ordinal, out MySqlColumn column), column);
@@ -183,7 +191,8 @@ public sealed class MySqlDataReader : DbDataReader, IDbColumnSchemaGenerator
     public override double GetDouble(int ordinal) => NumberConversions.ToDouble(_row.Cell<double>(ordinal, out MySqlColumn column), column);
 
     /// <inheritdoc/>
-    public override decimal GetDecimal(int ordinal) => NumberConversions.ToDecimal(_row.Cell<decimal>(ordinal, out MySqlColumn column), column);
+    public override decimal GetDecimal(int ordinal) =>
+        NumberConversions.ToDecimal(_row.Cell<decimal>(ordinal, out MySqlColumn column), column);
 
     /// <inheritdoc/>
     public override string GetString(int ordinal) => TextConversions.ToString(_row.Cell<string>(ordinal, out MySqlColumn column), column);
@@ -205,8 +214,11 @@ public sealed class MySqlDataReader : DbDataReader, IDbColumnSchemaGenerator
     public override TextReader GetTextReader(int ordinal) => new StringReader(IsDBNull(ordinal) ? "" : GetString(ordinal));
 
     /// <inheritdoc/>
-    public override long GetBytes(int ordinal, long dataOffset, byte[]? buffer, int bufferOffset, int length) => CopyPart(
-        BytesConversions.ToSpan(_row.Cell<byte[]>(ordinal, out MySqlColumn column), column, typeof(byte[])), dataOffset, buffer, bufferOffset, length);
+    public override long GetBytes(int ordinal, long dataOffset, byte[]? buffer, int bufferOffset, int length)
+    {
+        ReadOnlySpan<byte> cell = _row.Cell<byte[]>(ordinal, out MySqlColumn column);
+        return CopyPart(BytesConversions.ToSpan(cell, column, typeof(byte[])), dataOffset, buffer, bufferOffset, length);
+    }
 
     /// <inheritdoc/>
     public override long GetChars(int ordinal, long dataOffset, char[]? buffer, int bufferOffset, int length) =>

@@ -39,6 +39,9 @@ public sealed class MySqlDataSource : DbDataSource
     public new async ValueTask<MySqlConnection> OpenConnectionAsync(CancellationToken cancellationToken = default) =>
         (MySqlConnection)await base.OpenConnectionAsync(cancellationToken).ConfigureAwait(false);
 
+    /// <inheritdoc cref="MySqlConnection.ClearPool"/>
+    public void Clear() => _source.ClearPool();
+
     /// <inheritdoc/>
     protected override DbConnection CreateDbConnection() => CreateConnection();
 
@@ -51,5 +54,9 @@ public sealed class MySqlDataSource : DbDataSource
     }
 
     /// <inheritdoc/>
-    protected override ValueTask DisposeAsyncCore() => _source.DisposeAsync();
+    protected override async ValueTask DisposeAsyncCore()
+    {
+        await _source.DisposeAsync().ConfigureAwait(false);
+        await base.DisposeAsyncCore().ConfigureAwait(false);
+    }
 }

@@ -34,7 +34,9 @@ public sealed class MySqlParameter : DbParameter, ICloneable
         set => (_mySqlDbType, _dbType) = (DbTypes.Of(value).Provider, value);
     }
 
-    /// <summary>The type; that of the value until it is set. An output value is converted to it, and a text type sends an enum by name.</summary>
+    /// <summary>
+    /// The type; that of the value until it is set. An output value is converted to it, and a text type sends an enum by name.
+    /// </summary>
     public MySqlDbType MySqlDbType
     {
         get => _mySqlDbType ?? DbTypes.OfValue(Value).Provider;
@@ -45,7 +47,9 @@ public sealed class MySqlParameter : DbParameter, ICloneable
     public override ParameterDirection Direction
     {
         get;
-        set => field = Enum.IsDefined(value) ? value : throw new ArgumentOutOfRangeException(nameof(value), value, "This is not a ParameterDirection.");
+        set => field = Enum.IsDefined(value)
+            ? value
+            : throw new ArgumentOutOfRangeException(nameof(value), value, "This is not a ParameterDirection.");
     } = ParameterDirection.Input;
 
     /// <inheritdoc/>

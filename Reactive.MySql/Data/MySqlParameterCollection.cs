@@ -29,7 +29,11 @@ public sealed class MySqlParameterCollection : DbParameterCollection, IEnumerabl
     public new MySqlParameter this[int index] { get => _items[Check(index)]; set => SetParameter(index, value); }
 
     /// <summary>The parameter with a name.</summary>
-    public new MySqlParameter this[string parameterName] { get => _items[Require(parameterName)]; set => SetParameter(parameterName, value); }
+    public new MySqlParameter this[string parameterName]
+    {
+        get => _items[Require(parameterName)];
+        set => SetParameter(parameterName, value);
+    }
 
     /// <summary>Adds a parameter and returns it.</summary>
     /// <exception cref="ArgumentException">Another has its name.</exception>
@@ -44,7 +48,8 @@ public sealed class MySqlParameterCollection : DbParameterCollection, IEnumerabl
         Add(new MySqlParameter(parameterName, mySqlDbType, size, sourceColumn));
 
     /// <summary>Adds a parameter of a type and returns it.</summary>
-    public MySqlParameter Add(string parameterName, DbType dbType) => Add(new MySqlParameter { ParameterName = parameterName, DbType = dbType });
+    public MySqlParameter Add(string parameterName, DbType dbType) =>
+        Add(new MySqlParameter { ParameterName = parameterName, DbType = dbType });
 
     /// <summary>Adds a parameter with a value and returns it.</summary>
     public MySqlParameter AddWithValue(string? parameterName, object? value) => Add(new MySqlParameter(parameterName, value));
@@ -145,14 +150,16 @@ public sealed class MySqlParameterCollection : DbParameterCollection, IEnumerabl
     private static MySqlParameter Cast(object value)
     {
         ArgumentNullException.ThrowIfNull(value);
-        return value as MySqlParameter ?? throw new InvalidCastException($"The collection takes {typeof(MySqlParameter)}, not {value.GetType()}.");
+        return value as MySqlParameter ?? throw new InvalidCastException(
+            $"The collection takes {typeof(MySqlParameter)}, not {value.GetType()}.");
     }
 
     private MySqlParameter Admit(object value, int replacing)
     {
         MySqlParameter parameter = Cast(value);
         return parameter.Key.Length > 0 && IndexOfKey(parameter.Key) is >= 0 and int index && index != replacing
-            ? throw new ArgumentException($"There is already a parameter '{parameter.ParameterName}'. Set its Value, or clear the collection.", nameof(value))
+            ? throw new ArgumentException(
+                $"There is already a parameter '{parameter.ParameterName}'. Set its Value, or clear the collection.", nameof(value))
             : parameter;
     }
 
@@ -179,7 +186,9 @@ public sealed class MySqlParameterCollection : DbParameterCollection, IEnumerabl
     }
 
     private int Check(int index) =>
-        (uint)index < (uint)Count ? index : throw new IndexOutOfRangeException($"There is no parameter {index} among {Count}, counted from 0.");
+        (uint)index < (uint)Count
+            ? index
+            : throw new IndexOutOfRangeException($"There is no parameter {index} among {Count}, counted from 0.");
 
     private int Require(string name) =>
         IndexOf(name) is >= 0 and int index ? index : throw new IndexOutOfRangeException($"There is no parameter '{name}'.");

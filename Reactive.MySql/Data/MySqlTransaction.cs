@@ -8,7 +8,8 @@ public sealed class MySqlTransaction : DbTransaction
 {
     private readonly SessionTransaction _transaction;
 
-    internal MySqlTransaction(MySqlConnection connection, SessionTransaction transaction) => (Connection, _transaction) = (connection, transaction);
+    internal MySqlTransaction(MySqlConnection connection, SessionTransaction transaction) =>
+        (Connection, _transaction) = (connection, transaction);
 
     /// <summary>The connection; null once the transaction has ended.</summary>
     public new MySqlConnection? Connection { get; private set; }
@@ -22,7 +23,8 @@ public sealed class MySqlTransaction : DbTransaction
     /// <inheritdoc/>
     protected override DbConnection? DbConnection => Connection;
 
-    private MySqlConnection Owner => Connection ?? throw new InvalidOperationException("The transaction has already been committed or rolled back.");
+    private MySqlConnection Owner =>
+        Connection ?? throw new InvalidOperationException("The transaction has already been committed or rolled back.");
 
     /// <inheritdoc/>
     public override void Commit() => Blocking.Wait(CommitAsync());
@@ -82,7 +84,8 @@ public sealed class MySqlTransaction : DbTransaction
         base.Dispose(disposing);
     }
 
-    private async Task AtSavepointAsync(Func<string, CancellationToken, Task> action, string savepointName, CancellationToken cancellationToken)
+    private async Task AtSavepointAsync(
+        Func<string, CancellationToken, Task> action, string savepointName, CancellationToken cancellationToken)
     {
         ArgumentException.ThrowIfNullOrEmpty(savepointName);
         Owner.ThrowUnlessIdle();
@@ -102,7 +105,7 @@ public sealed class MySqlTransaction : DbTransaction
     {
         if (Owner.Run is { } run)
         {
-            run.Cancel();
+            run.Cancel(new InvalidOperationException("The transaction was rolled back during this call."));
             await run.CloseAsync().ConfigureAwait(false);
         }
 

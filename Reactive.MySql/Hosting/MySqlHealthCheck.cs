@@ -18,7 +18,8 @@ public sealed class MySqlHealthCheck(MySqlClient client) : IHealthCheck
         catch (Exception error) when (error is MySqlException or ObjectDisposedException)
         {
             // A description may be shown to anyone who asks, so the host and the account stay in the exception.
-            return new HealthCheckResult(context?.Registration?.FailureStatus ?? HealthStatus.Unhealthy, "The database does not answer.", error);
+            return new HealthCheckResult(
+                context?.Registration?.FailureStatus ?? HealthStatus.Unhealthy, "The database does not answer.", error);
         }
 
         ConnectionStateChange state = await client.StateChanges.FirstAsync().ToTask(cancellationToken).ConfigureAwait(false);

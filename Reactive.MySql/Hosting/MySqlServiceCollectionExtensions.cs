@@ -29,18 +29,21 @@ public static class MySqlServiceCollectionExtensions
 
     /// <summary>Registers one of several clients under a key, from a URL or a connection string.</summary>
     public static IServiceCollection AddKeyedMySqlClient(
-        this IServiceCollection services, object? serviceKey, string connectionString, Func<IServiceProvider, MySqlOptions, MySqlOptions>? configure = null)
+        this IServiceCollection services, object? serviceKey, string connectionString, Func<IServiceProvider, MySqlOptions,
+        MySqlOptions>? configure = null)
     {
         var options = MySqlOptions.Parse(connectionString);
         return Add(services, serviceKey, provider => configure?.Invoke(provider, options) ?? options, connectionString);
     }
 
     /// <summary>Registers one of several clients under a key. Its options are made when it is first needed.</summary>
-    public static IServiceCollection AddKeyedMySqlClient(this IServiceCollection services, object? serviceKey, Func<IServiceProvider, MySqlOptions> options) =>
+    public static IServiceCollection AddKeyedMySqlClient(
+        this IServiceCollection services, object? serviceKey, Func<IServiceProvider, MySqlOptions> options) =>
         Add(services, serviceKey, options ?? throw new ArgumentNullException(nameof(options)), null);
 
     // A null key makes an ordinary registration. As elsewhere in the container, the last one for a key wins.
-    private static IServiceCollection Add(IServiceCollection services, object? key, Func<IServiceProvider, MySqlOptions> getOptions, string? connectionString)
+    private static IServiceCollection Add(
+        IServiceCollection services, object? key, Func<IServiceProvider, MySqlOptions> getOptions, string? connectionString)
     {
         ArgumentNullException.ThrowIfNull(services);
         services.AddKeyedSingleton(key, (provider, _) =>
@@ -57,7 +60,8 @@ public static class MySqlServiceCollectionExtensions
         services.TryAddKeyedSingleton(key, (provider, _) => provider.GetRequiredKeyedService<MySqlClient>(key).ReadOnly);
         services.TryAddKeyedSingleton<DbDataSource>(key, (provider, _) => provider.GetRequiredKeyedService<MySqlDataSource>(key));
         services.TryAddKeyedTransient(key, (provider, _) => provider.GetRequiredKeyedService<MySqlDataSource>(key).CreateConnection());
-        services.TryAddKeyedTransient<DbConnection>(key, (provider, _) => provider.GetRequiredKeyedService<MySqlDataSource>(key).CreateConnection());
+        services.TryAddKeyedTransient<DbConnection>(
+            key, (provider, _) => provider.GetRequiredKeyedService<MySqlDataSource>(key).CreateConnection());
         return services;
     }
 }

@@ -37,7 +37,7 @@ internal sealed class CommandExecutor
 
     public CommandExecutor Clone() => new() { Connection = Connection, Transaction = Transaction, _timeout = _timeout };
 
-    public void Cancel() => _run?.Cancel();
+    public void Cancel() => _run?.Interrupt();
 
     public void ThrowIfRunning()
     {
@@ -85,7 +85,8 @@ internal sealed class CommandExecutor
         }
     }
 
-    public async Task<MySqlDataReader> ExecuteReaderAsync(CommandSpec[] commands, CommandBehavior behavior, CancellationToken cancellationToken)
+    public async Task<MySqlDataReader> ExecuteReaderAsync(
+        CommandSpec[] commands, CommandBehavior behavior, CancellationToken cancellationToken)
     {
         CommandRun run = Begin(commands, cancellationToken);
         try

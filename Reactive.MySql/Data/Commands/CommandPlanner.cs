@@ -1,10 +1,14 @@
 using System.Data;
+using Reactive.MySql.Statements;
+using Reactive.MySql.Values;
 
 namespace Reactive.MySql.Data.Commands;
 
 /// <summary>Turns commands into the statements to send. All are bound first, so that a missing parameter stops them all.</summary>
 internal static class CommandPlanner
 {
+    private static readonly StatementSettings AsLiterals = new() { BindOnClient = true };
+
     public static async ValueTask<List<CommandStep>> PlanAsync(
         MySqlConnection connection, CommandSpec[] commands, bool schemaOnly, CancellationToken cancellationToken)
     {
@@ -15,7 +19,7 @@ internal static class CommandPlanner
             if (command.Type == CommandType.Text)
                 AddText(steps, connection, command, schemaOnly);
             else if (command.Type == CommandType.TableDirect)
-                steps.Add(new CommandStep($"SELECT * FROM {ObjectName.Parse(command.Text).Sql}{Limit(schemaOnly)}", command) { CanBeLeft = true });
+                steps.Add(new($"SELECT * FROM {ObjectName.Parse(command.Text).Sql}{Limit(schemaOnly)}", command) { CanBeLeft = true });
             else if (schemaOnly)
                 throw CannotDescribeCall();
             else
@@ -53,23 +57,33 @@ internal static class CommandPlanner
     private static Sql Bind(ScriptStatement statement, MySqlParameterCollection parameters, MySqlOptions options, ref int position)
     {
         var sql = new Sql(1, statement.Markers.Length);
+        bool needsLiterals = statement.NeedsLiterals;
         for (int i = 0; i < statement.Markers.Length; i++)
         {
             Marker marker = statement.Markers[i];
-            MySqlParameter? parameter = marker.Key is { } key ? parameters.Find(key) : position++ < parameters.Count ? parameters[position - 1] : null;
+            MySqlParameter? parameter = marker.Key is { } key ? parameters.Find(key)
+                : position++ < parameters.Count ? parameters[position - 1]
+                : null;
             sql.AppendLiteral(statement.Pieces[i]);
-            if (parameter is { Direction: ParameterDirection.Input })
-                sql.AppendFormatted(ParameterValues.Bind(parameter, options));
-            else if (parameter is not null)
-                throw new InvalidOperationException($"The parameter '{parameter.ParameterName}' is not an input. Outputs need CommandType.StoredProcedure.");
-            else if (marker.Text[0] == '@' && (marker.IsOptional || options.AllowUserVariables))
-                sql.AppendLiteral(marker.Text);
-            else
-                throw Missing(marker, position);
+            if (parameter is null)
+            {
+                bool isVariable = marker.Text[0] == '@' && (marker.IsOptional || options.AllowUserVariables);
+                sql.AppendLiteral(isVariable ? marker.Text : throw Missing(marker, position));
+                continue;
+            }
+
+            if (parameter.Direction != ParameterDirection.Input)
+                throw new InvalidOperationException(
+                    $"The parameter '{parameter.ParameterName}' is not an input. Outputs need CommandType.StoredProcedure.");
+            BoundValue value = ParameterValues.Bind(parameter, options);
+            sql.AppendFormatted(value);
+
+            // MySQL takes a selected placeholder for text, and would give the bytes back as such.
+            needsLiterals |= marker.IsSelected && value.Kind == BoundKind.Bytes && !statement.HasEffects;
         }
 
         sql.AppendLiteral(statement.Pieces[^1]);
-        return sql;
+        return needsLiterals ? sql.With(AsLiterals) : sql;
     }
 
     private static MySqlException Missing(Marker marker, int position) => new(marker.Key is null

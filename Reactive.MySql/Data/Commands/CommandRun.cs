@@ -12,8 +12,10 @@ namespace Reactive.MySql.Data.Commands;
 /// </summary>
 internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) : IDisposable
 {
-    private static readonly StatementSettings UsualTimeout = new() { Timeout = TimeSpan.FromSeconds(Sources.ClientSource.UsualCommandTimeout) };
+    private static readonly StatementSettings UsualTimeout =
+        new() { Timeout = TimeSpan.FromSeconds(Sources.ClientSource.UsualCommandTimeout) };
 
+    private readonly SessionLease _lease = connection.Session.Lease;
     private List<CommandStep> _steps = [];
     private int _started;
     private volatile ResultReader? _reader;
@@ -21,6 +23,7 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
     private RowBatch? _firstRows;
     private bool _isInResult;
     private volatile bool _isWaiting;
+    private volatile bool _isInterrupted;
 
     public MySqlConnection Connection => connection;
 
@@ -90,8 +93,13 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
         {
             if (_isWaiting)
                 Cancel(new InvalidOperationException("The reader or its connection was closed during this call."));
-            else if (Volatile.Read(ref _cancellation) is null)
-                await FinishAsync(mayLeave: true, CancellationToken.None).ConfigureAwait(false);
+            if (Volatile.Read(ref _cancellation) is not null)
+                return;
+
+            // Dapper cancels before every early close, which must not cost the command its later writes.
+            if (Interlocked.Exchange(ref _isInterrupted, false) && _isInResult && _steps[_started - 1].CanBeLeft)
+                DropStatement();
+            await FinishAsync(mayLeave: true, CancellationToken.None).ConfigureAwait(false);
         }
         finally
         {
@@ -99,10 +107,17 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
         }
     }
 
-    /// <summary>Stops the running statement and those after it. Any thread may call it.</summary>
-    public void Cancel(Exception? reason = null)
+    /// <summary>Fails the call that is waiting for the server, or else the next that would. Any thread may call it.</summary>
+    public void Interrupt()
     {
-        reason ??= new MySqlException("The command was cancelled.", (int)MySqlErrorCode.QueryInterrupted);
+        Interlocked.Exchange(ref _isInterrupted, true);
+        if (_isWaiting)
+            Cancel(Interrupted());
+    }
+
+    /// <summary>Stops the running statement and those after it. Any thread may call it.</summary>
+    public void Cancel(Exception reason)
+    {
         Interlocked.CompareExchange(ref _cancellation, reason, null);
         _reader?.Request.Abort(reason);
     }
@@ -114,8 +129,11 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
         IsDisposed = true;
         Ended?.Invoke();
         Stop();
+        _lease.IsPinned = false;
         connection.Release(this);
     }
+
+    private static MySqlException Interrupted() => new("The command was cancelled.", (int)MySqlErrorCode.QueryInterrupted);
 
     private void LeaveIfHarmless()
     {
@@ -125,7 +143,13 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
 
     private void Stop()
     {
-        (_started, _isInResult, _firstRows) = (_steps.Count, false, null);
+        _started = _steps.Count;
+        DropStatement();
+    }
+
+    private void DropStatement()
+    {
+        (_isInResult, _firstRows) = (false, null);
         Interlocked.Exchange(ref _reader, null)?.Dispose();
     }
 
@@ -133,21 +157,23 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
     private async ValueTask<ResultChunk?> NextChunkAsync(CancellationToken cancellationToken)
     {
-        if (_isWaiting)
+        if (Interlocked.Exchange(ref _isWaiting, true))
             throw new InvalidOperationException("Another call on this reader has not finished. Await each call before making the next.");
-        _isWaiting = true;
         try
         {
+            if (_isInterrupted)
+                throw Interrupted();
             while ((_reader ?? StartNext(cancellationToken)) is { } reader)
             {
                 ResultChunk? chunk;
+                CommandStep step = _steps[_started - 1];
                 reader.RestartTimeout();
                 using (reader.Request.AbortOn(cancellationToken))
                     chunk = await reader.ReadAsync().ConfigureAwait(false);
 
                 if (chunk is null)
                     Interlocked.Exchange(ref _reader, null)?.Dispose();
-                else if (Absorb(chunk, _steps[_started - 1]))
+                else if (Absorb(chunk, step, reader.Request.Command.Traits))
                     return chunk;
             }
 
@@ -172,8 +198,10 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
         if (Volatile.Read(ref _cancellation) is { } cancellation)
             throw cancellation;
 
+        _lease.IsPinned = _started > 0;
         Sql sql = _steps[_started++].Sql;
-        ResultReader reader = connection.Start(sql.Settings is null && timeout == UsualTimeout.Timeout ? sql.With(UsualTimeout) : sql.WithTimeout(timeout));
+        ResultReader reader = connection.Start(
+            sql.Settings is null && timeout == UsualTimeout.Timeout ? sql.With(UsualTimeout) : sql.WithTimeout(timeout));
         Interlocked.Exchange(ref _reader, reader);
         if (Volatile.Read(ref _cancellation) is { } late)
             reader.Request.Abort(late);
@@ -181,12 +209,13 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
     }
 
     /// <summary>Takes counts and output values from a chunk, and says whether it is for the application.</summary>
-    private bool Absorb(ResultChunk chunk, in CommandStep step)
+    private bool Absorb(ResultChunk chunk, in CommandStep step, SqlTraits traits)
     {
         if (chunk.Rows is { } rows && step.Outputs is { } outputs && (chunk.HoldsOutParameters || step.SelectsOutputs))
         {
             if (outputs.Length != rows.Columns.Count)
-                throw new InvalidOperationException($"The routine has {rows.Columns.Count} output(s), but {outputs.Length} were expected. Check each Direction.");
+                throw new InvalidOperationException(
+                    $"The routine has {rows.Columns.Count} output(s), but {outputs.Length} were expected. Check each Direction.");
             for (int i = 0; i < outputs.Length; i++)
             {
                 if (outputs[i].Parameter is { } parameter)
@@ -196,7 +225,7 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
 
         if (step.Command is null || chunk.HoldsOutParameters)
             return false;
-        if (chunk.Summary is { } summary)
+        if (chunk.Summary?.Compensate(traits, connection.Source.Options) is { } summary)
         {
             step.Command.Record(summary, hadRows: chunk.Columns is not null);
             RecordsAffected = chunk.Columns is null ? CommandSpec.Sum(RecordsAffected, summary.AffectedRows) : RecordsAffected;

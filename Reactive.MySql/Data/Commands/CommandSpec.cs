@@ -10,7 +10,9 @@ internal sealed class CommandSpec
     public CommandType Type
     {
         get;
-        set => field = Enum.IsDefined(value) ? value : throw new ArgumentOutOfRangeException(nameof(value), value, "This is not a CommandType.");
+        set => field = Enum.IsDefined(value)
+            ? value
+            : throw new ArgumentOutOfRangeException(nameof(value), value, "This is not a CommandType.");
     } = CommandType.Text;
 
     public MySqlParameterCollection Parameters { get; } = new();

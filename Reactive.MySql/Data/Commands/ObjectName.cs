@@ -20,7 +20,7 @@ internal readonly record struct ObjectName(string? Database, string Name)
             [var database, var dot, var name] when IsName(database) && dot.Is(text, ".") && IsName(name) =>
                 new(Identifier.Unquote(database.In(text)), Identifier.Unquote(name.In(text))),
             _ => throw new InvalidOperationException(
-                "For this CommandType, CommandText is only a name, such as report or shop.`monthly report`. For SQL, use CommandType.Text."),
+                "For this CommandType, CommandText is only a name, such as shop.`monthly report`. For SQL, use CommandType.Text."),
         };
     }
 

@@ -20,7 +20,8 @@ internal static class ParameterValues
                 MemoryStream stream => stream.ToArray(),
                 DateTime { Kind: not DateTimeKind.Unspecified } moment when options.DateTimeKind != DateTimeKind.Unspecified
                     && moment.Kind != options.DateTimeKind =>
-                    throw new ArgumentException($"Its Kind is {moment.Kind}, but dateTimeKind is {options.DateTimeKind}. Convert it first."),
+                    throw new ArgumentException(
+                        $"Its Kind is {moment.Kind}, but dateTimeKind is {options.DateTimeKind}. Convert it first."),
                 var value => value,
             });
         }

@@ -4,7 +4,9 @@ using Reactive.MySql.Values;
 
 namespace Reactive.MySql.Data.Commands;
 
-/// <summary>Plans a <see cref="CommandType.StoredProcedure"/> command: it matches the parameters and arranges for outputs to come back.</summary>
+/// <summary>
+/// Plans a <see cref="CommandType.StoredProcedure"/> command: it matches the parameters and arranges for outputs to come back.
+/// </summary>
 internal static class RoutineCall
 {
     private static readonly StatementSettings Prepared = new() { MustPrepare = true };
@@ -18,13 +20,15 @@ internal static class RoutineCall
         MySqlParameter[] inOrder = [.. given.Where(parameter => parameter != result)];
         Routine? routine = options.NoAccessToProcedureBodies
             ? null
-            : await connection.Source.Routines.FindAsync(connection.Session, name, result is not null, cancellationToken).ConfigureAwait(false);
+            : await connection.Source.Routines.FindAsync(connection.Session, name, result is not null, cancellationToken)
+                .ConfigureAwait(false);
         Argument[] arguments = routine is null || (inOrder.Length > 0 && inOrder.All(parameter => parameter.Key.Length == 0))
             ? [.. inOrder.Select(parameter => ByPosition(parameter, options))]
-            : [.. routine.Parameters.Where(declared => declared.Direction != ParameterDirection.ReturnValue).Select(declared => ByName(declared, command, options))];
+            : [.. routine.Parameters.Where(declared => declared.Direction != ParameterDirection.ReturnValue)
+                .Select(declared => ByName(declared, command, options))];
 
         if (routine?.IsFunction ?? result is not null)
-            return [new CommandStep($"SELECT {name.Sql}({Values(arguments)})", command) { Outputs = [new(result, null)], SelectsOutputs = true }];
+            return [new($"SELECT {name.Sql}({Values(arguments)})", command) { Outputs = [new(result, null)], SelectsOutputs = true }];
 
         Sql call = $"CALL {name.Sql}({Values(arguments)})";
         RoutineOutput[] outputs = [.. arguments.Select(argument => argument.Output).OfType<RoutineOutput>()];
@@ -58,7 +62,8 @@ internal static class RoutineCall
         if (declared.Direction == ParameterDirection.Output)
             return new Argument(default, new RoutineOutput(parameter, declared));
         if (parameter is null)
-            throw new ArgumentException($"The routine {command.Text} takes a parameter '{declared.Name}', which the command does not have.");
+            throw new ArgumentException(
+                $"The routine {command.Text} takes a parameter '{declared.Name}', which the command does not have.");
         if (declared.Direction == ParameterDirection.Input && parameter.Direction == ParameterDirection.Output)
             throw new ArgumentException($"The parameter '{declared.Name}' of {command.Text} is an input, but its Direction is Output.");
 

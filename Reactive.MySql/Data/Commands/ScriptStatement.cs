@@ -7,7 +7,8 @@ namespace Reactive.MySql.Data.Commands;
 /// <param name="Text">As it is written.</param>
 /// <param name="Key">The parameter's name; null for a <c>?</c>, which goes by position.</param>
 /// <param name="IsOptional">Whether it can mean something else: the host of an account, or a variable in a routine's body.</param>
-internal readonly record struct Marker(string Text, string? Key, bool IsOptional);
+/// <param name="IsSelected">Whether it stands between a SELECT and a FROM, where its value may come back.</param>
+internal readonly record struct Marker(string Text, string? Key, bool IsOptional, bool IsSelected);
 
 /// <summary>One statement of a command's text, cut at its parameter markers. Immutable.</summary>
 internal sealed class ScriptStatement
@@ -21,15 +22,18 @@ internal sealed class ScriptStatement
         List<string> pieces = [];
         List<Marker> markers = [];
         var lexer = new SqlLexer(text, dialect);
-        bool locks = false, hasTail = false;
+        bool locks = false, hasTail = false, groups = false, selects = false;
         int copied = 0;
         SqlToken previous = default;
         for (SqlToken token = lexer.Next(); token.Kind != SqlTokenKind.End; previous = token, token = lexer.Next())
         {
             locks |= token.Is(text, "FOR") || token.Is(text, "LOCK");
             hasTail |= token.Is(text, "LIMIT") || token.Is(text, "INTO") || token.Is(text, "FETCH");
+            groups |= token.Is(text, "GROUP") || token.Is(text, "DISTINCT");
+            selects = token.Is(text, "SELECT") || (selects && !token.Is(text, "FROM"));
             bool touches = previous.End == token.Start;
-            bool isHost = token.Kind == SqlTokenKind.UserVariable && touches && previous.Kind is SqlTokenKind.String or SqlTokenKind.QuotedName;
+            bool isHost = token.Kind == SqlTokenKind.UserVariable && touches
+                && previous.Kind is SqlTokenKind.String or SqlTokenKind.QuotedName;
             if (isHost || token.Kind is not (SqlTokenKind.Placeholder or SqlTokenKind.UserVariable))
                 continue;
 
@@ -37,13 +41,15 @@ internal sealed class ScriptStatement
                 token = token with { Length = lexer.Next().End - token.Start };
             bool isOptional = token.Kind == SqlTokenKind.UserVariable && (hasBody || (touches && previous.Kind == SqlTokenKind.Word));
             pieces.Add(text[copied..token.Start]);
-            markers.Add(new Marker(token.In(text).ToString(), token.In(text) is "?" ? null : MySqlParameter.KeyOf(token.In(text)), isOptional));
+            string? key = token.In(text) is "?" ? null : MySqlParameter.KeyOf(token.In(text));
+            markers.Add(new Marker(token.In(text).ToString(), key, isOptional, selects));
             copied = token.End;
         }
 
         (Pieces, Markers) = ([.. pieces, text[copied..]], [.. markers]);
         SqlTraits traits = SqlClassifier.Classify(text, dialect);
         HasEffects = (traits & (SqlTraits.Change | SqlTraits.MayWrite | SqlTraits.Barrier)) != 0;
+        NeedsLiterals = groups && markers.Any(marker => marker.IsSelected);
         IsCall = traits.HasFlag(SqlTraits.Call);
         CanBeLeft = !HasEffects && !locks;
         TakesLimit = traits.HasFlag(SqlTraits.Query) && !locks && !hasTail;
@@ -57,6 +63,11 @@ internal sealed class ScriptStatement
     public bool HasEffects { get; }
 
     public bool IsCall { get; }
+
+    /// <summary>
+    /// Whether the server may have to see that a selected and a grouped expression are the same, which placeholders hide.
+    /// </summary>
+    public bool NeedsLiterals { get; }
 
     /// <summary>Whether stopping it early leaves nothing undone, not even a lock.</summary>
     public bool CanBeLeft { get; }

@@ -29,7 +29,8 @@ internal sealed class CurrentRow
 
     public static object ToObject(ReadOnlySpan<byte> cell, MySqlColumn column) => Converter<object>.Convert(cell, column) switch
     {
-        DateTime moment when column.Context.Options.DateTimeKind is not DateTimeKind.Unspecified and var kind => DateTime.SpecifyKind(moment, kind),
+        DateTime moment when column.Context.Options.DateTimeKind is not DateTimeKind.Unspecified and var kind =>
+            DateTime.SpecifyKind(moment, kind),
         var value => value,
     };
 
@@ -98,9 +99,10 @@ internal sealed class CurrentRow
 
     [DoesNotReturn]
     private void ThrowUnreadable(int ordinal) => throw (IsClosed ? Closed()
-        : _readable == 0 ? new InvalidOperationException("The reader is not on a row. Call Read, and read values only while it returns true.")
+        : _readable == 0 ? new InvalidOperationException("The reader is not on a row. Read values only after Read has returned true.")
         : NoColumn(ordinal, _batch!.Columns));
 
     [DoesNotReturn]
-    private void ThrowNull(int ordinal, Type type) => throw Misfit.Value(_columns[ordinal], type, "the value is NULL. Check IsDBNull first.");
+    private void ThrowNull(int ordinal, Type type) =>
+        throw Misfit.Value(_columns[ordinal], type, "the value is NULL. Check IsDBNull first.");
 }

@@ -16,16 +16,20 @@ internal static class CommonCollections
         return name switch
         {
             "MetaDataCollections" => SchemaTables.Build(
-                name, [.. Names.Select(common => Collection(common, 0)), .. SchemaCollection.All.Select(known => Collection(known.Name, known.Restrictions.Length))]),
+                name,
+                Names.Select(common => Collection(common, 0))
+                    .Concat(SchemaCollection.All.Select(known => Collection(known.Name, known.Restrictions.Length)))),
             "DataSourceInformation" => SchemaTables.Build(name, [Information(server)]),
             "DataTypes" => SchemaTables.Build(name, DbTypes.All.Where(type => type.Provider != MySqlDbType.Null).Select(DataType)),
             "Restrictions" => SchemaTables.Build(name, SchemaCollection.All.SelectMany(Restrictions)),
-            _ => SchemaTables.Build(name, [("ReservedWord", typeof(string))], await ReadWordsAsync(session, server, cancellationToken).ConfigureAwait(false)),
+            _ => SchemaTables.Build(
+                name, [("ReservedWord", typeof(string))], await ReadWordsAsync(session, server, cancellationToken).ConfigureAwait(false)),
         };
     }
 
     // MariaDB does not say which of its keywords are reserved. To quote one too many does no harm.
-    private static async Task<IEnumerable<object?[]>> ReadWordsAsync(MySqlSession session, ServerInfo server, CancellationToken cancellationToken)
+    private static async Task<IEnumerable<object?[]>> ReadWordsAsync(
+        MySqlSession session, ServerInfo server, CancellationToken cancellationToken)
     {
         Sql condition = Sql.Raw(server.IsMariaDb ? "WORD REGEXP '^[A-Z]'" : "RESERVED");
         List<Row> words = await session.QueryOwnAsync($"SELECT WORD FROM information_schema.KEYWORDS WHERE {condition}", cancellationToken)

@@ -54,7 +54,8 @@ internal static class DbTypes
     private static readonly Dictionary<MySqlDbType, DbTypeInfo> ByProvider = All.ToDictionary(info => info.Provider);
     private static readonly Dictionary<DbType, DbTypeInfo> ByDbType = All.DistinctBy(info => info.DbType).ToDictionary(info => info.DbType);
     private static readonly Dictionary<Type, DbTypeInfo> ByType = All.DistinctBy(info => info.Type).ToDictionary(info => info.Type);
-    private static readonly Dictionary<string, DbTypeInfo> ByName = All.ToDictionary(info => info.SqlName, StringComparer.OrdinalIgnoreCase);
+    private static readonly Dictionary<string, DbTypeInfo> ByName = All.ToDictionary(
+        info => info.SqlName, StringComparer.OrdinalIgnoreCase);
 
     public static DbTypeInfo Of(MySqlDbType type) => type switch
     {
@@ -93,7 +94,8 @@ internal static class DbTypes
     {
         "tinyint(1)" when options.TinyInt1IsBit => Of(MySqlDbType.Bool),
         "uuid" or "inet4" or "inet6" => Of(MySqlDbType.VarChar),
-        _ when declaration.Contains(" unsigned", StringComparison.Ordinal) && ByName.TryGetValue($"{name} UNSIGNED", out DbTypeInfo? unsigned) => unsigned,
+        _ when declaration.Contains(" unsigned", StringComparison.Ordinal)
+            && ByName.TryGetValue($"{name} UNSIGNED", out DbTypeInfo? unsigned) => unsigned,
         _ => ByName.GetValueOrDefault(name) ?? Of(MySqlDbType.Geometry),
     };
 }

@@ -55,8 +55,8 @@ internal sealed class ResultColumn : DbColumn
         if (columns is null)
             return [];
         bool givesKey = keys?.AreComplete(columns) ?? true;
-        bool givesUnique = keys is null
-            || (keys != TableKeys.None && columns.Items.Where(column => column.OriginalTable.Length > 0).DistinctBy(column => column.Table).Count() == 1);
+        int tables = columns.Items.Where(column => column.OriginalTable.Length > 0).DistinctBy(column => column.Table).Count();
+        bool givesUnique = keys is null || (keys != TableKeys.None && tables == 1);
         return [.. columns.Items.Select((column, ordinal) => new ResultColumn(column, ordinal, givesKey, givesUnique))];
     }
 

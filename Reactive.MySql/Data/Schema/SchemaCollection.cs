@@ -17,64 +17,80 @@ internal sealed record SchemaCollection(string Name, string Query, (string Name,
 
     private const string IndexOwner = "TABLE_CATALOG AS INDEX_CATALOG, INDEX_SCHEMA, INDEX_NAME, TABLE_NAME";
 
-    private static readonly (string, string)[] Table = [("Catalog", "TABLE_CATALOG"), (SchemaRestriction, "TABLE_SCHEMA"), ("Table", "TABLE_NAME")];
+    private static readonly (string, string)[] Table = [("Catalog", "TABLE_CATALOG"), (SchemaRestriction, "TABLE_SCHEMA"),
+        ("Table", "TABLE_NAME")];
     private static readonly (string, string)[] KeyTable = [.. Table.Select(restriction => (restriction.Item1, $"k.{restriction.Item2}"))];
-    private static readonly (string, string)[] Routine = [("Catalog", "ROUTINE_CATALOG"), (SchemaRestriction, "ROUTINE_SCHEMA"), ("Name", "ROUTINE_NAME")];
+    private static readonly (string, string)[] Routine = [("Catalog", "ROUTINE_CATALOG"), (SchemaRestriction, "ROUTINE_SCHEMA"),
+        ("Name", "ROUTINE_NAME")];
+    private static readonly (string, string)[] ConstraintOwner = [("Catalog", "CONSTRAINT_CATALOG"),
+        (SchemaRestriction, "CONSTRAINT_SCHEMA")];
     private static readonly (string, string) Column = ("Column", "COLUMN_NAME");
     private static readonly (string, string) Constraint = ("Constraint", "CONSTRAINT_NAME");
 
     public static SchemaCollection[] All { get; } =
     [
-        new("Databases", "SELECT s.*, SCHEMA_NAME AS database_name FROM information_schema.SCHEMATA s WHERE TRUE", [("Name", "SCHEMA_NAME")], "SCHEMA_NAME"),
+        new("Databases", "SELECT s.*, SCHEMA_NAME AS database_name FROM information_schema.SCHEMATA s WHERE TRUE",
+            [("Name", "SCHEMA_NAME")], "SCHEMA_NAME"),
         OfTable("Tables", "TABLES", [("TableType", "TABLE_TYPE")], "TABLE_TYPE"),
         OfTable("Views", "VIEWS", [], "TABLE_CATALOG"),
         OfTable("Columns", "COLUMNS", [Column], "ORDINAL_POSITION"),
         OfTable("PrimaryKeys", "KEY_COLUMN_USAGE", [], "ORDINAL_POSITION", "CONSTRAINT_NAME = 'PRIMARY'"),
         OfTable("KeyColumnUsage", "KEY_COLUMN_USAGE", [Constraint], "CONSTRAINT_NAME, ORDINAL_POSITION"),
-        OfTable("TableConstraints", "TABLE_CONSTRAINTS", [Constraint], "CONSTRAINT_NAME") with
-        {
-            Restrictions = [("Catalog", "CONSTRAINT_CATALOG"), .. Table[1..], Constraint],
-        },
+        OfView("TableConstraints", "TABLE_CONSTRAINTS", [.. ConstraintOwner, Table[2], Constraint],
+            "TABLE_SCHEMA, TABLE_NAME, CONSTRAINT_NAME"),
         new(
             "Indexes",
-            $"SELECT {IndexOwner}, NON_UNIQUE = 0 AS `UNIQUE`, INDEX_NAME = 'PRIMARY' AS `PRIMARY`, INDEX_TYPE AS TYPE, INDEX_COMMENT AS COMMENT "
-            + "FROM information_schema.STATISTICS WHERE SEQ_IN_INDEX = 1",
+            $"SELECT {IndexOwner}, NON_UNIQUE = 0 AS `UNIQUE`, INDEX_NAME = 'PRIMARY' AS `PRIMARY`, "
+            + "INDEX_TYPE AS TYPE, INDEX_COMMENT AS COMMENT FROM information_schema.STATISTICS WHERE SEQ_IN_INDEX = 1",
             [.. Table, ("Name", "INDEX_NAME")],
             "INDEX_SCHEMA, TABLE_NAME, INDEX_NAME"),
         new(
             "IndexColumns",
-            $"SELECT {IndexOwner}, COLUMN_NAME, SEQ_IN_INDEX AS ORDINAL_POSITION, COLLATION AS SORT_ORDER FROM information_schema.STATISTICS WHERE TRUE",
+            $"SELECT {IndexOwner}, COLUMN_NAME, SEQ_IN_INDEX AS ORDINAL_POSITION, COLLATION AS SORT_ORDER "
+            + "FROM information_schema.STATISTICS WHERE TRUE",
             [.. Table, ("Name", "INDEX_NAME"), Column],
             "INDEX_SCHEMA, TABLE_NAME, INDEX_NAME, SEQ_IN_INDEX"),
         new(
             "Foreign Keys",
-            "SELECT k.CONSTRAINT_CATALOG, k.CONSTRAINT_SCHEMA, k.CONSTRAINT_NAME, k.TABLE_CATALOG, k.TABLE_SCHEMA, k.TABLE_NAME, r.MATCH_OPTION, "
-            + $"r.UPDATE_RULE, r.DELETE_RULE, k.REFERENCED_TABLE_SCHEMA, k.REFERENCED_TABLE_NAME {ForeignKeyJoin} AND k.ORDINAL_POSITION = 1",
+            "SELECT k.CONSTRAINT_CATALOG, k.CONSTRAINT_SCHEMA, k.CONSTRAINT_NAME, k.TABLE_CATALOG, k.TABLE_SCHEMA, k.TABLE_NAME, "
+            + "r.MATCH_OPTION, r.UPDATE_RULE, r.DELETE_RULE, k.REFERENCED_TABLE_SCHEMA, k.REFERENCED_TABLE_NAME "
+            + $"{ForeignKeyJoin} AND k.ORDINAL_POSITION = 1",
             [.. KeyTable, ("Constraint", "k.CONSTRAINT_NAME")],
             "k.TABLE_SCHEMA, k.TABLE_NAME, k.CONSTRAINT_NAME"),
-        OfTable("Foreign Key Columns", "KEY_COLUMN_USAGE", [Constraint], "CONSTRAINT_NAME, ORDINAL_POSITION", "REFERENCED_TABLE_NAME IS NOT NULL"),
+        OfTable("Foreign Key Columns", "KEY_COLUMN_USAGE", [Constraint], "CONSTRAINT_NAME, ORDINAL_POSITION",
+            "REFERENCED_TABLE_NAME IS NOT NULL"),
         OfView("Procedures", "ROUTINES", [.. Routine, ("Type", "ROUTINE_TYPE")], "ROUTINE_SCHEMA, ROUTINE_NAME"),
         OfView("Functions", "ROUTINES", Routine, "ROUTINE_SCHEMA, ROUTINE_NAME", "ROUTINE_TYPE = 'FUNCTION'"),
         OfView(
             "Parameters",
             "PARAMETERS",
-            [("Catalog", "SPECIFIC_CATALOG"), (SchemaRestriction, "SPECIFIC_SCHEMA"), ("Name", "SPECIFIC_NAME"), ("Type", "ROUTINE_TYPE"), ("Parameter", "PARAMETER_NAME")],
+            [("Catalog", "SPECIFIC_CATALOG"), (SchemaRestriction, "SPECIFIC_SCHEMA"), ("Name", "SPECIFIC_NAME"), ("Type", "ROUTINE_TYPE"),
+                ("Parameter", "PARAMETER_NAME")],
             "SPECIFIC_SCHEMA, SPECIFIC_NAME, ROUTINE_TYPE, ORDINAL_POSITION"),
         OfView(
             "Triggers",
             "TRIGGERS",
-            [("Catalog", "TRIGGER_CATALOG"), (SchemaRestriction, "TRIGGER_SCHEMA"), ("Table", "EVENT_OBJECT_TABLE"), ("Name", "TRIGGER_NAME")],
+            [("Catalog", "TRIGGER_CATALOG"), (SchemaRestriction, "TRIGGER_SCHEMA"), ("Table", "EVENT_OBJECT_TABLE"),
+                ("Name", "TRIGGER_NAME")],
             "TRIGGER_SCHEMA, TRIGGER_NAME"),
         OfView("UserPrivileges", "USER_PRIVILEGES", [], "GRANTEE, PRIVILEGE_TYPE"),
         OfView("SchemaPrivileges", "SCHEMA_PRIVILEGES", Table[..2], "TABLE_SCHEMA, GRANTEE, PRIVILEGE_TYPE"),
         OfTable("TablePrivileges", "TABLE_PRIVILEGES", [], "GRANTEE, PRIVILEGE_TYPE"),
         OfTable("ColumnPrivileges", "COLUMN_PRIVILEGES", [Column], "COLUMN_NAME, GRANTEE, PRIVILEGE_TYPE"),
+        OfTable("Partitions", "PARTITIONS", [], "PARTITION_ORDINAL_POSITION"),
+        OfView("ReferentialConstraints", "REFERENTIAL_CONSTRAINTS", [.. ConstraintOwner, Table[2], Constraint],
+            "CONSTRAINT_SCHEMA, CONSTRAINT_NAME"),
+        OfView("CheckConstraints", "CHECK_CONSTRAINTS", [.. ConstraintOwner, Constraint], "CONSTRAINT_SCHEMA, CONSTRAINT_NAME"),
+        OfView("KeyWords", "KEYWORDS", [], "WORD"),
+        OfView("Plugins", "PLUGINS", [("Name", "PLUGIN_NAME")], "PLUGIN_NAME"),
+        OfView("ProcessList", "PROCESSLIST", [("User", "USER")], "ID"),
         OfView("CharacterSets", "CHARACTER_SETS", [("Name", "CHARACTER_SET_NAME")], "CHARACTER_SET_NAME"),
         OfView("Collations", "COLLATIONS", [("Name", "COLLATION_NAME")], "COLLATION_NAME"),
         OfView("Engines", "ENGINES", [("Name", "ENGINE")], "ENGINE"),
     ];
 
-    private static SchemaCollection OfView(string name, string view, (string, string)[] restrictions, string order, string condition = "TRUE") =>
+    private static SchemaCollection OfView(
+        string name, string view, (string, string)[] restrictions, string order, string condition = "TRUE") =>
         new(name, $"SELECT * FROM information_schema.{view} WHERE {condition}", restrictions, order);
 
     private static SchemaCollection OfTable(string name, string view, (string, string)[] more, string order, string condition = "TRUE") =>

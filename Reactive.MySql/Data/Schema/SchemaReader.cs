@@ -9,7 +9,8 @@ namespace Reactive.MySql.Data.Schema;
 /// <summary>Answers <c>GetSchema</c>.</summary>
 internal static class SchemaReader
 {
-    public static async Task<DataTable> ReadAsync(MySqlConnection connection, string name, string?[] restrictions, CancellationToken cancellationToken)
+    public static async Task<DataTable> ReadAsync(
+        MySqlConnection connection, string name, string?[] restrictions, CancellationToken cancellationToken)
     {
         ArgumentNullException.ThrowIfNull(name);
         cancellationToken.ThrowIfCancellationRequested();
@@ -21,7 +22,8 @@ internal static class SchemaReader
 
         int allowed = collection?.Restrictions.Length ?? 0;
         if (restrictions.Skip(allowed).Any(value => value is not null))
-            throw new ArgumentException($"The collection '{name}' takes {allowed} restriction(s). GetSchema(\"Restrictions\") lists them.", nameof(restrictions));
+            throw new ArgumentException(
+                $"The collection '{name}' takes {allowed} restriction(s). GetSchema(\"Restrictions\") lists them.", nameof(restrictions));
         if (collection is null)
             return await CommonCollections.ReadAsync(common!, connection.Session, cancellationToken).ConfigureAwait(false);
 
@@ -50,7 +52,8 @@ internal static class SchemaReader
     {
         (string Name, Type Type)[] columns = [];
         List<object?[]> rows = [];
-        using ResultReader reader = ResultReader.Start(session, StatementCommand.Housekeeping(query), RowDelivery.Stream, cancellationToken);
+        using ResultReader reader = ResultReader.Start(
+            session, StatementCommand.Housekeeping(query), RowDelivery.Stream, cancellationToken);
         while (await reader.ReadAsync().ConfigureAwait(false) is { } chunk)
         {
             if (chunk is { StartsResult: true, Columns: { } described })

@@ -3,7 +3,9 @@ using Reactive.MySql.Values;
 
 namespace Reactive.MySql.Data.Schema;
 
-/// <summary>Tells which columns identify a row of a result. The server marks each part of a primary key, but not whether all are there.</summary>
+/// <summary>
+/// Tells which columns identify a row of a result. The server marks each part of a primary key, but not whether all are there.
+/// </summary>
 internal sealed class TableKeys(bool isStrict)
 {
     /// <summary>Knows of no table, and so gives no key.</summary>
@@ -23,11 +25,13 @@ internal sealed class TableKeys(bool isStrict)
             HashSet<ObjectName> tables = [];
             run.Load(await CommandPlanner.PlanAsync(run.Connection, commands, schemaOnly: true, cancellationToken).ConfigureAwait(false));
             while (await run.NextResultAsync(cancellationToken).ConfigureAwait(false))
-                tables.UnionWith(run.Columns!.Items.Where(column => column.IsPrimaryKey && column.OriginalTable.Length > 0).Select(TableOf));
+                tables.UnionWith(
+                    run.Columns!.Items.Where(column => column.IsPrimaryKey && column.OriginalTable.Length > 0).Select(TableOf));
 
             foreach (ObjectName table in tables)
             {
-                List<Row> parts = await run.Connection.Session.QueryOwnAsync($"SHOW KEYS FROM {table.Sql}", cancellationToken).ConfigureAwait(false);
+                List<Row> parts = await run.Connection.Session.QueryOwnAsync($"SHOW KEYS FROM {table.Sql}", cancellationToken)
+                    .ConfigureAwait(false);
 
                 // The primary key comes first, or else the unique key that the server takes for it.
                 keys._keyLengths[table] = parts.Count(part => part.Get<string>("Key_name") == parts[0].Get<string>("Key_name"));

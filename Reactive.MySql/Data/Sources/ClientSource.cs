@@ -35,7 +35,8 @@ internal sealed class ClientSource : IAsyncDisposable
             : connectionString is null || UrlReader.IsUrl(connectionString) || connectionString.Contains("://", StringComparison.Ordinal)
                 ? options.ToString()
                 : WithoutSecrets(keys);
-        bool namesTimeout = options.CommandTimeout > TimeSpan.Zero || keys.ContainsKey("commandTimeout") || keys.ContainsKey("defaultCommandTimeout");
+        bool namesTimeout = options.CommandTimeout > TimeSpan.Zero || keys.ContainsKey("commandTimeout")
+            || keys.ContainsKey("defaultCommandTimeout");
         CommandTimeout = namesTimeout ? options.CommandTimeout : TimeSpan.FromSeconds(UsualCommandTimeout);
         Routines = new RoutineCatalog(options);
     }
@@ -79,7 +80,8 @@ internal sealed class ClientSource : IAsyncDisposable
     public void ClearPool()
     {
         if (!_ownsClient)
-            throw new NotSupportedException("The pool belongs to a MySqlClient that the application shares. Dispose that client to close its connections.");
+            throw new NotSupportedException(
+                "The pool belongs to a MySqlClient that the application shares. Dispose that client to close its connections.");
         Routines.Clear();
         Interlocked.Exchange(ref _client, null)?.CloseAsync().Forget();
     }

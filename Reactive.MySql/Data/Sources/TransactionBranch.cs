@@ -6,7 +6,9 @@ using DataIsolationLevel = System.Data.IsolationLevel;
 
 namespace Reactive.MySql.Data.Sources;
 
-/// <summary>A session's part in a transaction of System.Transactions. It keeps the session if the connection closes before the end.</summary>
+/// <summary>
+/// A session's part in a transaction of System.Transactions. It keeps the session if the connection closes before the end.
+/// </summary>
 /// <remarks>
 /// The server cannot turn a plain transaction into an XA one, so a branch starts as XA. Alone it commits in one phase; it is
 /// prepared only when a second resource has joined.
@@ -23,7 +25,8 @@ internal sealed partial class TransactionBranch : ISinglePhaseNotification
     private MySqlConnection? _holder;
     private volatile Phase _phase;
 
-    private TransactionBranch(MySqlConnection holder, MySqlSession session, Transaction transaction, XaTransaction? xa, SessionTransaction? plain) =>
+    private TransactionBranch(
+        MySqlConnection holder, MySqlSession session, Transaction transaction, XaTransaction? xa, SessionTransaction? plain) =>
         (_holder, _source, Session, Transaction, _xa, _plain) = (holder, holder.Source, session, transaction, xa, plain);
 
     private enum Phase
@@ -40,8 +43,11 @@ internal sealed partial class TransactionBranch : ISinglePhaseNotification
 
     public bool IsOver => _phase >= Phase.Committed;
 
-    /// <summary>Takes up a branch that a closed connection left in this transaction, so that its work is seen, or else begins one.</summary>
-    public static async Task<TransactionBranch> OpenAsync(MySqlConnection connection, Transaction transaction, CancellationToken cancellationToken)
+    /// <summary>
+    /// Takes up a branch that a closed connection left in this transaction, so that its work is seen, or else begins one.
+    /// </summary>
+    public static async Task<TransactionBranch> OpenAsync(
+        MySqlConnection connection, Transaction transaction, CancellationToken cancellationToken)
     {
         lock (ParkedGate)
         {
@@ -72,7 +78,9 @@ internal sealed partial class TransactionBranch : ISinglePhaseNotification
         var xid = new Xid(transaction.TransactionInformation.LocalIdentifier, Guid.NewGuid().ToString("N"));
         bool usesXa = connection.Source.Options.UseXaTransactions;
         XaTransaction? xa = usesXa ? await session.BeginXaTransactionAsync(xid, level, cancellationToken).ConfigureAwait(false) : null;
-        SessionTransaction? plain = usesXa ? null : await session.BeginTransactionAsync(level, false, cancellationToken).ConfigureAwait(false);
+        SessionTransaction? plain = usesXa
+            ? null
+            : await session.BeginTransactionAsync(level, false, cancellationToken).ConfigureAwait(false);
         session.Lease.Transaction!.AllowsImplicitCommit = !usesXa;
         var branch = new TransactionBranch(connection, session, transaction, xa, plain);
         try
@@ -87,7 +95,9 @@ internal sealed partial class TransactionBranch : ISinglePhaseNotification
         }
     }
 
-    /// <summary>Queues a statement, unless a rollback on another thread could get in front of it and leave it to commit by itself.</summary>
+    /// <summary>
+    /// Queues a statement, unless a rollback on another thread could get in front of it and leave it to commit by itself.
+    /// </summary>
     public ResultReader Start(Sql sql)
     {
         lock (_gate)
@@ -102,7 +112,7 @@ internal sealed partial class TransactionBranch : ISinglePhaseNotification
         if (_phase == Phase.Ending || (_phase == Phase.Aborted && IsStillInScope()))
         {
             throw new TransactionAbortedException(
-                "The connection's transaction has timed out or ended. Dispose its scope, or call EnlistTransaction(null), before running more commands.");
+                "The connection's transaction has timed out or ended. Dispose its scope, or call EnlistTransaction(null), to go on.");
         }
     }
 
@@ -172,7 +182,7 @@ internal sealed partial class TransactionBranch : ISinglePhaseNotification
         }
     }
 
-    [LoggerMessage(600, LogLevel.Error, "A branch of a distributed transaction could not be {Decision}. If XA RECOVER lists {Xid}, decide it by hand.")]
+    [LoggerMessage(600, LogLevel.Error, "An enlisted transaction could not be {Decision}. If XA RECOVER lists {Xid}, decide it by hand.")]
     private static partial void LogUndecided(ILogger logger, Exception? error, Xid? xid, string decision);
 
     private bool IsStillInScope()
@@ -203,7 +213,7 @@ internal sealed partial class TransactionBranch : ISinglePhaseNotification
 
     private Task CommitAsync() => _xa?.CommitAsync() ?? _plain!.CommitAsync();
 
-    private async ValueTask ReleaseAsync() => await (_xa?.DisposeAsync() ?? _plain!.DisposeAsync()).ConfigureAwait(false);
+    private ValueTask ReleaseAsync() => ((IAsyncDisposable?)_xa ?? _plain!).DisposeAsync();
 
     // System.Transactions has no way to report a failure here, so a prepared branch is tried again from a new connection.
     private void Decide(Enlistment enlistment, bool commit)
@@ -239,7 +249,8 @@ internal sealed partial class TransactionBranch : ISinglePhaseNotification
 
     private void Unpark()
     {
-        if (Parked.TryGetValue((Transaction, _source), out List<TransactionBranch>? branches) && branches.Remove(this) && branches.Count == 0)
+        if (Parked.TryGetValue((Transaction, _source),
+            out List<TransactionBranch>? branches) && branches.Remove(this) && branches.Count == 0)
             Parked.Remove((Transaction, _source));
     }
 }
