@@ -46,13 +46,13 @@ public sealed class LostConnectionTests
         {
             await using var db = await target.ClientAsync($"paranoid={paranoid}");
             await using var session = await db.OpenSessionAsync();
-            string tag = Scratch.Name("sleep");
-            Task sleeping = session.ExecuteAsync($"SELECT SLEEP(600) AS {Sql.Name(tag)}");
+            string tag = Scratch.Name("endless");
+            Task running = session.ExecuteAsync(Scratch.Endless(tag));
             await Eventually.TrueAsync(async () => await db.CountRunningAsync(tag) == 1);
 
             await db.ExecuteAsync($"KILL {session.Connection.Id}");
 
-            var error = await Assert.ThrowsAsync<MySqlConnectionException>(() => sleeping);
+            var error = await Assert.ThrowsAsync<MySqlConnectionException>(() => running);
             (error.IsTransient, error.Message.Contains("127.0.0.1")).Should().Be((true, !paranoid));
         }
     }
@@ -60,6 +60,7 @@ public sealed class LostConnectionTests
     private static async Task AwaitEndAsync(Target target, params long[] ids)
     {
         await using var watcher = await target.ClientAsync();
-        await Eventually.TrueAsync(async () => await watcher.ScalarAsync<int>($"SELECT COUNT(*) FROM information_schema.processlist WHERE id IN ({ids})") == 0);
+        Sql open = $"SELECT COUNT(*) FROM /*!80022 performance_schema.processlist */ /*M! information_schema.processlist */ WHERE id IN ({ids})";
+        await Eventually.TrueAsync(async () => await watcher.ScalarAsync<int>(open) == 0);
     }
 }

@@ -141,6 +141,7 @@ public sealed class RouteTests
     private static async Task<string> PeerAsync(string url)
     {
         await using var db = MySqlClient.Create(url);
-        return await db.ScalarAsync<string>($"SELECT host FROM information_schema.processlist WHERE id = CONNECTION_ID()");
+        return await db.ScalarAsync<string>(
+            $"SELECT host FROM /*!80022 performance_schema.processlist */ /*M! information_schema.processlist */ WHERE id = CONNECTION_ID()");
     }
 }

@@ -19,7 +19,7 @@ public sealed class ServerHabitTests
         ];
 
         foreach ((string text, int expected) in cases)
-            (await db.ScalarAsync<int>(Sql.Raw(text, 5))).Should().Be(expected, text);
+            (await db.Awaiting(_ => db.ScalarAsync<int>(Sql.Raw(text, 5))).Should().NotThrowAsync(text)).Which.Should().Be(expected, text);
     }
 
     [TestMethod, OnTargets]

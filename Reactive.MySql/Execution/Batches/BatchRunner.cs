@@ -14,6 +14,7 @@ internal sealed class BatchRunner(SessionLoan loan, CancellationToken cancellati
     private const int LockTableFull = 1206;
 
     private readonly Queue<Sent> _sent = [];
+    private readonly List<Sql> _nextBlock = [];
     private readonly List<BatchOutcome> _outcomes = [];
     private readonly Dictionary<string, InsertTarget?> _targets = [];
     private ParsedSql? _lastJoined;
@@ -28,6 +29,10 @@ internal sealed class BatchRunner(SessionLoan loan, CancellationToken cancellati
     private MySqlOptions Options => Session.Context.Options;
 
     private SessionState State => Session.Lease.Connection.State;
+
+    // An interceptor could take a statement out of its block, or hide that it was skipped.
+    private bool UsesBlocks => Options is { ContinueBatchOnError: false, QueryInterceptors.Count: 0, ExceptionInterceptors.Count: 0 }
+        && Session.Lease.Connection.Protocol.HasFailFastBlocks;
 
     public static async Task<BatchResult> RunAsync(MySqlExecutor executor, IEnumerable<Sql> statements, CancellationToken cancellationToken)
     {
@@ -119,6 +124,16 @@ internal sealed class BatchRunner(SessionLoan loan, CancellationToken cancellati
         // Nothing goes behind joined rows: if they fail they are sent again singly, and must keep their place.
         while (_sent.TryPeek(out Sent oldest) && (oldest.Run is not null || _sent.Count >= (Options.ContinueBatchOnError ? Window : 1)))
             await ReceiveAsync().ConfigureAwait(false);
+
+        bool joinsBlock = UsesBlocks && BatchPlanner.TryBind(sql).Parsed?.Traits.HasFlag(SqlTraits.Barrier) == false;
+        if (_nextBlock.Count >= (joinsBlock ? Window : 1))
+            await DrainAsync().ConfigureAwait(false);
+        if (joinsBlock)
+        {
+            _nextBlock.Add(sql);
+            return;
+        }
+
         if (_sent.Count > 0)
             _mayPipeline ??= await PreparePipelineAsync().ConfigureAwait(false);
         if (_stoppedBy is not null)
@@ -161,15 +176,32 @@ internal sealed class BatchRunner(SessionLoan loan, CancellationToken cancellati
 
     private async ValueTask DrainAsync()
     {
-        while (_sent.Count > 0)
+        while (_sent.Count > 0 || TrySendBlock())
             await ReceiveAsync().ConfigureAwait(false);
+    }
+
+    /// <summary>Pipelines statements of which the server runs none after the first that fails.</summary>
+    private bool TrySendBlock()
+    {
+        object block = new();
+        for (int i = 0; i < _nextBlock.Count && _stoppedBy is null; i++)
+        {
+            Sql placed = _nextBlock[i].With((_nextBlock[i].Settings ?? StatementSettings.None) with { Place = new BlockPlace(block, i) });
+            _sent.Enqueue(new Sent(ResultReader.Start(Session, placed, RowDelivery.Discard, cancellationToken, block), InBlock: _nextBlock[i]));
+        }
+
+        _nextBlock.Clear();
+        return _sent.Count > 0;
     }
 
     private async ValueTask ReceiveAsync()
     {
-        (ResultReader reader, InsertRun? run, InsertTarget? target) = _sent.Dequeue();
+        (ResultReader reader, InsertRun? run, InsertTarget? target, Sql? inBlock) = _sent.Dequeue();
         using (reader)
         {
+            // What ended the transaction has also made the server skip the rest of the block.
+            if (inBlock is not null && _fateOfTheRest is MySqlTransactionAbortedException)
+                return;
             if (_fateOfTheRest is not null)
             {
                 Fail(_fateOfTheRest, 1, stops: true);
@@ -179,6 +211,12 @@ internal sealed class BatchRunner(SessionLoan loan, CancellationToken cancellati
             try
             {
                 await reader.ReadAsync().ConfigureAwait(false);
+            }
+            catch (MySqlException error) when (inBlock is { } skipped && BlockPlace.WasSkipped(error))
+            {
+                // Unless the batch has failed, another call on the session came between, and it goes again.
+                _nextBlock.Add(skipped);
+                return;
             }
             catch (Exception error) when (error is not OperationCanceledException || !cancellationToken.IsCancellationRequested)
             {
@@ -229,5 +267,5 @@ internal sealed class BatchRunner(SessionLoan loan, CancellationToken cancellati
             _stoppedBy ??= error;
     }
 
-    private readonly record struct Sent(ResultReader Reader, InsertRun? Run = null, InsertTarget? Target = null);
+    private readonly record struct Sent(ResultReader Reader, InsertRun? Run = null, InsertTarget? Target = null, Sql? InBlock = null);
 }

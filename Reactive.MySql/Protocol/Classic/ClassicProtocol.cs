@@ -107,7 +107,8 @@ internal sealed class ClassicProtocol : WireProtocol
         if (!hasRun)
             return;
 
-        State.HasLeftovers |= StatusPackets.SawStateChange && !command.IsHousekeeping;
+        if (StatusPackets.SawStateChange && !command.IsHousekeeping)
+            State.OnChangeReported();
         StatusPackets.SawStateChange = false;
         State.OnFinished(command, error);
         _holdsPreparedXa = State.InTransaction && (_holdsPreparedXa || command.Traits.HasFlag(SqlTraits.PreparesXa));

@@ -122,14 +122,7 @@ internal sealed class PreparedExchange(ClassicProtocol protocol, Statement state
 
     private ReadStep ReadPrepareError(MySqlException error)
     {
-        if (error.Code == MySqlErrorCode.TooManyPreparedStatements)
-            protocol.Prepared.CloseAll();
-
-        // A syntax error may only mean that the grammar has no place for a placeholder there, as in SEPARATOR ?.
-        bool worksAsText = error.Code == MySqlErrorCode.TooManyPreparedStatements
-            || (error.Code is MySqlErrorCode.CannotPrepare or MySqlErrorCode.SyntaxError
-                && (protocol.Options.EmulateUnsupportedPstmts || statement.Arguments.Length == 0));
-        if (!worksAsText)
+        if (!protocol.Prepared.RecoversAsText(error, statement))
         {
             sink.Fail(error);
             return ReadStep.Finished;

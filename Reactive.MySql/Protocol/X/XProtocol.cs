@@ -86,7 +86,7 @@ internal sealed class XProtocol : WireProtocol, IDisposable
         Exchange exchange = WarningList.IsAskedForBy(statement.Text)
             ? new ControlExchange(Framing, sink, ClientFrame.RunText, PingCommand) { OnAcknowledged = ListWarnings(sink) }
             : Tracker.Follow(new SqlExchange(this, statement, sink), statement.Traits);
-        return Blocks.Enter(exchange);
+        return Blocks.Enter(exchange, statement.Settings?.Place);
     }
 
     public override Exchange Ping(IResultSink sink) => Blocks.Enter(new ControlExchange(Framing, sink, ClientFrame.RunText, PingCommand));
