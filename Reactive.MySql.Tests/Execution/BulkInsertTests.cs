@@ -116,6 +116,25 @@ public sealed class BulkInsertTests
         (await MessageAsync(["full_name"], (_, row) => row.Add(new byte[] { 0xE2 }))).Should().Contain("not UTF-8");
     }
 
+    [TestMethod]
+    public async Task Two_hundred_megabytes_go_in_under_a_64_MiB_heap_limit()
+    {
+        string url = await Target.Binary.UrlAsync("sslMode=Disabled&allowPublicKeyRetrieval=true&sessionVariables=sql_log_bin=0");
+        using var child = ChildProcess.Start(InsertManyAsync, ("DOTNET_GCHeapHardLimit", "0x4000000"), ("URL", url));
+
+        string[] output = await Task.WhenAll(child.StandardOutput.ReadToEndAsync(), child.StandardError.ReadToEndAsync());
+
+        output[0].Trim().Should().Be("200000", output[1]);
+    }
+
+    private static async Task InsertManyAsync()
+    {
+        await using var db = MySqlClient.Create(Environment.GetEnvironmentVariable("URL"));
+        string table = Scratch.Name();
+        await db.ExecuteAsync($"CREATE TABLE {Sql.Name(table)} ({Sql.Raw(Columns)}) ENGINE = BLACKHOLE");
+        Console.WriteLine((await db.BulkInsertAsync(table, People(200_000))).RowsStored);
+    }
+
     private static async Task ShouldStoreEveryTypeAsync(MySqlClient db, MySqlClient plain)
     {
         byte[] bytes = [.. Enumerable.Range(0, 256).Select(i => (byte)i)];

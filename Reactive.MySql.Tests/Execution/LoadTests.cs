@@ -25,6 +25,7 @@ public sealed class LoadTests
             (Encoding.UTF8.GetBytes("\uFEFF" + Csv.Replace("\n", "\r\n")), null),
             (Encoding.UTF8.GetBytes(Csv.Replace("\n", "\r")), null),
             (Encoding.UTF8.GetBytes("\n" + Csv.Replace("\n", ",\n\n") + ",,,\n"), null),
+            (Encoding.UTF8.GetBytes(semicolons.Replace(";", "; ").Replace('-', '/')), null),
             (Encoding.UTF8.GetBytes("sep=;\n" + semicolons), null),
             (Encoding.Unicode.GetBytes("\uFEFF" + semicolons.Replace(';', '\t')), null),
             (Encoding.BigEndianUnicode.GetBytes("\uFEFF" + Csv), null),
@@ -64,6 +65,7 @@ public sealed class LoadTests
     [DataRow("id,full_name\n1,\"open\n2,b", "Line 2: a quoted field is never closed*")]
     [DataRow("id,full_name\n1,\"a\"b", "Line 2: text follows a closing quote*")]
     [DataRow("id,full_name\n1,a\n2,Zoë\n", "Line 3: *set Encoding*")]
+    [DataRow("", "Line 1: the text is empty*")]
     [DataRow("i\0d\0", "Line 1: *UTF-16*")]
     public async Task Malformed_or_ambiguous_text_names_its_line_and_stores_nothing(string latin1, string message)
     {

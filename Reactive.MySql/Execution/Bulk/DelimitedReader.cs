@@ -26,6 +26,9 @@ internal sealed class DelimitedReader(Stream stream, LoadOptions options)
     private long _line = 1;
     private char _previous;
 
+    // The header has a space after each separator, so such spaces are no part of the values either.
+    private bool _isSpaced;
+
     private enum Place
     {
         Bare,
@@ -67,6 +70,7 @@ internal sealed class DelimitedReader(Stream stream, LoadOptions options)
         if (found && Fields is [("sep=", false), ("", false)])
             found = await ReadAsync(cancellationToken).ConfigureAwait(false);
         _separator ??= ',';
+        _isSpaced = Fields.Count > 1 && Fields.Skip(1).All(static field => !field.IsQuoted && field.Text.StartsWith(' '));
         return found;
     }
 
@@ -118,7 +122,7 @@ internal sealed class DelimitedReader(Stream stream, LoadOptions options)
         {
             throw Malformed("text follows a closing quote. Double each quote inside a field, and check the Separator.");
         }
-        else
+        else if (!(c == ' ' && _isSpaced && _field.Length == 0))
         {
             _field.Append(c != '\0' ? c : throw Malformed("there is a NUL character. If the text is UTF-16 without a byte-order mark, set Encoding."));
         }

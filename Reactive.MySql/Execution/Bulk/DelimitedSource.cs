@@ -10,8 +10,10 @@ internal static partial class DelimitedSource
         Stream stream, List<TableColumn> table, LoadOptions options, CancellationToken cancellationToken)
     {
         var reader = new DelimitedReader(stream, options);
-        bool hasHeader = options.HasHeader && await reader.ReadHeaderAsync(cancellationToken).ConfigureAwait(false);
-        IEnumerable<string> names = options.Columns ?? (hasHeader
+        if (options.HasHeader && !await reader.ReadHeaderAsync(cancellationToken).ConfigureAwait(false))
+            throw reader.Malformed("the text is empty, without even a header.");
+
+        IEnumerable<string> names = options.Columns ?? (options.HasHeader
             ? reader.Fields.Select(field => field.Text.Trim()).Reverse().SkipWhile(name => name.Length == 0).Reverse()
             : table.Where(column => !column.IsInvisible && !column.IsGenerated).Select(column => column.Name));
         TableColumn[] columns = ColumnMatcher.Match(table, names, "The first line must name the columns, unless you set Columns or HasHeader.");
@@ -47,9 +49,10 @@ internal static partial class DelimitedSource
     private static void AddTyped(DelimitedReader record, TableColumn column, string text, BulkRow row)
     {
         bool isInteger = column.HoldsBits || column.Type.EndsWith("int", StringComparison.Ordinal);
+        bool isDate = column.Type is "date" or "datetime" or "timestamp";
         string? expected = text.Length == 0 ? null
             : isInteger && !WholeNumber().IsMatch(text) ? "a whole number, such as 1234"
-            : column.Type is "date" or "datetime" or "timestamp" && !StartsWithYear().IsMatch(text) ? "a date with the year first, such as 2024-01-31"
+            : isDate && !StartsWithYear().IsMatch(text) ? "a date with the year first, such as 2024-01-31"
             : null;
         if (isInteger && bool.TryParse(text, out bool flag))
             row.Add(flag);
@@ -57,12 +60,17 @@ internal static partial class DelimitedSource
             throw record.Malformed($"column {column.Name} takes {expected}, not '{text[..Math.Min(text.Length, 40)]}'.");
         else if (column.HoldsBits && ulong.TryParse(text, out ulong bits))
             row.Add(bits);
+        else if (isDate && text is [_, _, _, _, '/' or '.', ..])
+            row.Add(DateParts().Replace(text, "$1-$2-"));
         else
             row.Add(text.Length == 0 ? null : text);
     }
 
     [GeneratedRegex(@"^[-+]?[0-9]+(\.0{1,2})?$")]
     private static partial Regex WholeNumber();
+
+    [GeneratedRegex("^([0-9]{4})[/.]([0-9]{1,2})[/.]")]
+    private static partial Regex DateParts();
 
     [GeneratedRegex("^[0-9]{4}([-/.]|[0-9]{4})")]
     private static partial Regex StartsWithYear();
