@@ -85,7 +85,10 @@ internal sealed class BatchRunner(SessionLoan loan, CancellationToken cancellati
                 return error;
             }
 
-            await (steps.Current.Run is { } run ? SendAsync(run) : SendAsync(steps.Current.Single)).ConfigureAwait(false);
+            if (steps.Current.Run is { } run)
+                await SendAsync(run).ConfigureAwait(false);
+            else
+                await SendAsync(steps.Current.Single).ConfigureAwait(false);
         }
 
         return null;
