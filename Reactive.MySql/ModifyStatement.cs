@@ -28,7 +28,9 @@ public sealed class ModifyStatement
     public ModifyStatement SetExpression(string field, string expression)
     {
         Clause<Node> clause = Clause.Value(expression, Store.Kind);
-        return new ModifyStatement(_selection.Using(clause), _edits).With(EditKind.Set, Clause.Target(field, Store.Kind), parts => clause.Build(parts.Resolve));
+        FieldName target = Clause.Target(field, Store.Kind);
+        return new ModifyStatement(_selection.Using(clause), _edits)
+            .With(EditKind.Set, target, parts => IsWholeColumn(target) ? clause.Build(parts.Resolve) : WholeNumbers.Keep(clause.Build(parts.Resolve)));
     }
 
     /// <summary>Removes a member or an array element.</summary>

@@ -104,6 +104,21 @@ public sealed class CollectionTests
     }
 
     [TestMethod]
+    public async Task Arithmetic_on_an_integer_gives_an_integer_and_loses_no_digit_of_a_fraction()
+    {
+        await using var db = await Target.X.ClientAsync();
+        DocumentCollection people = await db.CollectionAsync("{'_id':'a','Name':'Ada','Age':17}");
+
+        await people.Modify("true").SetExpression("Age", "Age + 1").SetExpression("more", "{sum: 0.1 + Age * 0 + 0.2, none: missing + 1}").ExecuteAsync();
+
+        (await people.GetAsync<Person>("a")).Age.Should().Be(18);
+        await people.Find().Fields("more").ShouldFindAsync("{'more':{'sum':0.30000000000000004,'none':null}}");
+        (await people.Find<Person>().Fields("Age * 2 AS Age").SingleAsync()).Age.Should().Be(36);
+        (await people.Find<Person>().Fields("Name", "sum(Age) AS Age").GroupBy("Name").Having("Age between 9 and 100").SingleAsync()).Age.Should().Be(18);
+        await people.Find().Fields("Age - 8 AS decade", "count(*) AS n").GroupBy("decade").ShouldFindAsync("{'decade':10,'n':1}");
+    }
+
+    [TestMethod]
     public async Task A_bound_value_equals_the_same_value_in_a_serialized_object()
     {
         await using var db = await Target.X.ClientAsync();

@@ -97,12 +97,12 @@ public sealed class ExpressionTests
     {
         await using var session = await _db.OpenSessionAsync();
         DocumentCollection people = session.GetCollection(_people.Name);
-        string Nest(int depth) => $"{string.Concat(Enumerable.Repeat(open, depth))}age{string.Concat(Enumerable.Repeat(close, depth))} AS n";
+        string Nest(int depth) => $"{string.Concat(Enumerable.Repeat(open, depth))}age{string.Concat(Enumerable.Repeat(close, depth))}";
         int deepest = open.StartsWith('{') ? 32 : 48;
 
-        (await people.Find().Fields(Nest(deepest)).CountAsync()).Should().Be(12);
+        (await people.Find().Sort(Nest(deepest)).CountAsync()).Should().Be(12);
         foreach (int depth in new[] { deepest + 1, 100_000 })
-            people.Invoking(c => c.Find().Fields(Nest(depth))).Should().Throw<ArgumentException>().WithMessage("*nested more deeply*");
+            people.Invoking(c => c.Find().Sort(Nest(depth))).Should().Throw<ArgumentException>().WithMessage("*nested more deeply*");
     }
 
     [TestMethod]

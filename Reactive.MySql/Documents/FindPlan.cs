@@ -54,18 +54,27 @@ internal sealed record FindPlan(Selection Selection)
         {
             Store = Store.WireName,
             StoreKind = Store.Kind,
-            Outputs = { outputs },
             Condition = parts.Condition,
             Groups = { Groups.SelectMany(clause => clause.Build(parts.Resolve)).Select(ExpandAlias) },
             GroupCondition = Selection.Parts.All(GroupConditions.Select(clause => clause.Build(parts.Resolve))),
             Order = { parts.Order.Select(key => new SortKey { Value = ExpandAlias(key.Value), Direction = key.Direction }) },
             Page = Offset == 0 ? parts.Page : new Page { Count = (ulong)(Selection.Count ?? long.MaxValue), Skip = (ulong)Offset },
         };
+        request.Outputs.Add(outputs.Select(output => Finish(output, request.Groups)));
         if (Lock is { } mode)
             request.Lock = mode;
         if (Contention != LockContention.Wait)
             request.Contention = Contention == LockContention.NoWait ? FindRequest.Types.Contention.Fail : FindRequest.Types.Contention.Skip;
         return request;
+
+        // ONLY_FULL_GROUP_BY wants a group's key selected exactly as it was given.
+        Output Finish(Output output, IList<Node> groups)
+        {
+            Output finished = output.Clone();
+            if (Store.Kind == StoreKind.Documents && !groups.Contains(output.Value))
+                finished.Value = WholeNumbers.Keep(output.Value);
+            return finished;
+        }
 
         // The server would look for a member of that name in the stored document, find none, and sort by nothing.
         Node ExpandAlias(Node key) => key.PlainMember() is not { } name ? key

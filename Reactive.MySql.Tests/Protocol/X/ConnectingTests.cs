@@ -25,6 +25,15 @@ public sealed class ConnectingTests
     }
 
     [TestMethod]
+    public async Task A_Unix_socket_is_private_enough_for_PLAIN()
+    {
+        SandboxServer server = await Target.X.ServerAsync();
+        await using var db = MySqlClient.Create($"mysqlx://test:test@({server.XSocketPath})/test?sslMode=Disabled&xdevapi.auth=PLAIN");
+
+        (await db.ScalarAsync<string>($"SELECT USER()")).Should().Be("test@localhost");
+    }
+
+    [TestMethod]
     public async Task A_wrong_password_or_database_is_named()
     {
         await using var stranger = await Target.X.ClientAsync(configure: options => options with { Password = "hunter2" });

@@ -145,7 +145,7 @@ internal sealed class ExpressionParser(Scanner scanner, StoreKind kind, Func<str
         if (scanner.Take("["))
             return Nodes.List(ParseList("]", ParseInner));
         if (scanner.Take("{"))
-            return new Node { Kind = Node.Types.Kind.Map, Map = new NodeMap { Entries = { ParseList("}", ParseEntry) } } };
+            return Nodes.Map(ParseList("}", ParseEntry));
         if (scanner.Take("("))
         {
             Node inner = ParseInner();
