@@ -88,6 +88,10 @@ public sealed class ExpressionTests
         .Should().Throw<ArgumentException>().Which.Message.Should().Contain($"at position {position} ").And.EndWith($"\n{new string(' ', position - 1)}^");
 
     [TestMethod]
+    public void Text_that_is_not_Unicode_is_refused() =>
+        _people.Invoking(people => people.Find("$.`\ud83d` = 1")).Should().Throw<ArgumentException>().WithMessage("*surrogate*position 4*");
+
+    [TestMethod]
     public async Task A_thousand_terms_can_be_joined_by_OR() =>
         (await _people.Find(string.Join(" or ", Enumerable.Range(50, 1000).Select(age => $"age = {age}"))).Sort("_id").IdsAsync()).Should().Equal("03", "10");
 

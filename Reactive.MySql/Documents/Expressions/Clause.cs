@@ -19,6 +19,7 @@ internal sealed class Clause<T>
     {
         ArgumentNullException.ThrowIfNull(text);
         (_text, _kind, _parse, _readsAliases) = (text, kind, parse, readsAliases);
+        new Scanner(text).CheckUnicode();
         HashSet<string> names = [];
         Parse(name => Nodes.Constant(Scalars.Of(names.Add(name))), out SqlTraits traits);
         (Names, Traits) = (names, traits);

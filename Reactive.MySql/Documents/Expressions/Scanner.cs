@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Text;
 
 namespace Reactive.MySql.Documents.Expressions;
@@ -84,6 +85,16 @@ internal sealed class Scanner(string text)
         }
 
         throw Error("This quote is never closed", start);
+    }
+
+    /// <summary>Half of a surrogate pair would reach the server as another character.</summary>
+    public void CheckUnicode()
+    {
+        for (int i = 0, length; i < text.Length; i += length)
+        {
+            if (Rune.DecodeFromUtf16(text.AsSpan(i), out _, out length) != OperationStatus.Done)
+                throw Error("Half of a surrogate pair is not Unicode,", i);
+        }
     }
 
     public string Since(int start) => text[start..Position];

@@ -19,7 +19,7 @@ internal sealed class ControlExchange(Framing framing, IResultSink sink, ClientF
 
     public override ReadStep Read(ReadOnlySpan<byte> message)
     {
-        MySqlException? error = Failures.ReadAcknowledgement(message);
+        MySqlException? error = framing.Errors.ReadAcknowledgement(message);
         if (error is null || IgnoresFailure)
             OnAcknowledged?.Invoke();
         else

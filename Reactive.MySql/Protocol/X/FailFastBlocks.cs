@@ -72,7 +72,7 @@ internal sealed class FailFastBlocks(Framing framing)
                 return exchange.Read(message);
 
             // Closing a block that has failed is answered with an error.
-            MySqlException? error = Failures.ReadAcknowledgement(message);
+            MySqlException? error = framing.Errors.ReadAcknowledgement(message);
             if (_awaitsClose)
                 _awaitsClose = false;
             else

@@ -3,12 +3,12 @@ using Reactive.MySql.Protocol.X.Messages;
 namespace Reactive.MySql.Protocol.X;
 
 /// <summary>Reads error frames, and tells those of one request from those that end the connection.</summary>
-internal static class Failures
+internal sealed class Failures(bool isParanoid)
 {
     private const int SessionBroken = 5010;
 
     /// <summary>The error of one request. One that ends the connection is thrown instead.</summary>
-    public static MySqlException Read(ReadOnlySpan<byte> message)
+    public MySqlException Read(ReadOnlySpan<byte> message)
     {
         MySqlException error = Parse(message, out bool isFatal);
         if (error.Number == SessionBroken)
@@ -20,15 +20,16 @@ internal static class Failures
         return isFatal ? throw new MySqlConnectionException(error.Message, error.Number, innerException: error) : error;
     }
 
-    public static MySqlException Parse(ReadOnlySpan<byte> message, out bool isFatal)
+    public MySqlException Parse(ReadOnlySpan<byte> message, out bool isFatal)
     {
         Failure failure = Failure.Parser.ParseFrom(message[1..]);
         isFatal = failure.IsFatal;
-        return ServerErrors.Create((int)failure.Number, failure.SqlState.Length == 5 ? failure.SqlState.ToStringUtf8() : null, failure.Text.ToStringUtf8());
+        string text = failure.Text.ToStringUtf8();
+        return ServerErrors.Create((int)failure.Number, failure.SqlState.Length == 5 ? failure.SqlState.ToStringUtf8() : null, isParanoid ? ServerErrors.Redact(text) : text);
     }
 
     /// <summary>Reads a reply of one frame: null for success, or its error.</summary>
-    public static MySqlException? ReadAcknowledgement(ReadOnlySpan<byte> message) => (ServerFrame)message[0] switch
+    public MySqlException? ReadAcknowledgement(ReadOnlySpan<byte> message) => (ServerFrame)message[0] switch
     {
         ServerFrame.Ok or ServerFrame.Done => null,
         ServerFrame.Error => Read(message),

@@ -20,6 +20,8 @@ internal sealed class Framing(SessionState state, NoticeReader notices) : IMessa
     private IMessageHandler? _handler;
     private bool _isInflating;
 
+    public Failures Errors { get; } = new(state.Values.Options.Paranoid);
+
     public Codec? Codec { get; set; }
 
     public int MaxMessageSize

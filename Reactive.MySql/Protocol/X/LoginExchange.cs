@@ -74,11 +74,11 @@ internal sealed class LoginExchange(XProtocol protocol, LoginRequest login) : Ex
 
         switch (_stage, (ServerFrame)message[0])
         {
-            case (Stage.AskingCapabilities or Stage.AskingForTls, ServerFrame.Error) when Failures.Parse(message, out _) is { Code: MySqlErrorCode.TlsError } error:
+            case (Stage.AskingCapabilities or Stage.AskingForTls, ServerFrame.Error) when protocol.Framing.Errors.Parse(message, out _) is { Code: MySqlErrorCode.TlsError } error:
                 // This is how MySQL Router says that it has no live destination.
                 throw new MySqlConnectionException(error.Message, (int)MySqlErrorCode.CannotConnect, innerException: error);
             case (_, ServerFrame.Error):
-                TryNextMechanism(Failures.Parse(message, out bool isFatal), isFatal);
+                TryNextMechanism(protocol.Framing.Errors.Parse(message, out bool isFatal), isFatal);
                 break;
             case (Stage.AskingCapabilities, ServerFrame.Capabilities):
                 _offer = VariantMap.Parser.ParseFrom(message[1..]);

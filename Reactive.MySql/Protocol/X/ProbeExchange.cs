@@ -67,7 +67,7 @@ internal sealed class ProbeExchange(XProtocol protocol, Exchange? statement, Que
         if (!_awaited.TryPeek(out Questions question))
             throw Failures.Unexpected(message);
         if (question == Questions.None)
-            _ = Failures.ReadAcknowledgement(message);
+            _ = protocol.Framing.Errors.ReadAcknowledgement(message);
         else if (protocol.Replies.Read(message, this) is var progress && progress == ReplyProgress.More)
             return ReadStep.Continue;
         else

@@ -15,7 +15,7 @@ internal enum ReplyProgress
 }
 
 /// <summary>Reads the reply to a statement: any number of results. Replies never overlap, so one instance serves a connection.</summary>
-internal sealed class ReplyReader(SessionState state, NoticeReader notices)
+internal sealed class ReplyReader(SessionState state, NoticeReader notices, Failures errors)
 {
     private readonly ColumnSetCache _cache = new();
     private readonly OutputBuffer _metadata = new();
@@ -76,7 +76,7 @@ internal sealed class ReplyReader(SessionState state, NoticeReader notices)
                 sink.EndResult(End());
                 return ReplyProgress.Succeeded;
             case ServerFrame.Error:
-                Error = Failures.Read(message);
+                Error = errors.Read(message);
                 End(Error);
                 sink.Fail(Error);
                 return ReplyProgress.Failed;

@@ -66,7 +66,7 @@ internal sealed class SqlExchange(XProtocol protocol, Statement statement, IResu
     {
         if (_acknowledgementsToSkip > 0)
         {
-            _ = Failures.ReadAcknowledgement(message);
+            _ = protocol.Framing.Errors.ReadAcknowledgement(message);
             _acknowledgementsToSkip--;
             return ReadStep.Continue;
         }
@@ -79,9 +79,9 @@ internal sealed class SqlExchange(XProtocol protocol, Statement statement, IResu
             case Stage.AwaitingPrepare:
                 return ReadPrepareReply(message);
             case Stage.AwaitingRefusal:
-                return Failures.ReadAcknowledgement(message) is null ? throw Failures.Unexpected(message) : FallBack(_prepareError!);
+                return protocol.Framing.Errors.ReadAcknowledgement(message) is null ? throw Failures.Unexpected(message) : FallBack(_prepareError!);
             case Stage.AwaitingClose:
-                _ = Failures.ReadAcknowledgement(message);
+                _ = protocol.Framing.Errors.ReadAcknowledgement(message);
                 return ReadStep.Finished;
             default:
                 protocol.OnUnsolicited(message);
@@ -175,7 +175,7 @@ internal sealed class SqlExchange(XProtocol protocol, Statement statement, IResu
 
     private ReadStep ReadPrepareReply(ReadOnlySpan<byte> message)
     {
-        _prepareError = Failures.ReadAcknowledgement(message);
+        _prepareError = protocol.Framing.Errors.ReadAcknowledgement(message);
         if (_prepareError is not null)
         {
             (_stage, MayHaveRun) = (Stage.AwaitingRefusal, false);

@@ -23,7 +23,7 @@ internal sealed class XProtocol : WireProtocol, IDisposable
 
         Notices = new NoticeReader(options.UseAffectedRows, Report);
         Framing = new Framing(State, Notices);
-        Replies = new ReplyReader(State, Notices);
+        Replies = new ReplyReader(State, Notices, Framing.Errors);
         Prepared = new PreparedStatementCache(options, State);
         Tracker = new SessionTracker(this);
         Blocks = new FailFastBlocks(Framing);
@@ -67,7 +67,7 @@ internal sealed class XProtocol : WireProtocol, IDisposable
     public override int Decode(ReadOnlySpan<byte> bytes, IMessageHandler handler) => Framing.Decode(bytes, handler);
 
     public override void OnUnsolicited(ReadOnlySpan<byte> message) =>
-        throw (message[0] == (byte)ServerFrame.Error ? Failures.Read(message) : Failures.Unexpected(message));
+        throw (message[0] == (byte)ServerFrame.Error ? Framing.Errors.Read(message) : Failures.Unexpected(message));
 
     public override Exchange Login(LoginRequest login)
     {
@@ -126,6 +126,6 @@ internal sealed class XProtocol : WireProtocol, IDisposable
             return WriteStep.Sent;
         }
 
-        public override ReadStep Read(ReadOnlySpan<byte> message) => Failures.ReadAcknowledgement(message) is null ? ReadStep.Continue : ReadStep.Finished;
+        public override ReadStep Read(ReadOnlySpan<byte> message) => framing.Errors.ReadAcknowledgement(message) is null ? ReadStep.Continue : ReadStep.Finished;
     }
 }
