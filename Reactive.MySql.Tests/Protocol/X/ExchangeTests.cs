@@ -35,8 +35,8 @@ public sealed class ExchangeTests
         Play($"DO 1", "", Join(Column("a"), Row(1), Error(1317, "stopped"))).Events.Should().Equal("columns a", "row 1", "error 1317 stopped");
 
     [TestMethod]
-    public void Paranoid_hides_the_values_in_an_error() =>
-        Play($"DO 1", "paranoid=true", Error(1062, "Duplicate entry 'ada' for key 'name'")).Events.Should().ContainSingle().Which.Should().StartWith("error 1062").And.NotContain("ada");
+    public void Paranoid_hides_the_SQL_in_an_error() =>
+        Play($"DO 1", "paranoid=true", Error(1064, "Bad syntax near 'ada'")).Events.Should().Equal("error 1064 Bad syntax near (hidden)");
 
     [TestMethod]
     public void A_statement_that_the_server_has_no_room_to_prepare_runs_as_text()

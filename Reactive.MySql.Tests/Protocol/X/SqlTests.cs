@@ -47,6 +47,14 @@ public sealed class SqlTests
     }
 
     [TestMethod]
+    public async Task A_placeholder_works_in_an_executable_comment()
+    {
+        await using var db = await Target.X.ClientAsync();
+
+        (await db.ScalarAsync<int>(Sql.Raw("SELECT 1 /*! + ? */", 5))).Should().Be(6);
+    }
+
+    [TestMethod]
     public async Task A_cursor_fetches_in_steps_and_can_be_left_early()
     {
         await using var db = await Target.X.ClientAsync("useCursorFetch=true&defaultFetchSize=100");

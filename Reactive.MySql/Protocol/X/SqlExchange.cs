@@ -96,7 +96,10 @@ internal sealed class SqlExchange(XProtocol protocol, Statement statement, IResu
     private WriteStep Start(OutputBuffer output)
     {
         bool mayPrepare = protocol.Prepared.ShouldPrepare(statement);
-        bool binds = MustPrepare || (mayPrepare && Arguments.Length > 0 && Array.TrueForAll(Arguments, KeepsItsType));
+
+        // The X Plugin miscounts the placeholders of a statement that has one in an executable comment.
+        bool binds = MustPrepare
+            || (mayPrepare && Arguments.Length > 0 && Array.TrueForAll(Arguments, KeepsItsType) && !statement.Text.Contains("/*!", StringComparison.Ordinal));
 
         // A Prepare that fails, as it may for want of room, would fail the whole block.
         bool isInBlock = protocol.Blocks.IsOpen;
