@@ -54,7 +54,8 @@ public sealed class ResumableQueriesTests
     {
         await using var db = await Target.Binary.ClientAsync();
 
-        var error = await Assert.ThrowsAsync<MySqlException>(async () => await db.QueryResumable($"SELECT nothing", _ => $"SELECT 1").ToListAsync());
+        var error = await Assert.ThrowsAsync<MySqlException>(
+            async () => await db.QueryResumable($"SELECT nothing", _ => $"SELECT 1").ToListAsync());
 
         error.Code.Should().Be(MySqlErrorCode.UnknownColumn);
     }

@@ -59,12 +59,16 @@ public sealed class MySqlClient : MySqlExecutor, IAsyncDisposable, IDisposable
     /// <exception cref="InvalidOperationException">It is the last host or the last source.</exception>
     public Task RemoveHostAsync(MySqlHost host) => Context.Router.Hosts.RemoveAsync(host ?? throw new ArgumentNullException(nameof(host)));
 
-    /// <summary>Makes a replica a source, or a host of a failover list the preferred one. It sends no SQL, and the old source stays listed.</summary>
+    /// <summary>
+    /// Makes a replica a source, or a host of a failover list the preferred one. It sends no SQL, and the old source stays listed.
+    /// </summary>
     /// <exception cref="ArgumentException">The host is not listed.</exception>
     /// <exception cref="InvalidOperationException">The hosts are load-balanced equals, or a group that elects its own primary.</exception>
     public void PromoteHost(MySqlHost host) => Context.Router.Hosts.Promote(host ?? throw new ArgumentNullException(nameof(host)));
 
-    /// <summary>Refuses new work and waits for running queries and open sessions to end. If the token is cancelled first, they are cancelled.</summary>
+    /// <summary>
+    /// Refuses new work and waits for running queries and open sessions to end. If the token is cancelled first, they are cancelled.
+    /// </summary>
     public async Task CloseAsync(CancellationToken cancellationToken = default)
     {
         await Context.Router.DrainAsync().WaitAsync(cancellationToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);

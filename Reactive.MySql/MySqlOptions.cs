@@ -522,7 +522,9 @@ public sealed record MySqlOptions
     /// <summary>Picks one of the usable hosts for a statement or a session, in place of <see cref="LoadBalanceStrategy"/>.</summary>
     public Func<IReadOnlyList<MySqlHostState>, MySqlHost>? LoadBalancer { get; init; }
 
-    /// <summary>Says whether a statement's error counts as a failure of its host, besides <see cref="LoadBalanceSqlStateFailover"/>.</summary>
+    /// <summary>
+    /// Says whether a statement's error counts as a failure of its host, besides <see cref="LoadBalanceSqlStateFailover"/>.
+    /// </summary>
     public Func<MySqlException, bool>? LoadBalanceExceptionChecker { get; init; }
 
     /// <summary>Ways to log in besides the built-in ones.</summary>

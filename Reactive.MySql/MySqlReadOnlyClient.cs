@@ -4,7 +4,9 @@ using Reactive.MySql.Routing;
 
 namespace Reactive.MySql;
 
-/// <summary>The read-only side of a <see cref="MySqlClient"/>. Its work goes to a replica where there is one, and the server refuses writes.</summary>
+/// <summary>
+/// The read-only side of a <see cref="MySqlClient"/>. Its work goes to a replica where there is one, and the server refuses writes.
+/// </summary>
 public sealed class MySqlReadOnlyClient : MySqlExecutor
 {
     private readonly PooledDispatcher _dispatcher;

@@ -7,7 +7,9 @@ using Reactive.MySql.Statements;
 
 namespace Reactive.MySql;
 
-/// <summary>One connection, held until it is disposed, for transactions and other state. Concurrent calls run in the order they were made.</summary>
+/// <summary>
+/// One connection, held until it is disposed, for transactions and other state. Concurrent calls run in the order they were made.
+/// </summary>
 public sealed class MySqlSession : MySqlExecutor, IAsyncDisposable
 {
     private static readonly StatementCommand ShowWarnings = StatementCommand.Housekeeping($"SHOW WARNINGS");
@@ -31,16 +33,21 @@ public sealed class MySqlSession : MySqlExecutor, IAsyncDisposable
         BeginTransactionAsync(IsolationLevel.Unspecified, readOnly: false, cancellationToken);
 
     /// <summary>Begins a transaction. Disposing it without a commit rolls it back.</summary>
-    /// <param name="isolationLevel">The level for this transaction alone. Snapshot is REPEATABLE READ with its snapshot taken at once.</param>
+    /// <param name="isolationLevel">
+    /// The level for this transaction alone. Snapshot is REPEATABLE READ with its snapshot taken at once.
+    /// </param>
     /// <param name="readOnly">Whether the server refuses writes in it.</param>
     /// <param name="cancellationToken">Cancels the wait.</param>
-    public Task<SessionTransaction> BeginTransactionAsync(IsolationLevel isolationLevel, bool readOnly = false, CancellationToken cancellationToken = default) =>
+    public Task<SessionTransaction> BeginTransactionAsync(
+        IsolationLevel isolationLevel, bool readOnly = false, CancellationToken cancellationToken = default) =>
         SessionTransaction.BeginAsync(this, isolationLevel, readOnly, cancellationToken);
 
     /// <summary>The warnings of the session's last statement.</summary>
     public async Task<IReadOnlyList<MySqlWarning>> GetWarningsAsync(CancellationToken cancellationToken = default) =>
         await new RowStream<MySqlWarning>(
-                this, ShowWarnings, RowProjection.Of(static row => new MySqlWarning(row.Get<string>(0), row.Get<int>(1), row.Get<string>(2))), cancellationToken)
+                this, ShowWarnings,
+                RowProjection.Of(static row => new MySqlWarning(row.Get<string>(0), row.Get<int>(1), row.Get<string>(2))),
+                cancellationToken)
             .ToListAsync(cancellationToken).ConfigureAwait(false);
 
     /// <summary>Selects another database.</summary>
@@ -64,7 +71,9 @@ public sealed class MySqlSession : MySqlExecutor, IAsyncDisposable
         return Context.InterceptAsync(Lease.ChangeUserAsync(user, password, database, cancellationToken));
     }
 
-    /// <summary>Returns the session to the state it was opened in: it rolls back, and drops variables, locks and temporary tables.</summary>
+    /// <summary>
+    /// Returns the session to the state it was opened in: it rolls back, and drops variables, locks and temporary tables.
+    /// </summary>
     public Task ResetAsync(CancellationToken cancellationToken = default) => Context.InterceptAsync(Lease.ResetAsync(cancellationToken));
 
     /// <summary>Ends open results, rolls back an open transaction and gives the connection back.</summary>
@@ -74,7 +83,8 @@ public sealed class MySqlSession : MySqlExecutor, IAsyncDisposable
         OpenAsync(context, access, null, cancellationToken);
 
     /// <summary>Opens a session. With a <paramref name="host"/>, it is on that host whatever routing prefers, and stays there.</summary>
-    internal static async Task<MySqlSession> OpenAsync(ClientContext context, Access access, MySqlHost? host, CancellationToken cancellationToken)
+    internal static async Task<MySqlSession> OpenAsync(
+        ClientContext context, Access access, MySqlHost? host, CancellationToken cancellationToken)
     {
         try
         {

@@ -1,6 +1,8 @@
 namespace Reactive.MySql;
 
-/// <summary>A session's connection was lost with state that cannot be restored, so this call was not run. Later calls run without that state.</summary>
+/// <summary>
+/// A session's connection was lost with state that cannot be restored, so this call was not run. Later calls run without that state.
+/// </summary>
 /// <remarks>It is not transient, so that a retry policy does not carry on without a lock that the work relies on.</remarks>
 public sealed class MySqlSessionStateLostException : MySqlException
 {

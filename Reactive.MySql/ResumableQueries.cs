@@ -21,7 +21,8 @@ public static class ResumableQueries
     {
         ArgumentNullException.ThrowIfNull(executor);
         ArgumentNullException.ThrowIfNull(continueAfter);
-        return ResumeAsync(sql => executor.Query<T>(sql, cancellationToken), first, continueAfter, executor.Context.Options.MaxReconnects, default);
+        return ResumeAsync(
+            sql => executor.Query<T>(sql, cancellationToken), first, continueAfter, executor.Context.Options.MaxReconnects, default);
     }
 
     /// <inheritdoc cref="QueryResumable{T}"/>
@@ -30,7 +31,8 @@ public static class ResumableQueries
         executor.QueryResumable<Row>(first, continueAfter, cancellationToken);
 
     private static async IAsyncEnumerable<T> ResumeAsync<T>(
-        Func<Sql, IAsyncEnumerable<T>> query, Sql sql, Func<T, Sql> continueAfter, int mostInVain, [EnumeratorCancellation] CancellationToken cancellationToken)
+        Func<Sql, IAsyncEnumerable<T>> query, Sql sql, Func<T, Sql> continueAfter, int mostInVain,
+            [EnumeratorCancellation] CancellationToken cancellationToken)
     {
         for (int inVain = 0; ; inVain++)
         {
@@ -45,7 +47,8 @@ public static class ResumableQueries
                         if (!await rows.MoveNextAsync().ConfigureAwait(false))
                             yield break;
                     }
-                    catch (MySqlConnectionException error) when (error.Code != MySqlErrorCode.CannotConnect && (hasRow || inVain < mostInVain))
+                    catch (MySqlConnectionException error)
+                        when (error.Code != MySqlErrorCode.CannotConnect && (hasRow || inVain < mostInVain))
                     {
                         // A failure to connect comes only after routing has done all its own waiting.
                         break;

@@ -1,6 +1,8 @@
 namespace Reactive.MySql;
 
-/// <summary>What a session lost with its connection. Its database, isolation level, read-only mode and autocommit mode are restored.</summary>
+/// <summary>
+/// What a session lost with its connection. Its database, isolation level, read-only mode and autocommit mode are restored.
+/// </summary>
 [Flags]
 public enum SessionLoss
 {

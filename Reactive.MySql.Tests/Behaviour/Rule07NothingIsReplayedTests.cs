@@ -90,7 +90,8 @@ public sealed class Rule07NothingIsReplayedTests
             hosts['A'].CutAll();
             (await states.NextAsync("Reconnecting A"))[0].Lost.Should().Be(SessionLoss.Transaction, opening);
             for (int i = 0; i < 2; i++)
-                (await Assert.ThrowsAsync<MySqlTransactionAbortedException>(() => session.ExecuteAsync($"INSERT INTO {table} VALUES (2)"))).IsTransient.Should().BeTrue();
+                (await Assert.ThrowsAsync<MySqlTransactionAbortedException>(() => session.ExecuteAsync($"INSERT INTO {table} VALUES (2)")))
+                    .IsTransient.Should().BeTrue();
             await Assert.ThrowsAsync<MySqlTransactionAbortedException>(() => transaction?.CommitAsync() ?? session.ExecuteAsync($"COMMIT"));
             await (transaction?.RollbackAsync() ?? session.ExecuteAsync($"ROLLBACK"));
 

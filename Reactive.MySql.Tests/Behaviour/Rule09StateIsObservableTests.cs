@@ -86,12 +86,14 @@ public sealed class Rule09StateIsObservableTests
     {
         var time = new FakeTimeProvider();
         await using var hosts = await ProxiedHosts.StartAsync(Target.MariaDb, 1);
-        await using var db = hosts.Client("sslMode=Disabled&heartbeatInterval=10s&connectionIdleTimeout=15s", configure: options => options with { TimeProvider = time });
+        await using var db = hosts.Client(
+            "sslMode=Disabled&heartbeatInterval=10s&connectionIdleTimeout=15s", configure: options => options with { TimeProvider = time });
         await db.PingAsync();
         hosts['A'].StartCapture();
 
         time.Advance(TimeSpan.FromSeconds(10));
-        await hosts['A'].WaitUntilAsync(() => hosts['A'].GetCaptured(Sandbox.FaultDirection.ToClient).Length > 0).WaitAsync(Eventually.Patience);
+        await hosts['A'].WaitUntilAsync(() => hosts['A'].GetCaptured(Sandbox.FaultDirection.ToClient).Length > 0)
+            .WaitAsync(Eventually.Patience);
         hosts['A'].GetCaptured(Sandbox.FaultDirection.ToServer).Should().Equal(1, 0, 0, 0, 0x0E);
         await Eventually.TrueAsync(() => db.Context.Router.Hosts.Nodes[0].Attempts == 2);
         time.Advance(TimeSpan.FromSeconds(9));

@@ -15,7 +15,8 @@ public sealed class SessionReconnectTests
         await using (var session = await db.OpenSessionAsync())
         {
             await session.ChangeDatabaseAsync("information_schema");
-            foreach (string setting in new[] { "SET SESSION TRANSACTION ISOLATION LEVEL SERIALIZABLE, READ ONLY", "set transaction_isolation = 'READ-COMMITTED';", "SET @@autocommit=0" })
+            foreach (string setting in new[] { "SET SESSION TRANSACTION ISOLATION LEVEL SERIALIZABLE, READ ONLY",
+                "set transaction_isolation = 'READ-COMMITTED';", "SET @@autocommit=0" })
                 await session.ExecuteAsync(Sql.Raw(setting));
             var states = hosts.Record(session.StateChanges);
             await states.NextAsync("Connected A");
@@ -25,7 +26,8 @@ public sealed class SessionReconnectTests
                 hosts['A'].CutAll();
 
                 (await states.NextAsync("Reconnecting A", "Connected A")).Should().OnlyContain(change => change.Lost == SessionLoss.None);
-                (await session.Query<(string, string, bool, bool)>(look).SingleAsync()).Should().Be(("information_schema", "READ-COMMITTED", true, false));
+                (await session.Query<(string, string, bool, bool)>(look).SingleAsync()).Should()
+                    .Be(("information_schema", "READ-COMMITTED", true, false));
                 await session.ExecuteAsync($"COMMIT");
             }
         }
@@ -52,8 +54,10 @@ public sealed class SessionReconnectTests
             await session.ExecuteAsync(Sql.Raw(holding));
             hosts['A'].CutAll();
 
-            (await states.NextAsync("Reconnecting A", "Connected A")).Should().OnlyContain(change => change.Lost == SessionLoss.State, holding);
-            var error = await Assert.ThrowsAsync<MySqlSessionStateLostException>(() => session.ExecuteAsync($"INSERT INTO {table} VALUES (1)"));
+            (await states.NextAsync("Reconnecting A", "Connected A")).Should()
+                .OnlyContain(change => change.Lost == SessionLoss.State, holding);
+            var error =
+                await Assert.ThrowsAsync<MySqlSessionStateLostException>(() => session.ExecuteAsync($"INSERT INTO {table} VALUES (1)"));
             error.IsTransient.Should().BeFalse();
             (await session.ScalarAsync<int>($"SELECT COUNT(*) FROM {table}")).Should().Be(0);
         }
@@ -168,7 +172,8 @@ public sealed class SessionReconnectTests
     public async Task A_ping_ends_a_connection_that_has_reached_its_limit(string option, string named)
     {
         var time = new Microsoft.Extensions.Time.Testing.FakeTimeProvider();
-        await using var db = await Target.Binary.ClientAsync($"{option}&heartbeatInterval=0", options => options with { TimeProvider = time });
+        await using var db =
+            await Target.Binary.ClientAsync($"{option}&heartbeatInterval=0", options => options with { TimeProvider = time });
         await using var session = await db.OpenSessionAsync();
         long id = await session.ScalarAsync<long>($"SELECT CONNECTION_ID()");
         await session.PingAsync();
@@ -214,7 +219,8 @@ public sealed class SessionReconnectTests
 
             (await Assert.ThrowsAsync<MySqlConnectionException>(() => branch.CommitAsync())).Message.Should().Contain("still prepared");
             await using var admin = await target.ClientAsync();
-            await Eventually.TrueAsync(async () => await admin.ScalarAsync<int>($"SELECT COUNT(*) FROM information_schema.processlist WHERE id = {id}") == 0);
+            await Eventually.TrueAsync(
+                async () => await admin.ScalarAsync<int>($"SELECT COUNT(*) FROM information_schema.processlist WHERE id = {id}") == 0);
         }
 
         await session.CommitXaAsync(xid);

@@ -15,7 +15,8 @@ public sealed class ConnectionPoolTests
         await using var proxy = await target.ProxyAsync();
         await using var db = target.ClientThrough(proxy, "maxPoolSize=3&heartbeatInterval=0");
 
-        long[] ids = await Task.WhenAll(Enumerable.Range(0, 100).Select(_ => db.ScalarAsync<long>($"SELECT CONNECTION_ID() + SLEEP(0.002)")));
+        long[] ids =
+            await Task.WhenAll(Enumerable.Range(0, 100).Select(_ => db.ScalarAsync<long>($"SELECT CONNECTION_ID() + SLEEP(0.002)")));
 
         ids.Distinct().Count().Should().BeLessThanOrEqualTo(3);
         await Eventually.TrueAsync(() => proxy.LinksAccepted == 3);
@@ -53,7 +54,8 @@ public sealed class ConnectionPoolTests
 
         _time.Advance(TimeSpan.FromSeconds(5));
 
-        (await Assert.ThrowsAsync<MySqlTimeoutException>(() => waiting)).Message.Should().Contain("maxPoolSize is 1").And.Contain("5000 ms");
+        (await Assert.ThrowsAsync<MySqlTimeoutException>(() => waiting)).Message.Should().Contain("maxPoolSize is 1")
+            .And.Contain("5000 ms");
     }
 
     [TestMethod]

@@ -26,7 +26,8 @@ public sealed class DemotionTests
     }
 
     [TestInitialize]
-    public Task ResetAsync() => Task.WhenAll(new[] { _old, _new }.Select(server => server.ExecuteAsync("SET GLOBAL read_only = OFF; DELETE FROM test.t")));
+    public Task ResetAsync() =>
+        Task.WhenAll(new[] { _old, _new }.Select(server => server.ExecuteAsync("SET GLOBAL read_only = OFF; DELETE FROM test.t")));
 
     [TestMethod, OnTargets(Target.Binary, Target.X)]
     public async Task Pooled_connections_to_a_demoted_server_are_replaced_and_its_name_is_resolved_again(Target target)
@@ -43,7 +44,8 @@ public sealed class DemotionTests
         await session.ExecuteAsync($"INSERT INTO t VALUES (2)");
 
         (await RowsAsync()).Should().Equal("", "1,2");
-        (await Task.WhenAll(Enumerable.Range(0, 10).Select(_ => db.ScalarAsync<int>($"SELECT @@port")))).Should().OnlyContain(port => port == _new.Port);
+        (await Task.WhenAll(Enumerable.Range(0, 10).Select(_ => db.ScalarAsync<int>($"SELECT @@port")))).Should()
+            .OnlyContain(port => port == _new.Port);
     }
 
     [TestMethod]
@@ -52,7 +54,8 @@ public sealed class DemotionTests
         await using var db = MySqlClient.Create(_old.Url);
         await DemoteAsync(_old);
 
-        (await Assert.ThrowsAsync<MySqlException>(() => db.ExecuteAsync($"INSERT INTO t VALUES (1)"))).Code.Should().Be(MySqlErrorCode.OptionPreventsStatement);
+        (await Assert.ThrowsAsync<MySqlException>(() => db.ExecuteAsync($"INSERT INTO t VALUES (1)"))).Code.Should()
+            .Be(MySqlErrorCode.OptionPreventsStatement);
 
         (await db.ScalarAsync<int>($"SELECT COUNT(*) FROM t")).Should().Be(0);
     }
@@ -124,9 +127,11 @@ public sealed class DemotionTests
         await session.ExecuteAsync(Sql.Raw(kind switch { "transaction" => "BEGIN", "variable" => "SET @a = 1", _ => "DO 1" }));
         await DemoteAsync(_old);
         using var stream = new MemoryStream("7"u8.ToArray());
-        Sql write = kind switch { "call" => (Sql)$"CALL p()", "stream" => $"INSERT INTO t VALUES ({stream})", _ => $"INSERT INTO t VALUES (@a)" };
+        Sql write =
+            kind switch { "call" => (Sql)$"CALL p()", "stream" => $"INSERT INTO t VALUES ({stream})", _ => $"INSERT INTO t VALUES (@a)" };
 
-        (await Assert.ThrowsAsync<MySqlException>(() => session.ExecuteAsync(write))).Code.Should().Be(MySqlErrorCode.OptionPreventsStatement);
+        (await Assert.ThrowsAsync<MySqlException>(() => session.ExecuteAsync(write))).Code.Should()
+            .Be(MySqlErrorCode.OptionPreventsStatement);
 
         (await RowsAsync()).Should().Equal("", "");
         (await db.HostAsync()).Should().Be("B");
@@ -157,5 +162,6 @@ public sealed class DemotionTests
     private static Task<string> DemoteAsync(SandboxServer server) => server.ExecuteAsync("SET GLOBAL super_read_only = ON");
 
     private static Task<string[]> RowsAsync() =>
-        Task.WhenAll(new[] { _old, _new }.Select(server => server.ExecuteAsync("SELECT COALESCE(GROUP_CONCAT(n ORDER BY n), '') FROM test.t")));
+        Task.WhenAll(
+            new[] { _old, _new }.Select(server => server.ExecuteAsync("SELECT COALESCE(GROUP_CONCAT(n ORDER BY n), '') FROM test.t")));
 }

@@ -47,10 +47,29 @@ public sealed class FailoverTests
         await hosts.KillAsync('A', db);
 
         foreach (IMySqlExecutor executor in new IMySqlExecutor[] { db, session })
-            (await Assert.ThrowsAsync<MySqlException>(() => executor.ExecuteAsync($"INSERT INTO {table} VALUES (1)"))).Message.Should().Contain("failOverReadOnly");
+            (await Assert.ThrowsAsync<MySqlException>(() => executor.ExecuteAsync($"INSERT INTO {table} VALUES (1)"))).Message.Should()
+                .Contain("failOverReadOnly");
         await writable.ExecuteAsync($"INSERT INTO {table} VALUES (1)");
         await hosts.ReviveAsync('A', db);
         (await session.ExecuteAsync($"INSERT INTO {table} VALUES (2)")).AffectedRows.Should().Be(1);
+    }
+
+    [TestMethod]
+    public async Task When_all_hosts_return_together_the_first_is_used_whichever_is_probed_first()
+    {
+        await using var hosts = await ProxiedHosts.StartAsync(Target.Binary, 2);
+        await using var db = hosts.Client("retriesAllDown=1", configure: options => options with { TimeProvider = new FakeTimeProvider() });
+        var states = hosts.Record(db.StateChanges);
+        hosts.Kill('A');
+        hosts.Kill('B');
+        await Assert.ThrowsAsync<MySqlConnectionException>(() => db.PingAsync());
+
+        hosts['A'].AcceptNewLinks();
+        hosts['B'].AcceptNewLinks();
+        lock (db.Context.Router.Hosts.Gate)
+            db.Context.Router.Hosts.Nodes[1].Monitor.Hurry(TimeSpan.Zero);
+
+        await states.NextAsync("Disconnected", "Connecting A", "Unavailable", "Connected A");
     }
 
     [TestMethod]
@@ -73,7 +92,8 @@ public sealed class FailoverTests
     {
         var time = new FakeTimeProvider();
         await using var hosts = await ProxiedHosts.StartAsync(Target.Binary, 2);
-        await using var db = hosts.Client("queriesBeforeRetryMaster=0&heartbeatInterval=0", configure: options => options with { TimeProvider = time });
+        await using var db =
+            hosts.Client("queriesBeforeRetryMaster=0&heartbeatInterval=0", configure: options => options with { TimeProvider = time });
         hosts.Kill('A');
         await using var inTransaction = await db.OpenSessionAsync();
         await using var withVariable = await db.OpenSessionAsync();
@@ -99,7 +119,8 @@ public sealed class FailoverTests
     {
         await using var hosts = await ProxiedHosts.StartAsync(Target.X, 3);
         await using var db = hosts.Client("initialTimeout=100ms", configure: options =>
-            options with { Hosts = [hosts.Host('A') with { Priority = 10 }, hosts.Host('B') with { Priority = 90 }, hosts.Host('C') with { Priority = 50 }] });
+            options with { Hosts =
+                [hosts.Host('A') with { Priority = 10 }, hosts.Host('B') with { Priority = 90 }, hosts.Host('C') with { Priority = 50 }] });
         (await db.HostAsync()).Should().Be("B");
 
         await hosts.KillAsync('B', db);
@@ -165,7 +186,8 @@ public sealed class FailoverTests
     {
         var time = new FakeTimeProvider();
         int attempts = 0;
-        await using var db = MySqlClient.Create(MySqlOptions.Parse($"mysql://unused?maxReconnects={maxReconnects}&initialTimeout=150ms") with
+        await using var db =
+            MySqlClient.Create(MySqlOptions.Parse($"mysql://unused?maxReconnects={maxReconnects}&initialTimeout=150ms") with
         {
             TimeProvider = time,
             StreamFactory = (_, _) => throw new IOException($"attempt {Interlocked.Increment(ref attempts)}"),

@@ -44,7 +44,8 @@ public sealed class GroupReplicationTests
         }
 
         readers.Should().BeEquivalentTo(Secondaries.Select(member => member.Port));
-        db.Hosts.Should().HaveCount(3).And.ContainSingle(host => host.Role == MySqlHostRole.Source).Which.Host.Port.Should().Be(_primary.Port);
+        db.Hosts.Should().HaveCount(3).And.ContainSingle(host => host.Role == MySqlHostRole.Source).Which.Host.Port.Should()
+            .Be(_primary.Port);
     }
 
     [TestMethod, OnTargets(Target.Binary, Target.X)]
@@ -157,7 +158,8 @@ public sealed class GroupReplicationTests
                 if (cut % 10 == 5)
                     proxy.CutAll();
                 else
-                    await proxy.CutAfter(cut % 2 == 0 ? FaultDirection.ToClient : FaultDirection.ToServer, random.Next(1, 400)).Triggered.WaitAsync(Eventually.Patience);
+                    await proxy.CutAfter(cut % 2 == 0 ? FaultDirection.ToClient : FaultDirection.ToServer, random.Next(1, 400))
+                        .Triggered.WaitAsync(Eventually.Patience);
             }
         }
         finally
@@ -168,16 +170,20 @@ public sealed class GroupReplicationTests
 
         List<int> stored = await db.Query<int>($"SELECT n FROM {table}").ToListAsync();
         int[] unknown = [.. outcomes.Where(outcome => outcome.Value is MySqlOutcomeUnknownException).Select(outcome => outcome.Key)];
-        Console.WriteLine($"{acknowledged} acknowledged, {unknown.Length} unknown ({stored.Intersect(unknown).Count()} stored), {last - acknowledged - unknown.Length} failed");
+        Console.WriteLine(
+            $"{acknowledged} acknowledged, {unknown.Length} unknown ({stored.Intersect(unknown).Count()} stored), "
+            + $"{last - acknowledged - unknown.Length} failed");
         stored.Should().OnlyHaveUniqueItems();
-        stored.Except(unknown).Order().Should().Equal(outcomes.Where(outcome => outcome.Value is null).Select(outcome => outcome.Key).Order());
+        stored.Except(unknown).Order().Should()
+            .Equal(outcomes.Where(outcome => outcome.Value is null).Select(outcome => outcome.Key).Order());
         (outcomes.Count, unknown.Length > 0).Should().Be((last, true));
         await _group.RejoinAsync(_primary);
 
         async Task<int> CurrentPortAsync()
         {
             MySqlHostState source = null;
-            await Eventually.TrueAsync(() => (source = db.Hosts.FirstOrDefault(host => host is { Role: MySqlHostRole.Source, Health: MySqlHostHealth.Up })) is not null);
+            await Eventually.TrueAsync(() =>
+                (source = db.Hosts.FirstOrDefault(host => host is { Role: MySqlHostRole.Source, Health: MySqlHostHealth.Up })) is not null);
             return hosts[hosts.Name(source.Host)[0]].TargetPort;
         }
 
@@ -221,7 +227,8 @@ public sealed class GroupReplicationTests
         await using var alone = await Target.Binary.ClientAsync(Discover);
         await using var mariaDb = await Target.MariaDb.ClientAsync(Discover);
 
-        (await Assert.ThrowsAsync<MySqlException>(() => denied.PingAsync())).Message.Should().Contain("GRANT SELECT ON performance_schema.replication_group_members");
+        (await Assert.ThrowsAsync<MySqlException>(() => denied.PingAsync())).Message.Should()
+            .Contain("GRANT SELECT ON performance_schema.replication_group_members");
         foreach (MySqlClient db in new[] { alone, mariaDb })
             (await Assert.ThrowsAsync<MySqlException>(() => db.PingAsync())).Message.Should().Contain("needs MySQL Group Replication");
     }
@@ -235,7 +242,8 @@ public sealed class GroupReplicationTests
     private static async Task<long> WhenWritableAsync(params SandboxServer[] servers)
     {
         MySqlClient[] clients = Array.ConvertAll(servers, server => MySqlClient.Create(server.Url));
-        await Eventually.TrueAsync(async () => (await Task.WhenAll(clients.Select(db => db.ScalarAsync<bool>($"SELECT @@read_only")))).Contains(false));
+        await Eventually.TrueAsync(
+            async () => (await Task.WhenAll(clients.Select(db => db.ScalarAsync<bool>($"SELECT @@read_only")))).Contains(false));
         long seen = Stopwatch.GetTimestamp();
         await Task.WhenAll(clients.Select(db => db.DisposeAsync().AsTask()));
         return seen;

@@ -63,7 +63,8 @@ public sealed class LoadBalancingTests
     public async Task Server_affinity_takes_the_first_of_its_order_that_is_up()
     {
         await using var hosts = await ProxiedHosts.StartAsync(Target.Binary, 3);
-        await using var db = await StartAsync(hosts, $"ha.loadBalanceStrategy=serverAffinity&serverAffinityOrder={hosts.Host('C')},{hosts.Host('B')}");
+        await using var db =
+            await StartAsync(hosts, $"ha.loadBalanceStrategy=serverAffinity&serverAffinityOrder={hosts.Host('C')},{hosts.Host('B')}");
 
         (await db.HostsAsync(5)).Should().Be("CCCCC");
         await hosts.KillAsync('C', db);
@@ -101,7 +102,8 @@ public sealed class LoadBalancingTests
     {
         var time = new FakeTimeProvider();
         await using var hosts = await ProxiedHosts.StartAsync(Target.Binary, 2);
-        await using var db = await StartAsync(hosts, $"{InTurn}&loadBalanceBlacklistTimeout=60000&heartbeatInterval=0", options => options with { TimeProvider = time });
+        await using var db = await StartAsync(
+            hosts, $"{InTurn}&loadBalanceBlacklistTimeout=60000&heartbeatInterval=0", options => options with { TimeProvider = time });
         await FailAndReturnAsync('A');
         (await db.HostsAsync(4)).Should().Be("BBBB");
 
@@ -130,13 +132,15 @@ public sealed class LoadBalancingTests
     {
         await using var hosts = await ProxiedHosts.StartAsync(Target.Binary, 2);
         await using var db = await StartAsync(hosts, option, options =>
-            options with { TimeProvider = new FakeTimeProvider(), LoadBalanceExceptionChecker = hasChecker ? error => error.SqlState == "42S22" : null });
+            options with { TimeProvider = new FakeTimeProvider(),
+                LoadBalanceExceptionChecker = hasChecker ? error => error.SqlState == "42S22" : null });
         await using var session = await db.OpenSessionAsync();
         string before = await session.HostAsync();
 
         (await Assert.ThrowsAsync<MySqlException>(() => session.ExecuteAsync($"SELECT nothing"))).SqlState.Should().Be("42S22");
 
-        (await session.HostAsync() != before, !(await db.HostsAsync(40)).Contains(before, StringComparison.Ordinal)).Should().Be((moves, moves));
+        (await session.HostAsync() != before, !(await db.HostsAsync(40)).Contains(before, StringComparison.Ordinal)).Should()
+            .Be((moves, moves));
     }
 
     [TestMethod, OnTargets(Target.Binary, Target.X)]
@@ -177,7 +181,8 @@ public sealed class LoadBalancingTests
     {
         await using var hosts = await ProxiedHosts.StartAsync(Target.Binary, 2);
         await using var db = await StartAsync(
-            hosts, $"{InTurn}&loadBalanceValidateConnectionOnSwapServer=true&loadBalancePingTimeout=300&loadBalanceAutoCommitStatementThreshold=1&heartbeatInterval=0");
+            hosts, $"{InTurn}&loadBalanceValidateConnectionOnSwapServer=true&loadBalancePingTimeout=300"
+                + "&loadBalanceAutoCommitStatementThreshold=1&heartbeatInterval=0");
         await using var session = await db.OpenSessionAsync();
         string own = await session.HostAsync();
 
@@ -270,7 +275,8 @@ public sealed class LoadBalancingTests
         await hosts.KillAsync('A', db);
         await using var session = await db.OpenSessionAsync();
 
-        var seen = await changes.FirstAsync(states => states[1].ConnectionsInUse == 1 && states[0].Health == MySqlHostHealth.Down).Timeout(Eventually.Patience);
+        var seen = await changes.FirstAsync(states => states[1].ConnectionsInUse == 1 && states[0].Health == MySqlHostHealth.Down)
+            .Timeout(Eventually.Patience);
         seen[0].Error.Should().BeOfType<MySqlConnectionException>();
         await db.DisposeAsync();
         (await changes.LastAsync()).Should().OnlyContain(state => state.OpenConnections == 0);

@@ -20,16 +20,20 @@ internal sealed class ProxiedHosts(bool isX, params int[] ports) : IAsyncDisposa
     public static ProxiedHosts Of(Target target, params IEnumerable<SandboxServer> servers) =>
         new(target == Target.X, [.. servers.Select(server => target == Target.X ? server.XPort : server.Port)]);
 
-    public MySqlHost Host(char name) => new("127.0.0.1", this[name].Port) { Overrides = options => options with { SessionVariables = [$"@host = '{name}'"] } };
+    public MySqlHost Host(char name) =>
+        new("127.0.0.1", this[name].Port) { Overrides = options => options with { SessionVariables = [$"@host = '{name}'"] } };
 
-    public string Name(MySqlHost host) => host is null ? "" : $"{(char)('A' + Array.FindIndex(_proxies, proxy => proxy.Port == host.Port))}";
+    public string Name(MySqlHost host) =>
+        host is null ? "" : $"{(char)('A' + Array.FindIndex(_proxies, proxy => proxy.Port == host.Port))}";
 
-    public MySqlClient Client(string options = "", MySqlTopology topology = MySqlTopology.Failover, Func<MySqlOptions, MySqlOptions> configure = null)
+    public MySqlClient Client(
+        string options = "", MySqlTopology topology = MySqlTopology.Failover, Func<MySqlOptions, MySqlOptions> configure = null)
     {
         var parsed = MySqlOptions.Parse($"{(isX ? "mysqlx" : "mysql")}://test:test@127.0.0.1/test?{options}") with
         {
             Topology = topology,
-            Hosts = [.. _proxies.Select((_, i) => Host((char)('A' + i)) with { Role = i == 0 ? MySqlHostRole.Source : MySqlHostRole.Replica })],
+            Hosts = [.. _proxies.Select(
+                (_, i) => Host((char)('A' + i)) with { Role = i == 0 ? MySqlHostRole.Source : MySqlHostRole.Replica })],
         };
         return MySqlClient.Create(configure?.Invoke(parsed) ?? parsed);
     }

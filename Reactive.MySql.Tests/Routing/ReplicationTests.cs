@@ -12,7 +12,8 @@ public sealed class ReplicationTests
     private static SandboxReplicaSet _mariaDb;
 
     [ClassInitialize]
-    public static async Task StartAsync(TestContext _) => (_mySql, _mariaDb) = (await SandboxReplicaSet.StartMySqlAsync(), await SandboxReplicaSet.StartMariaDbAsync());
+    public static async Task StartAsync(TestContext _) =>
+        (_mySql, _mariaDb) = (await SandboxReplicaSet.StartMySqlAsync(), await SandboxReplicaSet.StartMariaDbAsync());
 
     [ClassCleanup]
     public static async Task StopAsync()
@@ -37,7 +38,8 @@ public sealed class ReplicationTests
         await hosts.KillAsync('B', db);
 
         (await db.HostAsync()).Should().Be("A");
-        (await Assert.ThrowsAsync<MySqlConnectionException>(() => db.ReadOnly.HostAsync())).Message.Should().Contain("readFromSourceWhenNoReplicas");
+        (await Assert.ThrowsAsync<MySqlConnectionException>(() => db.ReadOnly.HostAsync())).Message.Should()
+            .Contain("readFromSourceWhenNoReplicas");
         await states.NextAsync("Disconnected", "Connecting A", "Connected A", "Reconnecting A", "FailedOver B", "Connected A");
     }
 
@@ -52,7 +54,8 @@ public sealed class ReplicationTests
         await hosts.KillAsync('B', db);
 
         (await db.ReadOnly.HostAsync(), await session.HostAsync()).Should().Be(("A", "A"));
-        (await Assert.ThrowsAsync<MySqlException>(() => db.ReadOnly.ExecuteAsync($"DELETE FROM {table}"))).Code.Should().Be(MySqlErrorCode.ReadOnlyTransaction);
+        (await Assert.ThrowsAsync<MySqlException>(() => db.ReadOnly.ExecuteAsync($"DELETE FROM {table}"))).Code.Should()
+            .Be(MySqlErrorCode.ReadOnlyTransaction);
         await hosts.ReviveAsync('B', db);
         (await db.ReadOnly.HostAsync(), await session.HostAsync()).Should().Be(("B", "B"));
     }

@@ -21,7 +21,8 @@ internal sealed class Transitions
     /// <summary>Waits for as many new transitions as are given, and requires that they are exactly those.</summary>
     public async Task<ConnectionStateChange[]> NextAsync(params string[] expected)
     {
-        await Eventually.TrueAsync(() => Unchecked().Length >= expected.Length || !expected.Take(Unchecked().Length).SequenceEqual(Unchecked()), string.Join(", ", expected));
+        await Eventually.TrueAsync(() => Unchecked().Length >= expected.Length
+            || !expected.Take(Unchecked().Length).SequenceEqual(Unchecked()), string.Join(", ", expected));
         Unchecked().Should().Equal(expected);
         _checked += expected.Length;
         return [.. _changes.Take(_checked).TakeLast(expected.Length)];

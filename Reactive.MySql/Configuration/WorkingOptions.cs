@@ -263,7 +263,8 @@ internal static class WorkingOptions
                 "Makes connections to any host but the first read-only. The default is false in a connection string and for mysqlx."),
             For("queriesBeforeRetrySource queriesBeforeRetryMaster", Number(0), o => o.QueriesBeforeRetrySource,
                 (o, v) => o with { QueriesBeforeRetrySource = v },
-                "The queries after a failover before the first host is tried again; zero does not count them. The default is 1 for mysqlx."),
+                "The queries after a failover before the first host is tried again; zero does not count them. "
+                + "The default is 1 for mysqlx."),
             For("secondsBeforeRetrySource secondsBeforeRetryMaster", Seconds, o => o.TimeBeforeRetrySource,
                 (o, v) => o with { TimeBeforeRetrySource = v },
                 "The time after a failover before the first host is tried again; zero does not measure it."),

@@ -3,7 +3,9 @@ using Reactive.MySql.Connections;
 
 namespace Reactive.MySql.Execution;
 
-/// <summary>A session's unfinished calls. It keeps their order when a lost connection hands some of them back. Its owner locks it.</summary>
+/// <summary>
+/// A session's unfinished calls. It keeps their order when a lost connection hands some of them back. Its owner locks it.
+/// </summary>
 internal sealed class CallQueue
 {
     private Queue<Request>? _waiting;
@@ -52,7 +54,8 @@ internal sealed class CallQueue
     {
         if (!HasHandedBack)
             return;
-        _waiting = new Queue<Request>([.. _handedBack ?? [], .. _newestHandedBack is null ? [] : new[] { _newestHandedBack }, .. _waiting ?? []]);
+        Request[] newest = _newestHandedBack is null ? [] : [_newestHandedBack];
+        _waiting = new Queue<Request>([.. _handedBack ?? [], .. newest, .. _waiting ?? []]);
         (_handedBack, _newestHandedBack) = (null, null);
     }
 

@@ -15,7 +15,8 @@ internal sealed class PooledDispatcher : IRequestOwner
     private readonly Access _access;
     private readonly Multiplexer? _multiplexer;
 
-    public PooledDispatcher(Router router, Access access) => (_router, _access, _multiplexer) = (router, access, Multiplexer.For(router, access, Resubmit));
+    public PooledDispatcher(Router router, Access access) =>
+        (_router, _access, _multiplexer) = (router, access, Multiplexer.For(router, access, Resubmit));
 
     public void Submit(Request request)
     {
@@ -25,7 +26,8 @@ internal sealed class PooledDispatcher : IRequestOwner
         request.Owner = this;
         if ((request.Command.Traits & SqlTraits.OpensTransaction) != 0)
             request.Feed.Complete(new InvalidOperationException(UseASession));
-        else if (_router.Pins?.HostFor(request.Command) is null && !OutcomeReview.IsPingMarker(request.Command) && _router.TryRent(_access, out Connection? connection))
+        else if (_router.Pins?.HostFor(request.Command) is null && !OutcomeReview.IsPingMarker(request.Command)
+            && _router.TryRent(_access, out Connection? connection))
             connection.Post(request);
         else
             _ = SubmitAfterWaitAsync(request);
@@ -42,7 +44,8 @@ internal sealed class PooledDispatcher : IRequestOwner
         if (runsAgain)
             Resubmit(request);
         else if (leftTransactionOpen)
-            request.Feed.Complete(new InvalidOperationException($"The statement left a transaction open, which was rolled back. {UseASession}"));
+            request.Feed.Complete(
+                new InvalidOperationException($"The statement left a transaction open, which was rolled back. {UseASession}"));
         else
             _router.Review.Complete(request, connection, error);
     }
@@ -57,7 +60,8 @@ internal sealed class PooledDispatcher : IRequestOwner
             request.Owner = this;
             if (OutcomeReview.IsPingMarker(request.Command))
                 await _router.PingAllAsync(request.AbortToken).ConfigureAwait(false);
-            (await _router.RentAsync(_access, _router.Pins?.HostFor(request.Command), request.AbortToken).ConfigureAwait(false)).Post(request);
+            (await _router.RentAsync(_access, _router.Pins?.HostFor(request.Command), request.AbortToken).ConfigureAwait(false))
+                .Post(request);
         }
         catch (Exception error)
         {

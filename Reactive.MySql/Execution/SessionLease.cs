@@ -9,9 +9,11 @@ namespace Reactive.MySql.Execution;
 /// A session's hold on its connection. It posts the session's calls there in order, holds them back while <see cref="SessionMover"/>
 /// finds another connection, and gives the last one back.
 /// </summary>
-internal sealed class SessionLease(ClientContext context, Access access, MySqlHost? home, Connection connection) : IRequestOwner, IAsyncDisposable
+internal sealed class SessionLease(ClientContext context, Access access, MySqlHost? home, Connection connection)
+    : IRequestOwner, IAsyncDisposable
 {
-    private static readonly RequestGuard OutsideTransaction = (command, state) => IsAlwaysAllowed(command) ? null : RefuseAfterFailure(state);
+    private static readonly RequestGuard OutsideTransaction = (command, state) =>
+        IsAlwaysAllowed(command) ? null : RefuseAfterFailure(state);
 
     private readonly Lock _gate = new();
     private readonly CallQueue _calls = new();
@@ -32,10 +34,14 @@ internal sealed class SessionLease(ClientContext context, Access access, MySqlHo
 
     public OpenTransaction? Transaction { get; private set; }
 
-    /// <summary>Set between the statements of one ADO.NET command. They may rely on LAST_INSERT_ID(), and so must not change connection.</summary>
+    /// <summary>
+    /// Set between the statements of one ADO.NET command. They may rely on LAST_INSERT_ID(), and so must not change connection.
+    /// </summary>
     public bool IsPinned { get; set; }
 
-    /// <summary>Made on first use, since most sessions are never observed. One that is reconnects at once; the others on their next call.</summary>
+    /// <summary>
+    /// Made on first use, since most sessions are never observed. One that is reconnects at once; the others on their next call.
+    /// </summary>
     public StatusTracker State
     {
         get
@@ -44,7 +50,8 @@ internal sealed class SessionLease(ClientContext context, Access access, MySqlHo
             {
                 if (_state is null)
                 {
-                    _state = new StatusTracker(_mover.StatusOn(Connection), Connection.Factory.Host, context.Options.TimeProvider, context.Logger);
+                    _state = new StatusTracker(
+                        _mover.StatusOn(Connection), Connection.Factory.Host, context.Options.TimeProvider, context.Logger);
                     if (_isDisposed)
                         _state.Move(ConnectionStatus.Closed, null);
                     else if (_losses.Cause is not null)
@@ -65,7 +72,8 @@ internal sealed class SessionLease(ClientContext context, Access access, MySqlHo
 
     public static Exception? RefuseAfterFailure(SessionState state) => state.TransactionFailure is not { } failure ? null
         : new MySqlTransactionAbortedException(
-            $"The server ended the transaction on an error ({failure.Message.TrimEnd('.')}). Roll back or dispose the transaction before using the session again.",
+            $"The server ended the transaction on an error ({failure.Message.TrimEnd('.')}). "
+            + "Roll back or dispose the transaction before using the session again.",
             innerException: failure);
 
     public void Submit(Request request)
@@ -109,7 +117,8 @@ internal sealed class SessionLease(ClientContext context, Access access, MySqlHo
         {
             ObjectDisposedException.ThrowIf(_isDisposed, typeof(MySqlSession));
             if (Transaction is not null)
-                throw new InvalidOperationException("The session already has a transaction. Commit, roll back or dispose it first; to nest work, use its savepoints.");
+                throw new InvalidOperationException(
+                    "The session already has a transaction. Commit, roll back or dispose it first; to nest work, use its savepoints.");
             (Transaction, _transactionWasSent) = (transaction, false);
         }
     }
@@ -164,7 +173,8 @@ internal sealed class SessionLease(ClientContext context, Access access, MySqlHo
 
     /// <summary>Logs in on a new connection. Unlike COM_CHANGE_USER, that works on both protocols and a failure loses nothing.</summary>
     public Task ChangeUserAsync(string user, string? password, string? database, CancellationToken cancellationToken) =>
-        LogInAsync(options => options with { User = user, Password = password, PasswordProvider = null, Database = database }, cancellationToken);
+        LogInAsync(
+            options => options with { User = user, Password = password, PasswordProvider = null, Database = database }, cancellationToken);
 
     public async ValueTask DisposeAsync()
     {
@@ -181,13 +191,15 @@ internal sealed class SessionLease(ClientContext context, Access access, MySqlHo
         if (work is not null)
             await work.ConfigureAwait(false);
         if (!Connection.IsQuiet)
-            Connection.AbortRequests(request => request.IsStream && !request.Command.IsHousekeeping, _ => new ObjectDisposedException(nameof(MySqlSession)));
+            Connection.AbortRequests(
+                request => request.IsStream && !request.Command.IsHousekeeping, _ => new ObjectDisposedException(nameof(MySqlSession)));
 
         // The pool's reset would roll back too, but only after this has returned with the locks still held.
         if (Transaction is { } transaction)
             await transaction.DisposeAsync().ConfigureAwait(false);
         else if (Connection.State.InTransaction)
-            await ((Task)Connection.RunAsync(OpenTransaction.Rollback, CancellationToken.None)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await ((Task)Connection.RunAsync(OpenTransaction.Rollback, CancellationToken.None))
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
         lock (_gate)
         {
@@ -282,7 +294,8 @@ internal sealed class SessionLease(ClientContext context, Access access, MySqlHo
         else if (mayReconnect)
             return Reconnect();
         else
-            _calls.Take().Feed.Complete(_isDisposed ? _losses.CopyOfCause() : _losses.CopyOfCause().Explain("autoReconnect is off: open another session."));
+            _calls.Take().Feed.Complete(
+                _isDisposed ? _losses.CopyOfCause() : _losses.CopyOfCause().Explain("autoReconnect is off: open another session."));
         return true;
     }
 
@@ -290,8 +303,10 @@ internal sealed class SessionLease(ClientContext context, Access access, MySqlHo
     {
         // The driver's own commands belong with the call before them, unless they open a transaction.
         bool opensTransaction = request.Guard != OutsideTransaction && !_transactionWasSent;
-        bool isAtRest = !IsPinned && _calls.Posted == 0 && !connection.State.InTransaction && (opensTransaction || request.Guard == OutsideTransaction);
-        if (request != _preparedFor && !_isDisposed && (opensTransaction || !request.Command.IsHousekeeping || request.Command.Traits.HasFlag(SqlTraits.EndsTransaction))
+        bool isAtRest = !IsPinned && _calls.Posted == 0 && !connection.State.InTransaction
+            && (opensTransaction || request.Guard == OutsideTransaction);
+        if (request != _preparedFor && !_isDisposed
+            && (opensTransaction || !request.Command.IsHousekeeping || request.Command.Traits.HasFlag(SqlTraits.EndsTransaction))
             && _mover.MustPrepare(request.Command, connection, isAtRest))
         {
             return Prepare(request, connection, isAtRest);
@@ -348,7 +363,8 @@ internal sealed class SessionLease(ClientContext context, Access access, MySqlHo
         if (!isReconnect || _isDisposed)
             return;
 
-        _state?.Move(error is ObjectDisposedException ? ConnectionStatus.Closed : ConnectionStatus.Unavailable, Connection.Factory.Host, error, _losses.Lost);
+        _state?.Move(error is ObjectDisposedException ? ConnectionStatus.Closed : ConnectionStatus.Unavailable, Connection.Factory.Host,
+            error, _losses.Lost);
         if (_state is not null && error is not ObjectDisposedException && !_mover.HasHost)
             ReconnectAfter(_mover.WaitForHostAsync(Closing));
     }
@@ -365,7 +381,9 @@ internal sealed class SessionLease(ClientContext context, Access access, MySqlHo
     }
 
     private void ReportLoss() => _state?.Move(
-        context.Router.Hosts.IsDisposed ? ConnectionStatus.Closed : context.Options.AutoReconnect ? ConnectionStatus.Reconnecting : ConnectionStatus.Unavailable,
+        context.Router.Hosts.IsDisposed ? ConnectionStatus.Closed
+        : context.Options.AutoReconnect ? ConnectionStatus.Reconnecting
+        : ConnectionStatus.Unavailable,
         Connection.Factory.Host, _losses.Cause, _losses.Lost);
 
     private void ReconnectAfter(Task cue)

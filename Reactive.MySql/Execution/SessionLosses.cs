@@ -42,7 +42,8 @@ internal sealed partial class SessionLosses
     {
         SessionState state = connection.State;
         Cause = connection.Closed.Result ?? new MySqlConnectionException("The client closed the connection.");
-        hasTransaction |= state.InTransaction || state.TransactionFailure is not null || (_wasInterrupted && !state.AutoCommit && state.Restorable.SetsAutoCommit);
+        hasTransaction |= state.InTransaction || state.TransactionFailure is not null
+            || (_wasInterrupted && !state.AutoCommit && state.Restorable.SetsAutoCommit);
         _untold |= Lost = (hasTransaction ? SessionLoss.Transaction : 0) | (state.HoldsOtherState ? SessionLoss.State : 0);
 
         // Calls queued behind a BEGIN or a USE that was cut short were written to run after it.
@@ -70,9 +71,11 @@ internal sealed partial class SessionLosses
         if (AwaitsRollback)
         {
             calls.Take().Feed.Complete(isPrepared
-                ? CopyOfCause().Explain("The XA branch is still prepared on the server. Dispose it, then commit it or roll it back by its id.")
+                ? CopyOfCause().Explain(
+                    "The XA branch is still prepared on the server. Dispose it, then commit it or roll it back by its id.")
                 : new MySqlTransactionAbortedException(
-                    $"{Cause!.Message} Its transaction is no longer open. Roll back or dispose the transaction before using the session again.",
+                    $"{Cause!.Message} Its transaction is no longer open. "
+                    + "Roll back or dispose the transaction before using the session again.",
                     innerException: Cause));
             return true;
         }
@@ -88,7 +91,8 @@ internal sealed partial class SessionLosses
         if (command.Traits.HasFlag(SqlTraits.EndsTransaction))
             ForgetTransaction();
         bool isXa = Mentions(command, "XA ");
-        if (!command.IsHousekeeping && !AwaitsRollback && (isXa || (command.Traits & (SqlTraits.SeveralStatements | SqlTraits.OpensTransaction)) != 0))
+        if (!command.IsHousekeeping && !AwaitsRollback
+            && (isXa || (command.Traits & (SqlTraits.SeveralStatements | SqlTraits.OpensTransaction)) != 0))
             return TryTellOfState(command, calls);
         calls.Take().Feed.Complete(isXa ? CopyOfCause() : null);
         return true;
@@ -114,11 +118,13 @@ internal sealed partial class SessionLosses
         }
 
         calls.Take().Feed.Complete(new MySqlSessionStateLostException(
-            "The session has changed its connection since its last insert, so LAST_INSERT_ID() would be wrong. Use ExecuteResult.LastInsertId."));
+            "The session has changed its connection since its last insert, so LAST_INSERT_ID() would be wrong. "
+            + "Use ExecuteResult.LastInsertId."));
         return true;
     }
 
-    [GeneratedRegex(@"\bLAST_INSERT_ID\s*\(\s*\)|@@(SESSION\.)?(LAST_INSERT_ID|IDENTITY)\b", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        @"\bLAST_INSERT_ID\s*\(\s*\)|@@(SESSION\.)?(LAST_INSERT_ID|IDENTITY)\b", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex ReadsInsertId();
 
     private MySqlSessionStateLostException StateLost(string what) => new(

@@ -14,6 +14,9 @@ internal sealed class SessionMover(ClientContext context, Access access, MySqlHo
 {
     private static readonly TimeSpan LongestMove = TimeSpan.FromSeconds(2);
 
+    // These read what the statement before them left on the connection.
+    private static readonly string[] BackReferences = ["LAST_INSERT_ID", "ROW_COUNT", "FOUND_ROWS", "WARNING", "ERRORS", "ERROR_COUNT"];
+
     private int _statements;
     private bool _picksAgain;
     private bool _validates;
@@ -27,7 +30,9 @@ internal sealed class SessionMover(ClientContext context, Access access, MySqlHo
     private MySqlOptions Options => context.Options;
 
     public ConnectionStatus StatusOn(Connection connection) =>
-        Router.Hosts.Policy is FailoverPolicy && Router.Hosts.Routes.StandIn?.Host == connection.Factory.Host ? ConnectionStatus.FailedOver : ConnectionStatus.Connected;
+        Router.Hosts.Policy is FailoverPolicy && Router.Hosts.Routes.StandIn?.Host == connection.Factory.Host
+            ? ConnectionStatus.FailedOver
+            : ConnectionStatus.Connected;
 
     /// <summary>Whether moving would lose nothing.</summary>
     public bool MayLeave(Connection connection) => home is null
@@ -38,7 +43,8 @@ internal sealed class SessionMover(ClientContext context, Access access, MySqlHo
     /// <param name="connection">The session's open connection.</param>
     /// <param name="isAtRest">Whether the session is between transactions, with no call running.</param>
     public bool MustPrepare(Command command, Connection connection, bool isAtRest) =>
-        OutcomeReview.IsPingMarker(command) || (isAtRest && (_validates || WantsToMove(command, connection))) || MustCatchUp(command, connection);
+        OutcomeReview.IsPingMarker(command) || (isAtRest && (_validates || WantsToMove(command, connection)))
+            || MustCatchUp(command, connection);
 
     /// <returns>The connection to carry on with, which may be the same.</returns>
     public async Task<Connection> PrepareAsync(Command command, Connection connection, bool isAtRest, CancellationToken cancellationToken)
@@ -52,10 +58,12 @@ internal sealed class SessionMover(ClientContext context, Access access, MySqlHo
                 return connection;
         }
 
-        if (isAtRest && WantsToMove(command, connection) && await TryMoveAsync(command, connection, cancellationToken).ConfigureAwait(false) is { } moved)
+        if (isAtRest && WantsToMove(command, connection)
+            && await TryMoveAsync(command, connection, cancellationToken).ConfigureAwait(false) is { } moved)
             return moved;
         if (MustCatchUp(command, connection)
-            && !await Router.CatchUpAsync(connection, mayUseSource: isAtRest && MayLeave(connection), cancellationToken).ConfigureAwait(false))
+            && !await Router.CatchUpAsync(connection, mayUseSource: isAtRest && MayLeave(connection), cancellationToken)
+                .ConfigureAwait(false))
         {
             MySqlHost? source = Router.Pick(Access.ReadWrite)?.Host;
             return await ConnectAsync(source, connection.State, Options.MaxReconnects, cancellationToken).ConfigureAwait(false);
@@ -83,7 +91,8 @@ internal sealed class SessionMover(ClientContext context, Access access, MySqlHo
     /// <summary>Replaces a lost connection.</summary>
     /// <param name="old">The session state to restore; null for none.</param>
     /// <param name="cancellationToken">Cancels the wait.</param>
-    public Task<Connection> ReconnectAsync(SessionState? old, CancellationToken cancellationToken) => ConnectAsync(home, old, Options.MaxReconnects, cancellationToken);
+    public Task<Connection> ReconnectAsync(SessionState? old, CancellationToken cancellationToken) =>
+        ConnectAsync(home, old, Options.MaxReconnects, cancellationToken);
 
     /// <summary>Completes when routing has a host for the session.</summary>
     public async Task WaitForHostAsync(CancellationToken cancellationToken)
@@ -101,12 +110,11 @@ internal sealed class SessionMover(ClientContext context, Access access, MySqlHo
 
     public bool HasHost => home is null ? Router.Hosts.Routes.For(access).Length > 0 : Router.Hosts.Find(home) is { IsUp: true };
 
-    // These read what the statement before them left on the connection.
-    private static bool LooksBack(Command command) => SessionLosses.Mentions(command, "LAST_INSERT_ID") || SessionLosses.Mentions(command, "ROW_COUNT")
-        || SessionLosses.Mentions(command, "FOUND_ROWS") || SessionLosses.Mentions(command, "WARNING") || SessionLosses.Mentions(command, "ERROR");
+    private static bool LooksBack(Command command) => Array.Exists(BackReferences, word => SessionLosses.Mentions(command, word));
 
     private bool Counts(Command command) => Options.LoadBalanceAutoCommitStatementRegex is not { } pattern
-        || (command is StatementCommand statement && Regex.IsMatch(statement.Statement.Text, $@"\A(?:{pattern})\z", RegexOptions.Singleline));
+        || (command is StatementCommand statement
+            && Regex.IsMatch(statement.Statement.Text, $@"\A(?:{pattern})\z", RegexOptions.Singleline));
 
     private bool MustCatchUp(Command command, Connection connection) =>
         Router.MustCatchUp(access, connection) && !connection.State.InTransaction && !command.Traits.HasFlag(SqlTraits.EndsTransaction);
@@ -115,11 +123,14 @@ internal sealed class SessionMover(ClientContext context, Access access, MySqlHo
     {
         bool hasReason = Router.Pins?.HostFor(command) is { } pinned
             ? pinned != connection.Factory.Host
-            : !_hasPreparedXa && (_picksAgain || !Router.Serves(access, connection)) && !command.Traits.HasFlag(SqlTraits.EndsTransaction) && !LooksBack(command);
+            : !_hasPreparedXa && (_picksAgain || !Router.Serves(access, connection)) && !command.Traits.HasFlag(SqlTraits.EndsTransaction)
+                && !LooksBack(command);
         return hasReason && MayLeave(connection) && connection.IsQuiet;
     }
 
-    /// <returns>Null if the session does best to stay: its own connection works, so a failure to get another is no reason to fail the call.</returns>
+    /// <returns>
+    /// Null if the session does best to stay: its own connection works, so a failure to get another is no reason to fail the call.
+    /// </returns>
     private async Task<Connection?> TryMoveAsync(Command command, Connection connection, CancellationToken cancellationToken)
     {
         (_picksAgain, _statements) = (false, 0);
@@ -152,8 +163,9 @@ internal sealed class SessionMover(ClientContext context, Access access, MySqlHo
     {
         for (int attempt = 0; ; attempt++)
         {
-            Connection connection = await (Login is null ? Router.RentAsync(access, host, cancellationToken) : Router.OpenOwnAsync(access, host, Login, cancellationToken))
-                .ConfigureAwait(false);
+            Connection connection = Login is null
+                ? await Router.RentAsync(access, host, cancellationToken).ConfigureAwait(false)
+                : await Router.OpenOwnAsync(access, host, Login, cancellationToken).ConfigureAwait(false);
             try
             {
                 if (Options.LoadBalanceValidateConnectionOnSwapServer)

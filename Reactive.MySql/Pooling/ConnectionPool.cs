@@ -89,7 +89,8 @@ internal sealed class ConnectionPool(ConnectionFactory factory, IPoolObserver ob
         long started = Options.TimeProvider.GetTimestamp();
         using CancellationTokenSource deadline = Background.Deadline(Options.ConnectTimeout, Options.TimeProvider);
         using CancellationTokenRegistration timeout = deadline.Token.UnsafeRegister(_ => Dismiss(waiter, Exhausted), null);
-        using CancellationTokenRegistration cancel = cancellationToken.UnsafeRegister((_, token) => Dismiss(waiter, () => new OperationCanceledException(token)), null);
+        using CancellationTokenRegistration cancel =
+            cancellationToken.UnsafeRegister((_, token) => Dismiss(waiter, () => new OperationCanceledException(token)), null);
         try
         {
             Connection? connection = await waiter.Value.Task.ConfigureAwait(false);
@@ -104,7 +105,9 @@ internal sealed class ConnectionPool(ConnectionFactory factory, IPoolObserver ob
         }
     }
 
-    /// <summary>Takes a connection back. It never blocks: one that is still busy, or that needs a reset, is seen to in the background.</summary>
+    /// <summary>
+    /// Takes a connection back. It never blocks: one that is still busy, or that needs a reset, is seen to in the background.
+    /// </summary>
     public void Return(Connection connection)
     {
         bool isQuiet = connection.IsQuiet;
@@ -135,11 +138,14 @@ internal sealed class ConnectionPool(ConnectionFactory factory, IPoolObserver ob
         }
     }
 
-    /// <summary>Pings the idle connections. They stay idle, so the ping neither holds up a caller nor postpones their idle timeout.</summary>
+    /// <summary>
+    /// Pings the idle connections. They stay idle, so the ping neither holds up a caller nor postpones their idle timeout.
+    /// </summary>
     public (Connection Connection, Task Answer)[] PingIdle()
     {
         lock (_gate)
-            return [.. _idle.Select(idle => (idle.Connection, (Task)idle.Connection.RunAsync(ControlCommand.Ping, CancellationToken.None)))];
+            return [.. _idle.Select(
+                idle => (idle.Connection, (Task)idle.Connection.RunAsync(ControlCommand.Ping, CancellationToken.None)))];
     }
 
     /// <summary>Never lends these connections again: the idle ones close now, the others on their return.</summary>
@@ -198,7 +204,8 @@ internal sealed class ConnectionPool(ConnectionFactory factory, IPoolObserver ob
     private bool NeedsReset(Connection connection) => Options.ConnectionReset == MySqlConnectionReset.Always
         || connection.State is not { HasLeftovers: false, InTransaction: false, TransactionFailure: null, AutoCommit: true };
 
-    private bool IsTooOld(Connection connection) => Options.ConnectionLifetime > TimeSpan.Zero && connection.Clock.Age >= Options.ConnectionLifetime;
+    private bool IsTooOld(Connection connection) =>
+        Options.ConnectionLifetime > TimeSpan.Zero && connection.Clock.Age >= Options.ConnectionLifetime;
 
     private bool CanReuse(Connection connection) =>
         Options.Pooling && connection.Baseline is not null && !IsTooOld(connection) && !IsRetired(connection);
@@ -218,9 +225,11 @@ internal sealed class ConnectionPool(ConnectionFactory factory, IPoolObserver ob
         {
             await connection.RunAsync(ControlCommand.Fence, CancellationToken.None).ConfigureAwait(false);
             using CancellationTokenSource deadline = Background.Deadline(Options.ConnectTimeout, Options.TimeProvider);
-            isClean = !NeedsReset(connection) || (CanReuse(connection) && await SessionSetup.ResetAsync(connection, deadline.Token).ConfigureAwait(false));
+            isClean = !NeedsReset(connection)
+                || (CanReuse(connection) && await SessionSetup.ResetAsync(connection, deadline.Token).ConfigureAwait(false));
         }
-        catch (Exception error) when (error is MySqlException or OperationCanceledException or InvalidOperationException or InvalidCastException)
+        catch (Exception error)
+            when (error is MySqlException or OperationCanceledException or InvalidOperationException or InvalidCastException)
         {
             // Nobody is waiting for this connection in particular; it is replaced.
         }
@@ -364,8 +373,9 @@ internal sealed class ConnectionPool(ConnectionFactory factory, IPoolObserver ob
 
     // An attempt to connect has the same limit, and will say more about why it failed.
     private MySqlTimeoutException? Exhausted() => _all.Count == 0 && _opening > 0 ? null : new(
-        $"No connection came free within connectTimeout ({Options.ConnectTimeout.TotalMilliseconds:0} ms): {_all.Count} are in use, and maxPoolSize is "
-        + $"{Options.MaxPoolSize}. Dispose sessions and finish or dispose queries promptly, or raise maxPoolSize.",
+        $"No connection came free within connectTimeout ({Options.ConnectTimeout.TotalMilliseconds:0} ms): "
+        + $"{_all.Count} are in use, and maxPoolSize is {Options.MaxPoolSize}. "
+        + "Dispose sessions and finish or dispose queries promptly, or raise maxPoolSize.",
         number: 0);
 
     private TimeSpan SweepInterval() => new[] { Options.ConnectionIdleTimeout / 4, Options.ConnectionLifetime / 4, TimeSpan.FromSeconds(5) }
@@ -378,7 +388,8 @@ internal sealed class ConnectionPool(ConnectionFactory factory, IPoolObserver ob
             int spare = _all.Count - Options.MinPoolSize;
             CloseIdle(idle =>
             {
-                bool isUnused = Options.ConnectionIdleTimeout > TimeSpan.Zero && Options.TimeProvider.GetElapsedTime(idle.Since) >= Options.ConnectionIdleTimeout;
+                bool isUnused = Options.ConnectionIdleTimeout > TimeSpan.Zero
+                    && Options.TimeProvider.GetElapsedTime(idle.Since) >= Options.ConnectionIdleTimeout;
                 bool mustGo = !CanReuse(idle.Connection) || (isUnused && spare > 0);
                 spare -= mustGo ? 1 : 0;
                 return mustGo;

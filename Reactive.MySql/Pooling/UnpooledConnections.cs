@@ -3,7 +3,9 @@ using Reactive.MySql.Connections;
 
 namespace Reactive.MySql.Pooling;
 
-/// <summary>The connections to one host that have an owner of their own, and that still share the fate of the host and of the client.</summary>
+/// <summary>
+/// The connections to one host that have an owner of their own, and that still share the fate of the host and of the client.
+/// </summary>
 internal sealed class UnpooledConnections(IPoolObserver observer)
 {
     private readonly ConcurrentDictionary<Connection, bool> _isAwaited = [];

@@ -3,7 +3,9 @@ using Reactive.MySql.Statements;
 
 namespace Reactive.MySql.Protocol;
 
-/// <summary>The statements whose whole effect another connection can be given by running them again: the last of each kind, in order.</summary>
+/// <summary>
+/// The statements whose whole effect another connection can be given by running them again: the last of each kind, in order.
+/// </summary>
 internal sealed partial class RestorableSettings
 {
     public static readonly RestorableSettings None = new([]);
@@ -42,7 +44,8 @@ internal sealed partial class RestorableSettings
 
     /// <param name="hasDatabase">False if the database has been dropped since it was chosen.</param>
     public IEnumerable<Command> Commands(bool hasDatabase) =>
-        _settings.Where(setting => hasDatabase || setting.Kinds != Kinds.Database).Select(setting => new StatementCommand(setting.Statement));
+        _settings.Where(setting => hasDatabase || setting.Kinds != Kinds.Database)
+            .Select(setting => new StatementCommand(setting.Statement));
 
     // Without SESSION, SET TRANSACTION and SET @@transaction_isolation apply to the next transaction alone.
     [GeneratedRegex(

@@ -3,7 +3,9 @@ using Reactive.MySql.Values;
 
 namespace Reactive.MySql.Protocol;
 
-/// <summary>The client's picture of the server-side session of one connection. Only the actor writes it once the connection is in use.</summary>
+/// <summary>
+/// The client's picture of the server-side session of one connection. Only the actor writes it once the connection is in use.
+/// </summary>
 internal sealed class SessionState(MySqlOptions options)
 {
     private readonly ValueContext _initialValues = CharacterSetOptions.InitialContext(options);
@@ -37,7 +39,9 @@ internal sealed class SessionState(MySqlOptions options)
     /// <summary>Whether the lexer or the server's tracking has seen anything that a reset must clear.</summary>
     public bool HasLeftovers { get; set; }
 
-    /// <summary>Whether those leftovers may include something that <see cref="Restorable"/> cannot bring back on another connection.</summary>
+    /// <summary>
+    /// Whether those leftovers may include something that <see cref="Restorable"/> cannot bring back on another connection.
+    /// </summary>
     public bool HoldsOtherState { get; private set; }
 
     /// <summary>The statements that chose the database, isolation level, read-only mode and autocommit mode.</summary>
@@ -141,5 +145,6 @@ internal sealed class SessionState(MySqlOptions options)
 
     // Carrying on in a character set that cannot be encoded would make quoting unsafe.
     private static CharacterSet Find(string variable, string name) => CharacterSet.FromName(name)
-        ?? throw new MySqlProtocolException($"The session set {variable} to {name}, which .NET cannot decode. Keep utf8mb4; the server converts columns to it.");
+        ?? throw new MySqlProtocolException(
+        $"The session set {variable} to {name}, which .NET cannot decode. Keep utf8mb4; the server converts columns to it.");
 }

@@ -1,6 +1,8 @@
 namespace Reactive.MySql.Routing;
 
-/// <summary>A one-shot timer that is set, cleared and rung under the lock of a <see cref="HostSet"/>, so that a cleared one never rings.</summary>
+/// <summary>
+/// A one-shot timer that is set, cleared and rung under the lock of a <see cref="HostSet"/>, so that a cleared one never rings.
+/// </summary>
 internal sealed class Alarm(HostSet hosts) : IDisposable
 {
     private ITimer? _timer;

@@ -51,7 +51,8 @@ internal sealed class BalancedPolicy(HostSet hosts) : RoutingPolicy(hosts)
     public override void Promote(HostNode node)
     {
         if (Options.Topology != MySqlTopology.Replication)
-            throw new InvalidOperationException("Load-balanced hosts are equals, so none can be promoted. Use a failover or replication URL.");
+            throw new InvalidOperationException(
+                "Load-balanced hosts are equals, so none can be promoted. Use a failover or replication URL.");
         (node.Role, node.IsReadOnly) = (MySqlHostRole.Source, false);
     }
 

@@ -8,7 +8,9 @@ internal sealed class Balancer(MySqlOptions options)
     /// <summary>Whether picking runs the application's code, which must stay off the connections' loops.</summary>
     public bool IsCustom => options.LoadBalancer is not null;
 
-    /// <summary>The host whose turn it is. It stays so until <see cref="Advance"/>, so that a host without an idle connection is not passed over.</summary>
+    /// <summary>
+    /// The host whose turn it is. It stays so until <see cref="Advance"/>, so that a host without an idle connection is not passed over.
+    /// </summary>
     public HostNode Peek(HostNode[] nodes)
     {
         if (nodes.Length == 1)
@@ -21,7 +23,8 @@ internal sealed class Balancer(MySqlOptions options)
         {
             MySqlLoadBalanceStrategy.RoundRobin => nodes[turn],
             MySqlLoadBalanceStrategy.BestResponseTime => Least(nodes, turn, static node => node.ResponseTime.Ticks),
-            MySqlLoadBalanceStrategy.LeastConnections => Least(nodes, turn, static node => node.Pool.Counts is var (open, idle, waiting) ? open - idle + waiting : 0),
+            MySqlLoadBalanceStrategy.LeastConnections =>
+                Least(nodes, turn, static node => node.Pool.Counts is var (open, idle, waiting) ? open - idle + waiting : 0),
             _ => nodes[Random.Shared.Next(nodes.Length)],
         };
     }
@@ -53,6 +56,7 @@ internal sealed class Balancer(MySqlOptions options)
     {
         MySqlHost chosen = custom(Array.ConvertAll(nodes, node => node.State));
         return Array.Find(nodes, node => node.Host == chosen)
-            ?? throw new InvalidOperationException($"MySqlOptions.LoadBalancer returned {chosen?.ToString() ?? "null"}. It must return one of the hosts that it is given.");
+            ?? throw new InvalidOperationException(
+            $"MySqlOptions.LoadBalancer returned {chosen?.ToString() ?? "null"}. It must return one of the hosts that it is given.");
     }
 }

@@ -8,6 +8,7 @@ internal sealed class FailoverPolicy(HostSet hosts) : RoutingPolicy(hosts)
     private HostNode? _preferred;
     private bool _isFallBackDue;
     private bool _preferredWasOnlySlow;
+    private bool _allWereDown;
     private int _queries;
 
     private bool FallsBack => Options.QueriesBeforeRetrySource > 0 || Options.TimeBeforeRetrySource > TimeSpan.Zero;
@@ -18,6 +19,7 @@ internal sealed class FailoverPolicy(HostSet hosts) : RoutingPolicy(hosts)
         if (preferred != _preferred)
             (_preferred, _current) = (preferred, null);
         _preferredWasOnlySlow &= !preferred.IsDown;
+        RestartAfterOutage(preferred);
         if (Choose(preferred) is not { } chosen)
             return Routes.None;
 
@@ -49,6 +51,20 @@ internal sealed class FailoverPolicy(HostSet hosts) : RoutingPolicy(hosts)
     {
         _fallBack.Dispose();
         base.Dispose();
+    }
+
+    // When the client's own network returns, every host does, and the one that happened to be probed first must not win.
+    private void RestartAfterOutage(HostNode preferred)
+    {
+        if (Hosts.Nodes.All(node => node.IsDown))
+        {
+            (_allWereDown, _current) = (true, null);
+        }
+        else if (_allWereDown)
+        {
+            _allWereDown = false;
+            preferred.Monitor.GiveAnotherChance();
+        }
     }
 
     private HostNode? Choose(HostNode preferred)

@@ -21,7 +21,8 @@ internal sealed class GroupPolicy(HostSet hosts) : RoutingPolicy(hosts)
 
     public override bool ReadsMayUseSource => true;
 
-    private GroupView[] Views => [.. Hosts.Nodes.Select(node => node.View).OfType<GroupView>().Where(view => view.HasMajority && view.GroupName == _groupName)];
+    private GroupView[] Views =>
+        [.. Hosts.Nodes.Select(node => node.View).OfType<GroupView>().Where(view => view.HasMajority && view.GroupName == _groupName)];
 
     public override Routes Plan()
     {
@@ -52,7 +53,8 @@ internal sealed class GroupPolicy(HostSet hosts) : RoutingPolicy(hosts)
     public override string WhyUnused(HostNode node) => node.View switch
     {
         null => "Its role is being checked.",
-        { Self: null or { IsOnline: false } } => $"It is not an online member of a group (its state is {node.View.Self?.State ?? "OFFLINE"}).",
+        { Self: null or { IsOnline: false } } =>
+            $"It is not an online member of a group (its state is {node.View.Self?.State ?? "OFFLINE"}).",
         { HasMajority: false } => "It is cut off from most of its group.",
         { GroupName: var name } when name != _groupName => "It belongs to another group.",
         { Self.IsPrimary: false } => "It is a secondary.",
@@ -80,20 +82,16 @@ internal sealed class GroupPolicy(HostSet hosts) : RoutingPolicy(hosts)
         foreach (HostNode node in Hosts.Nodes.Where(node => node.View is not null))
             _ids[node] = node.View!.OwnId;
 
-        // A member that has left for good, or that turns out to be a listed host under another name.
-        foreach (HostNode node in _discovered.Where(node => Hosts.Nodes.Any(other => !_discovered.Contains(other) && _ids.GetValueOrDefault(other) == _ids[node])
-            || (node.Failures > FailuresBeforeForgetting && IsExpelled(node, views))).ToArray())
-        {
+        foreach (HostNode node in _discovered.Where(node => IsListedUnderAnotherName(node) || HasLeftForGood(node, views)).ToArray())
             Hosts.Drop(node).Forget();
-        }
-
         _discovered.IntersectWith(Hosts.Nodes);
         Array.ForEach([.. _ids.Keys.Except(Hosts.Nodes)], gone => _ids.Remove(gone));
 
         // The group lists no X Protocol ports, and a seed that has yet to answer may be any of its members.
         if (Options.Protocol == MySqlProtocol.X || Hosts.Nodes.Any(node => node.IsPending && !_ids.ContainsKey(node)))
             return;
-        foreach (GroupMember member in views.SelectMany(view => view.Members).Where(member => member is { IsOnline: true, Port: > 0, Host: not "" }))
+        foreach (GroupMember member in views.SelectMany(view => view.Members)
+            .Where(member => member is { IsOnline: true, Port: > 0, Host: not "" }))
         {
             var host = new MySqlHost(member.Host, member.Port) { Overrides = Options.Hosts[0].Overrides };
             if (_ids.ContainsValue(member.Id) || Hosts.Nodes.Length >= MostHosts || Hosts.Nodes.Any(node => node.Host == host))
@@ -108,26 +106,42 @@ internal sealed class GroupPolicy(HostSet hosts) : RoutingPolicy(hosts)
     private Func<Exception>? UnlistedPrimary(GroupView[] views)
     {
         if (Options.Protocol != MySqlProtocol.X || !Hosts.Nodes.All(_ids.ContainsKey)
-            || views.SelectMany(view => view.Members).FirstOrDefault(member => member is { IsOnline: true, IsPrimary: true }) is not { } primary
+            || views.SelectMany(view => view.Members)
+                .FirstOrDefault(member => member is { IsOnline: true, IsPrimary: true }) is not { } primary
             || _ids.ContainsValue(primary.Id))
         {
             return null;
         }
 
         return () => new MySqlException(
-            $"The group's primary{(Options.Paranoid ? "" : $" ({primary.Host}, classic port {primary.Port})")} is not among the hosts, and a group does not "
-            + "publish X Protocol ports. With mysqlx and discoverTopology, list every member.",
+            $"The group's primary{(Options.Paranoid ? "" : $" ({primary.Host}, classic port {primary.Port})")} "
+            + "is not among the hosts, and a group does not publish X Protocol ports. "
+            + "With mysqlx and discoverTopology, list every member.",
             (int)MySqlErrorCode.CannotConnect);
     }
 
-    private bool IsExpelled(HostNode node, GroupView[] views) => _ids.TryGetValue(node, out string? id) && views.Any(view => view.Find(id) is null);
+    private bool IsListedUnderAnotherName(HostNode node) =>
+        Hosts.Nodes.Any(other => !_discovered.Contains(other) && _ids.GetValueOrDefault(other) == _ids[node]);
 
-    /// <summary>Asks the members often only while something is amiss: there is no primary, or a request has gone unanswered for a while.</summary>
+    private bool HasLeftForGood(HostNode node, GroupView[] views) => node.Failures > FailuresBeforeForgetting && IsExpelled(node, views);
+
+    private bool IsExpelled(HostNode node, GroupView[] views) =>
+        _ids.TryGetValue(node, out string? id) && views.Any(view => view.Find(id) is null);
+
+    /// <summary>
+    /// Asks the members often only while something is amiss: there is no primary, or a request has gone unanswered for a while.
+    /// </summary>
     private void Tick()
     {
         GroupView[] views = Views;
-        foreach (HostNode node in Hosts.Nodes.Where(node => node.IsUp && node.Monitor.Unanswered > 2 * Backoff.Round && IsExpelled(node, views)))
-            node.Monitor.GiveUpOn(new MySqlConnectionException("The server does not answer, and its group has expelled it.", innerException: new TimeoutException()));
+        foreach (HostNode node in Hosts.Nodes)
+        {
+            if (node.IsUp && node.Monitor.Unanswered > 2 * Backoff.Round && IsExpelled(node, views))
+            {
+                node.Monitor.GiveUpOn(new MySqlConnectionException(
+                    "The server does not answer, and its group has expelled it.", innerException: new TimeoutException()));
+            }
+        }
 
         // A primary that restarted unnoticed could be writable outside its group.
         bool isAmiss = _primary is not { Monitor.IsWatching: true } || Hosts.Nodes.Any(node => node.Pool.Counts.Waiting > 0

@@ -18,11 +18,13 @@ internal sealed class HostExaminer(HostNode node, MySqlOptions options) : IAsync
     private TimeSpan PingPatience => Patience(TimeSpan.FromMilliseconds(100), TimeSpan.FromSeconds(2));
 
     // Running work is cut off when this runs out, so a host whose logins are always slow gets longer.
-    private TimeSpan LoginPatience => Patience(TimeSpan.FromSeconds(1), TimeSpan.FromSeconds(4)) + TimeSpan.FromSeconds(Math.Min(2 * _loginTime.TotalSeconds, 6));
+    private TimeSpan LoginPatience =>
+        Patience(TimeSpan.FromSeconds(1), TimeSpan.FromSeconds(4)) + TimeSpan.FromSeconds(Math.Min(2 * _loginTime.TotalSeconds, 6));
 
     /// <summary>Whether nothing at all came back from the host, as opposed to a refusal.</summary>
     public static bool IsSilence(Exception error) => error.GetBaseException() is TimeoutException
-        or SocketException { SocketErrorCode: SocketError.TimedOut or SocketError.HostUnreachable or SocketError.NetworkUnreachable or SocketError.HostDown };
+        or SocketException { SocketErrorCode: SocketError.TimedOut or SocketError.HostDown }
+        or SocketException { SocketErrorCode: SocketError.HostUnreachable or SocketError.NetworkUnreachable };
 
     /// <summary>Logs in and asks the question. The connection then goes to the pool.</summary>
     public async Task<HostReport?> ProbeAsync(HostQuestion question)
@@ -35,7 +37,9 @@ internal sealed class HostExaminer(HostNode node, MySqlOptions options) : IAsync
             // Under an expired password there is no baseline, and nothing but ALTER USER runs.
             bool asks = connection.Baseline is not null
                 && (question != HostQuestion.None || options.LoadBalanceStrategy == MySqlLoadBalanceStrategy.BestResponseTime);
-            HostReport? report = asks ? await AskAsync(connection, question).WaitAsync(LoginPatience, Time, _stopped.Token).ConfigureAwait(false) : null;
+            HostReport? report = asks
+                ? await AskAsync(connection, question).WaitAsync(LoginPatience, Time, _stopped.Token).ConfigureAwait(false)
+                : null;
             node.Pool.Add(connection);
             return report;
         }
@@ -48,7 +52,9 @@ internal sealed class HostExaminer(HostNode node, MySqlOptions options) : IAsync
         }
     }
 
-    /// <summary>Checks a host that is believed to be up. It is judged silent only if neither its connections nor a new login get an answer.</summary>
+    /// <summary>
+    /// Checks a host that is believed to be up. It is judged silent only if neither its connections nor a new login get an answer.
+    /// </summary>
     /// <returns>Null if there was nothing to learn.</returns>
     public async Task<HostReport?> CheckAsync(HostQuestion question)
     {
@@ -84,7 +90,8 @@ internal sealed class HostExaminer(HostNode node, MySqlOptions options) : IAsync
             if (Answered() is { } late)
                 return late;
             bool isSilent = IsSilence(error) || (!answers.IsCompleted && error is MySqlConnectionException);
-            if (isSilent && !node.Connections.Any(connection => connection.IsQuiet && connection.Clock.Silence < Time.GetElapsedTime(started) / 2))
+            if (isSilent
+                && !node.Connections.Any(connection => connection.IsQuiet && connection.Clock.Silence < Time.GetElapsedTime(started) / 2))
                 throw Silent(error);
             if (node.Connections.Any())
                 return null;
@@ -109,7 +116,9 @@ internal sealed class HostExaminer(HostNode node, MySqlOptions options) : IAsync
     }
 
     private TimeSpan Patience(TimeSpan least, TimeSpan most) =>
-        options.HeartbeatInterval == TimeSpan.Zero ? most : TimeSpan.FromTicks(Math.Clamp(options.HeartbeatInterval.Ticks, least.Ticks, most.Ticks));
+        options.HeartbeatInterval == TimeSpan.Zero
+            ? most
+            : TimeSpan.FromTicks(Math.Clamp(options.HeartbeatInterval.Ticks, least.Ticks, most.Ticks));
 
     /// <summary>Asks on a new connection outside the pool, which is kept for as long as no idle one can take its place.</summary>
     private async Task<HostReport> AskAnewAsync(HostQuestion question)
@@ -131,7 +140,8 @@ internal sealed class HostExaminer(HostNode node, MySqlOptions options) : IAsync
         }
         catch (OperationCanceledException) when (!_stopped.IsCancellationRequested)
         {
-            throw new MySqlConnectionException("A new login got no answer.", (int)MySqlErrorCode.CannotConnect, innerException: new TimeoutException());
+            throw new MySqlConnectionException(
+                "A new login got no answer.", (int)MySqlErrorCode.CannotConnect, innerException: new TimeoutException());
         }
         finally
         {
@@ -152,7 +162,8 @@ internal sealed class HostExaminer(HostNode node, MySqlOptions options) : IAsync
         if (question == HostQuestion.Group)
             view = await GroupView.ReadAsync(connection).ConfigureAwait(false);
         else if (question == HostQuestion.IsReadOnly)
-            isReadOnly = await connection.ReadTextAsync($"@@global.read_only", CancellationToken.None).ConfigureAwait(false) is not ("0" or "OFF");
+            isReadOnly = await connection.ReadTextAsync($"@@global.read_only", CancellationToken.None)
+                .ConfigureAwait(false) is not ("0" or "OFF");
         else
             await connection.RunAsync(ControlCommand.Ping, CancellationToken.None).ConfigureAwait(false);
         return new HostReport(Time.GetElapsedTime(started), isReadOnly, view);

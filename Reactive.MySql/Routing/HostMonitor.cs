@@ -32,7 +32,9 @@ internal sealed class HostMonitor(HostNode node, HostSet hosts) : IPoolObserver,
     /// <summary>How long the present step has been waiting for the host.</summary>
     public TimeSpan Unanswered => _isRunning ? SinceLastStep : TimeSpan.Zero;
 
-    /// <summary>Whether a client with this host alone has used up <c>maxReconnects</c>, or met a failure that is not worth repeating at once.</summary>
+    /// <summary>
+    /// Whether a client with this host alone has used up <c>maxReconnects</c>, or met a failure that is not worth repeating at once.
+    /// </summary>
     public bool HasGivenUp => node.IsRefusing
         || (node.Failures > 0 && (node.Failures >= Options.MaxReconnects || node.Error?.InnerException is TimeoutException));
 
@@ -44,6 +46,13 @@ internal sealed class HostMonitor(HostNode node, HostSet hosts) : IPoolObserver,
     public void Start()
     {
         if (node.Health == MySqlHostHealth.Unknown)
+            Connect(TimeSpan.Zero);
+    }
+
+    /// <summary>Probes a host that is down, and has routing wait for the answer as on first contact.</summary>
+    public void GiveAnotherChance()
+    {
+        if (node.IsDown)
             Connect(TimeSpan.Zero);
     }
 

@@ -3,7 +3,9 @@ using Reactive.MySql.Pooling;
 
 namespace Reactive.MySql.Routing;
 
-/// <summary>One host of a client: its connections, and what is known of it. It changes under the lock of its <see cref="HostSet"/>.</summary>
+/// <summary>
+/// One host of a client: its connections, and what is known of it. It changes under the lock of its <see cref="HostSet"/>.
+/// </summary>
 internal sealed class HostNode : IAsyncDisposable
 {
     private readonly HostSet _hosts;
@@ -93,7 +95,8 @@ internal sealed class HostNode : IAsyncDisposable
 
             // A login that takes this long may mean a frozen host, which its monitor can confirm.
             Task either = Task.WhenAny(opening, rerouted);
-            await either.WaitAsync(ConnectionPool.SlowOpen, options.TimeProvider, CancellationToken.None).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await either.WaitAsync(ConnectionPool.SlowOpen, options.TimeProvider, CancellationToken.None)
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             if (!either.IsCompleted)
                 Monitor.OnOpenIsSlow();
         }

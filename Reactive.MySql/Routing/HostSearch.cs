@@ -22,7 +22,9 @@ internal sealed class HostSearch(HostSet hosts, Access access, MySqlHost? only)
             {
                 ObjectDisposedException.ThrowIf(hosts.IsDisposed, typeof(MySqlClient));
                 hosts.Start();
-                HostNode[]? pinned = only is null ? null : [hosts.Find(only) ?? throw new MySqlConnectionException("The host has been removed from the client.")];
+                HostNode[]? pinned = only is null
+                    ? null
+                    : [hosts.Find(only) ?? throw new MySqlConnectionException("The host has been removed from the client.")];
                 if ((pinned?.Where(node => node.IsUp).ToArray() ?? hosts.Routes.For(access)) is [_, ..] usable)
                     return usable;
 
@@ -43,13 +45,15 @@ internal sealed class HostSearch(HostSet hosts, Access access, MySqlHost? only)
         int rounds = candidates.Select(node => node.Attempts - _attemptsBefore[node]).DefaultIfEmpty(int.MaxValue).Min();
         bool isAlone = candidates is [{ IsUp: false }] && (only is not null || hosts.Nodes.Length == 1);
 
-        if (only is null && hosts.Routes.Obstacle is { } obstacle && (rounds > 0 || candidates.Any(node => !node.IsDown && node.Attempts > 0)))
+        if (only is null && hosts.Routes.Obstacle is { } obstacle
+            && (rounds > 0 || candidates.Any(node => !node.IsDown && node.Attempts > 0)))
         {
             Array.ForEach(candidates, node => node.Monitor.Hurry(Backoff.Round));
             throw obstacle();
         }
 
-        bool isHopeless = rounds > 0 && candidates.All(node => node.IsDown) && (isAlone ? candidates[0].Monitor.HasGivenUp : candidates.Any(node => node.IsRefusing));
+        bool isHopeless = rounds > 0 && candidates.All(node => node.IsDown)
+            && (isAlone ? candidates[0].Monitor.HasGivenUp : candidates.Any(node => node.IsRefusing));
         if (isHopeless || (!isAlone && rounds >= Math.Max(Options.RetriesAllDown, 1)))
             throw hosts.Explain($"{Problem()} in {rounds} {(rounds == 1 ? "round" : "rounds")} (retriesAllDown).", candidates);
 

@@ -51,7 +51,8 @@ internal sealed class HostSet : IAsyncDisposable
     public IObservable<IReadOnlyList<MySqlHostState>> Changes => Observable.Create<IReadOnlyList<MySqlHostState>>(observer =>
     {
         Sample();
-        return new CompositeDisposable(_feed.Subscribe(observer), Options.TimeProvider.CreateTimer(_ => Sample(), null, Backoff.Round, Backoff.Round));
+        return new CompositeDisposable(
+            _feed.Subscribe(observer), Options.TimeProvider.CreateTimer(_ => Sample(), null, Backoff.Round, Backoff.Round));
     });
 
     /// <summary>The host whose pool the connection belongs to; null for an unpooled connection.</summary>
@@ -65,7 +66,8 @@ internal sealed class HostSet : IAsyncDisposable
         if (_isStarted)
             return;
         _isStarted = true;
-        Status.Move(ConnectionStatus.Connecting, Options.Topology == MySqlTopology.LoadBalance && _nodes.Length > 1 ? null : _nodes[0].Host);
+        Status.Move(
+            ConnectionStatus.Connecting, Options.Topology == MySqlTopology.LoadBalance && _nodes.Length > 1 ? null : _nodes[0].Host);
         Reroute();
     }
 
@@ -106,10 +108,13 @@ internal sealed class HostSet : IAsyncDisposable
         lock (Gate)
         {
             HostNode node = Require(host);
-            if (_nodes.Length == 1 || (Policy is BalancedPolicy && _nodes.Where(other => other.Role == MySqlHostRole.Source).SequenceEqual([node])))
-                throw new InvalidOperationException($"{host} is the last host that takes writes. Add or promote another before removing it.");
+            if (_nodes.Length == 1
+                || (Policy is BalancedPolicy && _nodes.Where(other => other.Role == MySqlHostRole.Source).SequenceEqual([node])))
+                throw new InvalidOperationException(
+                    $"{host} is the last host that takes writes. Add or promote another before removing it.");
             if (Options.DiscoverTopology && Options.Protocol != MySqlProtocol.X && node.View is { HasMajority: true })
-                throw new InvalidOperationException($"{host} is a member of the group, and would be discovered again. Run STOP GROUP_REPLICATION on it first.");
+                throw new InvalidOperationException(
+                    $"{host} is a member of the group, and would be discovered again. Run STOP GROUP_REPLICATION on it first.");
 
             Task gone = Drop(node);
             Reroute();
@@ -153,10 +158,12 @@ internal sealed class HostSet : IAsyncDisposable
         if (_nodes is [{ IsDown: true, Error: MySqlConnectionException only }])
             return new MySqlConnectionException(only.Message, only.Number, only.SqlState, only.InnerException);
 
-        IEnumerable<string> reasons = tried.Select((node, index) => $"{Environment.NewLine}{(Options.Paranoid ? $"Host {index + 1}" : node.Host)}: "
-            + (node.IsUp ? Policy.WhyUnused(node) : node.IsDown ? node.Error!.Message : "It has not answered the login: it may be frozen."));
+        IEnumerable<string> reasons = tried.Select((node, index) => $"{(Options.Paranoid ? $"Host {index + 1}" : node.Host)}: {Why(node)}");
         return new MySqlConnectionException(
-            problem + string.Concat(reasons), (int)MySqlErrorCode.CannotConnect, "08001", tried.Select(node => node.Error).FirstOrDefault(error => error is not null));
+            string.Join(Environment.NewLine, reasons.Prepend(problem)), (int)MySqlErrorCode.CannotConnect, "08001", FirstError(tried));
+
+        string Why(HostNode node) =>
+            node.IsUp ? Policy.WhyUnused(node) : node.IsDown ? node.Error!.Message : "It has not answered the login: it may be frozen.";
     }
 
     public async ValueTask DisposeAsync()
@@ -184,13 +191,16 @@ internal sealed class HostSet : IAsyncDisposable
         return null;
     }
 
+    private static Exception? FirstError(HostNode[] nodes) => nodes.Select(node => node.Error).FirstOrDefault(error => error is not null);
+
     private HostNode CreateNode(MySqlHost host) =>
         new(host, this) { Role = Options.Topology == MySqlTopology.Replication ? host.Role : MySqlHostRole.Source };
 
     private HostNode Require(MySqlHost host)
     {
         ObjectDisposedException.ThrowIf(IsDisposed, typeof(MySqlClient));
-        return Find(host) ?? throw new ArgumentException($"{host} is not one of the client's hosts: {string.Join(", ", _nodes.Select(node => node.Host))}.", nameof(host));
+        return Find(host) ?? throw new ArgumentException(
+            $"{host} is not one of the client's hosts: {string.Join(", ", _nodes.Select(node => node.Host))}.", nameof(host));
     }
 
     private void Sample()
@@ -212,17 +222,18 @@ internal sealed class HostSet : IAsyncDisposable
         HostNode? last = current.Host is null ? null : Find(current.Host);
 
         // A fall-back, a promotion and a removal change the host without any break in service.
-        bool isBroken = serving is null || (last is not null && last != serving && (!last.IsUp || last.IsReadOnly || Options.DiscoverTopology));
+        bool isBroken = serving is null
+            || (last is not null && last != serving && (!last.IsUp || last.IsReadOnly || Options.DiscoverTopology));
         if (isBroken && current.Status is ConnectionStatus.Connected or ConnectionStatus.FailedOver)
-            Status.Move(ConnectionStatus.Reconnecting, current.Host, last?.Error ?? FirstError());
+            Status.Move(ConnectionStatus.Reconnecting, current.Host, last?.Error ?? FirstError(_nodes));
 
         if (routes.StandIn is not null)
-            Status.Move(ConnectionStatus.FailedOver, routes.StandIn.Host, FirstError());
+            Status.Move(ConnectionStatus.FailedOver, routes.StandIn.Host, FirstError(_nodes));
         else if (serving is not null)
             Status.Move(ConnectionStatus.Connected, routes.IsBalanced ? null : serving.Host);
-        else if (routes.Obstacle is not null || (_nodes is [HostNode only] ? only.IsDown && only.Monitor.HasGivenUp : _nodes.All(node => node.IsDown)))
-            Status.Move(ConnectionStatus.Unavailable, _nodes.Length == 1 ? _nodes[0].Host : null, routes.Obstacle?.Invoke() ?? Explain("No host answers.", _nodes));
+        else if (routes.Obstacle is not null
+            || (_nodes is [HostNode only] ? only.IsDown && only.Monitor.HasGivenUp : _nodes.All(node => node.IsDown)))
+            Status.Move(ConnectionStatus.Unavailable, _nodes.Length == 1 ? _nodes[0].Host : null,
+                routes.Obstacle?.Invoke() ?? Explain("No host answers.", _nodes));
     }
-
-    private Exception? FirstError() => _nodes.Select(node => node.Error).FirstOrDefault(error => error is not null);
 }

@@ -5,7 +5,9 @@ using Reactive.MySql.Values;
 
 namespace Reactive.MySql.Routing;
 
-/// <summary>Learns from each finished request what it says about its host, and decides whether the request may run again elsewhere.</summary>
+/// <summary>
+/// Learns from each finished request what it says about its host, and decides whether the request may run again elsewhere.
+/// </summary>
 internal sealed class OutcomeReview(HostSet hosts, WriteTracker? writes, XaPins? pins)
 {
     private const int MostMoves = 8;
@@ -20,7 +22,8 @@ internal sealed class OutcomeReview(HostSet hosts, WriteTracker? writes, XaPins?
     private MySqlOptions Options => hosts.Options;
 
     /// <summary>Whether it asks, as Connector/J's marker does, for a check of every host.</summary>
-    public static bool IsPingMarker(Command command) => command is StatementCommand { Statement.Text: var text } && text.StartsWith("/* ping */", StringComparison.Ordinal);
+    public static bool IsPingMarker(Command command) =>
+        command is StatementCommand { Statement.Text: var text } && text.StartsWith("/* ping */", StringComparison.Ordinal);
 
     /// <summary>Call it on the actor, before the connection is given back.</summary>
     /// <returns>Whether the server certainly did not run the request, and it is worth another try.</returns>
@@ -51,7 +54,8 @@ internal sealed class OutcomeReview(HostSet hosts, WriteTracker? writes, XaPins?
 
     // Error 1290 stands for any server option, and names the option in every language.
     private static bool IsDemotion(MySqlException error) => error.Code is MySqlErrorCode.ReadOnlyMode || error.Number == PrimaryIsChanging
-        || (error.Code == MySqlErrorCode.OptionPreventsStatement && error.Message.Replace('_', '-').Contains("read-only", StringComparison.Ordinal));
+        || (error.Code == MySqlErrorCode.OptionPreventsStatement
+            && error.Message.Replace('_', '-').Contains("read-only", StringComparison.Ordinal));
 
     private void CompleteAfterCheck(Request request, Connection connection, MySqlException failure) => Background.Run(() =>
     {
@@ -79,7 +83,9 @@ internal sealed class OutcomeReview(HostSet hosts, WriteTracker? writes, XaPins?
         if (connection.State.IsReadOnly)
         {
             if (error.Code == MySqlErrorCode.ReadOnlyTransaction || IsDemotion(error))
-                error.Explain("The client has failed over from its first host, and failOverReadOnly is on. Set failOverReadOnly=false if this host may take writes.");
+                error.Explain(
+                    "The client has failed over from its first host, and failOverReadOnly is on. "
+                    + "Set failOverReadOnly=false if this host may take writes.");
             return 0;
         }
 
@@ -115,9 +121,9 @@ internal sealed class OutcomeReview(HostSet hosts, WriteTracker? writes, XaPins?
 
     private MySqlConnectionException? SelfDestruct(Command command, Connection connection)
     {
-        string? reason =
-            Options.SelfDestructOnPingMaxOperations > 0 && connection.State.Operations >= Options.SelfDestructOnPingMaxOperations ? "MaxOperations"
-            : Options.SelfDestructOnPingLifetime > TimeSpan.Zero && connection.Clock.Age >= Options.SelfDestructOnPingLifetime ? "SecondsLifetime"
+        (int mostOperations, TimeSpan lifetime) = (Options.SelfDestructOnPingMaxOperations, Options.SelfDestructOnPingLifetime);
+        string? reason = mostOperations > 0 && connection.State.Operations >= mostOperations ? "MaxOperations"
+            : lifetime > TimeSpan.Zero && connection.Clock.Age >= lifetime ? "SecondsLifetime"
             : null;
         if (reason is null || (command != ControlCommand.Ping && !IsPingMarker(command)))
             return null;

@@ -7,7 +7,9 @@ using Reactive.MySql.Protocol;
 
 namespace Reactive.MySql.Routing;
 
-/// <summary>Lends each caller a connection to a host that may serve it. While that host has an idle one, this neither waits nor allocates.</summary>
+/// <summary>
+/// Lends each caller a connection to a host that may serve it. While that host has an idle one, this neither waits nor allocates.
+/// </summary>
 internal sealed class Router : IAsyncDisposable
 {
     private static readonly TimeSpan PatienceWithLag = TimeSpan.FromSeconds(1);
@@ -27,7 +29,9 @@ internal sealed class Router : IAsyncDisposable
     {
         _options = options;
         _balancers = [new Balancer(options), new Balancer(options)];
-        _writes = options.ReadYourWrites && (options.DiscoverTopology || options.Topology == MySqlTopology.Replication) ? new WriteTracker(options) : null;
+        _writes = options.ReadYourWrites && (options.DiscoverTopology || options.Topology == MySqlTopology.Replication)
+            ? new WriteTracker(options)
+            : null;
         _lentAt = options.LoadBalanceStrategy == MySqlLoadBalanceStrategy.BestResponseTime ? [] : null;
         Hosts = new HostSet(options, logger);
         Pins = options.PinGlobalTxToPhysicalConnection ? new XaPins() : null;
@@ -70,7 +74,8 @@ internal sealed class Router : IAsyncDisposable
         return true;
     }
 
-    public ValueTask<Connection> RentAsync(Access access, CancellationToken cancellationToken) => RentAsync(access, null, cancellationToken);
+    public ValueTask<Connection> RentAsync(Access access, CancellationToken cancellationToken) =>
+        RentAsync(access, null, cancellationToken);
 
     /// <param name="access">What the caller means to do.</param>
     /// <param name="host">The one host that will do; null for the one that routing chooses.</param>
@@ -85,12 +90,17 @@ internal sealed class Router : IAsyncDisposable
     /// dead or is removed, and closed with the client.
     /// </summary>
     public async Task<Connection> OpenDedicatedAsync(Access access, CancellationToken cancellationToken) =>
-        await AcquireAsync(access, null, (node, token) => node.OpenUnpooledAsync(node.Pool.Factory.Options, isAwaited: false, token), cancellationToken)
+        await AcquireAsync(
+            access, null, (node, token) => node.OpenUnpooledAsync(node.Pool.Factory.Options, isAwaited: false, token), cancellationToken)
             .ConfigureAwait(false);
 
-    /// <summary>Opens an unpooled connection for a session that logs in in its own way. Give it to <see cref="Return"/> afterwards.</summary>
-    public ValueTask<Connection> OpenOwnAsync(Access access, MySqlHost? host, Func<MySqlOptions, MySqlOptions> login, CancellationToken cancellationToken) =>
-        AcquireAsync(access, host, (node, token) => node.OpenUnpooledAsync(login(node.Pool.Factory.Options), isAwaited: true, token), cancellationToken);
+    /// <summary>
+    /// Opens an unpooled connection for a session that logs in in its own way. Give it to <see cref="Return"/> afterwards.
+    /// </summary>
+    public ValueTask<Connection> OpenOwnAsync(
+        Access access, MySqlHost? host, Func<MySqlOptions, MySqlOptions> login, CancellationToken cancellationToken) =>
+        AcquireAsync(access, host, (node, token) => node.OpenUnpooledAsync(login(node.Pool.Factory.Options), isAwaited: true, token),
+            cancellationToken);
 
     /// <summary>Takes a connection back. It never blocks.</summary>
     public void Return(Connection connection)
@@ -145,7 +155,8 @@ internal sealed class Router : IAsyncDisposable
     {
         mayUseSource &= Hosts.Policy.ReadsMayUseSource;
         long count = await _writes!.LearnPositionsAsync(this, cancellationToken).ConfigureAwait(false);
-        return await _writes.WaitAsync(connection, count, mayUseSource ? PatienceWithLag : _options.ConnectTimeout, cancellationToken).ConfigureAwait(false)
+        return await _writes.WaitAsync(connection, count, mayUseSource ? PatienceWithLag : _options.ConnectTimeout, cancellationToken)
+            .ConfigureAwait(false)
             || (mayUseSource ? false : throw _writes.TimedOut());
     }
 
@@ -158,7 +169,8 @@ internal sealed class Router : IAsyncDisposable
                 node.Monitor.Hurry(Backoff.Round);
         }
 
-        await Task.WhenAll(Hosts.Nodes.SelectMany(node => node.Pool.PingIdle()).Select(ping => AwaitPingAsync(ping.Connection, ping.Answer)))
+        await Task.WhenAll(
+            Hosts.Nodes.SelectMany(node => node.Pool.PingIdle()).Select(ping => AwaitPingAsync(ping.Connection, ping.Answer)))
             .WaitAsync(cancellationToken).ConfigureAwait(false);
     }
 
@@ -192,7 +204,8 @@ internal sealed class Router : IAsyncDisposable
 
     private static async Task CloseUnpooledAsync(Connection connection)
     {
-        await ((Task)connection.RunAsync(ControlCommand.Fence, CancellationToken.None)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await ((Task)connection.RunAsync(ControlCommand.Fence, CancellationToken.None))
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         await connection.CloseAsync().ConfigureAwait(false);
     }
 
@@ -237,7 +250,8 @@ internal sealed class Router : IAsyncDisposable
                     Routes routes = Hosts.Routes;
                     if (connection is null || (host is null && !routes.For(route).Contains(node)))
                         continue;
-                    if (MustCatchUp(access, connection) && !await CatchUpAsync(connection, mayUseSource: host is null, cancellationToken).ConfigureAwait(false))
+                    if (MustCatchUp(access, connection)
+                        && !await CatchUpAsync(connection, mayUseSource: host is null, cancellationToken).ConfigureAwait(false))
                     {
                         (search, route) = (new HostSearch(Hosts, Access.ReadWrite, null), Access.ReadWrite);
                         continue;
@@ -251,10 +265,12 @@ internal sealed class Router : IAsyncDisposable
                 {
                     // The host was removed meanwhile.
                 }
-                catch (MySqlConnectionException error) when (connection is not { IsOpen: true } && !HostExaminer.IsSilence(error) && ++failures <= _options.MaxReconnects)
+                catch (MySqlConnectionException error)
+                    when (connection is not { IsOpen: true } && !HostExaminer.IsSilence(error) && ++failures <= _options.MaxReconnects)
                 {
                     // The host is full, or its loss has yet to be noticed.
-                    await Task.Delay(Backoff.After(failures, _options.InitialTimeout), _options.TimeProvider, cancellationToken).ConfigureAwait(false);
+                    await Task.Delay(Backoff.After(failures, _options.InitialTimeout), _options.TimeProvider, cancellationToken)
+                        .ConfigureAwait(false);
                 }
                 finally
                 {

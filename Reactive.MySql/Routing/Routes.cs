@@ -1,6 +1,8 @@
 namespace Reactive.MySql.Routing;
 
-/// <summary>The hosts that serve each kind of work now. It is replaced whole on every change, so that a query reads it without a lock.</summary>
+/// <summary>
+/// The hosts that serve each kind of work now. It is replaced whole on every change, so that a query reads it without a lock.
+/// </summary>
 /// <param name="Writers">The hosts for <see cref="Access.ReadWrite"/>.</param>
 /// <param name="Readers">The hosts for <see cref="Access.ReadOnly"/>.</param>
 internal sealed record Routes(HostNode[] Writers, HostNode[] Readers)

@@ -2,7 +2,9 @@ using Reactive.MySql.Connections;
 
 namespace Reactive.MySql.Routing;
 
-/// <summary>Decides, from what is known of each host, which of them serve. It does no I/O, and runs under the lock of its <see cref="HostSet"/>.</summary>
+/// <summary>
+/// Decides, from what is known of each host, which of them serve. It does no I/O, and runs under the lock of its <see cref="HostSet"/>.
+/// </summary>
 internal abstract class RoutingPolicy(HostSet hosts) : IDisposable
 {
     /// <summary>How often a write that was refused before it ran may move on.</summary>
@@ -63,7 +65,8 @@ internal abstract class RoutingPolicy(HostSet hosts) : IDisposable
 
         // The first to answer would get all the first calls, so the others are given a moment.
         HostNode[] untried = Array.FindAll(all, node => node is { IsPending: true, Attempts: 0 });
-        if (up.Length > 0 && untried.Length > 0 && !up.Any(node => hosts.Routes.Writers.Contains(node) || hosts.Routes.Readers.Contains(node)))
+        if (up.Length > 0 && untried.Length > 0
+            && !up.Any(node => hosts.Routes.Writers.Contains(node) || hosts.Routes.Readers.Contains(node)))
         {
             Array.ForEach(untried, node => node.Monitor.ExpectAnswerWithin(Backoff.Round));
             return [];
@@ -79,5 +82,6 @@ internal abstract class RoutingPolicy(HostSet hosts) : IDisposable
         return favourite is null ? usable : [favourite];
     }
 
-    private static HostNode[] Prefer(HostNode[] nodes, Predicate<HostNode> isBetter) => Array.FindAll(nodes, isBetter) is [_, ..] better ? better : nodes;
+    private static HostNode[] Prefer(HostNode[] nodes, Predicate<HostNode> isBetter) =>
+        Array.FindAll(nodes, isBetter) is [_, ..] better ? better : nodes;
 }

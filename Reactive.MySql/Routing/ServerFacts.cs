@@ -12,7 +12,8 @@ internal static class ServerFacts
             ? text
             : throw new MySqlProtocolException("The server answered a one-row query with another number of rows.");
 
-    public static async Task<string[][]> ReadTextAsync(this Connection connection, Sql[] expressions, Sql rest, CancellationToken cancellationToken)
+    public static async Task<string[][]> ReadTextAsync(
+        this Connection connection, Sql[] expressions, Sql rest, CancellationToken cancellationToken)
     {
         Sql columns = Sql.Join($", ", expressions.Select(expression => (Sql)$"CAST(CONVERT({expression} USING utf8mb4) AS BINARY)"));
         List<Row> rows = await connection.RunAsync($"SELECT {columns} {rest}", cancellationToken).ConfigureAwait(false);

@@ -4,7 +4,9 @@ using Reactive.MySql.Statements;
 
 namespace Reactive.MySql.Routing;
 
-/// <summary><c>readYourWrites</c>: remembers how far the client has written, and makes a replica's connection wait until it is that far.</summary>
+/// <summary>
+/// <c>readYourWrites</c>: remembers how far the client has written, and makes a replica's connection wait until it is that far.
+/// </summary>
 internal sealed class WriteTracker(MySqlOptions options)
 {
     private const SqlTraits MayStore = SqlTraits.MayWrite | SqlTraits.MayCommit;
@@ -29,12 +31,13 @@ internal sealed class WriteTracker(MySqlOptions options)
         {
             // The X Protocol reports no GTIDs, and an error packet hides those of a procedure that committed before it failed.
             bool isHidden = error is not null && connection.IsOpen && (traits & (SqlTraits.Call | SqlTraits.SeveralStatements)) != 0;
+            bool mayHaveCommitted = !connection.State.InTransaction || traits.HasFlag(SqlTraits.MayCommit);
             if (connection.State.LastGtid is { } gtids && !isHidden)
             {
                 _serverReports = true;
                 _writes += Merge(connection.Factory.Host, gtids, connection.State.Server.IsMariaDb) ? 1 : 0;
             }
-            else if (isHidden || (!_serverReports && error is null && (!connection.State.InTransaction || traits.HasFlag(SqlTraits.MayCommit))))
+            else if (isHidden || (!_serverReports && error is null && mayHaveCommitted))
             {
                 _unreported[connection.Factory.Host] = ++_writes;
             }
@@ -62,15 +65,18 @@ internal sealed class WriteTracker(MySqlOptions options)
         foreach ((MySqlHost host, long write) in unreported)
         {
             // If that source has gone, whatever survives of its writes is on the one that replaced it.
-            Connection source = await router.RentAsync(Access.ReadWrite, router.Hosts.Find(host) is { IsUp: true } ? host : null, cancellationToken)
-                .ConfigureAwait(false);
+            MySqlHost? writer = router.Hosts.Find(host) is { IsUp: true } ? host : null;
+            Connection source = await router.RentAsync(Access.ReadWrite, writer, cancellationToken).ConfigureAwait(false);
             try
             {
                 bool isMariaDb = source.State.Server.IsMariaDb;
-                Sql question = Sql.Raw(isMariaDb ? "IF(@@log_bin, @@global.gtid_binlog_pos, NULL)" : "IF(@@global.gtid_mode = 'ON', @@global.gtid_executed, NULL)");
+                Sql question = Sql.Raw(isMariaDb
+                    ? "IF(@@log_bin, @@global.gtid_binlog_pos, NULL)"
+                    : "IF(@@global.gtid_mode = 'ON', @@global.gtid_executed, NULL)");
                 string position = await source.ReadTextAsync($"COALESCE({question}, 'none')", cancellationToken).ConfigureAwait(false);
                 if (position == "none")
-                    throw new MySqlException("readYourWrites needs GTIDs, which the source does not make. Turn on its binary log and, on MySQL, gtid_mode.");
+                    throw new MySqlException(
+                        "readYourWrites needs GTIDs, which the source does not make. Turn on its binary log and, on MySQL, gtid_mode.");
                 lock (_gate)
                 {
                     Merge(source.Factory.Host, position, isMariaDb);
@@ -97,7 +103,8 @@ internal sealed class WriteTracker(MySqlOptions options)
 
         // In short turns, since a cancelled caller leaves the connection busy until the present one ends.
         Sql function = Sql.Raw(replica.State.Server.IsMariaDb ? "MASTER_GTID_WAIT" : "WAIT_FOR_EXECUTED_GTID_SET");
-        for (int turns = 1; await replica.ReadTextAsync($"{function}({position}, 0.25)", cancellationToken).ConfigureAwait(false) != "0"; turns++)
+        Sql wait = $"{function}({position}, 0.25)";
+        for (int turns = 1; await replica.ReadTextAsync(wait, cancellationToken).ConfigureAwait(false) != "0"; turns++)
         {
             if (limit > TimeSpan.Zero && turns * 0.25 >= limit.TotalSeconds)
                 return false;
@@ -108,8 +115,9 @@ internal sealed class WriteTracker(MySqlOptions options)
     }
 
     public MySqlTimeoutException TimedOut() => new(
-        $"The replica did not apply the client's last write within connectTimeout ({options.ConnectTimeout.TotalMilliseconds:0} ms), and readYourWrites "
-        + "is on. Check its replication, or set readFromSourceWhenNoReplicas=true to read from the source meanwhile.",
+        $"The replica did not apply the client's last write within connectTimeout ({options.ConnectTimeout.TotalMilliseconds:0} ms), "
+        + "and readYourWrites is on. Check its replication, "
+        + "or set readFromSourceWhenNoReplicas=true to read from the source meanwhile.",
         number: 0);
 
     /// <summary>Reads <c>domain-server-number</c> for MariaDB, and <c>uuid[:tag]:first-last...</c> for MySQL.</summary>
@@ -131,7 +139,8 @@ internal sealed class WriteTracker(MySqlOptions options)
             {
                 // A group gives each member its own block of a million numbers, and the blocks are in no order.
                 if (TryNumber(part[(part.IndexOf('-') + 1)..], out ulong number))
-                    isNew |= Keep((writer, options.DiscoverTopology ? $"{series}/{number / 1_000_000}" : series), (number, $"{series}:{number}", writer));
+                    isNew |= Keep((writer, options.DiscoverTopology ? $"{series}/{number / 1_000_000}" : series),
+                        (number, $"{series}:{number}", writer));
                 else
                     series = $"{parts[0]}:{part}";
             }

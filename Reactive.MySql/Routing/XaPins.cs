@@ -5,7 +5,9 @@ using Reactive.MySql.Statements;
 
 namespace Reactive.MySql.Routing;
 
-/// <summary><c>pinGlobalTxToPhysicalConnection</c>: remembers which host prepared each XA transaction, since no other can finish it.</summary>
+/// <summary>
+/// <c>pinGlobalTxToPhysicalConnection</c>: remembers which host prepared each XA transaction, since no other can finish it.
+/// </summary>
 internal sealed partial class XaPins
 {
     private readonly ConcurrentDictionary<string, MySqlHost> _prepared = [];
@@ -14,8 +16,7 @@ internal sealed partial class XaPins
     public static (string Xid, bool IsPrepare)? StepOf(Command command) =>
         command.Traits.HasFlag(SqlTraits.EndsTransaction) && command is StatementCommand { Statement: var statement }
         && Step().Match(statement.Text) is { Success: true } step
-            ? (string.Join(',', statement.Arguments.Select(value => value.ToObject() is byte[] bytes ? Convert.ToHexString(bytes) : value.ToObject())
-                .Prepend(step.Groups["xid"].Value.TrimEnd().TrimEnd(';'))), step.Groups["prepare"].Success)
+            ? (XidOf(step.Groups["xid"].Value, statement), step.Groups["prepare"].Success)
             : null;
 
     public MySqlHost? HostFor(Command command) => StepOf(command) is (string xid, false) ? _prepared.GetValueOrDefault(xid) : null;
@@ -30,6 +31,11 @@ internal sealed partial class XaPins
             _prepared.TryRemove(xid, out _);
     }
 
-    [GeneratedRegex(@"^\s*XA\s+((?<prepare>PREPARE)|COMMIT|ROLLBACK)\s+(?<xid>.*)", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.Singleline)]
+    private static string XidOf(string text, Statement statement) => string.Join(',', statement.Arguments
+        .Select(value => value.ToObject() is byte[] bytes ? Convert.ToHexString(bytes) : value.ToObject())
+        .Prepend(text.TrimEnd().TrimEnd(';')));
+
+    [GeneratedRegex(@"^\s*XA\s+((?<prepare>PREPARE)|COMMIT|ROLLBACK)\s+(?<xid>.*)",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.Singleline)]
     private static partial Regex Step();
 }

@@ -71,7 +71,8 @@ async Task<int> KillThePrimaryAsync()
     foreach (MySqlHostState host in db.Hosts)
         Print($"{host.Host} is {host.Health}, {host.Role}");
     bool isExact = stored.Where(n => !unknown.Contains(n)).SequenceEqual(acknowledged);
-    Print($"{acknowledged.Count} writes acknowledged, {(isExact ? "each stored once" : "but the table differs")}; {unknown.Count} unknown.");
+    string verdict = isExact ? "each stored once" : "but the table differs";
+    Print($"{acknowledged.Count} writes acknowledged, {verdict}; {unknown.Count} unknown.");
     return isExact ? 0 : 1;
 }
 
@@ -91,7 +92,8 @@ async Task<int> WatchAsync(string url)
 void PrintTransitions(MySqlClient db)
 {
     clock.Start();
-    db.StateChanges.Skip(1).Subscribe(change => Print($"{change.Previous} -> {change.Status} {change.Host} {change.Error?.Message}".TrimEnd()));
+    db.StateChanges.Skip(1)
+        .Subscribe(change => Print($"{change.Previous} -> {change.Status} {change.Host} {change.Error?.Message}".TrimEnd()));
 }
 
 void Print(string line) => Console.WriteLine($"{clock.Elapsed.TotalSeconds,6:0.00} s  {line}");
