@@ -28,8 +28,19 @@ public static class Scratch
     public static Sql Endless(string tag = "endless") => $"SELECT n, REPEAT('x', 100) AS {Sql.Name(tag)} FROM {Numbers(9)}";
 
     /// <summary>How many statements that hold <paramref name="tag"/> the server is running, apart from this one.</summary>
-    public static Task<int> CountRunningAsync(this IMySqlExecutor db, string tag) => db.ScalarAsync<int>(
-        $"SELECT COUNT(*) FROM information_schema.processlist WHERE info LIKE CONCAT('%', {tag}, '%') AND info NOT LIKE '%processlist%'");
+    public static async Task<int> CountRunningAsync(this IMySqlExecutor db, string tag, int forSeconds = 0)
+    {
+        try
+        {
+            return await db.ScalarAsync<int>(
+                $"SELECT COUNT(*) FROM information_schema.processlist WHERE info LIKE CONCAT('%', {tag}, '%') AND info NOT LIKE '%processlist%' AND time >= {forSeconds}");
+        }
+        catch (MySqlException error) when (error.Number == 3854)
+        {
+            // MySQL cannot list its processes while another test runs SQL that holds an emoji.
+            return await db.CountRunningAsync(tag, forSeconds);
+        }
+    }
 
     /// <summary>One of the session's status counters, such as Com_stmt_prepare.</summary>
     public static async Task<long> StatusAsync(this IMySqlExecutor session, string counter) =>

@@ -23,7 +23,8 @@ for (int i = 0; i < args.Length; i++)
 (string Name, Func<Bench, Task> Run)[] suites =
 [
     ("scan", ScanSuite.LiveAsync), ("replay", ScanSuite.ReplayedAsync), ("point", PointSuite.OneCallerAsync), ("concurrent", PointSuite.ManyCallersAsync),
-    ("x", XSuite.RunAsync), ("batch", WriteSuite.BatchAsync), ("bulk", WriteSuite.BulkAsync), ("scale", ScaleSuite.RunAsync),
+    ("x", XSuite.RunAsync), ("batch", WriteSuite.BatchAsync), ("bulk", WriteSuite.BulkAsync), ("changes", ChangeSuite.RunAsync),
+    ("scale", ScaleSuite.RunAsync),
 ];
 if (only.Except(suites.Select(suite => suite.Name)).Any())
     return Fail($"--only takes {string.Join(", ", suites.Select(suite => suite.Name))}.");

@@ -1,6 +1,7 @@
 using System.Reactive.Linq;
 using System.Runtime.CompilerServices;
 using Reactive.MySql;
+using Reactive.MySql.Data;
 using Reactive.MySql.Sandbox;
 
 if (RuntimeFeature.IsDynamicCodeSupported)
@@ -19,6 +20,13 @@ foreach (string url in new[] { server.Url, server.XUrl })
     IList<Item> observed = await db.Observe<Item>(sql).ToList();
     if (streamed.Count != 1000 || streamed[1] != new Item(2, "é2", 0.5m, new DateOnly(2024, 3, 1), null) || !streamed.SequenceEqual(observed))
         throw new InvalidDataException($"{db} gave wrong rows.");
+
+    await using var connection = new MySqlConnection(url);
+    await connection.OpenAsync();
+    await using var command = new MySqlCommand("SELECT @n + 1", connection);
+    command.Parameters.AddWithValue("@n", 41);
+    if (await command.ExecuteScalarAsync() is not 42L)
+        throw new InvalidDataException($"ADO.NET over {db} gave a wrong value.");
     Console.WriteLine($"Native AOT streamed {streamed.Count} typed rows from {db}");
 }
 
