@@ -80,6 +80,7 @@ public sealed class StatementOptionTests
 
         (await db.ExecuteAsync($"INSERT INTO {table} SELECT n FROM {Scratch.Numbers(1)}")).AffectedRows.Should().Be(10);
         (await db.Query<int>($"SELECT id FROM {table} ORDER BY id LIMIT 7").ToListAsync()).Should().Equal(0, 1, 2);
+        (await db.Query(Scratch.Endless()).CountAsync()).Should().Be(3);
     }
 
     [TestMethod, OnTargets(Target.Binary, Target.MariaDb)]
