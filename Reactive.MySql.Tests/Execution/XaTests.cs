@@ -1,6 +1,6 @@
 using System.Data;
-using Microsoft.Extensions.Logging;
 using Reactive.MySql.Sandbox;
+using Reactive.MySql.Tests.Diagnostics;
 using Reactive.MySql.Tests.Support;
 
 namespace Reactive.MySql.Tests.Execution;
@@ -146,14 +146,14 @@ public sealed class XaTests
     [TestMethod, DataRow(true), DataRow(false)]
     public async Task LogXaCommands_logs_each_statement(bool logs)
     {
-        var log = new LogLines();
-        await using var db = await Target.Binary.ClientAsync($"logXaCommands={logs}", options => options with { LoggerFactory = log });
+        var log = new LogRecorder();
+        await using var db = await Target.Binary.ClientAsync($"logXaCommands={logs}", log.Attach);
         await using var session = await db.OpenSessionAsync();
         string id = Scratch.Name();
 
         await (await session.BeginXaTransactionAsync(new Xid(id, "b"))).CommitAsync();
 
-        log.Lines.Where(line => line.Contains("XA ")).Should().Equal(
+        log.Entries.Where(line => line.Contains("XA ")).Select(line => line["Information: ".Length..]).Should().Equal(
             logs ? [$"Running XA START '{id}','b',1", $"Running XA END '{id}','b',1", $"Running XA COMMIT '{id}','b',1 ONE PHASE"] : []);
     }
 
@@ -164,25 +164,5 @@ public sealed class XaTests
         new Xid("a'; --").ToString().Should().Be("X'61273B202D2D',X'',1");
         Assert.Throws<ArgumentException>(() => new Xid(new string('é', 33)));
         Assert.Throws<ArgumentException>(() => new Xid(""));
-    }
-
-    private sealed class LogLines : ILoggerFactory, ILogger
-    {
-        public System.Collections.Concurrent.ConcurrentQueue<string> Lines { get; } = [];
-
-        public ILogger CreateLogger(string categoryName) => this;
-
-        public void AddProvider(ILoggerProvider provider) => throw new NotSupportedException();
-
-        public IDisposable BeginScope<TState>(TState state) => null;
-
-        public bool IsEnabled(LogLevel logLevel) => true;
-
-        public void Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception exception, Func<TState, Exception, string> formatter) =>
-            Lines.Enqueue(formatter(state, exception));
-
-        public void Dispose()
-        {
-        }
     }
 }
