@@ -18,8 +18,7 @@ public sealed class ServerHabitTests
             ("SELECT /*+ ? */ ?", 5), (target.IsMariaDb() ? "SELECT 0 /*M! + ? */" : "SELECT ? /*M! + ? */", 5),
         ];
 
-        // The X Plugin looks for placeholders itself, and not inside an executable comment.
-        foreach ((string text, int expected) in cases.Where(item => target != Target.X || !item.Text.Contains("/*! ")))
+        foreach ((string text, int expected) in cases)
             (await db.Awaiting(_ => db.ScalarAsync<int>(Sql.Raw(text, 5))).Should().NotThrowAsync(text)).Which.Should().Be(expected, text);
     }
 
