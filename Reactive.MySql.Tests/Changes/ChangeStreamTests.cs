@@ -89,7 +89,7 @@ public class ChangeStreamTests
 
     [TestMethod]
     [OnSources(Source.MySql, Source.MariaDb)]
-    public async Task A_link_that_falls_silent_is_replaced_and_an_idle_one_is_not(Source source)
+    public async Task A_link_that_falls_silent_is_replaced_once_its_heartbeats_stop(Source source)
     {
         await using MySqlClient db = await Servers.ClientAsync(source);
         string t = await db.CreateAsync();

@@ -49,8 +49,8 @@ internal sealed class ChangeQueue(TimeSpan? progressInterval, TimeProvider time)
     /// <summary>Ends the present transaction, which may have had no changes.</summary>
     public void Commit(Checkpoint checkpoint)
     {
-        if (_transaction is { } id && _interrupted.Count > 0)
-            _interrupted.Remove(id);
+        if (_interrupted.Count > 0)
+            Settle(checkpoint);
         (Checkpoint, _transaction, _count) = (checkpoint, null, 0);
 
         if (_newest is null && IsProgressDue())
@@ -71,6 +71,14 @@ internal sealed class ChangeQueue(TimeSpan? progressInterval, TimeProvider time)
         if (_transaction is { } id && delivered > 0)
             _interrupted[id] = delivered;
         (_newest, _transaction, _count) = (null, null, 0);
+    }
+
+    private void Settle(Checkpoint checkpoint)
+    {
+        if (_transaction is { } id && _count > _alreadyDelivered)
+            _interrupted.Remove(id);
+        if (_interrupted.Keys.Any(checkpoint.Delivered.Includes))
+            throw MySqlSnapshotNeededException.Because("A transaction that was partly delivered is not the same on the server that the stream came back to.");
     }
 
     private bool IsProgressDue() => progressInterval is { } interval && Checkpoint != _announced && _interrupted.Count == 0

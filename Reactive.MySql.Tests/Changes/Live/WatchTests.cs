@@ -76,7 +76,7 @@ public class WatchTests
         string t = await writer.CreateAsync(), other = await writer.CreateAsync(), view = Scratch.Name("v");
         await writer.RunAsync($"CREATE VIEW {view} AS WITH c AS (SELECT a.id FROM {t} a JOIN {t} b USING (id)) SELECT COUNT(*) AS n FROM c");
         await using var proxy = FaultProxy.Start((await Servers.GetAsync(source)).Port);
-        await using var db = MySqlClient.Create(proxy.Url);
+        await using var db = MySqlClient.Create($"{proxy.Url}?maxPoolSize=1");
         using Screen found = new(db, $"SELECT n FROM {view}"), given = new(db, $"SELECT COUNT(*) FROM {other}", new() { Tables = [view] });
         await Task.WhenAll(found.ExpectAsync("0"), given.ExpectAsync("0"));
 

@@ -127,9 +127,10 @@ internal sealed partial class Refresher : IDisposable
 
     private async Task PrepareAsync(Watcher watcher, Connection connection)
     {
-        _position = watcher.TakePosition() ?? _position!;
+        if (watcher.TakePosition() is { } newer)
+            (_position, _recheck) = (newer, null);
         bool isVisible = await _hub.PrepareAsync(
-            watcher, _position, connection, finder => finder.FindAsync(connection, _query.Text, _query.Tables, _token), _token).ConfigureAwait(false);
+            watcher, _position!, connection, finder => finder.FindAsync(connection, _query.Text, _query.Tables, _token), _token).ConfigureAwait(false);
         _recheck = isVisible ? null : TimeSpan.FromTicks(Math.Clamp(2 * (_recheck?.Ticks ?? 0), ShortestRecheck.Ticks, LongestRecheck.Ticks));
     }
 }

@@ -8,8 +8,8 @@ internal static class LogVisibility
 {
     public static readonly Sql VisibleOffsetQuery = $"SHOW STATUS LIKE 'binlog_snapshot%'";
 
-    // The pauses between tries double from 1 ms.
-    private const int Tries = 7;
+    // The pauses between tries double from 1 ms. They stay few, since a caller that gets no proof reads anyway and asks again later.
+    private const int Tries = 3;
 
     /// <summary>Waits a short while for queries on this connection to see all that lies before the position.</summary>
     /// <returns>Whether they are known to.</returns>

@@ -20,10 +20,11 @@ internal static class PageCheck
         await ExpectMovementAsync(page);
         await ExpectKillIsGuardedAsync(url);
 
+        // A screenshot waits for a full minute on screen, with the failover in the middle of it.
+        await Task.Delay(TimeSpan.FromSeconds(screenshot is null ? 0 : 30));
         await FailOverAsync(page);
         if (screenshot is not null)
         {
-            // By now the minute on screen has the whole failover in it, and the lag is that of a calm spell.
             await Task.Delay(TimeSpan.FromSeconds(15));
             await page.SaveScreenshotAsync(screenshot);
         }

@@ -97,6 +97,13 @@ function prepare(canvas, now) {
   return { pen, width, height, x: at => Math.min(width, Math.max(gutter, width - (now - at) / spanMs * (width - gutter))) };
 }
 
+// The stretches of time during which something about the hosts stayed the same.
+function spells(describe, now) {
+  return hostHistory.map(({ at, all }) => ({ from: at, value: describe(all) }))
+    .filter((spell, i, all) => spell.value !== all[i - 1]?.value)
+    .map((spell, i, all) => ({ ...spell, to: all[i + 1]?.from ?? now }));
+}
+
 function drawChart(now) {
   const { pen, width, height, x } = prepare(byId('chart'), now);
   const floor = height - 22;
@@ -111,13 +118,14 @@ function drawChart(now) {
   for (let ago = 0; ago < spanMs; ago += 10_000) pen.fillText(ago ? `${ago / 1000} s ago` : 'now', x(now - ago), height - 7);
 
   pen.fillStyle = color('down');
-  hostHistory.forEach(({ at, all }, i) => {
-    if (all.some(host => host.role === 'primary') || !all.some(host => host.role === 'down')) return;
+  for (const { value: hasPrimary, from, to } of spells(hosts => hosts.some(host => host.role === 'primary'), now)) {
+    if (hasPrimary) continue;
     pen.globalAlpha = .12;
-    pen.fillRect(Math.round(x(at)), 8, Math.round(x(hostHistory[i + 1]?.at ?? now)) - Math.round(x(at)), floor - 8);
-  });
+    pen.fillRect(x(from), 8, x(to) - x(from), floor - 8);
+    pen.globalAlpha = 1;
+    if (x(to) - x(from) > 66) pen.fillText('no primary', (x(from) + x(to) + pen.measureText('no primary').width) / 2, 22);
+  }
 
-  pen.globalAlpha = 1;
   pen.fillStyle = pen.createLinearGradient(0, 0, 0, floor);
   pen.fillStyle.addColorStop(0, color('primary'));
   pen.fillStyle.addColorStop(1, '#1a7f78');
@@ -139,10 +147,8 @@ function drawTimeline(now) {
     pen.fillStyle = color('line');
     pen.fillRect(gutter, (row + .5) * lane, x(now), 1);
 
-    const spells = hostHistory.map(({ at, all }) => ({ at, role: all.find(host => host.name === name)?.role ?? 'unknown' }))
-      .filter((spell, i, all) => spell.role !== all[i - 1]?.role);
-    spells.forEach(({ at, role }, i) => {
-      const left = x(at), right = x(spells[i + 1]?.at ?? now);
+    spells(hosts => hosts.find(host => host.name === name)?.role ?? 'unknown', now).forEach(({ value: role, from, to }) => {
+      const left = x(from), right = x(to);
       pen.fillStyle = color(role);
       pen.beginPath();
       pen.roundRect(left, (row + .17) * lane, Math.max(0, right - left - 1.5), lane * .66, 4);
