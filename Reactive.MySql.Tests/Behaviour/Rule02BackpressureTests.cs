@@ -79,8 +79,8 @@ public sealed class Rule02BackpressureTests
     }
 
     // Unchecked, the server would send the whole result in less time than this.
-    private static Task UntilServerIsBlockedAsync(MySqlClient db) => Eventually.TrueAsync(async () => 1 <= await db.ScalarAsync<int>(
-        $"SELECT COUNT(*) FROM information_schema.processlist WHERE info LIKE '%stalled_consumer%' AND info NOT LIKE '%processlist%' AND time >= 3"));
+    private static Task UntilServerIsBlockedAsync(MySqlClient db) =>
+        Eventually.TrueAsync(async () => await db.CountRunningAsync("stalled_consumer", forSeconds: 3) > 0);
 
     /// <summary>Waits until no more bytes reach the client, and returns how many did.</summary>
     private static async Task<long> StallAsync(FaultProxy proxy)

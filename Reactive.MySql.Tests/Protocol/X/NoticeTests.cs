@@ -38,10 +38,11 @@ public sealed class NoticeTests
         {
             await using var session = await db.OpenSessionAsync();
             Task<MySqlNotice> notice = session.ObserveNotices().FirstAsync().ToTask();
+            Task<MySqlException> closed = session.Lease.Connection.Closed;
             await cause(session);
-            await notice.WaitAsync(Eventually.Patience);
-            await Assert.ThrowsAsync<MySqlConnectionException>(() => session.PingAsync());
-            return (await notice).Kind;
+            MySqlNotice said = await notice.WaitAsync(Eventually.Patience);
+            (await closed).Number.Should().Be(said.Code);
+            return said.Kind;
         }
 
         (await NoticeAfterAsync(session => session.ExecuteAsync($"SET mysqlx_wait_timeout = 1"))).Should().Be(MySqlNoticeKind.IdleTimeout);
