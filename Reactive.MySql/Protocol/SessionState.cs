@@ -139,7 +139,7 @@ internal sealed class SessionState(MySqlOptions options)
         if (leavesState && Restorable.With(command) is { } changed)
             Restorable = error is null ? changed : Restorable;
         else
-            HoldsOtherState |= leavesState || (HasLeftovers && Restorable.IsEmpty);
+            HoldsOtherState |= leavesState;
         HasLeftovers |= leavesState;
     }
 
