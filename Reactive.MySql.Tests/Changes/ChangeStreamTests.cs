@@ -72,6 +72,53 @@ public class ChangeStreamTests
     }
 
     [TestMethod]
+    [OnSources]
+    public async Task A_row_of_several_packets_a_compressed_link_and_a_log_without_checksums_are_read(Source source)
+    {
+        await using MySqlClient db = await Servers.ClientAsync(source, "useCompression=true&characterEncoding=latin1");
+        string t = await db.CreateAsync("v LONGBLOB");
+        await using ChangeFeed feed = await ChangeFeed.StartAsync(db, t);
+        await db.RunAsync(
+            "SET GLOBAL binlog_checksum = 'NONE'", $"INSERT INTO {t} VALUES ('a')", $"INSERT INTO {t} VALUES ('b')",
+            "SET GLOBAL binlog_checksum = 'CRC32'", $"INSERT INTO {t} VALUES (REPEAT('c', 17000000))", "FLUSH BINARY LOGS");
+
+        await using ChangeFeed resumed = ChangeFeed.Resume(db, (await feed.ExpectAsync("Insert a"))[0].Checkpoint, t);
+        foreach (ChangeFeed stream in new[] { feed, resumed })
+        {
+            await stream.ExpectAsync("Insert b");
+            (await stream.NextAsync()).After.Value.Get<byte[]>(0).AsSpan().Count((byte)'c').Should().Be(17_000_000);
+        }
+    }
+
+    [TestMethod]
+    public async Task A_snapshot_that_waits_for_an_open_transaction_lets_other_writers_through()
+    {
+        await using MySqlClient db = await Servers.ClientAsync(Source.MySql);
+        string t = await db.CreateAsync();
+        await using MySqlSession session = await db.OpenSessionAsync();
+        await using SessionTransaction open = await session.BeginTransactionAsync();
+        await session.ExecuteAsync($"INSERT INTO {Sql.Name(t)} VALUES (1)");
+        await using var feed = new ChangeFeed(db, new ChangeOptions { Tables = [t], Snapshot = true });
+        Task snapshot = feed.ExpectAsync("Snapshot 1", "Snapshot 2");
+
+        await Eventually.TrueAsync(async () => await db.CountRunningAsync($"`{t}` READ") > 0);
+        await db.RunAsync($"INSERT INTO {t} VALUES (2)");
+        await open.CommitAsync();
+        await snapshot;
+    }
+
+    [TestMethod]
+    public async Task Names_match_in_any_case_where_the_server_ignores_it()
+    {
+        await using SandboxServer server = await SandboxServer.StartMariaDbAsync(new() { Arguments = ["--lower-case-table-names=1"] });
+        await using var db = MySqlClient.Create(server.Url);
+        await db.RunAsync("CREATE TABLE Orders (id INT)");
+        await using ChangeFeed feed = await ChangeFeed.StartAsync(db, "Test.ORDERS");
+        await db.RunAsync("INSERT INTO oRders VALUES (1)", "TRUNCATE orderS");
+        (await feed.ExpectAsync("Insert 1", "Truncate")).Should().OnlyContain(change => change.Table == "test.orders");
+    }
+
+    [TestMethod]
     [OnSources(Source.MySql, Source.MariaDb)]
     public async Task Two_readers_with_one_server_id_are_told_so_and_random_ids_do_not_clash(Source source)
     {

@@ -12,6 +12,8 @@ namespace Reactive.MySql.Changes;
 /// <summary>The rows of some tables as of one exact position in the log, read in one transaction.</summary>
 internal sealed class Snapshot(LogConnection connection, LogPosition position, Queue<(TableName Table, Sql Columns)> tables)
 {
+    private static readonly TimeSpan WritersTurn = TimeSpan.FromSeconds(3);
+
     private Request? _query;
 
     public LogPosition Position => position;
@@ -74,17 +76,29 @@ internal sealed class Snapshot(LogConnection connection, LogPosition position, Q
     {
         using LogConnection locker = await source.Connection.OpenSiblingAsync().ConfigureAwait(false);
         if (tables.Count > 0)
-        {
-            await locker.QueryAsync(
-                $"LOCK TABLES {Sql.Join($", ", tables.Select(table => (Sql)$"{table.Quoted} READ"))}",
-                grants: tables.Select(table => $"SELECT, LOCK TABLES ON {Identifier.Quote(table.Database)}.*").Distinct()).ConfigureAwait(false);
-        }
-
+            await LockAsync(locker, tables).ConfigureAwait(false);
         await StartTransactionAsync(source.Connection).ConfigureAwait(false);
         LogPosition position = await source.ReadPositionAsync(source.Connection).ConfigureAwait(false);
 
         // Its success shows that the lock was held all along.
         await locker.QueryAsync($"UNLOCK TABLES").ConfigureAwait(false);
         return position;
+    }
+
+    // New writers queue behind a lock that is waited for, so the wait is short and they get a long turn before the next try.
+    private static async Task LockAsync(LogConnection locker, List<TableName> tables)
+    {
+        try
+        {
+            await locker.QueryAsync($"SET lock_wait_timeout = 1").ConfigureAwait(false);
+            await locker.QueryAsync(
+                $"LOCK TABLES {Sql.Join($", ", tables.Select(table => (Sql)$"{table.Quoted} READ"))}",
+                grants: tables.Select(table => $"SELECT, LOCK TABLES ON {Identifier.Quote(table.Database)}.*").Distinct()).ConfigureAwait(false);
+        }
+        catch (MySqlTimeoutException error)
+        {
+            await locker.PauseAsync(WritersTurn).ConfigureAwait(false);
+            throw error.Explain("A snapshot needs a moment in which no transaction is writing to its tables.");
+        }
     }
 }

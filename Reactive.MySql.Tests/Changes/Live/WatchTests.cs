@@ -74,7 +74,7 @@ public class WatchTests
     {
         await using MySqlClient writer = await Servers.ClientAsync(source);
         string t = await writer.CreateAsync(), other = await writer.CreateAsync(), view = Scratch.Name("v");
-        await writer.RunAsync($"CREATE VIEW {view} AS WITH c AS (SELECT a.id FROM {t} a JOIN {t} b USING (id)) SELECT COUNT(*) AS n FROM c");
+        await writer.RunAsync($"CREATE VIEW {view} AS WITH c AS (SELECT a.id FROM {t} a JOIN {t} b USING (id)) SELECT COUNT(*) AS n FROM c", "FLUSH BINARY LOGS");
         await using var proxy = FaultProxy.Start((await Servers.GetAsync(source)).Port);
         await using var db = MySqlClient.Create($"{proxy.Url}?maxPoolSize=1");
         using Screen found = new(db, $"SELECT n FROM {view}"), given = new(db, $"SELECT COUNT(*) FROM {other}", new() { Tables = [view] });
@@ -121,6 +121,7 @@ public class WatchTests
         // With no replica to acknowledge it, a semi-synchronous commit stays invisible until the timeout.
         await using var servers = new ChangeServers();
         await using MySqlClient db = await servers.ClientAsync(source);
+        (await db.Watch<int>($"SELECT 7").FirstAsync()).Should().Equal([7], "an empty log has a position too");
         string t = await db.CreateAsync(), role = source == Source.MariaDb ? "master" : "source";
         if (source != Source.MariaDb)
             await db.RunAsync("INSTALL PLUGIN rpl_semi_sync_source SONAME 'semisync_source.so'");

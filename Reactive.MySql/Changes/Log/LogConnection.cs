@@ -92,6 +92,8 @@ internal sealed class LogConnection : IDisposable
         }
     }
 
+    public Task PauseAsync(TimeSpan duration) => Task.Delay(duration, _time, _token);
+
     public Request Start(Command command, RowDelivery delivery)
     {
         var request = new Request(command, delivery);

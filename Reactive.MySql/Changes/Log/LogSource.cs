@@ -21,12 +21,10 @@ internal sealed class LogSource
     ];
 
     private readonly Dictionary<string, string> _settings;
-    private readonly CancellationToken _token;
     private string[] _onlyDatabases = [];
     private string[] _ignoredDatabases = [];
 
-    private LogSource(LogConnection connection, Dictionary<string, string> settings, CancellationToken token) =>
-        (Connection, _settings, _token) = (connection, settings, token);
+    private LogSource(LogConnection connection, Dictionary<string, string> settings) => (Connection, _settings) = (connection, settings);
 
     public LogConnection Connection { get; }
 
@@ -50,7 +48,7 @@ internal sealed class LogSource
         try
         {
             List<Row> rows = await connection.QueryAsync($"SHOW GLOBAL VARIABLES WHERE Variable_name IN ({Settings})").ConfigureAwait(false);
-            var source = new LogSource(connection, rows.ToDictionary(row => row.Get<string>(0), row => row.Get<string?>(1) ?? ""), token);
+            var source = new LogSource(connection, rows.ToDictionary(row => row.Get<string>(0), row => row.Get<string?>(1) ?? ""));
             source.RequireLog();
             source.Position = await source.ReadPositionAsync(connection).ConfigureAwait(false);
             return source;
@@ -135,7 +133,7 @@ internal sealed class LogSource
                 throw new MySqlConnectionException($"{Lacks}. It is read-only, and may be a replica that lags.");
             if (tries == CatchUpTries)
                 throw MySqlSnapshotNeededException.Because($"{Lacks}: a failover lost them, or the checkpoint belongs to another database.");
-            await Task.Delay(CatchUpPause, Connection.Options.TimeProvider, _token).ConfigureAwait(false);
+            await Connection.PauseAsync(CatchUpPause).ConfigureAwait(false);
             Position = await ReadPositionAsync(Connection).ConfigureAwait(false);
         }
     }
