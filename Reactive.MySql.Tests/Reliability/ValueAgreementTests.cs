@@ -1,0 +1,67 @@
+using CsCheck;
+using MySqlConnector;
+using Reactive.MySql.Tests.Support;
+
+namespace Reactive.MySql.Tests.Reliability;
+
+/// <summary>Random values, written on each protocol, read back equal on every protocol and through MySqlConnector.</summary>
+[TestClass]
+public sealed class ValueAgreementTests
+{
+    private const string Columns =
+        "id INT PRIMARY KEY, whole BIGINT, large BIGINT UNSIGNED, money DECIMAL(28, 9), measure DOUBLE, words TEXT, bytes BLOB, moment DATETIME(6), day DATE, span TIME(6)";
+
+    private static readonly Gen<string> Text = Gen.Int[0, 0x10FFFF].SelectMany(wide => Gen.Int[0, wide % 3 == 0 ? 0x10FFFF : 127])
+        .Where(System.Text.Rune.IsValid).Select(char.ConvertFromUtf32).Array[0, 30].Select(string.Concat);
+
+    private static readonly Gen<object[]> Row = Gen.Select(
+        Gen.Long,
+        Gen.ULong,
+        Gen.Select(Gen.Long, Gen.Byte[0, 9], (digits, scale) => digits / (decimal)Math.Pow(10, scale)),
+        Gen.Double.Where(double.IsNormal),
+        Text,
+        Gen.Byte.Array[0, 40],
+        Gen.Long[0, DateTime.MaxValue.Ticks / 10].Select(microseconds => new DateTime(microseconds * 10)),
+        Gen.Long[-3_020_399_000_000, 3_020_399_000_000].Select(microseconds => TimeSpan.FromTicks(microseconds * 10)),
+        (whole, large, money, measure, words, bytes, moment, span) => new object[] { whole, large, money, measure, words, bytes, moment, DateOnly.FromDateTime(moment), span });
+
+    [TestMethod]
+    public async Task Every_protocol_and_MySqlConnector_agree()
+    {
+        await using MySqlClient binary = await Target.Binary.ClientAsync(), text = await Target.Text.ClientAsync(), x = await Target.X.ClientAsync();
+        MySqlClient[] clients = [binary, text, x];
+        Sql table = await binary.TableAsync(Columns);
+        var random = new PCG(0, (ulong)FaultPlan.Seed);
+        object[][] rows = [.. Enumerable.Range(0, FaultPlan.IsLong ? 30_000 : 450).Select(id => (object[])[id, .. Row.Generate(random, null, out _)])];
+
+        foreach (object[] row in rows)
+            await clients[(int)row[0] % 3].ExecuteAsync($"INSERT INTO {table} VALUES ({row})");
+
+        string[] expected = [.. rows.Select(Describe)];
+        foreach (MySqlClient client in clients)
+        {
+            (await client.Query($"SELECT * FROM {table} ORDER BY id", row => Describe(
+            [
+                row.Get<int>(0), row.Get<long>(1), row.Get<ulong>(2), row.Get<decimal>(3), row.Get<double>(4), row.Get<string>(5), row.Get<byte[]>(6),
+                row.Get<DateTime>(7), row.Get<DateOnly>(8), row.Get<TimeSpan>(9),
+            ])).ToListAsync()).Should().Equal(expected, client.ToString());
+        }
+
+        await using var peer = new MySqlConnection((await Target.Binary.ServerAsync()).ConnectionString);
+        await peer.OpenAsync();
+        await using var command = new MySqlCommand($"SELECT * FROM {table} ORDER BY id", peer);
+        await using MySqlDataReader reader = await command.ExecuteReaderAsync();
+        List<string> theirs = [];
+        while (await reader.ReadAsync())
+            theirs.Add(Describe([.. Enumerable.Range(0, 10).Select(i => i == 8 ? reader.GetDateOnly(i) : reader.GetValue(i))]));
+        theirs.Should().Equal(expected);
+    }
+
+    private static string Describe(object[] row) => string.Join(" | ", row.Select(value => value switch
+    {
+        byte[] bytes => Convert.ToHexString(bytes),
+        DateTime moment => moment.ToString("O"),
+        decimal money => FormattableString.Invariant($"{money:F9}"),
+        _ => FormattableString.Invariant($"{value}"),
+    }));
+}

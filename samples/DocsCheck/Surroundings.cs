@@ -1,0 +1,77 @@
+namespace DocsCheck;
+
+/// <summary>What the examples take for granted, under the names that they use.</summary>
+internal abstract class Surroundings
+{
+    protected MySqlClient db { get; } = default!;
+    protected MySqlSession session { get; } = default!;
+    protected MySqlSession first { get; } = default!;
+    protected MySqlSession second { get; } = default!;
+    protected MySqlConnection connection { get; } = default!;
+    protected DocumentCollection people { get; } = default!;
+    protected SandboxServer server { get; } = default!;
+    protected Row row { get; } = default!;
+    protected Sql sql { get; } = default!;
+    protected CancellationToken cancellationToken { get; } = default!;
+    protected string url { get; } = default!;
+    protected string reportsUrl { get; } = default!;
+    protected int month { get; } = default!;
+    protected int item { get; } = default!;
+    protected int from { get; } = default!;
+    protected int to { get; } = default!;
+    protected decimal amount { get; } = default!;
+    protected decimal credit { get; } = default!;
+    protected Stream stream { get; } = default!;
+    protected IProgress<long> progress { get; } = default!;
+    protected Users users { get; } = default!;
+    protected Dictionary<long, Order> cache { get; } = default!;
+    protected WebApplicationBuilder builder { get; } = default!;
+    protected WebApplication app { get; } = default!;
+    protected IServiceCollection services { get; } = default!;
+    protected IOutside tunnel { get; } = default!;
+    protected IOutside tokens { get; } = default!;
+    protected IOutside decisions { get; } = default!;
+
+    protected static Task<string?> LoadCheckpointAsync() => Task.FromResult<string?>(null);
+
+    protected static Task SaveCheckpointAsync(string checkpoint) => Task.FromResult(checkpoint);
+
+    protected static void Render(object value) => Console.WriteLine(value);
+
+    protected static void Report(Exception error) => Console.WriteLine(error);
+}
+
+internal sealed record User(long Id, string Name);
+
+internal sealed record Order(long Id);
+
+internal sealed record Line(long Id);
+
+internal sealed record Item(string Name, int Stock);
+
+internal sealed record Total(string City, decimal Amount);
+
+/// <summary>One example takes the users as a list and another as a stream.</summary>
+internal abstract class Users : IAsyncEnumerable<User>
+{
+    public abstract IEnumerable<T> Select<T>(Func<User, T> map);
+
+    public abstract IAsyncEnumerator<User> GetAsyncEnumerator(CancellationToken cancellationToken = default);
+}
+
+internal abstract class Vault
+{
+    public abstract ValueTask<string> GetPasswordAsync(CancellationToken cancellationToken);
+}
+
+/// <summary>The application's own services.</summary>
+internal interface IOutside
+{
+    Task<Stream> OpenAsync(string host, int port, CancellationToken cancellationToken);
+
+    Task<string> GetAsync(string host, CancellationToken cancellationToken);
+
+    Task RecordCommitAsync(string id);
+
+    Task<bool> WasCommittedAsync(Xid xid);
+}
