@@ -35,4 +35,10 @@ public sealed record ChangeOptions
 
     /// <summary>Accepts tables that a foreign key's <c>CASCADE</c> or <c>SET NULL</c> may change without the server logging it.</summary>
     public bool AllowUnloggedCascades { get; init; }
+
+    /// <summary>
+    /// Passes over writes that are logged as statements and name no chosen table. What their triggers, views, functions or foreign keys do
+    /// to a chosen table is then missed.
+    /// </summary>
+    public bool AllowStatementWrites { get; init; }
 }

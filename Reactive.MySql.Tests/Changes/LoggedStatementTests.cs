@@ -33,4 +33,15 @@ public class LoggedStatementTests
         var statement = LoggedStatement.Parse(new QueryEvent("d", sql, SqlDialect.Default));
         $"{statement.Effect} {string.Join(' ', statement.Tables)}".Should().Be(expected);
     }
+
+    [TestMethod]
+    [DataRow("CREATE TABLE t (a INT) AS (SELECT 1)", true)]
+    [DataRow("CREATE TABLE t TABLE u", true)]
+    [DataRow("CREATE TABLE t VALUES ROW(1)", true)]
+    [DataRow("CREATE TABLE e.select (`select` INT COMMENT 'SELECT') START TRANSACTION", false)]
+    [DataRow("CREATE TABLE t (a INT) PARTITION BY RANGE (a) (PARTITION p VALUES LESS THAN (1))", false)]
+    [DataRow("CREATE TABLE t LIKE u", false)]
+    [DataRow("CREATE VIEW v AS SELECT 1", false)]
+    public void A_create_table_hides_rows_only_if_it_has_a_query(string sql, bool expected) =>
+        LoggedStatement.Parse(new QueryEvent("d", sql, SqlDialect.Default)).HidesRows.Should().Be(expected);
 }

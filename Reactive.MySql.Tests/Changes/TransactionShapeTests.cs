@@ -94,17 +94,58 @@ public class TransactionShapeTests
     }
 
     [TestMethod]
-    public async Task An_xa_transaction_prepared_before_the_stream_began_or_too_large_to_hold_is_an_error()
+    [OnSources]
+    public async Task Xa_rows_from_before_the_stream_began_are_looked_up_in_the_log(Source source)
     {
-        await using MySqlClient db = await Servers.ClientAsync(Source.MySql, "maxBufferedResultSize=1000000");
+        await using MySqlClient db = await Servers.ClientAsync(source);
+        string t = await db.CreateAsync(), other = await db.CreateAsync();
+        async Task CommitAsync(string xid, int id)
+        {
+            await using MySqlSession session = await PrepareAsync(db, xid, $"INSERT INTO {t} VALUES ({id})");
+            await session.ExecuteAsync(Sql.Raw($"XA COMMIT {xid}"));
+        }
+
+        await CommitAsync("'reused'", 1);
+        await using MySqlSession unrelated = await PrepareAsync(db, "'unrelated'", $"INSERT INTO {other} VALUES (1)");
+        await using MySqlSession related = await PrepareAsync(db, "'reused'", $"INSERT INTO {t} VALUES (2), (3)");
+        await db.RunAsync("FLUSH BINARY LOGS", $"INSERT INTO {t} VALUES (4)");
+        string checkpoint = await ChangeFeed.PresentAsync(db, t);
+        await related.ExecuteAsync($"XA COMMIT 'reused'");
+        await CommitAsync("'reused'", 5);
+        await unrelated.ExecuteAsync($"XA COMMIT 'unrelated'");
+        await db.RunAsync($"INSERT INTO {t} VALUES (6)");
+
+        await using ChangeFeed feed = ChangeFeed.Resume(db, checkpoint, t);
+        List<RowChange> changes = await feed.ExpectAsync("Insert 2", "Insert 3", "Insert 5", "Insert 6");
+        changes.Select(change => change.EndsTransaction).Should().Equal(false, true, true, true);
+        await using ChangeFeed resumed = ChangeFeed.Resume(db, changes[1].Checkpoint, t);
+        await resumed.ExpectAsync("Insert 5", "Insert 6");
+    }
+
+    [TestMethod]
+    public async Task An_xa_transaction_that_is_too_large_to_hold_or_whose_prepare_is_purged_is_an_error()
+    {
+        await using var servers = new ChangeServers();
+        await using MySqlClient db = await servers.ClientAsync(Source.MySql, "maxBufferedResultSize=1000000");
         string t = await db.CreateAsync("v LONGTEXT");
         await using ChangeFeed early = await ChangeFeed.StartAsync(db, t);
         await using MySqlSession session = await PrepareAsync(db, "'old'", $"INSERT INTO {t} VALUES (REPEAT('x', 2000000))");
-        await using ChangeFeed late = await ChangeFeed.StartAsync(db, t);
+        await db.RunAsync("FLUSH BINARY LOGS");
+        string checkpoint = await ChangeFeed.PresentAsync(db, t);
         await session.ExecuteAsync($"XA COMMIT 'old'");
 
         await early.ExpectErrorAsync<MySqlChangeStreamException>("*maxBufferedResultSize*");
-        await late.ExpectErrorAsync<MySqlSnapshotNeededException>("*prepared before the stream began*");
+        await using ChangeFeed late = ChangeFeed.Resume(db, checkpoint, t), tooLate = ChangeFeed.Resume(db, checkpoint, t);
+        await late.ExpectErrorAsync<MySqlChangeStreamException>("*maxBufferedResultSize*");
+
+        // The server keeps a file for as long as a dump has it open.
+        ValueTask<List<string>> ListLogsAsync() => db.Query($"SHOW BINARY LOGS", row => row.Get<string>(0)).ToListAsync();
+        await Eventually.TrueAsync(async () =>
+        {
+            await db.ExecuteAsync($"PURGE BINARY LOGS TO {(await ListLogsAsync())[^1]}");
+            return (await ListLogsAsync()).Count == 1;
+        });
+        await tooLate.ExpectErrorAsync<MySqlSnapshotNeededException>("*prepared before the oldest binary log*");
     }
 
     [TestMethod]
@@ -123,15 +164,46 @@ public class TransactionShapeTests
 
     [TestMethod]
     [OnSources(Source.MySql, Source.MariaDb)]
-    public async Task A_change_logged_as_a_statement_is_an_error(Source source)
+    public async Task A_change_logged_as_a_statement_is_an_error_even_behind_a_trigger(Source source)
     {
         await using MySqlClient db = await Servers.ClientAsync(source);
         string t = await db.CreateAsync(), other = await db.CreateAsync();
-        await using ChangeFeed feed = await ChangeFeed.StartAsync(db, t);
+        await db.RunAsync($"CREATE TRIGGER {other} AFTER INSERT ON {other} FOR EACH ROW INSERT INTO {t} VALUES (9)");
+        await using ChangeFeed strict = await ChangeFeed.StartAsync(db, t);
+        await using ChangeFeed lenient = await ChangeFeed.StartAsync(db, new ChangeOptions { Tables = [t], AllowStatementWrites = true });
         await db.RunAsync("SET binlog_format = STATEMENT", $"INSERT INTO {other} VALUES (1)");
-        await db.RunAsync($"INSERT INTO {t} VALUES (1)", "SET binlog_format = STATEMENT", $"/* note */ UPDATE `test`.`{t}` SET id = 2");
-        await feed.ExpectAsync("Insert 1");
-        await feed.ExpectErrorAsync<MySqlSnapshotNeededException>("*logged as a statement*binlog_format=ROW*");
+        await db.RunAsync($"INSERT INTO {t} VALUES (1)", "SET binlog_format = STATEMENT", $"/* note */ UPDATE `test`.`{t}` SET id = 2 WHERE id = 1");
+
+        await strict.ExpectErrorAsync<MySqlChangeStreamException>("*trigger*AllowStatementWrites*binlog_format=ROW*");
+        await lenient.ExpectAsync("Insert 1");
+        await lenient.ExpectErrorAsync<MySqlSnapshotNeededException>("*logged as a statement*binlog_format=ROW*");
+    }
+
+    [TestMethod]
+    [OnSources(Source.MySqlWithoutGtids, Source.MariaDb)]
+    public async Task A_table_that_is_created_with_rows_that_are_not_logged_is_an_error(Source source)
+    {
+        await using MySqlClient db = await Servers.ClientAsync(source);
+        string shop = Scratch.Name("shop");
+        await db.RunAsync($"CREATE DATABASE {shop}");
+        await using ChangeFeed feed = await ChangeFeed.StartAsync(db, $"{shop}.*");
+        await db.RunAsync("SET binlog_format = STATEMENT", $"CREATE TABLE {shop}.t SELECT 1 AS id");
+        await feed.ExpectErrorAsync<MySqlSnapshotNeededException>("*logged as a statement*");
+    }
+
+    [TestMethod]
+    public async Task A_cascade_that_a_parent_gains_while_the_stream_runs_is_guarded_too()
+    {
+        await using MySqlClient db = await Servers.ClientAsync(Source.MySql);
+        string top = await db.CreateAsync(), parent = await db.CreateAsync();
+        string child = await db.CreateAsync($"id INT, FOREIGN KEY (id) REFERENCES {parent} (id) ON DELETE CASCADE");
+        await db.RunAsync($"INSERT INTO {top} VALUES (1)", $"INSERT INTO {parent} VALUES (1)", $"INSERT INTO {child} VALUES (1)");
+        await using ChangeFeed feed = await ChangeFeed.StartAsync(db, child);
+        await db.RunAsync($"ALTER TABLE {parent} ADD FOREIGN KEY (id) REFERENCES {top} (id) ON DELETE CASCADE");
+        await using MySqlSession session = await db.OpenSessionAsync();
+        await session.ResetAsync();
+        await session.ExecuteAsync($"DELETE FROM {Sql.Name(top)}");
+        await feed.ExpectErrorAsync<MySqlChangeStreamException>($"*{top} may have cascaded to test.{child}*");
     }
 
     [TestMethod]

@@ -1,4 +1,3 @@
-using Microsoft.Extensions.Logging;
 using Reactive.MySql.Changes.Log;
 using Reactive.MySql.Changes.Schemas;
 using Reactive.MySql.Protocol.Binlog;
@@ -7,10 +6,9 @@ using Reactive.MySql.Protocol.Binlog.Rows;
 namespace Reactive.MySql.Changes;
 
 /// <summary>Turns committed events into changes, and keeps the catalog in step with the statements among them.</summary>
-internal sealed partial class ChangeDecoder(SchemaCatalog catalog, ChangeQueue queue, bool allowsPartialRows, ILogger logger)
+internal sealed class ChangeDecoder(SchemaCatalog catalog, ChangeQueue queue, ChangeOptions options)
 {
     private readonly Dictionary<TableName, Binding> _bindings = [];
-    private bool _hasWarned;
 
     public ValueTask DecodeAsync(in CommittedEntry committed, TableFilter tables)
     {
@@ -25,10 +23,6 @@ internal sealed partial class ChangeDecoder(SchemaCatalog catalog, ChangeQueue q
         return default;
     }
 
-    [LoggerMessage(700, LogLevel.Warning,
-        "A writer logs statements instead of rows. They name none of the stream's tables, but what their triggers, views or functions change there is missed")]
-    private static partial void LogStatementFormat(ILogger logger);
-
     private async Task BindAndDecodeAsync(CommittedEntry committed, TableName table)
     {
         TableMap map = committed.Entry.Table!;
@@ -40,7 +34,7 @@ internal sealed partial class ChangeDecoder(SchemaCatalog catalog, ChangeQueue q
     {
         BinlogEvent logEvent = committed.Entry.Event;
         RowImages images = binding.Rows.Read(logEvent);
-        if (images.Missing is not null && !allowsPartialRows)
+        if (images.Missing is not null && !options.AllowPartialRows)
         {
             throw new MySqlChangeStreamException(
                 $"A change to {binding.Table} was logged without some of its columns ({images.Missing}). Writers need binlog_row_image=FULL; "
@@ -56,18 +50,16 @@ internal sealed partial class ChangeDecoder(SchemaCatalog catalog, ChangeQueue q
         QueryEvent query = committed.Entry.Query!;
         var statement = LoggedStatement.Parse(query);
         List<TableName> chosen = [.. tables.Select(statement.Tables)];
-        if (statement.Effect == StatementEffect.ChangesRows)
-        {
+        if (statement.HidesRows)
             RefuseStatementFormat(chosen);
-            return;
-        }
 
         // Loading now, rather than at the next row, leaves less time for a further change to hide this one's columns.
-        if (statement.Effect > StatementEffect.KeepsColumns && chosen.Count > 0)
+        if (statement.Effect > StatementEffect.KeepsColumns
+            && chosen.Union(catalog.FindCascadeTargets(statement.Tables.Select(tables.Normalize))).ToList() is [_, ..] outdated)
         {
             _bindings.Clear();
-            catalog.Forget(chosen);
-            await catalog.LoadAsync(chosen.Where(table => table.Table != TableFilter.AnyTable), queue.Checkpoint!, committed.Transaction).ConfigureAwait(false);
+            catalog.Forget(outdated);
+            await catalog.LoadAsync(outdated.Where(table => table.Table != TableFilter.AnyTable), queue.Checkpoint!, committed.Transaction).ConfigureAwait(false);
         }
 
         ChangeKind kind = statement.Effect == StatementEffect.Truncates ? ChangeKind.Truncate : ChangeKind.Schema;
@@ -83,9 +75,12 @@ internal sealed partial class ChangeDecoder(SchemaCatalog catalog, ChangeQueue q
                 $"A change that may concern {chosen[0].Database}'s chosen tables was logged as a statement, without its rows. Every writer needs binlog_format=ROW.");
         }
 
-        if (!_hasWarned)
-            LogStatementFormat(logger);
-        _hasWarned = true;
+        if (!options.AllowStatementWrites)
+        {
+            throw new MySqlChangeStreamException(
+                "A write was logged as a statement, without its rows. It names no chosen table, but could have changed one through a trigger, view, function "
+                + "or foreign key. If it cannot, set ChangeOptions.AllowStatementWrites; otherwise give every writer binlog_format=ROW and take a new snapshot.");
+        }
     }
 
     private sealed record Binding(TableMap Map, string Table, RowTranscoder Rows);

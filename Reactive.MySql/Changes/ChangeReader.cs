@@ -28,6 +28,7 @@ internal sealed class ChangeReader : IDisposable
     private Snapshot? _snapshot;
     private LogReader? _log;
     private CommitFilter? _commits;
+    private EarlierPrepares? _earlier;
 
     public ChangeReader(ClientContext client, ChangeOptions options, TableFilter tables, Checkpoint? start, CancellationToken token)
     {
@@ -41,7 +42,7 @@ internal sealed class ChangeReader : IDisposable
         };
         _cascades = options.AllowUnloggedCascades ? null : new CascadeGuard();
         _catalog = new SchemaCatalog(_cascades);
-        _decoder = new ChangeDecoder(_catalog, Queue, options.AllowPartialRows, client.Logger);
+        _decoder = new ChangeDecoder(_catalog, Queue, options);
     }
 
     public ChangeQueue Queue { get; }
@@ -61,10 +62,12 @@ internal sealed class ChangeReader : IDisposable
                     await PrepareAsync().ConfigureAwait(false);
                 else if (_commits!.Output.TryDequeue(out CommittedEntry committed))
                     await _decoder.DecodeAsync(committed, _tables).ConfigureAwait(false);
-                else if (_log.TryRead(out LogEntry entry))
-                    Take(entry);
-                else
+                else if (!_log.TryRead(out LogEntry entry))
                     await _log.FillAsync().ConfigureAwait(false);
+                else if (_commits.LacksRowsOf(entry))
+                    await TakeWithEarlierRowsAsync(entry).ConfigureAwait(false);
+                else
+                    Take(entry);
             }
             catch (MySqlException error) when (_hasConnected && Retries.MayPass(error))
             {
@@ -79,13 +82,20 @@ internal sealed class ChangeReader : IDisposable
     {
         _log?.Dispose();
         _source?.Connection.Dispose();
-        (_source, _snapshot, _log, _commits) = (null, null, null, null);
+        (_source, _snapshot, _log, _commits, _earlier) = (null, null, null, null, null);
     }
 
     private void Take(in LogEntry entry)
     {
         _cascades?.Check(entry);
         _commits!.Take(entry, _log!.Parser);
+    }
+
+    private async Task TakeWithEarlierRowsAsync(LogEntry xaCommit)
+    {
+        foreach (LogEntry entry in await _earlier!.TakeAsync(xaCommit.Name!).ConfigureAwait(false))
+            Take(entry);
+        Take(xaCommit);
     }
 
     /// <summary>Takes one step towards reading the log: connecting, a batch of the snapshot, or starting the dump.</summary>
@@ -100,6 +110,7 @@ internal sealed class ChangeReader : IDisposable
             Checkpoint start = Queue.Checkpoint!;
             _log = await LogReader.StartAsync(_source.Connection, start.Start, _serverId, _options.HeartbeatInterval).ConfigureAwait(false);
             _commits = new CommitFilter(start, _tables, _client.Options.MaxBufferedResultSize);
+            _earlier = new EarlierPrepares(_source, start.Start, rows => _tables.Matches(rows.Table!.Name) || _cascades?.FindUnlogged(rows) is not null);
             _retries.Reset();
         }
         else if (await _snapshot.ReadAsync().ConfigureAwait(false) is (TableName table, { } rows))

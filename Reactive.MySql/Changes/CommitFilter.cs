@@ -35,6 +35,18 @@ internal sealed class CommitFilter(Checkpoint start, TableFilter tables, long mo
 
     public Queue<CommittedEntry> Output { get; } = [];
 
+    public static void RequireRoom(long undecidedBytes, long limit)
+    {
+        if (undecidedBytes > limit)
+        {
+            throw new MySqlChangeStreamException(
+                $"The rows of XA transactions that await their outcome take more than maxBufferedResultSize ({limit:N0} bytes). Raise that option.");
+        }
+    }
+
+    /// <summary>Whether the entry commits rows from before the dump began. Those have to be taken first.</summary>
+    public bool LacksRowsOf(in LogEntry entry) => entry.Kind == EntryKind.XaCommit && !_wasDelivered && !_prepared.ContainsKey(entry.Name!);
+
     public void Take(in LogEntry entry, LogParser log)
     {
         switch (entry.Kind)
@@ -75,13 +87,9 @@ internal sealed class CommitFilter(Checkpoint start, TableFilter tables, long mo
 
         _held.Add(entry);
         _heldBytes += entry.Event.Body.Length + EntryOverhead;
-        if (_isXa && _heldBytes + _preparedBytes > mostUndecided)
-        {
-            throw new MySqlChangeStreamException(
-                $"The rows of XA transactions that await their outcome take more than maxBufferedResultSize ({mostUndecided:N0} bytes). Raise that option.");
-        }
-
-        if (!_isXa && _heldBytes > (_savepoints.Count > 0 ? mostUndecided : MostHeld))
+        if (_isXa)
+            RequireRoom(_heldBytes + _preparedBytes, mostUndecided);
+        else if (_heldBytes > (_savepoints.Count > 0 ? mostUndecided : MostHeld))
             Release();
     }
 
@@ -121,10 +129,6 @@ internal sealed class CommitFilter(Checkpoint start, TableFilter tables, long mo
         {
             _preparedBytes -= prepared.Bytes;
             _held.AddRange(entry.Kind == EntryKind.XaCommit ? prepared.Entries : []);
-        }
-        else if (entry.Kind == EntryKind.XaCommit && !_wasDelivered)
-        {
-            throw MySqlSnapshotNeededException.Because($"The XA transaction {entry.Name} was prepared before the stream began, so its rows are unknown.");
         }
 
         if (_wasDelivered)

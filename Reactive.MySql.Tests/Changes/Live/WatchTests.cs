@@ -69,6 +69,19 @@ public class WatchTests
     }
 
     [TestMethod]
+    [OnSources(Source.MySql, Source.MariaDb)]
+    public async Task It_finds_a_table_that_has_the_name_of_a_common_table_expression_in_a_view(Source source)
+    {
+        await using MySqlClient db = await Servers.ClientAsync(source);
+        string t = await db.CreateAsync(), view = Scratch.Name("v");
+        await db.RunAsync($"CREATE VIEW {view} AS WITH {t} AS (SELECT id FROM {t} WHERE id > 0) SELECT COUNT(*) AS n FROM {t}");
+        using var screen = new Screen(db, $"SELECT n FROM {view}");
+        await screen.ExpectAsync("0");
+        await db.RunAsync($"INSERT INTO {t} VALUES (1)");
+        await screen.ExpectAsync("1");
+    }
+
+    [TestMethod]
     [OnSources]
     public async Task Neither_an_idle_database_nor_other_tables_cause_a_query(Source source)
     {

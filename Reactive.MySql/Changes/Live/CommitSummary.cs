@@ -25,9 +25,8 @@ internal sealed class CommitSummary
 
         // A statement logged in place of its rows does not show what its triggers did.
         var statement = LoggedStatement.Parse(query);
-        if (statement.Effect == StatementEffect.ChangesRows)
-            MayChangeAnything = true;
-        else
+        MayChangeAnything |= statement.HidesRows;
+        if (statement.Effect != StatementEffect.ChangesRows)
             Redefined.UnionWith(new SqlWords(query.Text, query.Dialect, query.Database).PossibleTables().Concat(statement.Tables).Select(name => name.ToLower()));
     }
 

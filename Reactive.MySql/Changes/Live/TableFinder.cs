@@ -48,6 +48,8 @@ internal sealed class TableFinder
                         return Dependencies.Everything;
                     candidates.Enqueue(source);
                 }
+
+                Array.ForEach(definition.PossibleSources, candidates.Enqueue);
             }
         }
 

@@ -39,9 +39,9 @@ internal sealed partial class LogReader : IDisposable
     {
         TimeSpan socketTimeout = connection.Options.SocketTimeout;
         long nanoseconds = TimeSpan.NanosecondsPerTick * (socketTimeout > TimeSpan.Zero ? Math.Min(heartbeat.Ticks, socketTimeout.Ticks / 2) : heartbeat.Ticks);
-        Sql position = start is DomainPosition ? (Sql)$", @mariadb_slave_capability = 4, @slave_connect_state = {start.ToString()}" : default;
+        Sql position = start is DomainPosition ? (Sql)$", @slave_connect_state = {start.ToString()}" : default;
         await connection.QueryAsync($"""
-            SET @master_binlog_checksum = 'CRC32', @source_binlog_checksum = 'CRC32',
+            SET @master_binlog_checksum = 'CRC32', @source_binlog_checksum = 'CRC32', @mariadb_slave_capability = 4,
                 @master_heartbeat_period = {nanoseconds}, @source_heartbeat_period = {nanoseconds}{position}
             """).ConfigureAwait(false);
 

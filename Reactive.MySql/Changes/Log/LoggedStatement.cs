@@ -25,6 +25,9 @@ internal sealed record LoggedStatement(StatementEffect Effect, TableName[] Table
 {
     private static readonly LoggedStatement Unrelated = new(StatementEffect.None, []);
 
+    /// <summary>Whether it wrote rows that the log does not hold.</summary>
+    public bool HidesRows { get; private init; } = Effect == StatementEffect.ChangesRows;
+
     public static LoggedStatement Parse(QueryEvent query)
     {
         var words = new SqlWords(query.Text, query.Dialect, query.Database);
@@ -47,13 +50,22 @@ internal sealed record LoggedStatement(StatementEffect Effect, TableName[] Table
         if (words.Is(verb, "ALTER"))
             return ParseAlter(words, name);
 
-        // Applications run this at every start, and it does nothing to a table that has rows.
+        // Applications run IF NOT EXISTS at every start, and it does nothing to a table that has rows.
         if (words.Is(verb, "CREATE"))
-            return new(words.Is(noun + 1, "IF") ? StatementEffect.Extends : StatementEffect.Redefines, [.. words.TableAt(name)]);
+        {
+            return new(words.Is(noun + 1, "IF") ? StatementEffect.Extends : StatementEffect.Redefines, [.. words.TableAt(name)])
+            {
+                HidesRows = HasQuery(words, name),
+            };
+        }
 
         IEnumerable<int> others = words.IndexesOf(",").Concat(words.IndexesOf("TO")).Order();
         return new(StatementEffect.Redefines, [.. words.TableAt(name), .. others.SelectMany(index => words.TableAt(index + 1))]);
     }
+
+    // Where the rows are logged, the server takes the query out of a CREATE TABLE. A partition's VALUES are not a query.
+    private static bool HasQuery(SqlWords words, int name) => Enumerable.Range(name, Math.Max(words.Count - name, 0)).Any(
+        i => !words.Is(i - 1, ".") && (words.Is(i, "SELECT", "TABLE") || (words.Is(i, "VALUES") && !words.Is(i + 1, "LESS", "IN"))));
 
     private static LoggedStatement ParseAlter(SqlWords words, int name)
     {

@@ -21,23 +21,32 @@ internal sealed class CascadeGuard
             throw new MySqlChangeStreamException($"Changes to {first.Parent} cascade to {table}, and this server does not log what a cascade does. {Remedy}");
 
         Queue<Cascade> cascades = new(definition.Cascades);
+        HashSet<TableName> visited = [];
         while (cascades.TryDequeue(out Cascade cascade))
         {
-            if (!_reach.TryAdd((cascade.Parent, cascade.IsOnUpdate), table))
+            _reach[(cascade.Parent, cascade.IsOnUpdate)] = table;
+            if (!visited.Add(cascade.Parent))
                 continue;
             foreach (Cascade further in (await TableSchema.ReadAsync(connection, cascade.Parent, needsLabels: false).ConfigureAwait(false)).Definition?.Cascades ?? [])
                 cascades.Enqueue(further);
         }
     }
 
+    /// <summary>Chosen tables that have to be added again when these tables are redefined, since those may have gained parents.</summary>
+    public IEnumerable<TableName> FindTargets(IEnumerable<TableName> parents) =>
+        _reach.Where(path => parents.Contains(path.Key.Parent)).Select(path => path.Value);
+
+    /// <summary>The chosen table that the entry may have changed unseen, if any.</summary>
+    public TableName? FindUnlogged(in LogEntry entry) =>
+        _reach.Count > 0 && entry.Kind == EntryKind.Rows && !RowsEvent.Inserts(entry.Event.Type) && !RowsEvent.HasLoggedCascades(entry.Event)
+        && _reach.TryGetValue((entry.Table!.Name, !RowsEvent.Deletes(entry.Event.Type)), out TableName table) ? table : null;
+
     public void Check(in LogEntry entry)
     {
-        if (_reach.Count == 0 || entry.Kind != EntryKind.Rows || RowsEvent.Inserts(entry.Event.Type) || RowsEvent.HasLoggedCascades(entry.Event))
-            return;
-        if (_reach.TryGetValue((entry.Table!.Name, !RowsEvent.Deletes(entry.Event.Type)), out TableName table))
+        if (FindUnlogged(entry) is { } table)
         {
             throw new MySqlChangeStreamException(
-                $"A change to {entry.Table.Name} may have cascaded to {table} without being logged, as happens on a pooled connection that has been reset. {Remedy}");
+                $"A change to {entry.Table!.Name} may have cascaded to {table} without being logged, as happens on a pooled connection that has been reset. {Remedy}");
         }
     }
 }

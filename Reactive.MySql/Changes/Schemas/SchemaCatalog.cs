@@ -31,6 +31,9 @@ internal sealed class SchemaCatalog(CascadeGuard? cascades)
             _schemas.Remove(known);
     }
 
+    /// <inheritdoc cref="CascadeGuard.FindTargets"/>
+    public IEnumerable<TableName> FindCascadeTargets(IEnumerable<TableName> parents) => cascades?.FindTargets(parents) ?? [];
+
     public IEnumerable<string> ColumnsOf(TableName table) => _schemas[table].Columns.Where(column => column.IsDelivered).Select(column => column.Name);
 
     /// <summary>Loads the tables that are not known yet.</summary>

@@ -20,7 +20,8 @@ internal sealed class TableDefinition
         if (IsView)
         {
             int query = words.IndexesOf("AS").FirstOrDefault();
-            Sources = [.. FindTablesOfView(words)];
+            ILookup<bool, TableName> names = FindTablesOfView(words);
+            (Sources, PossibleSources) = ([.. names[false]], [.. names[true]]);
             HasHiddenSources = CallsStoredFunction(words, query);
             return;
         }
@@ -39,6 +40,9 @@ internal sealed class TableDefinition
     /// <summary>The parents whose changes cascade to a table, or the tables in a view's query.</summary>
     public TableName[] Sources { get; }
 
+    /// <summary>The names in a view that a common table expression has. A table can have the same name.</summary>
+    public TableName[] PossibleSources { get; } = [];
+
     /// <summary>Whether it can change with tables that <see cref="Sources"/> does not list.</summary>
     public bool HasHiddenSources { get; }
 
@@ -49,14 +53,14 @@ internal sealed class TableDefinition
 
     public static Sql Query(TableName table) => $"SHOW CREATE TABLE {table.Quoted}";
 
-    // The server rewrites a view so that each table follows FROM or JOIN, under its quoted name.
-    private static IEnumerable<TableName> FindTablesOfView(SqlWords words)
+    // The server rewrites a view so that each table follows FROM or JOIN, under its quoted name. The key tells the doubtful ones.
+    private static ILookup<bool, TableName> FindTablesOfView(SqlWords words)
     {
         HashSet<string?> commonExpressions = [.. words.IndexesOf("AS").Where(index => words.Is(index + 1, "(")).Select(index => words.NameAt(index - 1))];
         return words.IndexesOf("FROM").Concat(words.IndexesOf("JOIN")).Concat(words.IndexesOf("STRAIGHT_JOIN"))
             .Select(index => words.Skip(index + 1, "("))
-            .Where(index => words.IsQuotedName(index) && (words.Is(index + 1, ".") || !commonExpressions.Contains(words.NameAt(index))))
-            .SelectMany(words.TableAt);
+            .Where(index => words.IsQuotedName(index) && words.NameAt(index) is not null)
+            .ToLookup(index => !words.Is(index + 1, ".") && commonExpressions.Contains(words.NameAt(index)), index => words.TableAt(index).Single());
     }
 
     // In a view the server quotes a stored function's name, and never a built-in one's.
