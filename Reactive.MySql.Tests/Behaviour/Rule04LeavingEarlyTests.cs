@@ -139,6 +139,24 @@ public sealed class Rule04LeavingEarlyTests
         }));
     }
 
+    [TestMethod, OnTargets]
+    public async Task A_statement_is_stopped_although_other_calls_wait_behind_it(Target target)
+    {
+        await using var db = await target.ClientAsync();
+        await using var session = await db.OpenSessionAsync();
+        string tag = Scratch.Name("sleep");
+        using var cancel = new CancellationTokenSource();
+
+        Task sleeping = session.ExecuteAsync($"SELECT SLEEP(600) AS {Sql.Name(tag)}", cancel.Token);
+        Task ping = session.PingAsync(cancel.Token);
+        Task<int> next = session.ScalarAsync<int>($"SELECT SLEEP(0.05)");
+        await Eventually.TrueAsync(async () => await db.CountRunningAsync(tag) == 1);
+        await cancel.CancelAsync();
+
+        await Assert.ThrowsAsync<OperationCanceledException>(() => Task.WhenAll(sleeping, ping));
+        (await next.WaitAsync(TimeSpan.FromSeconds(60))).Should().Be(0);
+    }
+
     [TestMethod, OnTargets(Target.Binary)]
     public async Task A_statement_that_cannot_be_killed_costs_its_connection_and_nothing_else(Target target)
     {
@@ -153,6 +171,14 @@ public sealed class Rule04LeavingEarlyTests
         proxy.AcceptNewLinks();
 
         await Eventually.TrueAsync(async () => await db.CountRunningAsync(tag) == 0);
+    }
+
+    [TestMethod, OnTargets(Target.Binary)]
+    public async Task A_timeout_too_long_for_a_timer_is_none(Target target)
+    {
+        await using var db = await target.ClientAsync();
+
+        (await db.ScalarAsync<int>(Sql.Raw("SELECT SLEEP(0.01)").WithTimeout(TimeSpan.MaxValue))).Should().Be(0);
     }
 
     [TestMethod, OnTargets(Target.Binary)]

@@ -153,9 +153,11 @@ internal sealed class RequestPipeline(WireProtocol protocol) : IMessageHandler
         if (active.RunsInTransaction)
             return false;
 
-        // KILL QUERY hits whatever is running, so nothing goes behind a statement that might be cancelled alone.
+        // KILL QUERY hits whatever is running, so nothing goes behind a statement that might be cancelled alone,
+        // and a command that must not be hit would keep the KILL from being sent at all.
+        bool areStoppedTogether = previous.Token == next.Token && next.Command.CanBeKilled;
         return !previous.Command.CanBeKilled
-            || (!previous.IsStream && !previous.HasTimeout && (previous.Token == next.Token || !previous.Token.CanBeCanceled));
+            || (!previous.IsStream && !previous.HasTimeout && (areStoppedTogether || !previous.Token.CanBeCanceled));
     }
 
     private ActiveRequest Activate(Request request)

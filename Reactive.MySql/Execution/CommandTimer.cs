@@ -7,6 +7,9 @@ namespace Reactive.MySql.Execution;
 /// <summary>Enforces a statement's timeout. It counts the time that the caller waits, and not the time that the caller takes over its rows.</summary>
 internal sealed class CommandTimer(Request request, TimeSpan limit, MySqlOptions options) : IDisposable
 {
+    // A timer takes no more than 49 days.
+    private static readonly TimeSpan LongestWait = TimeSpan.FromDays(49);
+
     private ITimer? _timer;
     private TimeSpan _used;
 
@@ -15,7 +18,8 @@ internal sealed class CommandTimer(Request request, TimeSpan limit, MySqlOptions
     {
         long started = options.TimeProvider.GetTimestamp();
         _timer ??= options.TimeProvider.CreateTimer(_ => Expire(), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
-        _timer.Change(_used < limit ? limit - _used : TimeSpan.Zero, Timeout.InfiniteTimeSpan);
+        TimeSpan left = _used < limit ? limit - _used : TimeSpan.Zero;
+        _timer.Change(left > LongestWait ? Timeout.InfiniteTimeSpan : left, Timeout.InfiniteTimeSpan);
         return Disposable.Create(() =>
         {
             _timer.Change(Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
