@@ -201,6 +201,22 @@ public sealed class BatchTests
         (await session.ScalarAsync<int>($"SELECT COUNT(*) FROM {table}")).Should().Be(0);
     }
 
+    [TestMethod, OnTargets]
+    public async Task A_statement_that_commits_is_not_sent_behind_a_deadlock(Target target)
+    {
+        await using var db = await target.ClientAsync();
+        Sql table = await db.TableAsync();
+        await using var session = await db.OpenSessionAsync();
+        await using var transaction = await session.BeginTransactionAsync();
+        await using var deadlock = await Deadlock.ArrangeAsync(db, session);
+
+        await Assert.ThrowsAsync<MySqlBatchException>(() => session.ExecuteBatchAsync(
+            [$"INSERT INTO {table} VALUES (1)", $"DO SLEEP(0.1)", deadlock.LosingStatement, Sql.Raw($"INSERT INTO {table} VALUES (2)"), $"COMMIT"]));
+
+        await transaction.RollbackAsync();
+        (await session.ScalarAsync<int>($"SELECT COUNT(*) FROM {table}")).Should().Be(0);
+    }
+
     [TestMethod, OnTargets(Target.MariaDb)]
     public async Task Statements_sent_behind_a_snapshot_conflict_are_not_committed(Target target)
     {

@@ -128,8 +128,10 @@ internal sealed class BatchRunner(SessionLoan loan, CancellationToken cancellati
         while (_sent.TryPeek(out Sent oldest) && (oldest.Run is not null || _sent.Count >= (Options.ContinueBatchOnError ? Window : 1)))
             await ReceiveAsync().ConfigureAwait(false);
 
-        bool joinsBlock = UsesBlocks && BatchPlanner.TryBind(sql).Parsed?.Traits.HasFlag(SqlTraits.Barrier) == false;
-        if (_nextBlock.Count >= (joinsBlock ? Window : 1))
+        // Sent behind one that loses a deadlock, a statement that commits would keep those that ran in between.
+        SqlTraits? traits = BatchPlanner.TryBind(sql).Parsed?.Traits;
+        bool joinsBlock = UsesBlocks && traits?.HasFlag(SqlTraits.Barrier) == false;
+        if (_nextBlock.Count >= (joinsBlock ? Window : 1) || traits?.HasFlag(SqlTraits.MayCommit) == true)
             await DrainAsync().ConfigureAwait(false);
         if (joinsBlock)
         {
@@ -145,7 +147,7 @@ internal sealed class BatchRunner(SessionLoan loan, CancellationToken cancellati
         ResultReader reader;
         try
         {
-            if (loan.IsBorrowed && BatchPlanner.TryBind(sql).Parsed?.Traits.HasFlag(SqlTraits.OpensTransaction) == true)
+            if (loan.IsBorrowed && traits?.HasFlag(SqlTraits.OpensTransaction) == true)
                 throw _stoppedBy = new InvalidOperationException("A transaction cannot be opened on the client. Run the batch on a session, inside BeginTransactionAsync.");
             reader = ResultReader.Start(Session, sql, RowDelivery.Discard, cancellationToken, _mayPipeline == true ? this : null);
         }
