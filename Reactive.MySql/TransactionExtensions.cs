@@ -1,4 +1,5 @@
 using System.Data;
+using Reactive.MySql.Connections;
 using Reactive.MySql.Execution;
 
 namespace Reactive.MySql;
@@ -6,6 +7,8 @@ namespace Reactive.MySql;
 /// <summary>Runs a whole transaction, again if it loses to another.</summary>
 public static class TransactionExtensions
 {
+    private static readonly TimeSpan CommitGrace = TimeSpan.FromMilliseconds(250);
+
     /// <summary>Begins a transaction, runs <paramref name="work"/> and commits. After a deadlock it rolls back and starts over.</summary>
     /// <param name="db">A client, which lends a session, or a session that has no transaction.</param>
     /// <param name="work">Runs its statements on the session it is given. It may be called several times.</param>
@@ -31,7 +34,7 @@ public static class TransactionExtensions
                 try
                 {
                     T result = await work(loan.Session, cancellationToken).ConfigureAwait(false);
-                    await transaction.CommitAsync(cancellationToken).ConfigureAwait(false);
+                    await CommitAsync(transaction, cancellationToken).ConfigureAwait(false);
                     return result;
                 }
                 catch (Exception error) when (attempt < maxAttempts && (LostToAnother(error) || LostToAnother(loan.Session.Lease.Connection.State.TransactionFailure)))
@@ -66,6 +69,19 @@ public static class TransactionExtensions
             await work(session, token).ConfigureAwait(false);
             return true;
         }
+    }
+
+    // A COMMIT that is sent cannot be withdrawn, and a caller who is told of a cancellation takes it that nothing was stored.
+    private static async Task CommitAsync(SessionTransaction transaction, CancellationToken cancellationToken)
+    {
+        cancellationToken.ThrowIfCancellationRequested();
+        Task commit = transaction.CommitAsync(CancellationToken.None);
+        commit.Forget();
+        await commit.WaitAsync(cancellationToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await commit.WaitAsync(CommitGrace, CancellationToken.None).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        if (!commit.IsCompleted)
+            throw ConnectionLoss.OutcomeUnknown(new OperationCanceledException("The call was cancelled during its COMMIT.", cancellationToken));
+        await commit.ConfigureAwait(false);
     }
 
     // MariaDB's snapshot isolation and Group Replication's certification are deadlocks by other names.

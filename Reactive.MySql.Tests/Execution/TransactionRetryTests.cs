@@ -1,3 +1,4 @@
+using Reactive.MySql.Sandbox;
 using Reactive.MySql.Tests.Support;
 
 namespace Reactive.MySql.Tests.Execution;
@@ -77,5 +78,28 @@ public sealed class TransactionRetryTests
         await session.ExecuteAsync($"CREATE INDEX i ON scratch (id)");
 
         await Assert.ThrowsAsync<MySqlTransactionAbortedException>(() => session.ExecuteAsync($"INSERT INTO scratch VALUES (1)"));
+    }
+
+    [TestMethod, OnTargets(Target.Binary, Target.X)]
+    public async Task A_cancel_during_the_commit_does_not_claim_that_nothing_was_stored(Target target)
+    {
+        await using var proxy = await target.ProxyAsync();
+        using var cancel = new CancellationTokenSource();
+        await using var db = target.ClientThrough(proxy);
+        Sql table = await db.TableAsync();
+
+        Task run = db.RunInTransactionAsync(
+            async (session, token) =>
+            {
+                await session.ExecuteAsync($"INSERT INTO {table} VALUES (1)", token);
+                proxy.FreezeAfter(FaultDirection.ToClient, 0);
+            },
+            cancellationToken: cancel.Token);
+        await using var witness = await target.ClientAsync();
+        await Eventually.TrueAsync(async () => await witness.ScalarAsync<int>($"SELECT COUNT(*) FROM {table}") == 1);
+        await cancel.CancelAsync();
+
+        await Assert.ThrowsAsync<MySqlOutcomeUnknownException>(() => run);
+        proxy.Thaw();
     }
 }
