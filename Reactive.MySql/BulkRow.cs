@@ -1,3 +1,4 @@
+using Reactive.MySql.Execution;
 using Reactive.MySql.Execution.Bulk;
 using Reactive.MySql.Values;
 
@@ -6,18 +7,18 @@ namespace Reactive.MySql;
 /// <summary>Takes the values of one row of a bulk insert, in the order of its columns.</summary>
 public sealed class BulkRow
 {
-    private readonly IReadOnlyList<string> _columns;
+    private readonly TableColumn[] _columns;
     private BulkChunk? _chunk;
     private long _number;
     private int _count;
 
-    internal BulkRow(IReadOnlyList<string> columns) => _columns = columns;
+    internal BulkRow(TableColumn[] columns) => _columns = columns;
 
     /// <summary>Adds the next value: anything that can be bound, except a stream.</summary>
     public BulkRow Add<T>(T value)
     {
         BulkChunk chunk = _chunk ?? throw new InvalidOperationException("A BulkRow can be used only during the call that it was passed to.");
-        if (_count == _columns.Count)
+        if (_count == _columns.Length)
             throw WrongCount("more");
 
         try
@@ -25,11 +26,11 @@ public sealed class BulkRow
             BoundValue bound = BoundValue.From(value);
             if (bound.Kind == BoundKind.Stream)
                 throw new ArgumentException("A bulk insert takes no streams. Read it into a byte[] or a string.");
-            chunk.Add(_count, bound);
+            chunk.Add(_count, bound.IsEnum && _columns[_count].HoldsIntegers ? bound.EnumNumber : bound);
         }
         catch (ArgumentException error)
         {
-            throw new ArgumentException($"Row {_number:N0}, column {_columns[_count]}: {error.Message}", error);
+            throw new ArgumentException($"Row {_number:N0}, column {_columns[_count].Name}: {error.Message}", error);
         }
 
         _count++;
@@ -42,11 +43,11 @@ public sealed class BulkRow
         _number++;
         write(item, this);
         _chunk = null;
-        if (_count < _columns.Count)
+        if (_count < _columns.Length)
             throw WrongCount("fewer");
         chunk.EndRow();
     }
 
     private ArgumentException WrongCount(string comparison) =>
-        new($"Row {_number:N0} has {comparison} values than the {_columns.Count} column(s): {string.Join(", ", _columns)}.");
+        new($"Row {_number:N0} has {comparison} values than the {_columns.Length} column(s): {string.Join(", ", _columns.Select(column => column.Name))}.");
 }

@@ -89,7 +89,7 @@ public sealed class MySqlColumn
     internal Framing Framing { get; }
 
     /// <summary>What the cell's bytes are in when read as text; null for a collation that is not known.</summary>
-    internal CharacterSet? CharacterSet { get; }
+    internal CharacterSet? CharacterSet { get; private init; }
 
     internal int PaddedLength { get; }
 
@@ -101,6 +101,9 @@ public sealed class MySqlColumn
     internal static MySqlColumn FromClassic(ColumnDefinition d, RowFormat format, ValueContext context) => new(d, format, context);
 
     internal static MySqlColumn FromX(XColumnDefinition d, ValueContext context) => new(d.ToClassic(), RowFormat.X, context);
+
+    internal MySqlColumn AsText(CharacterSet characterSet) =>
+        new(_definition with { Collation = characterSet.DefaultCollationId }, Format, Context) { CharacterSet = characterSet };
 
     private bool Has(ushort flag) => (_definition.Flags & flag) != 0;
 }

@@ -43,6 +43,8 @@ public sealed class ProcedureResult
                 sets[^1].Add(chunk.Rows[i]);
         }
 
+        if (output is { } values)
+            output = await OutputText.DescribeAsync(executor, values, cancellationToken).ConfigureAwait(false);
         return new ProcedureResult(sets, output, reader.Total);
     }
 }

@@ -20,6 +20,18 @@ public sealed class BindingTests
     }
 
     [TestMethod, OnTargets]
+    public async Task The_same_hole_can_be_selected_and_grouped_or_sorted_by(Target target)
+    {
+        await using var db = await target.ClientAsync();
+        Sql table = await db.TableAsync();
+        await db.ExecuteAsync($"INSERT INTO {table} VALUES (1), (2), (13)");
+        Sql bucket = $"id DIV {10}";
+
+        (await db.Query<(int, int)>($"SELECT {bucket}, COUNT(*) FROM {table} GROUP BY {bucket} ORDER BY 1").ToListAsync()).Should().Equal((0, 2), (1, 1));
+        (await db.Query<int>($"SELECT DISTINCT {bucket} FROM {table} ORDER BY {bucket} DESC").ToListAsync()).Should().Equal(1, 0);
+    }
+
+    [TestMethod, OnTargets]
     public async Task A_collection_expands_and_fragments_compose(Target target)
     {
         await using var db = await target.ClientAsync();

@@ -56,6 +56,24 @@ public sealed class ProcedureTests
     }
 
     [TestMethod, OnTargets]
+    public async Task A_text_INOUT_value_comes_back_as_text_in_any_character_set_and_bytes_as_bytes(Target target)
+    {
+        await using var db = await target.ClientAsync();
+        Sql procedure = await CreateAsync(db, "PROCEDURE", """
+            (INOUT a VARCHAR(9) CHARSET utf8mb4, INOUT b VARCHAR(9) CHARSET latin1, INOUT c TEXT CHARSET utf16, INOUT d VARBINARY(9), INOUT e CHAR(9) CHARSET latin1)
+            SET a = CONCAT(a, '!'), b = CONCAT(b, '!'), c = CONCAT(c, '!'), e = 'ü'
+            """);
+
+        Row output = (await db.CallAsync($"CALL {procedure}({"é😀"}, {"Ã©"}, {"ж"}, {new byte[] { 255 }}, {null})")).Output;
+
+        (output["a"], output["b"], output["c"], output["e"]).Should().Be(("é😀!", "Ã©!", "ж!", "ü"));
+        output["d"].Should().BeOfType<byte[]>().Which.Should().Equal(255);
+
+        Sql onlyOut = await CreateAsync(db, "PROCEDURE", "(OUT a VARCHAR(9) CHARSET latin1, OUT b ENUM('é') CHARSET latin1, OUT c JSON) SET a = 'Ã©', b = 1, c = '[\"é\"]'");
+        (await db.CallAsync($"CALL {onlyOut}({Sql.Out}, {Sql.Out}, {Sql.Out})")).Output.As<(string, string, string)>().Should().Be(("Ã©", "é", "[\"é\"]"));
+    }
+
+    [TestMethod, OnTargets]
     public async Task An_error_in_a_procedure_is_thrown_and_the_session_goes_on(Target target)
     {
         await using var db = await target.ClientAsync();

@@ -161,6 +161,21 @@ public sealed class StatementOptionTests
     }
 
     [TestMethod, OnTargets]
+    public async Task A_spent_stream_is_an_error_and_not_an_empty_value(Target target)
+    {
+        await using var db = await target.ClientAsync();
+        var stream = new MemoryStream([255, 0]);
+        Sql bytes = $"SELECT {stream}", text = $"SELECT {new StringReader("a")}";
+        await db.ExecuteAsync(bytes);
+        await db.ExecuteAsync(text);
+
+        (await Assert.ThrowsAsync<InvalidOperationException>(() => db.ExecuteAsync(bytes))).Message.Should().Contain("Rewind");
+        await Assert.ThrowsAsync<InvalidOperationException>(() => db.ExecuteAsync(text));
+        stream.Position = 0;
+        (await db.ScalarAsync<object>(bytes)).Should().BeOfType<byte[]>().Which.Should().Equal(255, 0);
+    }
+
+    [TestMethod, OnTargets]
     public async Task A_stream_that_fails_stores_nothing_and_leaves_no_bytes_for_the_next_execution(Target target)
     {
         await using var db = await target.ClientAsync("blobSendChunkSize=10");

@@ -25,6 +25,8 @@ internal sealed record TableColumn(string Name, string Type, bool IsNullable, st
 
     public bool HoldsBits { get; } = Type == "bit";
 
+    public bool HoldsIntegers { get; } = Type is "tinyint" or "smallint" or "mediumint" or "int" or "bigint" or "bit";
+
     public static async Task<List<TableColumn>> ListAsync(MySqlSession session, Sql table, CancellationToken cancellationToken)
     {
         List<Row> rows = await session.ListAsync(StatementCommand.Housekeeping($"SHOW COLUMNS FROM {table}"), cancellationToken).ConfigureAwait(false);

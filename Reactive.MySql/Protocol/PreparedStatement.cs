@@ -15,8 +15,8 @@ internal sealed class PreparedStatement(uint id, string? database, string text, 
 
     public long LastUse { get; set; }
 
-    /// <summary>The parameters that the server will store as text, where it says so.</summary>
-    public List<int>? TextParameters { get; set; }
+    /// <summary>What the server will use each parameter as, where it says so.</summary>
+    public ParameterUse[] Uses { get; } = new ParameterUse[types.Length];
 
     /// <summary>
     /// Whether it can run with these types, which it then keeps. MySQL converts later values to the types it saw first,

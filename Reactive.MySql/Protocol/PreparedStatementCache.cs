@@ -6,6 +6,7 @@ namespace Reactive.MySql.Protocol;
 internal sealed class PreparedStatementCache(MySqlOptions options, SessionState state)
 {
     private const int LargestDefaultSize = 256;
+    private const int NotInGroupBy = 1055, NotInDistinctList = 3065;
 
     private readonly Dictionary<(string? Database, string Text), PreparedStatement> _byText = [];
     private int _count;
@@ -51,7 +52,10 @@ internal sealed class PreparedStatementCache(MySqlOptions options, SessionState 
         }
 
         // A syntax error may only mean that the grammar has no place for a placeholder there, as in SEPARATOR ?.
-        return error.Code is MySqlErrorCode.CannotPrepare or MySqlErrorCode.SyntaxError && (options.EmulateUnsupportedPstmts || statement.Arguments.Length == 0);
+        // And the server takes two placeholders to differ, so that f(?) in the select list is not the f(?) that is grouped by.
+        bool mayBeDueToPlaceholders = error.Code is MySqlErrorCode.CannotPrepare or MySqlErrorCode.SyntaxError
+            || (error.Number is NotInGroupBy or NotInDistinctList && statement.Arguments.Length > 1);
+        return mayBeDueToPlaceholders && (options.EmulateUnsupportedPstmts || statement.Arguments.Length == 0);
     }
 
     public PreparedStatement? Find(string text, ReadOnlySpan<ushort> types)

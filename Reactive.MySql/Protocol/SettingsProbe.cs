@@ -1,4 +1,3 @@
-using Reactive.MySql.Statements;
 using Reactive.MySql.Values;
 
 namespace Reactive.MySql.Protocol;
@@ -19,35 +18,16 @@ internal sealed class SettingsProbe : Command
 
     public override bool IsHousekeeping => true;
 
-    public override Exchange Begin(WireProtocol protocol, IResultSink sink) => Query.Begin(protocol, new Receiver(protocol.State, sink));
+    public override Exchange Begin(WireProtocol protocol, IResultSink sink) =>
+        Query.Begin(protocol, new RowCallback(row => Apply(protocol.State, row), sink, reportsResult: true));
 
     /// <summary>Records the row that <see cref="Text"/> selects.</summary>
-    public static void Apply(SessionState state, ColumnSet columns, ReadOnlySpan<byte> row)
+    public static void Apply(SessionState state, Row values)
     {
-        var builder = new RowBatchBuilder();
-        builder.Add(row);
-        Row values = builder.Build(columns, pooled: false)[0];
         for (int i = 0; i < Variables.Length; i++)
             state.SetVariable(Variables[i], Read(values, i) ?? "");
         state.Database = Read(values, Variables.Length);
     }
 
     private static string? Read(Row row, int ordinal) => row.IsNull(ordinal) ? null : CharacterSet.Utf8mb4.Encoding.GetString(row.Get<byte[]>(ordinal));
-
-    private sealed class Receiver(SessionState state, IResultSink outer) : IResultSink
-    {
-        private ColumnSet? _columns;
-
-        public bool IsAbandoned => false;
-
-        public void BeginRows(ColumnSet columns, bool areOutParameters = false) => _columns = columns;
-
-        public void AddRow(ReadOnlySpan<byte> row) => Apply(state, _columns!, row);
-
-        public void EndResult(in ExecuteResult result) => outer.EndResult(result);
-
-        public void Fail(Exception error) => outer.Fail(error);
-
-        public IUpload StartUpload(UploadSource source, int chunkSize) => outer.StartUpload(source, chunkSize);
-    }
 }

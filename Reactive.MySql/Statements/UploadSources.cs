@@ -6,9 +6,28 @@ namespace Reactive.MySql.Statements;
 /// <summary>Makes an <see cref="UploadSource"/> from what callers supply.</summary>
 internal static class UploadSources
 {
-    public static UploadSource Of(Stream stream, bool close) => (size, token) => ReadAsync(stream, close, size, token);
+    private static readonly ConditionalWeakTable<object, object?> Read = [];
 
-    public static UploadSource Of(TextReader reader, Encoding encoding, bool close) => (size, token) => ReadAsync(reader, encoding, close, size, token);
+    public static UploadSource Of(Stream stream, bool close) => (size, token) => UnlessSpentAsync(stream, ReadAsync(stream, close, size, token));
+
+    public static UploadSource Of(TextReader reader, Encoding encoding, bool close) =>
+        (size, token) => UnlessSpentAsync(reader, ReadAsync(reader, encoding, close, size, token));
+
+    // A statement that runs again, as after a deadlock, would otherwise store an empty value.
+    private static async IAsyncEnumerable<ReadOnlyMemory<byte>> UnlessSpentAsync(object source, IAsyncEnumerable<ReadOnlyMemory<byte>> chunks)
+    {
+        bool isEmpty = true;
+        await foreach (ReadOnlyMemory<byte> chunk in chunks.ConfigureAwait(false))
+        {
+            if (isEmpty && !chunk.IsEmpty)
+                Read.TryAdd(source, null);
+            isEmpty &= chunk.IsEmpty;
+            yield return chunk;
+        }
+
+        if (isEmpty && Read.TryGetValue(source, out _))
+            throw new InvalidOperationException("The stream has been sent before and is at its end. Rewind it, or open it anew for each run of the statement.");
+    }
 
     private static async IAsyncEnumerable<ReadOnlyMemory<byte>> ReadAsync(
         Stream stream, bool close, int chunkSize, [EnumeratorCancellation] CancellationToken cancellationToken)

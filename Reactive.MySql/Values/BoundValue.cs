@@ -60,6 +60,12 @@ internal readonly struct BoundValue
     /// <summary>The value of a Text or a Json.</summary>
     public string Text => (string)_reference!;
 
+    /// <summary>Whether it is a Text that names an enum's value.</summary>
+    public bool IsEnum => Kind == BoundKind.Text && _payload.Extra != 0;
+
+    /// <summary>The number of the value that <see cref="IsEnum"/>.</summary>
+    public BoundValue EnumNumber => new((BoundKind)_payload.Extra, Bits);
+
     /// <summary>The bytes that the server stores for a Bytes, a Geometry or a Vector.</summary>
     public ReadOnlySpan<byte> Bytes => _reference is MySqlGeometry geometry ? geometry.Stored
         : Kind == BoundKind.Vector ? MemoryMarshal.AsBytes(GetSegment<float>().AsSpan())
@@ -187,10 +193,13 @@ internal readonly struct BoundValue
     };
 
     // By name: a number would go into an ENUM column as a position counted from 1, and so as another member.
-    private static BoundValue FromEnum(Enum member) => EnumLabels.For(member.GetType()).Format(member) is { } name
-        ? new(BoundKind.Text, name)
-        : throw new ArgumentException(
+    private static BoundValue FromEnum(Enum member)
+    {
+        string name = EnumLabels.For(member.GetType()).Format(member) ?? throw new ArgumentException(
             $"An enum is bound by its name, and {member:D} has none in {member.GetType().Name}. Cast it to bind the number.");
+        BoundValue number = From(Convert.ChangeType(member, member.GetTypeCode(), CultureInfo.InvariantCulture));
+        return new(name, new Payload(number.Bits, (int)number.Kind, BoundKind.Text));
+    }
 
     private static BoundValue FromTime(TimeSpan time) => time >= -MaxTime && time <= MaxTime
         ? new(BoundKind.Time, time.Ticks)

@@ -33,6 +33,10 @@ internal sealed class RowBatch(ColumnSet columns, byte[] bytes, int[] offsets, i
     public static RowBatch FromValues(IReadOnlyList<string> names, IEnumerable<object?[]> rows, ValueContext context) =>
         MadeUpRows.Build(names, rows, context);
 
+    /// <summary>A row with its own copy of these bytes.</summary>
+    public static Row Single(ColumnSet columns, ReadOnlySpan<byte> row) =>
+        new RowBatch(columns, row.ToArray(), [0, row.Length], 1, pooled: false)[0];
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<byte> GetRowBytes(int index)
     {
@@ -71,14 +75,7 @@ internal sealed class RowBatch(ColumnSet columns, byte[] bytes, int[] offsets, i
         : new MemoryStream(value.ToArray(), writable: false);
 
     /// <summary>A row that outlives this batch.</summary>
-    public Row Detach(int index)
-    {
-        if (!pooled)
-            return this[index];
-
-        byte[] row = GetRowBytes(index).ToArray();
-        return new RowBatch(columns, row, [0, row.Length], 1, pooled: false)[0];
-    }
+    public Row Detach(int index) => pooled ? Single(columns, GetRowBytes(index)) : this[index];
 
     /// <summary>Returns the buffers of a pooled batch, once. Other batches stay readable.</summary>
     public void Release()

@@ -75,7 +75,7 @@ internal sealed partial class BulkInserter(MySqlSession session, BulkOptions opt
 
     private async Task CopyAsync<T>(BulkSource<T> source, BulkChunk filling, BulkChunk spare)
     {
-        var row = new BulkRow(Array.ConvertAll(source.Columns, column => column.Name));
+        var row = new BulkRow(source.Columns);
         Task sending = Task.CompletedTask;
         try
         {

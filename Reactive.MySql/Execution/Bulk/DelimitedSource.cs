@@ -48,7 +48,7 @@ internal static partial class DelimitedSource
     // The server reads 01/02/03 as a date in 2001 and rounds 1.234 into an integer, both without a warning.
     private static void AddTyped(DelimitedReader record, TableColumn column, string text, BulkRow row)
     {
-        bool isInteger = column.HoldsBits || column.Type.EndsWith("int", StringComparison.Ordinal);
+        bool isInteger = column.HoldsIntegers;
         bool isDate = column.Type is "date" or "datetime" or "timestamp";
         string? expected = text.Length == 0 ? null
             : isInteger && !WholeNumber().IsMatch(text) ? "a whole number, such as 1234"

@@ -65,8 +65,8 @@ internal sealed class PreparedExchange(ClassicProtocol protocol, Statement state
         if (_stage != Stage.SkippingDefinitions)
             protocol.OnUnsolicited(message);
 
-        if (_parametersRead < statement.Arguments.Length && FractionalTimes.IsStoredAsText(message, statement.Traits, protocol.State.Server))
-            (_prepared!.TextParameters ??= []).Add(_parametersRead);
+        if (_parametersRead < statement.Arguments.Length)
+            _prepared!.Uses[_parametersRead] = ParameterUses.Read(message, statement.Traits, protocol.State.Server);
         _parametersRead++;
 
         // Columns are taken from each execution's reply, since these go stale when a table is altered.
@@ -155,10 +155,7 @@ internal sealed class PreparedExchange(ClassicProtocol protocol, Statement state
         output.WriteUInt32(1); // Iterations.
         if (sendsCount)
             output.WriteLengthEncoded(count);
-        BoundValue[] arguments = _prepared.TextParameters is not { } textParameters
-            ? statement.Arguments
-            : FractionalTimes.Protect(statement.Arguments, textParameters, protocol.State.Values);
-        ParameterBlock.Write(output, protocol, arguments, attributes);
+        ParameterBlock.Write(output, protocol, ParameterUses.Fit(statement.Arguments, _prepared.Uses, protocol.State.Values), attributes);
         protocol.Framing.End(output, protocol.State.Server.MaxAllowedPacket);
         _stage = Stage.AwaitingResults;
         if (UsesCursor)

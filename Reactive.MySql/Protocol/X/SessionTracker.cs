@@ -49,7 +49,7 @@ internal sealed class SessionTracker(XProtocol protocol)
         if (row.SequenceEqual(_settings))
             return;
         _settings = row.ToArray();
-        SettingsProbe.Apply(State, columns, row);
+        SettingsProbe.Apply(State, RowBatch.Single(columns, row));
     }
 
     public void OnReset() => (_settings, _unsettledError) = ([], null);
