@@ -139,10 +139,32 @@ public sealed class ConnectingTests
     }
 
     [TestMethod]
-    public async Task Another_character_set_is_refused_because_the_server_would_ignore_it()
+    [DataRow("characterEncoding=latin1"), DataRow("characterEncoding=gbk&useServerPrepStmts=false"), DataRow("characterSetResults=null")]
+    public async Task Text_travels_as_utf8mb4_whichever_character_set_the_options_name(string options)
     {
-        await using var db = await Target.X.ClientAsync("characterEncoding=latin1");
+        await using var db = await Target.X.ClientAsync(options);
+        await using var session = await db.OpenSessionAsync();
+        await session.ResetAsync();
 
-        await db.Awaiting(client => client.PingAsync()).Should().ThrowAsync<NotSupportedException>().WithMessage("*utf8mb4*");
+        (await session.Query<(string, string, string)>($"SELECT {"é😀"}, HEX({"é"}), CONVERT('é' USING latin1)").SingleAsync()).Should().Be(("é😀", "C3A9", "é"));
+    }
+
+    [TestMethod, OnTargets(Target.Binary, Target.X)]
+    public async Task ConnectionCollation_decides_comparisons_and_survives_a_reset(Target target)
+    {
+        await using var db = await target.ClientAsync("connectionCollation=utf8mb4_bin");
+        await using var session = await db.OpenSessionAsync();
+
+        (await session.ScalarAsync<bool>($"SELECT 'a' = 'A'")).Should().BeFalse();
+        await session.ResetAsync();
+        (await session.Query<(bool, bool)>($"SELECT {"a"} = 'A', {"a"} = {"A"}").SingleAsync()).Should().Be((false, false));
+    }
+
+    [TestMethod]
+    public async Task A_collation_of_another_character_set_is_refused_because_it_would_lose_characters()
+    {
+        await using var db = await Target.X.ClientAsync("connectionCollation=latin1_bin");
+
+        await db.Awaiting(client => client.PingAsync()).Should().ThrowAsync<NotSupportedException>().WithMessage("*utf8mb4 collation*");
     }
 }

@@ -138,6 +138,24 @@ public sealed class SqlTests
     }
 
     [TestMethod]
+    public async Task The_next_borrower_never_meets_a_connection_that_the_drivers_KILL_broke()
+    {
+        await using var admin = await Target.X.ClientAsync();
+        await using var db = await Target.X.ClientAsync("maxPoolSize=1");
+        Sql table = await admin.TableAsync("n INT");
+        await using (var session = await db.OpenSessionAsync())
+        {
+            await UntilIdleAsync(admin, session);
+            session.Lease.Connection.Protocol.OnKilled();
+            await admin.ExecuteAsync($"KILL QUERY {session.Connection.Id}");
+        }
+
+        await db.ExecuteAsync($"INSERT INTO {table} VALUES (1)");
+
+        (await admin.ScalarAsync<int>($"SELECT COUNT(*) FROM {table}")).Should().Be(1);
+    }
+
+    [TestMethod]
     public async Task The_drivers_own_KILL_spares_a_connection_whose_statement_has_ended()
     {
         await using var db = await Target.X.ClientAsync();

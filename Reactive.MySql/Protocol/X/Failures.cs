@@ -14,7 +14,9 @@ internal sealed class Failures(bool isParanoid)
         if (error.Number == SessionBroken)
         {
             throw new MySqlConnectionException(
-                $"{error.Message}. The X Plugin says so of every statement once a KILL QUERY has reached the connection while it was idle.", error.Number);
+                $"{error.Message}. The X Plugin says so of every statement once a KILL QUERY has reached the connection while it was idle, "
+                + "as it can when a statement is cancelled just as it ends. The connection is closed, and any transaction on it is rolled back.",
+                error.Number);
         }
 
         return isFatal ? throw new MySqlConnectionException(error.Message, error.Number, innerException: error) : error;

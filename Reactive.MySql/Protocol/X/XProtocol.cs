@@ -16,11 +16,8 @@ internal sealed class XProtocol : WireProtocol, IDisposable
     private uint _lastStatementId;
 
     public XProtocol(MySqlOptions options)
-        : base(options)
+        : base(InUtf8(options))
     {
-        if (State.Values.ClientCharacterSet != CharacterSet.Utf8mb4 || State.Values.ResultCharacterSet != CharacterSet.Utf8mb4 || options.ConnectionCollation is not null)
-            throw new NotSupportedException("The X Protocol always talks utf8mb4. Remove characterEncoding, characterSetResults and connectionCollation, or use mysql://.");
-
         Notices = new NoticeReader(options.UseAffectedRows, Report);
         Framing = new Framing(State, Notices);
         Replies = new ReplyReader(State, Notices, Framing.Errors);
@@ -101,7 +98,8 @@ internal sealed class XProtocol : WireProtocol, IDisposable
 
     public override Exchange Quit(IResultSink sink) => Blocks.Enter(new Farewell(Framing));
 
-    public override IEnumerable<string> SessionAssignments() => [];
+    public override IEnumerable<string> SessionAssignments() =>
+        Options.ConnectionCollation is { } name ? [$"collation_connection = {Identifier.Quote(name)}"] : [];
 
     public override void OnFinished(Command command, bool hasRun, Exception? error) => Tracker.OnFinished(command, hasRun, error);
 
@@ -111,6 +109,17 @@ internal sealed class XProtocol : WireProtocol, IDisposable
     public override Command TakeFollowUp() => Tracker.TakeFollowUp();
 
     public void Dispose() => Framing.Codec?.Dispose();
+
+    // The server talks utf8mb4 whatever it is told, and that holds every character of the set that was asked for.
+    private static MySqlOptions InUtf8(MySqlOptions options)
+    {
+        ValueContext asked = CharacterSetOptions.InitialContext(options);
+        if (options.ConnectionCollation is { } collation && asked.ClientCharacterSet != CharacterSet.Utf8mb4)
+            throw new NotSupportedException($"The X Protocol always talks utf8mb4, so connectionCollation cannot be {collation}. Name a utf8mb4 collation, or use mysql://.");
+        return asked.ClientCharacterSet == CharacterSet.Utf8mb4 && asked.ResultCharacterSet == CharacterSet.Utf8mb4
+            ? options
+            : options with { CharacterEncoding = null, CharacterSetResults = null };
+    }
 
     private Action ListWarnings(IResultSink sink) => () => WarningList.Deliver(Notices.LastWarnings, sink, State.Values);
 
