@@ -21,7 +21,7 @@ public sealed class ModifyStatement
 
     private Store Store => _selection.Store;
 
-    /// <summary>Sets a field to a value. A string is a value, never an expression.</summary>
+    /// <summary>Sets a field to a value. A string is a value, never an expression. A document that lacks the field's parent stays as it is.</summary>
     public ModifyStatement Set(string field, object? value) => WithValue(EditKind.Set, field, value);
 
     /// <summary>Sets a field to the result of an expression, such as <c>age + 1</c>.</summary>
@@ -30,7 +30,7 @@ public sealed class ModifyStatement
         Clause<Node> clause = Clause.Value(expression, Store.Kind);
         FieldName target = Clause.Target(field, Store.Kind);
         return new ModifyStatement(_selection.Using(clause), _edits)
-            .With(EditKind.Set, target, parts => IsWholeColumn(target) ? clause.Build(parts.Resolve) : WholeNumbers.Keep(clause.Build(parts.Resolve)));
+            .With(EditKind.Set, target, parts => IsWholeColumn(target) ? clause.Build(parts.Resolve) : WholeNumbers.Keep(parts.Value(clause.Build(parts.Resolve))));
     }
 
     /// <summary>Removes a member or an array element.</summary>
@@ -47,7 +47,7 @@ public sealed class ModifyStatement
     /// <summary>Inserts a value before the element that the field names, such as <c>tags[0]</c>.</summary>
     public ModifyStatement ArrayInsert(string field, object? value) => WithValue(EditKind.ArrayInsert, field, value);
 
-    /// <summary>Adds a value at the end of an array.</summary>
+    /// <summary>Adds a value at the end of an array. A document that lacks the array stays as it is.</summary>
     public ModifyStatement ArrayAppend(string field, object? value) => WithValue(EditKind.ArrayAppend, field, value);
 
     /// <inheritdoc cref="FindQuery{T}.Bind"/>

@@ -50,13 +50,18 @@ internal sealed record FindPlan(Selection Selection)
     private FindRequest Build(Selection.Parts parts)
     {
         Output[] outputs = [.. Outputs.SelectMany(clause => clause.Build(parts.Resolve))];
+        var grouped = new MemberTypes([.. outputs.Where(output => MemberTypes.Default.IsJson(output.Value)).Select(output => output.Alias)]);
+        foreach (Output output in outputs)
+            output.Value = parts.Value(output.Value);
+
         var request = new FindRequest
         {
             Store = Store.WireName,
             StoreKind = Store.Kind,
             Condition = parts.Condition,
-            Groups = { Groups.SelectMany(clause => clause.Build(parts.Resolve)).Select(ExpandAlias) },
-            GroupCondition = Selection.Parts.All(GroupConditions.Select(clause => clause.Build(parts.Resolve))),
+            Groups = { Groups.SelectMany(clause => clause.Build(parts.Resolve)).Select(parts.Value).Select(ExpandAlias) },
+            GroupCondition = Selection.Parts.All(
+                GroupConditions.Select(clause => clause.Build(parts.Resolve)).Select(node => Store.Kind == StoreKind.Documents ? grouped.Condition(node) : node)),
             Order = { parts.Order.Select(key => new SortKey { Value = ExpandAlias(key.Value), Direction = key.Direction }) },
             Page = Offset == 0 ? parts.Page : new Page { Count = (ulong)(Selection.Count ?? long.MaxValue), Skip = (ulong)Offset },
         };

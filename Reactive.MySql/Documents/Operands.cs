@@ -22,7 +22,7 @@ internal static class Operands
     /// <exception cref="ArgumentException">The server has no value like this one.</exception>
     public static Operand Of(object? value, StoreKind kind)
     {
-        if (!IsList(value))
+        if (!IsList(value, kind))
             return Single(value, kind);
         Operand[] items = [.. ((IEnumerable)value!).Cast<object?>().Select(item => Single(item, kind))];
         return context => Nodes.List(items.Select(item => item(context)));
@@ -30,14 +30,15 @@ internal static class Operands
 
     private static Operand Single(object? value, StoreKind kind)
     {
-        if (kind == StoreKind.Rows && !IsList(value))
+        if (kind == StoreKind.Rows && !IsList(value, kind) && value is not IDictionary)
             return ForColumn(BoundValue.From(value));
         Node node = Nodes.Constant(ForDocument(value));
         return _ => node;
     }
 
     // The lists that a column can hold are bytes, text and vectors.
-    private static bool IsList(object? value) => value is IEnumerable and not (string or byte[] or char[] or float[] or ArraySegment<byte> or JsonNode);
+    private static bool IsList(object? value, StoreKind kind) =>
+        value is float[] ? kind == StoreKind.Documents : value is IEnumerable and not (string or byte[] or char[] or ArraySegment<byte> or JsonNode or IDictionary);
 
     private static Operand ForColumn(BoundValue value) => value.Kind switch
     {
@@ -115,6 +116,16 @@ internal static class Operands
             case JsonNode json:
                 json.WriteTo(writer);
                 break;
+            case IDictionary members when writer.CurrentDepth < MostListNesting:
+                writer.WriteStartObject();
+                foreach (DictionaryEntry member in members)
+                {
+                    writer.WritePropertyName(member.Key as string ?? throw new ArgumentException("A dictionary needs string keys to be a JSON object."));
+                    Write(writer, member.Value);
+                }
+
+                writer.WriteEndObject();
+                break;
             case IEnumerable items when writer.CurrentDepth < MostListNesting:
                 writer.WriteStartArray();
                 foreach (object? item in items)
@@ -123,7 +134,7 @@ internal static class Operands
                 break;
             default:
                 throw new ArgumentException(
-                    $"Cannot use a {value.GetType().Name} as a JSON value. Pass a number, bool, string, date, Guid, list or JsonElement; for an object, call JsonSerializer.SerializeToElement.");
+                    $"Cannot use a {value.GetType().Name} as a JSON value. Pass a number, bool, string, date, Guid, list, dictionary or JsonElement; for an object, call JsonSerializer.SerializeToElement.");
         }
     }
 }

@@ -1,4 +1,6 @@
 using System.Collections.Immutable;
+using System.Text.Json;
+using System.Text.Json.Nodes;
 using Google.Protobuf;
 using Reactive.MySql.Documents.Expressions;
 using Reactive.MySql.Protocol.X;
@@ -57,6 +59,14 @@ internal sealed record Selection(Store Store)
     public Selection Bind(string name, object? value)
     {
         ArgumentException.ThrowIfNullOrEmpty(name);
+
+        // A JSON array is a list like any other, which IN can expand.
+        value = (Store.Kind, value) switch
+        {
+            (StoreKind.Documents, JsonElement { ValueKind: JsonValueKind.Array } array) => array.EnumerateArray(),
+            (StoreKind.Documents, JsonArray array) => array.ToList(),
+            _ => value,
+        };
         return this with { Bindings = Bindings.SetItem(name.TrimStart(':'), Operands.Of(value, Store.Kind)) };
     }
 
@@ -78,13 +88,18 @@ internal sealed record Selection(Store Store)
     {
         public ValueContext Values => values;
 
-        public Node? Condition => All(selection.Conditions.Select(condition => condition(Resolve)));
+        public Node? Condition => All(selection.Conditions.Select(condition => condition(Resolve)).Select(node => IsOnDocuments ? MemberTypes.Default.Condition(node) : node));
 
-        public IEnumerable<SortKey> Order => selection.Order.SelectMany(clause => clause.Build(Resolve));
+        public IEnumerable<SortKey> Order => selection.Order.SelectMany(clause => clause.Build(Resolve))
+            .Select(key => new SortKey { Value = Value(key.Value), Direction = key.Direction });
 
         public Page? Page => selection.Count is { } count ? new Page { Count = (ulong)count } : null;
 
+        private bool IsOnDocuments => selection.Store.Kind == StoreKind.Documents;
+
         public static Node? All(IEnumerable<Node> conditions) => conditions.ToArray() is { Length: > 0 } terms ? Nodes.Balance("&&", terms).CheckDepth() : null;
+
+        public Node Value(Node parsed) => IsOnDocuments ? MemberTypes.Default.Value(parsed) : parsed;
 
         public Node Resolve(string name) => selection.Bindings[name](values);
     }

@@ -12,12 +12,13 @@ internal static class WholeNumbers
     /// <summary>Takes a computed number through its text, which has every digit and no point if it is whole.</summary>
     public static Node Keep(Node value) => Rewrite(value).CheckDepth();
 
+    public static bool IsArithmetic(Node value) => Arithmetic.Contains(value.Operation?.Name ?? (value.Call?.Function is { HasSchema: false } function ? function.Name : ""));
+
     private static Node Rewrite(Node value) => value switch
     {
         { List: { } list } => Nodes.List(list.Items.Select(Rewrite)),
         { Map: { } map } => Nodes.Map(map.Entries.Select(entry => new NodeMap.Types.Entry { Name = entry.Name, Value = Rewrite(entry.Value) })),
-        _ when Arithmetic.Contains(value.Operation?.Name ?? (value.Call?.Function is { HasSchema: false } function ? function.Name : "")) =>
-            Nodes.Operation("cast", Nodes.Operation("cast", value, Nodes.Keyword("CHAR")), Nodes.Keyword("JSON")),
+        _ when IsArithmetic(value) => Nodes.Operation("cast", Nodes.Operation("cast", value, Nodes.Keyword("CHAR")), Nodes.Keyword("JSON")),
         _ => value,
     };
 }
