@@ -35,7 +35,7 @@ public class MySqlException : DbException
 
     /// <summary>Whether the same work may succeed if it is tried again unchanged.</summary>
     public override bool IsTransient => Code is MySqlErrorCode.RecordChanged or MySqlErrorCode.TooManyUserConnections
-        or MySqlErrorCode.RolledBackOnCommit or MySqlErrorCode.ReplicationHookFailed or MySqlErrorCode.LockNotAvailable;
+        or MySqlErrorCode.RolledBackOnCommit or MySqlErrorCode.LockNotAvailable;
 
     /// <summary>Appends what a higher layer knows about the cause or the remedy.</summary>
     internal MySqlException Explain(string detail)

@@ -249,7 +249,7 @@ internal sealed class Connection
             _isPaused = mustPause = Backpressure.MustPause(_pipeline, Protocol.Options, _resumeReading, out clobbered);
             (wantsToWrite, _pipeline.WantsToWrite) = (_pipeline.WantsToWrite, false);
             finished = _pipeline.TakeFinished();
-            Clock.OnProgress();
+            Clock.OnReceived();
         }
 
         oldest?.Request.Feed.Wake();

@@ -7,6 +7,7 @@ internal sealed class ConnectionClock : IDisposable
     private readonly long _opened;
     private readonly ITimer? _silenceTimer;
     private long _lastProgress;
+    private long _lastReceived;
 
     /// <param name="time">The clock.</param>
     /// <param name="timeout">How long the server may stay silent while it owes a reply, zero for ever, and the option that says so.</param>
@@ -15,7 +16,7 @@ internal sealed class ConnectionClock : IDisposable
     public ConnectionClock(TimeProvider time, (TimeSpan Limit, string Option) timeout, Func<bool> awaitsServer, Action<Exception> abort)
     {
         _time = time;
-        _opened = _lastProgress = time.GetTimestamp();
+        _opened = _lastProgress = _lastReceived = time.GetTimestamp();
         if (timeout.Limit <= TimeSpan.Zero)
             return;
 
@@ -38,6 +39,9 @@ internal sealed class ConnectionClock : IDisposable
     /// <summary>The time since bytes last moved.</summary>
     public TimeSpan Silence => _time.GetElapsedTime(Volatile.Read(ref _lastProgress));
 
+    /// <summary>The time since the server last sent anything.</summary>
+    public TimeSpan SinceReceived => _time.GetElapsedTime(Volatile.Read(ref _lastReceived));
+
     /// <summary>How long it had been idle when the present work began.</summary>
     public TimeSpan IdleBeforeWork { get; private set; }
 
@@ -45,6 +49,12 @@ internal sealed class ConnectionClock : IDisposable
     public TimeSpan LongestPause { get; private set; }
 
     public void OnProgress() => Volatile.Write(ref _lastProgress, _time.GetTimestamp());
+
+    public void OnReceived()
+    {
+        OnProgress();
+        Volatile.Write(ref _lastReceived, _lastProgress);
+    }
 
     public void OnWorkStarts()
     {
