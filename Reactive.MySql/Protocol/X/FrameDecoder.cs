@@ -51,6 +51,8 @@ internal sealed class FrameDecoder
         return used;
     }
 
+    public void Release() => _partial.Clear();
+
     private int SizeOf(ReadOnlySpan<byte> frame)
     {
         uint length = BinaryPrimitives.ReadUInt32LittleEndian(frame);

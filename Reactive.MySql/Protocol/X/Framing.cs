@@ -75,6 +75,15 @@ internal sealed class Framing(SessionState state, NoticeReader notices) : IMessa
         output.Commit();
     }
 
+    /// <summary>Gives back the pooled memory of a connection that has closed, perhaps in the middle of a frame.</summary>
+    public void Release()
+    {
+        Codec?.Dispose();
+        _frames.Release();
+        _inflatedFrames.Release();
+        _inflated.Clear();
+    }
+
     void IMessageHandler.OnMessage(ReadOnlySpan<byte> message)
     {
         switch ((ServerFrame)message[0])

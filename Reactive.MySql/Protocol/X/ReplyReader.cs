@@ -94,6 +94,8 @@ internal sealed class ReplyReader(SessionState state, NoticeReader notices, Fail
         return notices.EndStatement(error);
     }
 
+    public void Release() => _metadata.Clear();
+
     private void AddColumn(ReadOnlySpan<byte> description)
     {
         if (++_columnCount > Limits.Columns || _metadata.Length + description.Length > Limits.ColumnMetadataBytes)

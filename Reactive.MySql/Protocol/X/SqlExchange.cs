@@ -39,26 +39,13 @@ internal sealed class SqlExchange(XProtocol protocol, Statement statement, IResu
 
     public override WriteStep Write(OutputBuffer output)
     {
-        switch (_stage)
+        try
         {
-            case Stage.Start or Stage.FallingBack when sink.IsAbandoned:
-                return WriteStep.Finished;
-            case Stage.Start:
-                return _streams?.TryGather() == false ? WriteStep.Waiting : Start(output);
-            case Stage.FallingBack:
-                return WriteText(output);
-            case Stage.Suspended when !sink.IsAbandoned:
-                protocol.Framing.Write(output, ClientFrame.Fetch, NextRows());
-                _stage = Stage.AwaitingResults;
-                return WriteStep.Waiting;
-            case Stage.Suspended or Stage.Exhausted:
-                if (_stage == Stage.Suspended)
-                    protocol.Replies.End();
-                protocol.Framing.Write(output, ClientFrame.CloseCursor, new Release { Id = _prepared!.Id });
-                _stage = Stage.AwaitingClose;
-                return WriteStep.Sent;
-            default:
-                return _stage == Stage.AwaitingResults && !_usesCursor ? WriteStep.Sent : WriteStep.Waiting;
+            return WriteNext(output);
+        }
+        finally
+        {
+            protocol.TextBuffer.Clear();
         }
     }
 
@@ -92,6 +79,31 @@ internal sealed class SqlExchange(XProtocol protocol, Statement statement, IResu
     // Any other value would reach a prepared statement as a string, and be computed with as one.
     private static bool KeepsItsType(BoundValue value) => value.Kind is BoundKind.Null or BoundKind.Boolean or BoundKind.Int64 or BoundKind.UInt64
         or BoundKind.Single or BoundKind.Double or BoundKind.Text or BoundKind.Json;
+
+    private WriteStep WriteNext(OutputBuffer output)
+    {
+        switch (_stage)
+        {
+            case Stage.Start or Stage.FallingBack when sink.IsAbandoned:
+                return WriteStep.Finished;
+            case Stage.Start:
+                return _streams?.TryGather() == false ? WriteStep.Waiting : Start(output);
+            case Stage.FallingBack:
+                return WriteText(output);
+            case Stage.Suspended when !sink.IsAbandoned:
+                protocol.Framing.Write(output, ClientFrame.Fetch, NextRows());
+                _stage = Stage.AwaitingResults;
+                return WriteStep.Waiting;
+            case Stage.Suspended or Stage.Exhausted:
+                if (_stage == Stage.Suspended)
+                    protocol.Replies.End();
+                protocol.Framing.Write(output, ClientFrame.CloseCursor, new Release { Id = _prepared!.Id });
+                _stage = Stage.AwaitingClose;
+                return WriteStep.Sent;
+            default:
+                return _stage == Stage.AwaitingResults && !_usesCursor ? WriteStep.Sent : WriteStep.Waiting;
+        }
+    }
 
     private WriteStep Start(OutputBuffer output)
     {
@@ -135,7 +147,7 @@ internal sealed class SqlExchange(XProtocol protocol, Statement statement, IResu
         PrepareText? prepare = !isNew ? null : new PrepareText
         {
             Id = run.Id,
-            Body = new() { Kind = PrepareText.Types.Body.Types.Kind.Text, Statement = Encode(new OutputBuffer(), withLiterals) },
+            Body = new() { Kind = PrepareText.Types.Body.Types.Kind.Text, Statement = Encode(withLiterals) },
         };
         protocol.Framing.CheckSize(execute);
         protocol.Framing.CheckSize(prepare);
@@ -145,25 +157,23 @@ internal sealed class SqlExchange(XProtocol protocol, Statement statement, IResu
             protocol.Framing.Write(output, ClientFrame.Prepare, prepare);
         protocol.Framing.Write(output, _usesCursor ? ClientFrame.OpenCursor : ClientFrame.RunPrepared, execute);
         (_stage, MayHaveRun) = (isNew ? Stage.AwaitingPrepare : Stage.AwaitingResults, true);
-        return Write(output);
+        return WriteNext(output);
     }
 
     private WriteStep WriteText(OutputBuffer output)
     {
-        var text = new OutputBuffer();
-        RunText run = Encode(text, withLiterals: true);
+        RunText run = Encode(withLiterals: true);
         protocol.Framing.CheckSize(run);
         WriteDeallocations(output);
         protocol.Framing.Write(output, ClientFrame.RunText, run);
-        text.Clear();
         (_stage, MayHaveRun, _usesCursor) = (Stage.AwaitingResults, true, false);
         return WriteStep.Sent;
     }
 
-    private RunText Encode(OutputBuffer text, bool withLiterals)
+    private RunText Encode(bool withLiterals)
     {
-        SqlText.WriteWithLiterals(text, statement.Parsed, withLiterals ? Arguments : [], protocol.State.Values);
-        return new RunText { Text = UnsafeByteOperations.UnsafeWrap(text.WrittenMemory) };
+        SqlText.WriteWithLiterals(protocol.TextBuffer, statement.Parsed, withLiterals ? Arguments : [], protocol.State.Values);
+        return new RunText { Text = UnsafeByteOperations.UnsafeWrap(protocol.TextBuffer.WrittenMemory) };
     }
 
     // A block that has failed would skip them, and the statements would stay on the server.

@@ -38,6 +38,9 @@ internal sealed class XProtocol : WireProtocol, IDisposable
 
     public FailFastBlocks Blocks { get; }
 
+    /// <summary>Holds a statement's text while its message is written.</summary>
+    public OutputBuffer TextBuffer { get; } = new();
+
     public override bool HasPartialMessage => Framing.HasPartialMessage;
 
     public override bool NeedsFollowUp => Tracker.NeedsFollowUp;
@@ -108,7 +111,11 @@ internal sealed class XProtocol : WireProtocol, IDisposable
 
     public override Command TakeFollowUp() => Tracker.TakeFollowUp();
 
-    public void Dispose() => Framing.Codec?.Dispose();
+    public void Dispose()
+    {
+        Framing.Release();
+        Replies.Release();
+    }
 
     // The server talks utf8mb4 whatever it is told, and that holds every character of the set that was asked for.
     private static MySqlOptions InUtf8(MySqlOptions options)
