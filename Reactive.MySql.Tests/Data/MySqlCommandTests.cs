@@ -25,6 +25,65 @@ public sealed class MySqlCommandTests
     }
 
     [TestMethod, OnTargets]
+    public async Task A_statement_sees_the_counts_and_the_key_of_the_one_before(Target target)
+    {
+        await using MySqlConnection db = await target.ConnectAsync();
+        string t = db.Table("id INT PRIMARY KEY AUTO_INCREMENT, v INT");
+
+        db.Command(
+            $"INSERT INTO {t} (v) VALUES (@v), (@v); SELECT ROW_COUNT(), id FROM {t} WHERE id = LAST_INSERT_ID() AND v = @v", ("v", 5))
+            .ExecuteReader().Dump().Should().Be("2,1");
+        db.Scalar($"SELECT SQL_CALC_FOUND_ROWS n, REPEAT('x', 200) FROM {Scratch.Numbers(5)} LIMIT 90000");
+        Convert.ToInt32(db.Scalar("SELECT FOUND_ROWS()"), null).Should().Be(100_000);
+    }
+
+    [TestMethod, OnTargets]
+    public async Task Describing_a_command_moves_no_savepoint(Target target)
+    {
+        await using MySqlConnection db = await target.ConnectAsync();
+        string t = db.Table();
+        db.BeginTransaction();
+        db.Run($"SAVEPOINT s; INSERT INTO {t} VALUES (1)");
+
+        db.Command($"ROLLBACK TO s; SELECT id FROM {t}").ExecuteReader(CommandBehavior.SchemaOnly).Dump();
+        db.Command($"RELEASE SAVEPOINT s; SELECT id FROM {t}").ExecuteReader(CommandBehavior.KeyInfo).Dump().Should().Be("1");
+    }
+
+    [TestMethod]
+    public async Task Attributes_go_with_each_statement()
+    {
+        List<string> seen = [];
+        MySqlOptions options = MySqlOptions.Parse(await Target.Binary.UrlAsync());
+        await using var source = new MySqlDataSource(options with { QueryInterceptors = [new Ending(query => seen.AddRange(
+            query.Sql.Settings.Attributes.Select(attribute => $"{attribute.Key}={attribute.Value.ToObject()}")))] });
+        await using MySqlConnection db = await source.OpenConnectionAsync();
+        var command = new MySqlCommand("DO 1; DO @a", db) { Parameters = { new("a", 2) }, Attributes = { new("tag", "old") } };
+        command.Attributes.SetAttribute("tag", "new");
+
+        command.Clone().ExecuteNonQuery();
+
+        seen.Should().Equal("tag=new", "tag=new");
+        command.Attributes.Invoking(all => all.Add(new("tag", 1))).Should().Throw<ArgumentException>();
+    }
+
+    [TestMethod]
+    public async Task An_interceptor_that_throws_as_a_command_is_stopped_leaves_the_connection_usable()
+    {
+        int calls = 0;
+        MySqlOptions options = MySqlOptions.Parse(await Target.Binary.UrlAsync());
+        await using var source = new MySqlDataSource(
+            options with { QueryInterceptors = [new Ending(_ => Assert.AreNotEqual(1, ++calls))] });
+        await using MySqlConnection db = await source.OpenConnectionAsync();
+        MySqlTransaction transaction = db.BeginTransaction();
+        db.Command(Scratch.Endless().ToString()).ExecuteReader();
+
+        transaction.Invoking(open => open.Rollback()).Should().Throw<AssertFailedException>();
+        transaction.Rollback();
+
+        db.Scalar("SELECT 'a'").Should().Be("a");
+    }
+
+    [TestMethod, OnTargets]
     public async Task The_bodies_of_routines_stay_whole(Target target)
     {
         await using MySqlConnection db = await target.ConnectAsync();
@@ -57,6 +116,7 @@ public sealed class MySqlCommandTests
         await using MySqlConnection db = await target.ConnectAsync();
         const string Text = "'; DROP TABLE x; -- \\ @b ?";
         db.Scalar("SELECT @a", ("a", Text)).Should().Be(Text);
+        db.Scalar("SELECT 'same' FROM DUAL WHERE @a = CONCAT(@a)", ("a", Text)).Should().Be("same");
         db.Invoking(_ => db.Run("DROP USER IF EXISTS 'nobody_1'@'%', nobody_2@localhost")).Should().NotThrow();
 
         db.Run("SET sql_mode = 'NO_BACKSLASH_ESCAPES'");
@@ -203,5 +263,10 @@ public sealed class MySqlCommandTests
 
         (parameters.IndexOf("?last"), parameters.IndexOf("p19"), parameters.IndexOf("p1")).Should().Be((18, -1, 0));
         parameters.Invoking(all => all.AddWithValue("P5", 0)).Should().Throw<ArgumentException>();
+    }
+
+    private sealed class Ending(Action<QueryContext> onExecuted) : QueryInterceptor
+    {
+        public override void OnExecuted(QueryContext query) => onExecuted(query);
     }
 }

@@ -2,6 +2,7 @@ using System.Data;
 using System.Data.Common;
 using Reactive.MySql.Data;
 using Reactive.MySql.Sandbox;
+using Reactive.MySql.Tests.Diagnostics;
 using Reactive.MySql.Tests.Support;
 
 namespace Reactive.MySql.Tests.Data;
@@ -33,6 +34,68 @@ public sealed class MySqlConnectionTests
     }
 
     [TestMethod]
+    public async Task A_connection_that_was_never_closed_is_rolled_back_and_returned_once_it_is_collected()
+    {
+        var log = new LogRecorder();
+        await using var source = new MySqlDataSource(log.Attach(MySqlOptions.Parse(await Target.Binary.UrlAsync("maxPoolSize=2"))));
+        MySqlSession kept = await Task.Run(() => source.OpenConnection().Session);
+        string t = await Task.Run(() =>
+        {
+            MySqlConnection leaked = source.OpenConnection();
+            string table = leaked.Table();
+            leaked.BeginTransaction();
+            leaked.Command($"INSERT INTO {table} VALUES (1); SELECT 1; INSERT INTO {table} VALUES (2)").ExecuteReader();
+            return table;
+        });
+
+        await Eventually.TrueAsync(() =>
+        {
+            GC.Collect();
+            return log.Entries.Any(entry => entry.Contains("never closed", StringComparison.Ordinal));
+        });
+
+        await using MySqlConnection next = await source.OpenConnectionAsync();
+        next.Ids(t).Should().BeEmpty();
+        (await kept.ScalarAsync<int>($"SELECT 1")).Should().Be(1);
+    }
+
+    [TestMethod, OnTargets]
+    public async Task InfoMessage_gives_the_warnings_of_a_commands_last_statement(Target target)
+    {
+        await using MySqlConnection db = await target.ConnectAsync();
+        string t = db.Table();
+        List<int> codes = [];
+        db.InfoMessage += (_, message) => codes.AddRange(message.Errors.Select(warning => warning.Code));
+
+        db.Run($"CREATE TABLE IF NOT EXISTS {t} (id INT)");
+        db.Scalar($"INSERT IGNORE INTO {t} VALUES (1), (1); SELECT ROW_COUNT()")
+            .Should().Be(target == Target.X ? -1L : 1L, "an X server keeps no count after a warning");
+        db.Scalar("SELECT CAST('1x' AS SIGNED)").Should().Be(1L);
+        db.Command($"INSERT IGNORE INTO {t} VALUES (1)").ExecuteReader().Dump();
+
+        codes.Should().Equal(1050, 1292, 1062);
+    }
+
+    [TestMethod]
+    public async Task A_reader_closes_its_connection_after_a_rollback_but_not_once_that_is_open_again()
+    {
+        await using MySqlConnection db = await Target.Binary.ConnectAsync();
+        MySqlTransaction transaction = db.BeginTransaction();
+        using (db.Command("SELECT 1").ExecuteReader(CommandBehavior.CloseConnection))
+            transaction.Rollback();
+        db.State.Should().Be(ConnectionState.Closed);
+
+        db.Open();
+        using (db.Command("SELECT 1").ExecuteReader(CommandBehavior.CloseConnection))
+        {
+            db.Close();
+            db.Open();
+        }
+
+        db.State.Should().Be(ConnectionState.Open);
+    }
+
+    [TestMethod]
     [DataRow("Server=h;Pwd=secret;Password2='se;cret';CertificatePassword=secret;Max Pool Size=3", "Server=h;Max Pool Size=3")]
     [DataRow("mysql://u:secret@h/d?password2=secret", "mysql://u@h:3306/d")]
     [DataRow("Server=h;Pwd=secret;Persist Security Info=true", "Server=h;Pwd=secret;Persist Security Info=true")]
@@ -59,7 +122,7 @@ public sealed class MySqlConnectionTests
     }
 
     [TestMethod]
-    public async Task A_data_source_clears_and_closes_only_a_pool_of_its_own()
+    public async Task A_data_source_clears_any_pool_but_closes_only_its_own()
     {
         await using MySqlClient client = await Target.Binary.ClientAsync();
         MySqlDataSource borrowed = new(client), owner = new(client.Options);
@@ -67,7 +130,9 @@ public sealed class MySqlConnectionTests
 
         owner.Clear();
         owner.CreateCommand("SELECT CONNECTION_ID()").ExecuteScalar().Should().NotBe(id);
-        borrowed.Invoking(source => source.Clear()).Should().Throw<NotSupportedException>();
+        long shared = await client.ScalarAsync<long>($"SELECT CONNECTION_ID()");
+        await borrowed.ClearAsync();
+        (await client.ScalarAsync<long>($"SELECT CONNECTION_ID()")).Should().NotBe(shared);
 
         await owner.DisposeAsync();
         await borrowed.DisposeAsync();

@@ -27,10 +27,15 @@ public sealed class MySqlDataAdapterTests
         adapter.Update(table).Should().Be(3);
         added[0].Should().Be(12);
 
+        adapter.UpdateBatchSize = 10;
+        DataRow[] batch = [table.Rows.Add(-2, "c"), table.Rows.Add(-3, "d")];
+        adapter.Update(table).Should().Be(2);
+        (batch[0][0], batch[1][0], adapter.UpdateBatchSize).Should().Be((13, 14, 10));
+
         using MySqlTransaction transaction = adapter.SelectCommand.Transaction = db.BeginTransaction();
         added[1] = "newer";
         adapter.Update(table);
-        db.Command($"SELECT * FROM {t} ORDER BY id").ExecuteReader().Dump().Should().Be("10,it's,[1], 12,newer,,");
+        db.Command($"SELECT * FROM {t} ORDER BY id").ExecuteReader().Dump().Should().Be("10,it's,[1], 12,newer,, 13,c,, 14,d,,");
     }
 
     [TestMethod]

@@ -2,6 +2,7 @@ using System.Diagnostics;
 using OpenTelemetry;
 using OpenTelemetry.Metrics;
 using OpenTelemetry.Trace;
+using Reactive.MySql.Data;
 using Reactive.MySql.Diagnostics;
 using Reactive.MySql.Tests.Support;
 
@@ -40,6 +41,22 @@ public sealed class OpenTelemetryTests
             ["server.port"] = db.Options.Hosts[0].Port,
         });
         (spans[2].Status, spans[2].GetTagItem("error.type"), spans[2].GetTagItem("db.response.status_code")).Should().Be((ActivityStatusCode.Error, "1146", "1146"));
+    }
+
+    [TestMethod]
+    public async Task Work_that_outlives_its_request_stays_in_that_requests_trace()
+    {
+        List<Activity> spans = [];
+        using var provider = Sdk.CreateTracerProviderBuilder().AddSource("Reactive.MySql", "app").AddInMemoryExporter(spans).Build();
+        using var app = new ActivitySource("app");
+        await using var db = await Target.Binary.ClientAsync();
+        using Activity request = app.StartActivity("request");
+        await Task.Run(request.Stop);
+
+        await using MySqlConnection connection = await new MySqlDataSource(db).OpenConnectionAsync();
+        await new MySqlCommand("DO 1; DO 2; DO 3", connection).ExecuteNonQueryAsync();
+
+        spans.Skip(1).Select(span => span.ParentId).Should().Equal(request.Id, request.Id, request.Id);
     }
 
     [TestMethod]

@@ -63,6 +63,9 @@ public sealed class MySqlCommand : DbCommand, ICloneable
     /// <inheritdoc cref="DbCommand.Parameters"/>
     public new MySqlParameterCollection Parameters => Spec.Parameters;
 
+    /// <summary>The query attributes that go with each of its statements. They need MySQL 8.0.26 and the classic protocol.</summary>
+    public MySqlAttributeCollection Attributes => Spec.Attributes ??= new();
+
     /// <summary>
     /// The first AUTO_INCREMENT value of the last statement that generated any, or 0. Cast it to <see cref="ulong"/> if it is negative.
     /// </summary>
@@ -127,7 +130,7 @@ public sealed class MySqlCommand : DbCommand, ICloneable
     public new Task<MySqlDataReader> ExecuteReaderAsync(CommandBehavior behavior, CancellationToken cancellationToken = default) =>
         _executor.ExecuteReaderAsync(_commands, behavior, cancellationToken);
 
-    /// <summary>A copy with parameters of its own.</summary>
+    /// <summary>A copy with parameters and attributes of its own.</summary>
     public MySqlCommand Clone()
     {
         var copy = new MySqlCommand(_executor.Clone())
@@ -140,6 +143,8 @@ public sealed class MySqlCommand : DbCommand, ICloneable
         };
         foreach (MySqlParameter parameter in Parameters)
             copy.Parameters.Add(parameter.Clone());
+        foreach (MySqlAttribute attribute in Spec.Attributes ?? Enumerable.Empty<MySqlAttribute>())
+            copy.Attributes.Add(new(attribute.AttributeName, attribute.Value));
         return copy;
     }
 

@@ -37,8 +37,8 @@ public sealed class MySqlCommandBuilder : DbCommandBuilder
 
         connection.ThrowUnlessIdle();
         var name = ObjectName.Parse(command.CommandText);
-        Routine routine = await connection.Source.Routines.FindAsync(connection.Session, name, prefersFunction: false, cancellationToken)
-            .ConfigureAwait(false)
+        Routine routine = await connection.Source.Routines
+            .FindAsync(connection.OpenSession, name, prefersFunction: false, cancellationToken).ConfigureAwait(false)
             ?? throw new InvalidOperationException($"The routine {command.CommandText} does not exist, or this account cannot see it.");
         command.Parameters.Clear();
         foreach (RoutineParameter parameter in routine.Parameters)

@@ -1,6 +1,7 @@
 using System.Data;
 using System.Data.Common;
 using System.Diagnostics.CodeAnalysis;
+using Microsoft.Extensions.Logging;
 using Reactive.MySql.Connections;
 using Reactive.MySql.Data.Commands;
 using Reactive.MySql.Data.Schema;
@@ -11,7 +12,8 @@ using SystemTransaction = System.Transactions.Transaction;
 namespace Reactive.MySql.Data;
 
 /// <summary>An ADO.NET connection: a <see cref="MySqlSession"/> while it is open. It runs one command at a time.</summary>
-public sealed class MySqlConnection : DbConnection, ICloneable
+[SuppressMessage("Usage", "CA1816", Justification = "Component's finalizer has work only while the connection is open.")]
+public sealed partial class MySqlConnection : DbConnection, ICloneable
 {
     private static readonly StateChangeEventArgs Opened = new(ConnectionState.Closed, ConnectionState.Open);
     private static readonly StateChangeEventArgs Closed = new(ConnectionState.Open, ConnectionState.Closed);
@@ -24,7 +26,6 @@ public sealed class MySqlConnection : DbConnection, ICloneable
     private bool _hidesPassword;
 
     /// <summary>Creates a connection without a connection string.</summary>
-    [SuppressMessage("Usage", "CA1816", Justification = "Component has a finalizer, for which a connection has no work.")]
     public MySqlConnection() => GC.SuppressFinalize(this);
 
     /// <summary>Creates a connection from a URL or a connection string. All connections with the same text share a pool.</summary>
@@ -33,6 +34,9 @@ public sealed class MySqlConnection : DbConnection, ICloneable
 
     internal MySqlConnection(ClientSource? source)
         : this() => (_source, _hidesPassword) = (source, true);
+
+    /// <summary>Raised when the last statement of a command has warnings. Fetching them costs a round trip.</summary>
+    public event EventHandler<MySqlInfoMessageEventArgs>? InfoMessage;
 
     /// <summary>
     /// A URL or a connection string. Once opened, it is shown without passwords unless <c>persistSecurityInfo</c> is set.
@@ -61,10 +65,10 @@ public sealed class MySqlConnection : DbConnection, ICloneable
         _session?.Connection.Host.Name ?? string.Join(',', _source?.Options.Hosts.Select(host => host.Name) ?? []);
 
     /// <inheritdoc/>
-    public override string ServerVersion => Session.Connection.ServerVersion;
+    public override string ServerVersion => OpenSession.Connection.ServerVersion;
 
     /// <summary>The connection's <c>CONNECTION_ID()</c> on the server.</summary>
-    public int ServerThread => unchecked((int)Session.Connection.Id);
+    public int ServerThread => unchecked((int)OpenSession.Connection.Id);
 
     /// <summary>The state; <see cref="ConnectionState.Broken"/> while the socket of an open connection is lost.</summary>
     public override ConnectionState State => _session is { } session
@@ -76,7 +80,19 @@ public sealed class MySqlConnection : DbConnection, ICloneable
 
     /// <summary>The native API on this connection and in its transaction. Leave its disposal to the connection.</summary>
     /// <exception cref="InvalidOperationException">The connection is not open.</exception>
-    public MySqlSession Session => _session ?? throw new InvalidOperationException("The connection is not open. Call Open first.");
+    public MySqlSession Session
+    {
+        get
+        {
+            // The caller may keep the session and drop the connection, which is then no leak.
+            GC.SuppressFinalize(this);
+            return OpenSession;
+        }
+    }
+
+    internal MySqlSession OpenSession => _session ?? throw new InvalidOperationException("The connection is not open. Call Open first.");
+
+    internal bool WantsWarnings => InfoMessage is not null;
 
     internal ClientSource Source => _source ?? throw new InvalidOperationException("The ConnectionString property is not set.");
 
@@ -91,7 +107,6 @@ public sealed class MySqlConnection : DbConnection, ICloneable
     protected override DbProviderFactory DbProviderFactory => MySqlFactory.Instance;
 
     /// <summary>Closes the pool's idle connections, and those in use when they come back.</summary>
-    /// <exception cref="NotSupportedException">Its data source was made from a <see cref="MySqlClient"/>.</exception>
     public static void ClearPool(MySqlConnection connection) =>
         (connection ?? throw new ArgumentNullException(nameof(connection)))._source?.ClearPool();
 
@@ -143,6 +158,7 @@ public sealed class MySqlConnection : DbConnection, ICloneable
         }
 
         _hidesPassword = true;
+        GC.ReRegisterForFinalize(this);
         OnStateChange(Opened);
     }
 
@@ -163,9 +179,8 @@ public sealed class MySqlConnection : DbConnection, ICloneable
         }
         finally
         {
-            (TransactionBranch? branch, _branch, _session) = (_branch, null, null);
-            if (branch?.TryKeepSession() != true)
-                await session.DisposeAsync().ConfigureAwait(false);
+            GC.SuppressFinalize(this);
+            await GiveBackAsync(session).ConfigureAwait(false);
             OnStateChange(Closed);
         }
     }
@@ -185,7 +200,7 @@ public sealed class MySqlConnection : DbConnection, ICloneable
     {
         ArgumentException.ThrowIfNullOrWhiteSpace(databaseName);
         ThrowUnlessIdle();
-        await Session.ChangeDatabaseAsync(databaseName, cancellationToken).ConfigureAwait(false);
+        await OpenSession.ChangeDatabaseAsync(databaseName, cancellationToken).ConfigureAwait(false);
     }
 
     /// <summary>Whether the connection is open and the server answers.</summary>
@@ -209,7 +224,7 @@ public sealed class MySqlConnection : DbConnection, ICloneable
     public async ValueTask ResetConnectionAsync(CancellationToken cancellationToken = default)
     {
         ThrowIfInTransaction();
-        await Session.ResetAsync(cancellationToken).ConfigureAwait(false);
+        await OpenSession.ResetAsync(cancellationToken).ConfigureAwait(false);
     }
 
     /// <inheritdoc cref="DbConnection.BeginTransaction()"/>
@@ -236,10 +251,10 @@ public sealed class MySqlConnection : DbConnection, ICloneable
         IsolationLevel isolationLevel, bool isReadOnly, CancellationToken cancellationToken = default)
     {
         ThrowIfInTransaction();
-        _branch?.ThrowIfUnusable();
-        SessionTransaction transaction = await Session.BeginTransactionAsync(isolationLevel, isReadOnly, cancellationToken)
+        ThrowIfBranchEnded();
+        SessionTransaction transaction = await OpenSession.BeginTransactionAsync(isolationLevel, isReadOnly, cancellationToken)
             .ConfigureAwait(false);
-        Session.Lease.Transaction!.AllowsImplicitCommit = true;
+        OpenSession.Lease.Transaction!.AllowsImplicitCommit = true;
         return Transaction = new MySqlTransaction(this, transaction);
     }
 
@@ -252,7 +267,7 @@ public sealed class MySqlConnection : DbConnection, ICloneable
         ThrowIfInTransaction();
         _branch = transaction is null
             ? null
-            : Blocking.Wait(TransactionBranch.BeginAsync(this, Session, transaction, CancellationToken.None));
+            : Blocking.Wait(TransactionBranch.BeginAsync(this, OpenSession, transaction, CancellationToken.None));
     }
 
     /// <inheritdoc cref="DbConnection.CreateCommand"/>
@@ -291,10 +306,16 @@ public sealed class MySqlConnection : DbConnection, ICloneable
 
     internal void ThrowUnlessIdle()
     {
-        _ = Session;
+        _ = OpenSession;
         if (Run is not null)
             throw Busy();
     }
+
+    internal bool Holds(MySqlSession session) => _session == session;
+
+    internal void OnWarnings(IReadOnlyList<MySqlWarning> warnings) => InfoMessage?.Invoke(this, new(warnings));
+
+    internal void ThrowIfBranchEnded() => _branch?.ThrowIfUnusable();
 
     internal CommandRun BeginRun(TimeSpan timeout)
     {
@@ -305,7 +326,7 @@ public sealed class MySqlConnection : DbConnection, ICloneable
     internal void Release(CommandRun run) => Interlocked.CompareExchange(ref _run, null, run);
 
     internal ResultReader Start(Sql sql) =>
-        _branch?.Start(sql) ?? ResultReader.Start(Session, sql, RowDelivery.Stream, CancellationToken.None);
+        _branch?.Start(sql) ?? ResultReader.Start(OpenSession, sql, RowDelivery.Stream, CancellationToken.None);
 
     /// <inheritdoc/>
     protected override DbTransaction BeginDbTransaction(IsolationLevel isolationLevel) => BeginTransaction(isolationLevel);
@@ -326,11 +347,36 @@ public sealed class MySqlConnection : DbConnection, ICloneable
     {
         if (disposing)
             Close();
+        else if (_session is { } leaked)
+            Reclaim(leaked);
         base.Dispose(disposing);
     }
 
+    [LoggerMessage(601, LogLevel.Warning, "A MySqlConnection was never closed. Dispose each, or the pool may run out before a collection.")]
+    private static partial void LogLeak(ILogger logger);
+
     private static InvalidOperationException Busy() =>
         new("The connection is running a command, or has an open reader. Close the reader first, or use another connection.");
+
+    private ValueTask GiveBackAsync(MySqlSession session)
+    {
+        (TransactionBranch? branch, _branch, _session) = (_branch, null, null);
+        return branch?.TryKeepSession() == true ? default : session.DisposeAsync();
+    }
+
+    // This is the finalizer's thread, where the application's loggers and interceptors must not run.
+    private void Reclaim(MySqlSession session)
+    {
+        CommandRun? run = Run;
+        _session = null;
+        Background.Run(async () =>
+        {
+            run?.Cancel(new ObjectDisposedException(nameof(MySqlConnection)));
+            await GiveBackAsync(session).ConfigureAwait(false);
+            run?.Dispose();
+            LogLeak(session.Context.Logger);
+        });
+    }
 
     private void ThrowIfInTransaction()
     {

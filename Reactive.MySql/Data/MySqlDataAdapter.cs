@@ -1,11 +1,15 @@
 using System.Data;
 using System.Data.Common;
+using System.Diagnostics.CodeAnalysis;
 
 namespace Reactive.MySql.Data;
 
 /// <summary>Fills a <see cref="DataTable"/> and writes its changes back.</summary>
 public sealed class MySqlDataAdapter : DbDataAdapter
 {
+    private int _updateBatchSize = 1;
+    private bool _isUpdating;
+
     /// <summary>Creates an adapter without commands.</summary>
     public MySqlDataAdapter()
     {
@@ -43,6 +47,33 @@ public sealed class MySqlDataAdapter : DbDataAdapter
 
     /// <inheritdoc cref="DbDataAdapter.DeleteCommand"/>
     public new MySqlCommand? DeleteCommand { get => (MySqlCommand?)base.DeleteCommand; set => base.DeleteCommand = value; }
+
+    /// <summary>Takes any size, so that code which sets one runs. Rows still go one by one, each with its events and its key.</summary>
+    public override int UpdateBatchSize
+    {
+        get => _isUpdating ? 1 : _updateBatchSize;
+        set
+        {
+            ArgumentOutOfRangeException.ThrowIfNegative(value);
+            _updateBatchSize = value;
+        }
+    }
+
+    /// <inheritdoc/>
+    [RequiresUnreferencedCode("The base class reads the types of a reader's schema table by reflection.")]
+    protected override int Update(DataRow[] dataRows, DataTableMapping tableMapping)
+    {
+        // A batch would save no round trip here, and the base class's batches give no row its outputs.
+        _isUpdating = true;
+        try
+        {
+            return base.Update(dataRows, tableMapping);
+        }
+        finally
+        {
+            _isUpdating = false;
+        }
+    }
 
     /// <inheritdoc/>
     protected override void OnRowUpdating(RowUpdatingEventArgs value) => RowUpdating?.Invoke(this, value);

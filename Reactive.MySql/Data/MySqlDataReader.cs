@@ -22,11 +22,13 @@ public sealed class MySqlDataReader : DbDataReader, IDbColumnSchemaGenerator
     private readonly CommandBehavior _behavior;
     private readonly TableKeys? _keys;
     private readonly DateTimeKind _dateTimeKind;
+    private MySqlSession? _sessionToClose;
     private bool _hasRead;
 
     internal MySqlDataReader(CommandRun run, CommandBehavior behavior, TableKeys? keys)
     {
         (_run, _behavior, _keys, _dateTimeKind) = (run, behavior, keys, run.Connection.Source.Options.DateTimeKind);
+        _sessionToClose = Has(CommandBehavior.CloseConnection) ? run.Connection.OpenSession : null;
         run.Ended = () =>
         {
             _row.IsClosed = true;
@@ -90,15 +92,15 @@ public sealed class MySqlDataReader : DbDataReader, IDbColumnSchemaGenerator
     /// <inheritdoc/>
     public override async Task CloseAsync()
     {
-        if (_row.IsClosed)
-            return;
         try
         {
-            await _run.CloseAsync().ConfigureAwait(false);
+            if (!_row.IsClosed)
+                await _run.CloseAsync().ConfigureAwait(false);
         }
         finally
         {
-            if (Has(CommandBehavior.CloseConnection))
+            // Also if a rollback has closed the reader, but not if the connection has been opened again.
+            if (Interlocked.Exchange(ref _sessionToClose, null) is { } session && _run.Connection.Holds(session))
                 await _run.Connection.CloseAsync().ConfigureAwait(false);
         }
     }

@@ -42,6 +42,10 @@ public sealed class MySqlDataSource : DbDataSource
     /// <inheritdoc cref="MySqlConnection.ClearPool"/>
     public void Clear() => _source.ClearPool();
 
+    /// <inheritdoc cref="MySqlConnection.ClearPool"/>
+    public Task ClearAsync(CancellationToken cancellationToken = default) =>
+        MySqlConnection.ClearPoolAsync(CreateConnection(), cancellationToken);
+
     /// <inheritdoc/>
     protected override DbConnection CreateDbConnection() => CreateConnection();
 

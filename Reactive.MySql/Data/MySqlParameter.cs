@@ -27,6 +27,13 @@ public sealed class MySqlParameter : DbParameter, ICloneable
     public MySqlParameter(string? name, MySqlDbType mySqlDbType, int size, string? sourceColumn = null)
         : this(name, mySqlDbType) => (Size, SourceColumn) = (size, sourceColumn);
 
+    /// <summary>Creates a parameter with every property given, as designers write it.</summary>
+    public MySqlParameter(
+        string? name, MySqlDbType mySqlDbType, int size, ParameterDirection direction, bool isNullable, byte precision, byte scale,
+        string? sourceColumn, DataRowVersion sourceVersion, object? value)
+        : this(name, mySqlDbType, size, sourceColumn) =>
+        (Direction, IsNullable, Precision, Scale, SourceVersion, Value) = (direction, isNullable, precision, scale, sourceVersion, value);
+
     /// <inheritdoc/>
     public override DbType DbType
     {

@@ -20,9 +20,9 @@ internal sealed class OperationTrace
         (_summary, _options) = (summary, options);
 
         // The span is a leaf: what the caller does between rows is not part of it.
-        Activity? parent = Activity.Current;
+        (Activity? parent, ExecutionContext? context) = (Activity.Current, ExecutionContext.Capture());
         _activity = Telemetry.Source.StartActivity(summary, ActivityKind.Client, parentContext: default, Tags(options.Hosts[0], options.Database));
-        Activity.Current = parent;
+        Restore(parent, context);
         if (_activity is not { IsAllDataRequested: true } || statement is not { } sql)
             return;
 
@@ -55,9 +55,17 @@ internal sealed class OperationTrace
         if (error is not null)
             _activity.SetStatus(ActivityStatusCode.Error, error is MySqlException known ? known.Code.ToString() : error.GetType().Name);
 
-        Activity? current = Activity.Current;
+        (Activity? current, ExecutionContext? context) = (Activity.Current, ExecutionContext.Capture());
         _activity.Stop();
+        Restore(current, context);
+    }
+
+    // Work that outlives its request has a stopped span as the current one, and the setter ignores such a span.
+    private static void Restore(Activity? current, ExecutionContext? context)
+    {
         Activity.Current = current is { IsStopped: false } ? current : null;
+        if (current is { IsStopped: true } && context is not null)
+            ExecutionContext.Restore(context);
     }
 
     private TagList Tags(MySqlHost host, string? database)

@@ -47,10 +47,16 @@ internal sealed class CommandExecutor
 
     public MySqlConnection Validate(CommandSpec[] commands)
     {
-        MySqlConnection connection = Connection ?? throw new InvalidOperationException("The Connection property is not set.");
-        connection.ThrowUnlessIdle();
+        MySqlConnection connection = ValidateConnection();
         if (commands.Length == 0 || Array.Exists(commands, command => string.IsNullOrWhiteSpace(command.Text)))
             throw new InvalidOperationException("There is nothing to run: set CommandText, and give a batch at least one command.");
+        return connection;
+    }
+
+    public MySqlConnection ValidateConnection()
+    {
+        MySqlConnection connection = Connection ?? throw new InvalidOperationException("The Connection property is not set.");
+        connection.ThrowUnlessIdle();
         if (Transaction != connection.Transaction && !connection.Source.Options.IgnoreCommandTransaction)
         {
             throw new InvalidOperationException(

@@ -15,6 +15,7 @@ internal static class CommandPlanner
         List<CommandStep> steps = new(commands.Length);
         foreach (CommandSpec command in commands)
         {
+            int first = steps.Count;
             command.ClearOutcome();
             if (command.Type == CommandType.Text)
                 AddText(steps, connection, command, schemaOnly);
@@ -24,6 +25,9 @@ internal static class CommandPlanner
                 throw CannotDescribeCall();
             else
                 steps.AddRange(await RoutineCall.PlanAsync(connection, command, cancellationToken).ConfigureAwait(false));
+
+            for (int i = first; i < steps.Count && command.Attributes is { } attributes; i++)
+                steps[i] = steps[i] with { Sql = attributes.AttachTo(steps[i].Sql) };
         }
 
         return steps;
@@ -37,7 +41,7 @@ internal static class CommandPlanner
     private static void AddText(List<CommandStep> steps, MySqlConnection connection, CommandSpec command, bool schemaOnly)
     {
         MySqlOptions options = connection.Source.Options;
-        ScriptStatement[] statements = ScriptStatement.ParseAll(command.Text, connection.Session.Lease.Connection.State.Dialect);
+        ScriptStatement[] statements = ScriptStatement.ParseAll(command.Text, connection.OpenSession.Lease.Connection.State.Dialect);
         if (statements.Length > 1 && !options.AllowBatch)
             throw new InvalidOperationException("The command holds several statements, and allowBatch is off. Run them one by one.");
 
@@ -75,11 +79,15 @@ internal static class CommandPlanner
             if (parameter.Direction != ParameterDirection.Input)
                 throw new InvalidOperationException(
                     $"The parameter '{parameter.ParameterName}' is not an input. Outputs need CommandType.StoredProcedure.");
+            if (statement.UsesJson && parameter.Value is bool flag)
+            {
+                sql.AppendLiteral(flag ? " TRUE " : " FALSE ");
+                continue;
+            }
+
             BoundValue value = ParameterValues.Bind(parameter, options);
             sql.AppendFormatted(value);
-
-            // MySQL takes a selected placeholder for text, and would give the bytes back as such.
-            needsLiterals |= marker.IsSelected && value.Kind == BoundKind.Bytes && !statement.HasEffects;
+            needsLiterals &= value.Kind != BoundKind.Stream;
         }
 
         sql.AppendLiteral(statement.Pieces[^1]);

@@ -15,13 +15,14 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
     private static readonly StatementSettings UsualTimeout =
         new() { Timeout = TimeSpan.FromSeconds(Sources.ClientSource.UsualCommandTimeout) };
 
-    private readonly SessionLease _lease = connection.Session.Lease;
+    private readonly SessionLease _lease = connection.OpenSession.Lease;
     private List<CommandStep> _steps = [];
     private int _started;
     private volatile ResultReader? _reader;
     private Exception? _cancellation;
     private RowBatch? _firstRows;
     private bool _isInResult;
+    private bool _hasWarnings;
     private volatile bool _isWaiting;
     private volatile bool _isInterrupted;
 
@@ -38,6 +39,9 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
 
     /// <summary>Called when it is disposed.</summary>
     public Action? Ended { get; set; }
+
+    /// <summary>Called when it is cancelled, for work that holds the connection through it but runs statements of its own.</summary>
+    public Action? Cancelled { get; set; }
 
     public void Load(List<CommandStep> steps) => (_steps, _started) = (steps, 0);
 
@@ -120,6 +124,7 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
     {
         Interlocked.CompareExchange(ref _cancellation, reason, null);
         _reader?.Request.Abort(reason);
+        Cancelled?.Invoke();
     }
 
     public void Dispose()
@@ -128,16 +133,23 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
             return;
         IsDisposed = true;
         Ended?.Invoke();
-        Stop();
-        _lease.IsPinned = false;
-        connection.Release(this);
+        try
+        {
+            Stop();
+        }
+        finally
+        {
+            // Ending a statement calls the application's interceptors, which may throw.
+            _lease.IsPinned = false;
+            connection.Release(this);
+        }
     }
 
     private static MySqlException Interrupted() => new("The command was cancelled.", (int)MySqlErrorCode.QueryInterrupted);
 
     private void LeaveIfHarmless()
     {
-        if (_isInResult && _started == _steps.Count && _steps[^1].CanBeLeft)
+        if (_isInResult && _started == _steps.Count && _steps[^1].CanBeLeft && !connection.WantsWarnings)
             Stop();
     }
 
@@ -149,7 +161,7 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
 
     private void DropStatement()
     {
-        (_isInResult, _firstRows) = (false, null);
+        (_isInResult, _hasWarnings, _firstRows) = (false, false, null);
         Interlocked.Exchange(ref _reader, null)?.Dispose();
     }
 
@@ -177,6 +189,8 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
                     return chunk;
             }
 
+            if (_hasWarnings)
+                await ReportWarningsAsync(cancellationToken).ConfigureAwait(false);
             return null;
         }
         catch
@@ -188,6 +202,14 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
         {
             _isWaiting = false;
         }
+    }
+
+    // Only after the last statement: between two, SHOW WARNINGS would change what ROW_COUNT() gives the second.
+    private async Task ReportWarningsAsync(CancellationToken cancellationToken)
+    {
+        _hasWarnings = false;
+        if (await connection.OpenSession.GetWarningsAsync(cancellationToken).ConfigureAwait(false) is { Count: > 0 } warnings)
+            connection.OnWarnings(warnings);
     }
 
     private ResultReader? StartNext(CancellationToken cancellationToken)
@@ -227,6 +249,7 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
             return false;
         if (chunk.Summary?.Compensate(traits, connection.Source.Options) is { } summary)
         {
+            _hasWarnings = summary.WarningCount > 0 && connection.WantsWarnings;
             step.Command.Record(summary, hadRows: chunk.Columns is not null);
             RecordsAffected = chunk.Columns is null ? CommandSpec.Sum(RecordsAffected, summary.AffectedRows) : RecordsAffected;
         }

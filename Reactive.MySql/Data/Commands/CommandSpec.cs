@@ -17,6 +17,9 @@ internal sealed class CommandSpec
 
     public MySqlParameterCollection Parameters { get; } = new();
 
+    /// <summary>Null until the application asks for them.</summary>
+    public MySqlAttributeCollection? Attributes { get; set; }
+
     /// <summary>-1 while every statement has returned rows.</summary>
     public int RecordsAffected { get; private set; } = -1;
 

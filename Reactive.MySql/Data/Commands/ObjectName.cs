@@ -7,7 +7,10 @@ internal readonly record struct ObjectName(string? Database, string Name)
 {
     public Sql Sql => Database is null ? Sql.Name(Name) : Sql.Name(Database, Name);
 
-    public static ObjectName Parse(string text)
+    public static ObjectName Parse(string text) => TryParse(text) ?? throw new InvalidOperationException(
+        "For this CommandType, CommandText is only a name, such as shop.`monthly report`. For SQL, use CommandType.Text.");
+
+    public static ObjectName? TryParse(string text)
     {
         List<SqlToken> tokens = [];
         var lexer = new SqlLexer(text, SqlDialect.Default with { AnsiQuotes = true });
@@ -16,11 +19,10 @@ internal readonly record struct ObjectName(string? Database, string Name)
 
         return tokens switch
         {
-            [var name] when IsName(name) => new(null, Identifier.Unquote(name.In(text))),
+            [var name] when IsName(name) => new ObjectName(null, Identifier.Unquote(name.In(text))),
             [var database, var dot, var name] when IsName(database) && dot.Is(text, ".") && IsName(name) =>
-                new(Identifier.Unquote(database.In(text)), Identifier.Unquote(name.In(text))),
-            _ => throw new InvalidOperationException(
-                "For this CommandType, CommandText is only a name, such as shop.`monthly report`. For SQL, use CommandType.Text."),
+                new ObjectName(Identifier.Unquote(database.In(text)), Identifier.Unquote(name.In(text))),
+            _ => null,
         };
     }
 

@@ -11,25 +11,26 @@ internal static class ParameterValues
     {
         try
         {
-            return BoundValue.From(parameter.Value switch
-            {
-                Enum member when parameter.DeclaredType != typeof(string) =>
-                    Convert.ChangeType(member, member.GetTypeCode(), CultureInfo.InvariantCulture),
-
-                // All of it, wherever its position is, so that the command can run again.
-                MemoryStream stream => stream.ToArray(),
-                DateTime { Kind: not DateTimeKind.Unspecified } moment when options.DateTimeKind != DateTimeKind.Unspecified
-                    && moment.Kind != options.DateTimeKind =>
-                    throw new ArgumentException(
-                        $"Its Kind is {moment.Kind}, but dateTimeKind is {options.DateTimeKind}. Convert it first."),
-                var value => value,
-            });
+            return BoundValue.From(Adapt(parameter.Value, parameter.DeclaredType == typeof(string), options));
         }
         catch (ArgumentException error)
         {
             throw new ArgumentException($"The parameter '{parameter.ParameterName}' cannot be sent. {error.Message}", error);
         }
     }
+
+    /// <summary>The value that the native API takes to mean the same.</summary>
+    public static object? Adapt(object? value, bool isText, MySqlOptions options) => value switch
+    {
+        Enum member when !isText => Convert.ChangeType(member, member.GetTypeCode(), CultureInfo.InvariantCulture),
+
+        // All of it, wherever its position is, so that the command can run again.
+        MemoryStream stream => stream.ToArray(),
+        DateTime { Kind: not DateTimeKind.Unspecified } moment
+            when options.DateTimeKind != DateTimeKind.Unspecified && moment.Kind != options.DateTimeKind =>
+            throw new ArgumentException($"The date's Kind is {moment.Kind}, but dateTimeKind is {options.DateTimeKind}. Convert it first."),
+        _ => value,
+    };
 
     /// <summary>Gives an output parameter its value, as the type that it asks for, else as the one that the routine declares.</summary>
     public static void Receive(MySqlParameter parameter, RoutineParameter? declared, RowBatch row, int ordinal)

@@ -20,7 +20,7 @@ internal static class RoutineCall
         MySqlParameter[] inOrder = [.. given.Where(parameter => parameter != result)];
         Routine? routine = options.NoAccessToProcedureBodies
             ? null
-            : await connection.Source.Routines.FindAsync(connection.Session, name, result is not null, cancellationToken)
+            : await connection.Source.Routines.FindAsync(connection.OpenSession, name, result is not null, cancellationToken)
                 .ConfigureAwait(false);
         Argument[] arguments = routine is null || (inOrder.Length > 0 && inOrder.All(parameter => parameter.Key.Length == 0))
             ? [.. inOrder.Select(parameter => ByPosition(parameter, options))]

@@ -7,8 +7,7 @@ namespace Reactive.MySql.Data.Commands;
 /// <param name="Text">As it is written.</param>
 /// <param name="Key">The parameter's name; null for a <c>?</c>, which goes by position.</param>
 /// <param name="IsOptional">Whether it can mean something else: the host of an account, or a variable in a routine's body.</param>
-/// <param name="IsSelected">Whether it stands between a SELECT and a FROM, where its value may come back.</param>
-internal readonly record struct Marker(string Text, string? Key, bool IsOptional, bool IsSelected);
+internal readonly record struct Marker(string Text, string? Key, bool IsOptional);
 
 /// <summary>One statement of a command's text, cut at its parameter markers. Immutable.</summary>
 internal sealed class ScriptStatement
@@ -22,15 +21,19 @@ internal sealed class ScriptStatement
         List<string> pieces = [];
         List<Marker> markers = [];
         var lexer = new SqlLexer(text, dialect);
-        bool locks = false, hasTail = false, groups = false, selects = false;
+        bool locks = false, hasTail = false, groups = false, selects = false, counts = false;
+        bool sorts = false, selectsMarker = false, sortsByMarker = false;
         int copied = 0;
         SqlToken previous = default;
         for (SqlToken token = lexer.Next(); token.Kind != SqlTokenKind.End; previous = token, token = lexer.Next())
         {
             locks |= token.Is(text, "FOR") || token.Is(text, "LOCK");
             hasTail |= token.Is(text, "LIMIT") || token.Is(text, "INTO") || token.Is(text, "FETCH");
+            counts |= token.Is(text, "SQL_CALC_FOUND_ROWS");
             groups |= token.Is(text, "GROUP") || token.Is(text, "DISTINCT");
             selects = token.Is(text, "SELECT") || (selects && !token.Is(text, "FROM"));
+            sorts = token.Is(text, "BY") || (sorts && !token.Is(text, "LIMIT"));
+            UsesJson |= token.Kind == SqlTokenKind.Word && token.In(text).StartsWith("JSON", StringComparison.OrdinalIgnoreCase);
             bool touches = previous.End == token.Start;
             bool isHost = token.Kind == SqlTokenKind.UserVariable && touches
                 && previous.Kind is SqlTokenKind.String or SqlTokenKind.QuotedName;
@@ -42,16 +45,20 @@ internal sealed class ScriptStatement
             bool isOptional = token.Kind == SqlTokenKind.UserVariable && (hasBody || (touches && previous.Kind == SqlTokenKind.Word));
             pieces.Add(text[copied..token.Start]);
             string? key = token.In(text) is "?" ? null : MySqlParameter.KeyOf(token.In(text));
-            markers.Add(new Marker(token.In(text).ToString(), key, isOptional, selects));
+            markers.Add(new Marker(token.In(text).ToString(), key, isOptional));
+            selectsMarker |= selects;
+            sortsByMarker |= sorts && (previous.Is(text, "BY") || previous.Is(text, ","));
             copied = token.End;
         }
 
         (Pieces, Markers) = ([.. pieces, text[copied..]], [.. markers]);
         SqlTraits traits = SqlClassifier.Classify(text, dialect);
-        HasEffects = (traits & (SqlTraits.Change | SqlTraits.MayWrite | SqlTraits.Barrier)) != 0;
-        NeedsLiterals = groups && markers.Any(marker => marker.IsSelected);
+        SqlToken verb = new SqlLexer(text, dialect).Next();
+        HasEffects = (traits & (SqlTraits.Change | SqlTraits.MayWrite | SqlTraits.Barrier)) != 0
+            || verb.Is(text, "SAVEPOINT") || verb.Is(text, "RELEASE") || verb.Is(text, "ROLLBACK");
+        NeedsLiterals = sortsByMarker || (selectsMarker && (groups || !HasEffects));
         IsCall = traits.HasFlag(SqlTraits.Call);
-        CanBeLeft = !HasEffects && !locks;
+        CanBeLeft = !HasEffects && !locks && !counts;
         TakesLimit = traits.HasFlag(SqlTraits.Query) && !locks && !hasTail;
     }
 
@@ -65,11 +72,15 @@ internal sealed class ScriptStatement
     public bool IsCall { get; }
 
     /// <summary>
-    /// Whether the server may have to see that a selected and a grouped expression are the same, which placeholders hide.
+    /// Whether a placeholder would mean something else than a literal. The server guesses the type of a selected one, cannot match
+    /// it with one in GROUP BY, and never takes one for a column's position.
     /// </summary>
     public bool NeedsLiterals { get; }
 
-    /// <summary>Whether stopping it early leaves nothing undone, not even a lock.</summary>
+    /// <summary>Whether it may make JSON of a value, where TRUE and 1 differ.</summary>
+    public bool UsesJson { get; }
+
+    /// <summary>Whether stopping it early leaves nothing undone, not even a lock or the count for FOUND_ROWS().</summary>
     public bool CanBeLeft { get; }
 
     /// <summary>Whether a LIMIT can be put at its end.</summary>

@@ -25,11 +25,11 @@ internal static class SchemaReader
             throw new ArgumentException(
                 $"The collection '{name}' takes {allowed} restriction(s). GetSchema(\"Restrictions\") lists them.", nameof(restrictions));
         if (collection is null)
-            return await CommonCollections.ReadAsync(common!, connection.Session, cancellationToken).ConfigureAwait(false);
+            return await CommonCollections.ReadAsync(common!, connection.OpenSession, cancellationToken).ConfigureAwait(false);
 
         MySqlOptions options = connection.Source.Options;
         Sql query = $"{Sql.Raw(collection.Query)}{Conditions(collection, restrictions, options)} ORDER BY {Sql.Raw(collection.Order)}";
-        return await ReadTableAsync(connection.Session, collection.Name, query, cancellationToken).ConfigureAwait(false);
+        return await ReadTableAsync(connection.OpenSession, collection.Name, query, cancellationToken).ConfigureAwait(false);
     }
 
     private static Sql Conditions(SchemaCollection collection, string?[] values, MySqlOptions options)

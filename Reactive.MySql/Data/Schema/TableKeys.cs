@@ -30,7 +30,7 @@ internal sealed class TableKeys(bool isStrict)
 
             foreach (ObjectName table in tables)
             {
-                List<Row> parts = await run.Connection.Session.QueryOwnAsync($"SHOW KEYS FROM {table.Sql}", cancellationToken)
+                List<Row> parts = await run.Connection.OpenSession.QueryOwnAsync($"SHOW KEYS FROM {table.Sql}", cancellationToken)
                     .ConfigureAwait(false);
 
                 // The primary key comes first, or else the unique key that the server takes for it.

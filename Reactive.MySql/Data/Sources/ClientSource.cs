@@ -4,6 +4,7 @@ using System.Text;
 using Reactive.MySql.Configuration;
 using Reactive.MySql.Connections;
 using Reactive.MySql.Data.Commands;
+using Reactive.MySql.Pooling;
 
 namespace Reactive.MySql.Data.Sources;
 
@@ -76,14 +77,18 @@ internal sealed class ClientSource : IAsyncDisposable
         }
     }
 
-    /// <summary>Carries on with a new client. The old one closes its idle connections now, and the others as they come back.</summary>
+    /// <summary>Closes the idle connections now, and the others as they come back. A client of its own is replaced.</summary>
     public void ClearPool()
     {
-        if (!_ownsClient)
-            throw new NotSupportedException(
-                "The pool belongs to a MySqlClient that the application shares. Dispose that client to close its connections.");
         Routines.Clear();
-        Interlocked.Exchange(ref _client, null)?.CloseAsync().Forget();
+        if (_ownsClient)
+        {
+            Interlocked.Exchange(ref _client, null)?.CloseAsync().Forget();
+            return;
+        }
+
+        foreach (ConnectionPool pool in _client?.Context.Router.Pools ?? [])
+            pool.Retire(pool.Connections);
     }
 
     public ValueTask DisposeAsync()
