@@ -75,9 +75,12 @@ internal sealed class HostExaminer(HostNode node, MySqlOptions options) : IAsync
         if (answers.IsCompleted && Answered() is { } prompt)
             return prompt;
 
+        if (await PrepareLoginAsync().ConfigureAwait(false) is not { } factory)
+            return Answered();
+
         try
         {
-            HostReport report = await AskAnewAsync(question).ConfigureAwait(false);
+            HostReport report = await AskAnewAsync(factory, question).ConfigureAwait(false);
 
             // The host is well, so a connection that is still silent has been dropped on the way, by a firewall for one.
             await answers.WaitAsync(LoginPatience, Time, _stopped.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -89,9 +92,11 @@ internal sealed class HostExaminer(HostNode node, MySqlOptions options) : IAsync
         {
             if (Answered() is { } late)
                 return late;
-            bool isSilent = IsSilence(error) || (!answers.IsCompleted && error is MySqlConnectionException);
-            if (isSilent
-                && !node.Connections.Any(connection => connection.IsQuiet && connection.Clock.Silence < Time.GetElapsedTime(started) / 2))
+
+            // A server that says it is full, or that is still sending on any connection, is busy and not dead.
+            bool isSilent = IsSilence(error)
+                || (!answers.IsCompleted && error is MySqlConnectionException { Code: not MySqlErrorCode.TooManyConnections });
+            if (isSilent && !node.Connections.Any(connection => connection.Clock.SinceReceived < Time.GetElapsedTime(started) / 2))
                 throw Silent(error);
             if (node.Connections.Any())
                 return null;
@@ -120,8 +125,30 @@ internal sealed class HostExaminer(HostNode node, MySqlOptions options) : IAsync
             ? most
             : TimeSpan.FromTicks(Math.Clamp(options.HeartbeatInterval.Ticks, least.Ticks, most.Ticks));
 
+    /// <summary>Gets the password beforehand, since a provider that is slow or fails says nothing about the host.</summary>
+    /// <returns>Null if there is no password to be had.</returns>
+    private async Task<ConnectionFactory?> PrepareLoginAsync()
+    {
+        ConnectionFactory factory = node.Pool.Factory;
+        if (factory.Options.PasswordProvider is not { } provider)
+            return factory;
+
+        using CancellationTokenSource deadline = Background.Deadline(factory.Options.ConnectTimeout, Time);
+        using CancellationTokenRegistration stop = _stopped.Token.UnsafeRegister(_ => deadline.Cancel(), null);
+        try
+        {
+            string password = await provider(node.Host, deadline.Token).AsTask().WaitAsync(deadline.Token).ConfigureAwait(false);
+            return new ConnectionFactory(node.Host, factory.Options with { Password = password, PasswordProvider = null });
+        }
+        catch (Exception)
+        {
+            // The next caller who needs a new connection gets the provider's error.
+            return null;
+        }
+    }
+
     /// <summary>Asks on a new connection outside the pool, which is kept for as long as no idle one can take its place.</summary>
-    private async Task<HostReport> AskAnewAsync(HostQuestion question)
+    private async Task<HostReport> AskAnewAsync(ConnectionFactory factory, HostQuestion question)
     {
         using CancellationTokenSource deadline = Background.Deadline(LoginPatience, Time);
         using CancellationTokenRegistration stop = _stopped.Token.UnsafeRegister(_ => deadline.Cancel(), null);
@@ -129,7 +156,7 @@ internal sealed class HostExaminer(HostNode node, MySqlOptions options) : IAsync
         Connection? spare = null;
         try
         {
-            spare = await node.Pool.Factory.OpenSpareAsync(deadline.Token).ConfigureAwait(false);
+            spare = await factory.OpenSpareAsync(deadline.Token).ConfigureAwait(false);
             _loginTime = Time.GetElapsedTime(started);
             HostReport report = await AskAsync(spare, question).WaitAsync(deadline.Token).ConfigureAwait(false);
             WatchAsync(spare).Forget();
