@@ -42,6 +42,17 @@ public sealed class GroupPolicyTests
     }
 
     [TestMethod]
+    public async Task A_confirmed_primary_keeps_the_writes_while_the_links_to_the_secondaries_are_made_again()
+    {
+        await using HostSet hosts = Create();
+        Tell(hosts, View("a", "A b c"), View("b", "A b c"), View("c", "A b c"));
+
+        Tell(hosts, View("a", "A b c"), "", "");
+
+        Writers(hosts).Should().Be("a");
+    }
+
+    [TestMethod]
     public async Task A_host_that_comes_back_in_another_group_is_ignored()
     {
         await using HostSet hosts = Create();

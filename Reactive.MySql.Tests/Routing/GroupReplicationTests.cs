@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
+using System.Diagnostics.Metrics;
 using Reactive.MySql.Sandbox;
 using Reactive.MySql.Tests.Support;
 
@@ -57,6 +58,8 @@ public sealed class GroupReplicationTests
         await using var writing = await db.OpenSessionAsync();
         SandboxServer next = Member(await reading.ScalarAsync<int>($"SELECT @@port"));
         var states = Record(db);
+        ConcurrentQueue<int> failovers = [];
+        using MeterListener listener = ListenForFailovers(failovers);
 
         Task<long> writable = WhenWritableAsync(next);
         await _group.SwitchOverAsync(next);
@@ -66,6 +69,8 @@ public sealed class GroupReplicationTests
         await states.NextAsync($"Connected {_primary.Port}", $"Reconnecting {_primary.Port}", $"Connected {next.Port}");
         (await reading.ScalarAsync<int>($"SELECT @@port")).Should().NotBe(next.Port);
         (await writing.ScalarAsync<int>($"SELECT @@port")).Should().Be(next.Port);
+        await Eventually.TrueAsync(() => !failovers.IsEmpty);
+        failovers.Should().Equal(target == Target.X ? next.XPort : next.Port);
     }
 
     [TestMethod]
@@ -210,6 +215,37 @@ public sealed class GroupReplicationTests
         }
     }
 
+    [TestMethod, OnTargets(Target.Binary, Target.X)]
+    public async Task A_commit_that_the_group_does_not_confirm_has_an_unknown_outcome_and_is_not_sent_again(Target target)
+    {
+        await using var db = MySqlClient.Create($"{(target == Target.X ? _group.XUrl : _primary.Url)}?{Discover}");
+        Sql table = await db.TableAsync("id INT PRIMARY KEY, body TEXT");
+        await using var session = await db.OpenSessionAsync();
+        await using var transaction = await session.BeginTransactionAsync();
+        await session.ExecuteAsync($"INSERT INTO {table} VALUES (1, REPEAT('x', 20000))");
+
+        // An oversized transaction gets the same error as one on an expelled member, and without a race.
+        await _primary.ExecuteAsync("SET GLOBAL group_replication_transaction_size_limit = 10000");
+        try
+        {
+            MySqlException[] errors =
+            [
+                await Assert.ThrowsAsync<MySqlOutcomeUnknownException>(() => transaction.CommitAsync()),
+                await Assert.ThrowsAsync<MySqlOutcomeUnknownException>(
+                    () => db.ExecuteAsync($"INSERT INTO {table} VALUES (2, REPEAT('x', 20000))")),
+            ];
+            errors.Should().OnlyContain(error => error.Number == 3100 && !error.IsTransient);
+        }
+        finally
+        {
+            await _primary.ExecuteAsync("SET GLOBAL group_replication_transaction_size_limit = DEFAULT");
+        }
+
+        await transaction.DisposeAsync();
+        await session.ExecuteAsync($"INSERT INTO {table} VALUES (3, '')");
+        (await db.Query<int>($"SELECT id FROM {table}").ToListAsync()).Should().Equal(3);
+    }
+
     [TestMethod]
     public async Task Over_X_a_primary_that_is_not_listed_is_a_clear_error_and_reads_work()
     {
@@ -234,6 +270,22 @@ public sealed class GroupReplicationTests
     }
 
     private static SandboxServer Member(int port) => _group.Members.Single(member => member.Port == port);
+
+    private static MeterListener ListenForFailovers(ConcurrentQueue<int> ports)
+    {
+        var listener = new MeterListener
+        {
+            InstrumentPublished = (instrument, self) =>
+            {
+                if (instrument.Name == "reactive_mysql.failovers")
+                    self.EnableMeasurementEvents(instrument);
+            },
+        };
+        listener.SetMeasurementEventCallback<long>(
+            (_, _, tags, _) => ports.Enqueue((int)tags.ToArray().Single(tag => tag.Key == "server.port").Value));
+        listener.Start();
+        return listener;
+    }
 
     private static Transitions Record(MySqlClient db) =>
         new(db.StateChanges, host => $"{_group.Members.Single(member => member.Port == host.Port || member.XPort == host.Port).Port}");

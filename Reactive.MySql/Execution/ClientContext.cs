@@ -13,6 +13,7 @@ namespace Reactive.MySql.Execution;
 internal sealed class ClientContext : IAsyncDisposable
 {
     private readonly CancellationTokenSource _disposed = new();
+    private MySqlHost? _lastServing;
 
     public ClientContext(MySqlOptions options)
     {
@@ -82,8 +83,14 @@ internal sealed class ClientContext : IAsyncDisposable
 
     private void Report(ConnectionStateChange change)
     {
-        if (change is { Status: ConnectionStatus.FailedOver, Host: { } host })
-            PoolMetrics.FailedOver(host);
+        if (change is { Status: ConnectionStatus.Connected or ConnectionStatus.FailedOver, Host: { } host })
+        {
+            // A group's new primary is its preferred host, so an election ends in Connected.
+            bool followsBreak = _lastServing is not null && change.Previous is ConnectionStatus.Reconnecting or ConnectionStatus.Unavailable;
+            if (host != _lastServing && (change.Status == ConnectionStatus.FailedOver || followsBreak))
+                PoolMetrics.FailedOver(host);
+            _lastServing = host;
+        }
 
         bool isTrouble = change.Status is ConnectionStatus.Reconnecting or ConnectionStatus.FailedOver or ConnectionStatus.Unavailable;
         if (change.Status != ConnectionStatus.Disconnected)

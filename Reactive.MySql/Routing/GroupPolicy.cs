@@ -35,9 +35,11 @@ internal sealed class GroupPolicy(HostSet hosts) : RoutingPolicy(hosts)
         HostNode[] members = Array.FindAll(Hosts.Nodes, node => node.View is { } own && views.Contains(own)
             && views.All(view => view.Find(own.OwnId) is { State: "ONLINE" or "RECOVERING" }));
 
-        // Alone, a member is believed only once the others have had their chance to contradict it.
+        // Alone, a member is believed only once the others have had their chance to contradict it. One that is
+        // already believed stays so, or every broken link to a secondary would hold up the writes.
         bool isConfirmed = views.Length > 1 || !Hosts.Nodes.Any(node => node.IsPending);
-        HostNode[] primaries = Array.FindAll(members, node => isConfirmed && node.View is { Self.IsPrimary: true, IsWritable: true });
+        HostNode[] primaries = Array.FindAll(
+            members, node => (isConfirmed || node == _primary) && node.View is { Self.IsPrimary: true, IsWritable: true });
         _primary = primaries.Contains(_primary) ? _primary : primaries.FirstOrDefault();
         foreach (HostNode node in Hosts.Nodes)
             node.Role = node == _primary ? MySqlHostRole.Source : MySqlHostRole.Replica;
@@ -76,6 +78,16 @@ internal sealed class GroupPolicy(HostSet hosts) : RoutingPolicy(hosts)
         _tick.Dispose();
         base.Dispose();
     }
+
+    private static bool IsUnanswered(Connection connection) => connection.Clock.Silence > Backoff.Round && !connection.IsQuiet;
+
+    // A primary that is cut off from its group answers pings, but holds every commit for as long as the partition lasts.
+    private static void CutHangingWork(HostNode node) => Background.Run(() =>
+    {
+        foreach (Connection connection in node.Connections.Where(IsUnanswered))
+            connection.Abort(new IOException("The server is cut off from its group, which has expelled it."));
+        return Task.CompletedTask;
+    });
 
     private void UpdateMembers(GroupView[] views)
     {
@@ -141,11 +153,15 @@ internal sealed class GroupPolicy(HostSet hosts) : RoutingPolicy(hosts)
                 node.Monitor.GiveUpOn(new MySqlConnectionException(
                     "The server does not answer, and its group has expelled it.", innerException: new TimeoutException()));
             }
+            else if (node.View is { HasMajority: false, Self: { IsOnline: true, IsPrimary: true } } && IsExpelled(node, views))
+            {
+                CutHangingWork(node);
+            }
         }
 
         // A primary that restarted unnoticed could be writable outside its group.
         bool isAmiss = _primary is not { Monitor.IsWatching: true } || Hosts.Nodes.Any(node => node.Pool.Counts.Waiting > 0
-            || node.Pool.Connections.Any(connection => connection.Clock.Silence > Backoff.Round && !connection.IsQuiet));
+            || node.Pool.Connections.Any(IsUnanswered));
         if (isAmiss)
             AskAll();
         Hosts.Reroute();

@@ -38,6 +38,12 @@ internal sealed class OutcomeReview(HostSet hosts, WriteTracker? writes, XaPins?
             return false;
         }
 
+        if (error is MySqlException { Code: MySqlErrorCode.ReplicationHookFailed } unconfirmed)
+        {
+            error = ReviewUnconfirmedCommit(connection, unconfirmed);
+            return false;
+        }
+
         int mostMoves = request.CanMove ? MostMoves
             : access == Access.ReadWrite && error is MySqlException refusal ? ReviewRefusal(request, connection, refusal) : 0;
         return mostMoves > 0 && !request.IsAborted && ++request.Moves <= mostMoves;
@@ -77,6 +83,17 @@ internal sealed class OutcomeReview(HostSet hosts, WriteTracker? writes, XaPins?
         return Task.CompletedTask;
     });
 
+    // A member that has left its group rolls such a commit back, but may have sent it to the others first.
+    private MySqlOutcomeUnknownException ReviewUnconfirmedCommit(Connection connection, MySqlException error)
+    {
+        if (Options.DiscoverTopology)
+            Demote(connection, error);
+        return new MySqlOutcomeUnknownException(
+            $"{error.Message} This member has left its group, or the transaction is over group_replication_transaction_size_limit. "
+            + "In the first case the other members may have applied it; check before running it again.",
+            error.Number, error.SqlState, error);
+    }
+
     /// <returns>How often the request may move; zero if it may not.</returns>
     private int ReviewRefusal(Request request, Connection connection, MySqlException error)
     {
@@ -89,9 +106,6 @@ internal sealed class OutcomeReview(HostSet hosts, WriteTracker? writes, XaPins?
             return 0;
         }
 
-        // A member that has left its group rolls such a commit back, but may have sent it to the others first.
-        if (error.Code == MySqlErrorCode.ReplicationHookFailed && Options.DiscoverTopology)
-            Demote(connection, error);
         if (!IsDemotion(error))
             return 0;
 
