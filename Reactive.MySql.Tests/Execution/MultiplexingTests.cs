@@ -1,3 +1,5 @@
+using Microsoft.Extensions.Time.Testing;
+using Reactive.MySql.Configuration;
 using Reactive.MySql.Tests.Support;
 
 namespace Reactive.MySql.Tests.Execution;
@@ -79,5 +81,79 @@ public sealed class MultiplexingTests
         }));
 
         (await db.ScalarAsync<int>($"SELECT COUNT(*) FROM {table}")).Should().Be(16);
+    }
+
+    [TestMethod]
+    [DataRow("clobberStreamingResults=true")]
+    [DataRow("queryTimeoutKillsConnection=true")]
+    [DataRow("connectionReset=always")]
+    [DataRow("pooling=false")]
+    public async Task An_option_that_rules_out_sharing_turns_it_off_and_says_so(string option)
+    {
+        await using var db = await Target.Binary.ClientAsync($"multiplexing=true&{option}");
+        await db.PingAsync();
+
+        int[] counts = await Task.WhenAll(Enumerable.Range(0, 6).Select(
+            _ => db.Query($"SELECT n FROM {Scratch.Numbers(3)}").CountAsync().AsTask()));
+
+        counts.Should().AllBeEquivalentTo(1000);
+        OptionsValidator.Overruled(db.Options).Should().ContainSingle(entry => entry.Name == "multiplexing").Which.Reason.Should()
+            .Contain(option.Split('=')[0]);
+    }
+
+    [TestMethod]
+    public async Task CloseAsync_finishes_the_reads_that_have_begun_and_takes_no_more()
+    {
+        await using var db = await Target.Binary.ClientAsync("multiplexing=true");
+        Task<int[]> begun = Task.WhenAll(db.ScalarAsync<int>($"SELECT SLEEP(0.3)"), db.ScalarAsync<int>($"SELECT 1"));
+
+        Task closed = db.CloseAsync();
+
+        await Assert.ThrowsAsync<ObjectDisposedException>(() => db.ScalarAsync<int>($"SELECT 2"));
+        (await begun).Should().Equal(0, 1);
+        await closed;
+    }
+
+    [TestMethod]
+    public async Task A_lane_that_never_runs_empty_gives_way_to_a_session_that_waits_at_a_full_pool()
+    {
+        await using var db = await Target.Binary.ClientAsync("multiplexing=true&maxPoolSize=1");
+        (int reads, bool isOver) = (0, false);
+        Task readers = Task.WhenAll(Enumerable.Range(0, 4).Select(async _ =>
+        {
+            for (; !isOver; Interlocked.Increment(ref reads))
+                await db.ScalarAsync<int>($"SELECT SLEEP(0.001)");
+        }));
+        await Eventually.TrueAsync(() => reads > 20);
+
+        Task<MySqlSession> opening = db.OpenSessionAsync();
+        int before = reads;
+        await using (await opening)
+        {
+            isOver = true;
+            (reads - before).Should().BeLessThan(5000);
+        }
+
+        await readers;
+    }
+
+    [TestMethod]
+    public async Task A_read_that_comes_late_in_an_outage_gets_all_of_connectTimeout()
+    {
+        var time = new FakeTimeProvider();
+        await using var db = await Target.Binary.ClientAsync(
+            "multiplexing=true&maxPoolSize=1&connectTimeout=5000&heartbeatInterval=0", options => options with { TimeProvider = time });
+        await using var holder = await db.OpenSessionAsync();
+        Task<int> first = db.ScalarAsync<int>($"SELECT 1");
+        time.Advance(TimeSpan.FromSeconds(4));
+
+        // Those that come in the first moments share the first one's wait.
+        Task<int> late = null;
+        await Eventually.TrueAsync(() => (late = db.ScalarAsync<int>($"SELECT 2")) is not null && db.Hosts[0].WaitingCallers > 1);
+        time.Advance(TimeSpan.FromSeconds(1));
+
+        await Assert.ThrowsAsync<MySqlTimeoutException>(() => first);
+        await holder.DisposeAsync();
+        (await late).Should().Be(2);
     }
 }

@@ -43,9 +43,21 @@ internal static class OptionsValidator
             yield return ("readYourWrites", "No host is a replica. Use a mysql:replication: URL or discoverTopology.");
         if (options is { LoadBalancer: not null, DiscoverTopology: false, Topology: MySqlTopology.Failover })
             yield return ("LoadBalancer", "A failover list uses one host at a time. Use a mysql:loadbalance: URL.");
+        if (options.Multiplexing && WhyNothingIsShared(options) is { } reason)
+            yield return ("multiplexing", reason);
         if (options.SocksProxyHost is not null && options.StreamFactory is not null)
             yield return ("socksProxyHost", "StreamFactory opens the connections.");
     }
+
+    /// <summary>The option that keeps callers from sharing a connection, if any does.</summary>
+    public static string? WhyNothingIsShared(MySqlOptions options) => options switch
+    {
+        { Pooling: false } => "pooling=false gives each call a connection of its own.",
+        { ConnectionReset: MySqlConnectionReset.Always } => "connectionReset=Always resets a connection after each call.",
+        { ClobberStreamingResults: true } => "clobberStreamingResults would let one caller end another's result.",
+        { QueryTimeoutKillsConnection: true } => "queryTimeoutKillsConnection would let one caller's timeout fail another's statement.",
+        _ => null,
+    };
 
     private static void ValidateValues(MySqlOptions options)
     {
@@ -75,6 +87,7 @@ internal static class OptionsValidator
         Require(!host.Name.All(char.IsAsciiDigit), "A host is only a number. Write a port as host:port or Port=, not after a comma.");
         Require(host.Port is >= 1 and <= ushort.MaxValue, $"A host's port must be {HostOptions.Port.Takes}.");
         Require(host.Priority is null or (>= 0 and <= 100), $"A host's priority must be {HostOptions.Priority.Takes}.");
+        Require(Enum.IsDefined(host.Role), "A host's Role must be Source or Replica.");
         Require(host.Socket is not "" && host.Pipe is not "", "A host's Socket or Pipe is empty. Leave it null for TCP.");
         Require(host.Socket is null || host.Pipe is null, "A host has both a Socket and a Pipe. Remove one.");
         Require(

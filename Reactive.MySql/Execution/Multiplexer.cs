@@ -1,3 +1,4 @@
+using Reactive.MySql.Configuration;
 using Reactive.MySql.Connections;
 using Reactive.MySql.Protocol;
 using Reactive.MySql.Routing;
@@ -20,6 +21,7 @@ internal sealed class Multiplexer(Router router, Access access, Action<Request> 
     private const int RequestsPerLane = 10_000;
     private const int DepthForAnotherLane = 8;
     private const int RestTicks = 40;
+    private const int MostTicksToJoin = 10;
 
     private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(25);
     private static readonly int MostLanes = Math.Clamp(Environment.ProcessorCount, 2, 8);
@@ -31,9 +33,10 @@ internal sealed class Multiplexer(Router router, Access access, Action<Request> 
     private readonly Dictionary<string, long> _slowUntil = [];
     private bool _isWatching;
 
-    /// <summary>Null if the options rule it out: each read may have to wait for a replica, or each borrower be given a reset.</summary>
+    /// <summary>Null if the options rule it out. Under <c>readYourWrites</c>, each read may first have to wait for its replica.</summary>
     public static Multiplexer? For(Router router, Access access, Action<Request> submitAlone) =>
-        router.Hosts.Options is { Multiplexing: true, ConnectionReset: MySqlConnectionReset.Auto } options && !(options.ReadYourWrites && access == Access.ReadOnly)
+        router.Hosts.Options is { Multiplexing: true } options && OptionsValidator.WhyNothingIsShared(options) is null
+        && !(options.ReadYourWrites && access == Access.ReadOnly)
             ? new Multiplexer(router, access, submitAlone)
             : null;
 
@@ -41,13 +44,14 @@ internal sealed class Multiplexer(Router router, Access access, Action<Request> 
     public bool TrySubmit(Request request)
     {
         if (request.Command is not StatementCommand { Traits: SqlTraits.Query, Statement: var statement }
-            || HasStream(statement.Arguments) || OutcomeReview.IsPingMarker(request.Command))
+            || HasStream(statement.Arguments) || OutcomeReview.IsPingMarker(request.Command) || router.IsClosing)
         {
             return false;
         }
 
         Lane lane;
         Connection? connection;
+        bool mustConnect;
         lock (_gate)
         {
             if (_slowUntil.Count > 0 && _slowUntil.GetValueOrDefault(statement.Text) > Environment.TickCount64)
@@ -57,10 +61,14 @@ internal sealed class Multiplexer(Router router, Access access, Action<Request> 
             (request.Owner, request.Group, request.IsShared) = (lane, lane, true);
             lane.IsRetired |= ++lane.Submitted == RequestsPerLane;
             connection = lane.Connection;
+            mustConnect = connection is null && lane.Submitted == 1;
             if (connection is null)
                 lane.Early.Add(request);
         }
 
+        // On the caller's thread, so that a graceful close that follows this call waits for it.
+        if (mustConnect)
+            ConnectAsync(lane).Forget();
         connection?.Post(request);
         return true;
     }
@@ -84,8 +92,6 @@ internal sealed class Multiplexer(Router router, Access access, Action<Request> 
             return best;
 
         var added = new Lane(this) { Connection = router.TryRent(access, out Connection? idle) ? idle : null };
-        if (added.Connection is null)
-            Background.Run(() => ConnectAsync(added));
         if (!_isWatching)
             Background.Run(WatchAsync);
         _isWatching = true;
@@ -164,14 +170,23 @@ internal sealed class Multiplexer(Router router, Access access, Action<Request> 
             lock (_gate)
             {
                 isWatching = _isWatching = _lanes.Count > 0;
-                behind = _lanes.FindAll(lane => lane.Connection is not null && lane.Finished < lane.SubmittedAtLastTick);
+
+                // A closing client has no other connection to give.
+                behind = _lanes.FindAll(lane => lane.Connection is not null && lane.Finished < lane.SubmittedAtLastTick && !router.IsClosing);
                 _lanes.ForEach(lane => lane.SubmittedAtLastTick = lane.Connection is null ? 0 : lane.Submitted);
                 behind.ForEach(lane => lane.IsRetired = true);
+                _lanes.ForEach(lane => lane.IsRetired |= MustGiveWay(lane));
             }
 
             behind.ForEach(Evacuate);
         }
     }
+
+    // Whoever joined a lane late in its wait for a connection would get only the rest of connectTimeout. And a lane that is kept
+    // busy would starve the writes and sessions that wait at a full pool.
+    private bool MustGiveWay(Lane lane) => lane.Connection is null
+        ? ++lane.TicksWaited >= MostTicksToJoin
+        : router.Hosts.PoolOwner(lane.Connection)?.Pool is { HasRoom: false, Counts.Waiting: > 0 };
 
     private void Evacuate(Lane lane)
     {
@@ -203,12 +218,15 @@ internal sealed class Multiplexer(Router router, Access access, Action<Request> 
 
         public int SubmittedAtLastTick { get; set; }
 
+        public int TicksWaited { get; set; }
+
         public int Finished { get; set; }
 
         public bool IsRetired { get; set; }
 
         public int Depth => Submitted - Finished;
 
-        public void OnFinished(Request request, Connection connection, Exception? error) => owner.OnFinished(this, request, connection, error);
+        public void OnFinished(Request request, Connection connection, Exception? error) =>
+            owner.OnFinished(this, request, connection, error);
     }
 }

@@ -47,6 +47,9 @@ internal sealed class Router : IAsyncDisposable
 
     public StatusTracker State => Hosts.Status;
 
+    /// <summary>Whether new work is refused.</summary>
+    public bool IsClosing => _isClosing;
+
     public IEnumerable<ConnectionPool> Pools => Hosts.AllNodes.Select(node => node.Pool);
 
     public bool TryRent(Access access, [NotNullWhen(true)] out Connection? connection)
@@ -246,7 +249,12 @@ internal sealed class Router : IAsyncDisposable
                 Connection? connection = null;
                 try
                 {
-                    connection = await take(node, cancellationToken).ConfigureAwait(false);
+                    ValueTask<Connection?> taking = take(node, cancellationToken);
+
+                    // The host may have lost its place, and its line been sent away, just before this caller joined that.
+                    if (host is null && !Hosts.Routes.For(route).Contains(node))
+                        node.Pool.SendWaitersAway();
+                    connection = await taking.ConfigureAwait(false);
                     Routes routes = Hosts.Routes;
                     if (connection is null || (host is null && !routes.For(route).Contains(node)))
                         continue;
