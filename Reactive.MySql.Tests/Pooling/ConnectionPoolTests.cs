@@ -59,6 +59,37 @@ public sealed class ConnectionPoolTests
     }
 
     [TestMethod]
+    public async Task A_caller_whose_time_ran_out_during_a_login_for_the_one_before_it_still_times_out()
+    {
+        var login = Task.CompletedTask;
+        var started = new TaskCompletionSource();
+        await using var db = await Target.Binary.ClientAsync("maxPoolSize=1&pooling=false&connectTimeout=5000&heartbeatInterval=0",
+            options => options with { TimeProvider = _time, PasswordProvider = ProvideAsync });
+        await using var holder = await db.OpenSessionAsync();
+        (Task<MySqlSession> first, Task second) = (db.OpenSessionAsync(), db.PingAsync());
+        var release = new TaskCompletionSource();
+        login = release.Task;
+        _time.Advance(TimeSpan.FromSeconds(4));
+        await holder.DisposeAsync();
+        await started.Task.WaitAsync(Eventually.Patience);
+
+        _time.Advance(TimeSpan.FromSeconds(1));
+        release.SetResult();
+        await using var next = await first;
+        _time.Advance(TimeSpan.FromSeconds(1));
+
+        await Assert.ThrowsAsync<MySqlTimeoutException>(() => second.WaitAsync(Eventually.Patience));
+
+        async ValueTask<string> ProvideAsync(MySqlHost host, CancellationToken cancellationToken)
+        {
+            if (!login.IsCompleted)
+                started.TrySetResult();
+            await login;
+            return "test";
+        }
+    }
+
+    [TestMethod]
     public async Task It_fills_to_the_minimum_and_idle_connections_beyond_that_time_out()
     {
         await using var db = await ClientAsync("minPoolSize=2&connectionIdleTimeout=60s");

@@ -86,6 +86,35 @@ public sealed class LoadBalancingTests
     }
 
     [TestMethod]
+    public async Task A_caller_whose_host_is_found_frozen_just_as_it_is_picked_goes_to_another()
+    {
+        await using var hosts = await ProxiedHosts.StartAsync(Target.Binary, 2);
+        var found = new TaskCompletionSource();
+        var picking = new TaskCompletionSource();
+        bool pauses = false;
+        await using var db = hosts.Client("heartbeatInterval=100&connectTimeout=0", MySqlTopology.LoadBalance, options => options with
+        {
+            LoadBalancer = usable =>
+            {
+                if (pauses && picking.TrySetResult())
+                    found.Task.Wait(Eventually.Patience);
+                return usable[0].Host;
+            },
+        });
+        await db.WarmAsync();
+        pauses = true;
+        Task<string> query = Task.Run(db.HostAsync);
+        await picking.Task.WaitAsync(Eventually.Patience);
+
+        hosts['A'].Freeze();
+        await hosts.UntilAsync(db, 'A', MySqlHostHealth.Down);
+        await Eventually.TrueAsync(() => db.Hosts[0].OpenConnections == 0);
+        found.SetResult();
+
+        (await query.WaitAsync(Eventually.Patience)).Should().Be("B");
+    }
+
+    [TestMethod]
     public async Task A_frozen_host_is_probed_in_the_background_and_holds_up_no_caller()
     {
         await using var hosts = await ProxiedHosts.StartAsync(Target.Binary, 2);
@@ -247,6 +276,45 @@ public sealed class LoadBalancingTests
         await removed;
         db.Hosts.Select(state => state.Host).Should().Equal(hosts.Host('B'));
         await Eventually.TrueAsync(() => hosts['A'].LinksOpen == 0);
+    }
+
+    [TestMethod]
+    public async Task A_session_leaves_a_removed_host_although_the_same_host_has_been_added_again()
+    {
+        await using var hosts = await ProxiedHosts.StartAsync(Target.Binary, 2);
+        await using var db = hosts.Client("loadBalanceHostRemovalGracePeriod=600000", MySqlTopology.LoadBalance);
+        await db.WarmAsync();
+        await using var session = await db.OpenSessionAsync();
+        MySqlHost host = db.Hosts[(await session.HostAsync())[0] - 'A'].Host;
+
+        Task removed = db.RemoveHostAsync(host);
+        db.AddHost(host);
+        await db.WarmAsync();
+        await session.HostAsync();
+
+        await removed.WaitAsync(Eventually.Patience);
+        db.Hosts.Should().HaveCount(2);
+    }
+
+    [TestMethod]
+    public async Task A_host_with_an_undefined_role_is_refused()
+    {
+        await using var db = MySqlClient.Create("mysql:replication://a,b");
+
+        Assert.Throws<ArgumentException>(() => db.AddHost(new MySqlHost("c") { Role = (MySqlHostRole)7 })).Message.Should().Contain("Role");
+    }
+
+    [TestMethod]
+    public async Task A_statement_pattern_may_end_in_a_comment()
+    {
+        await using var hosts = await ProxiedHosts.StartAsync(Target.Binary, 2);
+        await using var db = hosts.Client(
+            "ha.loadBalanceStrategy=roundRobin&loadBalanceAutoCommitStatementThreshold=1", MySqlTopology.LoadBalance,
+            options => options with { LoadBalanceAutoCommitStatementRegex = "(?x) SELECT .* # reads" });
+        await db.WarmAsync();
+        await using var session = await db.OpenSessionAsync();
+
+        (await session.HostsAsync(4)).Should().Contain("A").And.Contain("B");
     }
 
     [TestMethod]

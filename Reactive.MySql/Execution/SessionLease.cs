@@ -375,6 +375,10 @@ internal sealed class SessionLease(ClientContext context, Access access, MySqlHo
         (Connection old, Connection, _startsAfresh, _reconnectsUnasked) = (Connection, next, false, false);
         _state?.Move(_mover.StatusOn(next), next.Factory.Host, lost: _losses.Lost);
         _losses.OnMoved();
+
+        // The old connection lives on in its pool, and would collect one watcher for each time that the session had it.
+        _closing?.CancelAsync().Forget();
+        _closing = null;
         if (_state is not null)
             ReconnectAfter(next.Closed);
         return old;

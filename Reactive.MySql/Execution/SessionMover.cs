@@ -112,9 +112,10 @@ internal sealed class SessionMover(ClientContext context, Access access, MySqlHo
 
     private static bool LooksBack(Command command) => Array.Exists(BackReferences, word => SessionLosses.Mentions(command, word));
 
+    // The line break, which (?x) keeps from matching, ends a comment that the pattern may close with.
     private bool Counts(Command command) => Options.LoadBalanceAutoCommitStatementRegex is not { } pattern
         || (command is StatementCommand statement
-            && Regex.IsMatch(statement.Statement.Text, $@"\A(?:{pattern})\z", RegexOptions.Singleline));
+            && Regex.IsMatch(statement.Statement.Text, $"\\A(?:{pattern}(?x)\n)\\z", RegexOptions.Singleline));
 
     private bool MustCatchUp(Command command, Connection connection) =>
         Router.MustCatchUp(access, connection) && !connection.State.InTransaction && !command.Traits.HasFlag(SqlTraits.EndsTransaction);

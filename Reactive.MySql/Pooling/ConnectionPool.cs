@@ -87,8 +87,11 @@ internal sealed class ConnectionPool(ConnectionFactory factory, IPoolObserver ob
         }
 
         long started = Options.TimeProvider.GetTimestamp();
-        using CancellationTokenSource deadline = Background.Deadline(Options.ConnectTimeout, Options.TimeProvider);
-        using CancellationTokenRegistration timeout = deadline.Token.UnsafeRegister(_ => Dismiss(waiter, Exhausted), null);
+
+        // It repeats, since a caller that is spared for an attempt to connect may see the connection go to the one before it.
+        using ITimer? timeout = Options.ConnectTimeout > TimeSpan.Zero
+            ? Options.TimeProvider.CreateTimer(_ => Dismiss(waiter, Exhausted), null, Options.ConnectTimeout, SlowOpen)
+            : null;
         using CancellationTokenRegistration cancel =
             cancellationToken.UnsafeRegister((_, token) => Dismiss(waiter, () => new OperationCanceledException(token)), null);
         try

@@ -193,8 +193,9 @@ internal sealed class HostSet : IAsyncDisposable
 
     private static Exception? FirstError(HostNode[] nodes) => nodes.Select(node => node.Error).FirstOrDefault(error => error is not null);
 
+    // A copy, since it is by this instance that connections are told from those of the same host before it was removed and added again.
     private HostNode CreateNode(MySqlHost host) =>
-        new(host, this) { Role = Options.Topology == MySqlTopology.Replication ? host.Role : MySqlHostRole.Source };
+        new(host with { }, this) { Role = Options.Topology == MySqlTopology.Replication ? host.Role : MySqlHostRole.Source };
 
     private HostNode Require(MySqlHost host)
     {
