@@ -336,7 +336,7 @@ public sealed record MySqlOptions
     /// <summary>When a returned connection is reset.</summary>
     public MySqlConnectionReset ConnectionReset { get; init; }
 
-    /// <summary>Lets the client's statements share connections.</summary>
+    /// <summary>Lets the client's plain reads share connections.</summary>
     public bool Multiplexing { get; init; }
 
     /// <summary>How often an idle host is checked; zero is never.</summary>

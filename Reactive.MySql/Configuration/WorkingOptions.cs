@@ -245,7 +245,7 @@ internal static class WorkingOptions
             For("connectionReset", Reset, o => o.ConnectionReset, (o, v) => o with { ConnectionReset = v },
                 "Auto resets a returned connection unless it ran only plain statements. True is Always, and false is Auto."),
             For("multiplexing", Flag, o => o.Multiplexing, (o, v) => o with { Multiplexing = v },
-                "Lets the client's statements share connections."),
+                "Lets the client's plain reads share connections."),
             For("heartbeatInterval", Milliseconds, o => o.HeartbeatInterval, (o, v) => o with { HeartbeatInterval = v },
                 "How often an idle host is checked; zero is never."),
         ]),
