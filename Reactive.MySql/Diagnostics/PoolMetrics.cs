@@ -13,7 +13,7 @@ internal static class PoolMetrics
     private static readonly Histogram<double> WaitTime = Telemetry.Seconds("db.client.connection.wait_time", "How long a caller waited for a connection when none was idle.");
     private static readonly Histogram<double> CreateTime = Telemetry.Seconds("db.client.connection.create_time", "How long it took to open a connection.");
     private static readonly Counter<long> Timeouts = Telemetry.Meter.CreateCounter<long>("db.client.connection.timeouts", "{timeout}", "Waits for a connection that timed out.");
-    private static readonly Counter<long> Failovers = Telemetry.Meter.CreateCounter<long>("reactive_mysql.failovers", "{failover}", "Moves to another host than the preferred one.");
+    private static readonly Counter<long> Failovers = Telemetry.Meter.CreateCounter<long>("reactive_mysql.failovers", "{failover}", "Moves to another host after a failure or an election.");
 
     static PoolMetrics()
     {
