@@ -1,4 +1,5 @@
 using Reactive.MySql.Sandbox;
+using Reactive.MySql.Tests.Changes.Live;
 using Reactive.MySql.Tests.Support;
 
 namespace Reactive.MySql.Tests.Changes;
@@ -66,6 +67,31 @@ public class ResilienceTests
         await set.Source.KillAsync();
         await set.PromoteReplicaAsync();
         await feed.ExpectErrorAsync<MySqlSnapshotNeededException>("*a failover lost them*");
+    }
+
+    [TestMethod]
+    [OnSources]
+    public async Task A_reset_of_the_log_ends_a_stream_and_a_watch_carries_on(Source source)
+    {
+        await using var servers = new ChangeServers();
+        await using MySqlClient db = await servers.ClientAsync(source);
+        string t = await db.CreateAsync(), reset = source == Source.MariaDb ? "RESET MASTER" : "RESET BINARY LOGS AND GTIDS";
+        using var screen = new Screen(db, $"SELECT COUNT(*) FROM {t}");
+        await screen.ExpectAsync("0");
+
+        // The first reset replaces a file by one of the same name, which the server does not notice. The second comes in a later file.
+        for (int id = 10; id <= 20; id += 10)
+        {
+            await using ChangeFeed feed = await ChangeFeed.StartAsync(db, t);
+            await db.RunAsync($"INSERT INTO {t} VALUES ({id})", $"INSERT INTO {t} VALUES ({id + 1})");
+            await feed.ExpectAsync($"Insert {id}", $"Insert {id + 1}");
+            await screen.SkipToAsync($"{(3 * id / 10) - 1}");
+
+            await db.RunAsync(reset, $"INSERT INTO {t} VALUES ({id + 2})", "FLUSH BINARY LOGS");
+            await screen.SkipToAsync($"{3 * id / 10}");
+            await feed.ExpectErrorAsync<MySqlSnapshotNeededException>("*reset*");
+            await db.RunAsync("FLUSH BINARY LOGS");
+        }
     }
 
     [TestMethod]

@@ -108,7 +108,7 @@ internal sealed class ChangeReader : IDisposable
         else if (_snapshot is null)
         {
             Checkpoint start = Queue.Checkpoint!;
-            _log = await LogReader.StartAsync(_source.Connection, start.Start, _serverId, _options.HeartbeatInterval).ConfigureAwait(false);
+            _log = await LogReader.StartAsync(_source.Connection, start.Start, _serverId, _options.HeartbeatInterval, _source.ActiveFile).ConfigureAwait(false);
             _commits = new CommitFilter(start, _tables, _client.Options.MaxBufferedResultSize);
             _earlier = new EarlierPrepares(_source, start.Start, rows => _tables.Matches(rows.Table!.Name) || _cascades?.FindUnlogged(rows) is not null);
             _retries.Reset();

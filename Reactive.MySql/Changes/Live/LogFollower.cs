@@ -18,6 +18,7 @@ internal sealed class LogFollower
     private readonly WatchHub _hub;
     private readonly Retries _retries;
     private bool _hasConnected;
+    private bool _hasFollowed;
 
     public LogFollower(ClientContext client, WatchHub hub)
     {
@@ -39,7 +40,7 @@ internal sealed class LogFollower
                 {
                     await FollowAsync(stop.Token).ConfigureAwait(false);
                 }
-                catch (MySqlException error) when (_hasConnected && Retries.MayPass(error))
+                catch (MySqlException error) when ((_hasConnected && Retries.MayPass(error)) || (_hasFollowed && error.Number == LogReader.LogReadFailed))
                 {
                     await _retries.WaitAsync(error, stop.Token).ConfigureAwait(false);
                 }
@@ -56,7 +57,8 @@ internal sealed class LogFollower
         LogSource source = await LogSource.OpenAsync(_client, token).ConfigureAwait(false);
         _hasConnected = true;
         using LogConnection connection = source.Connection;
-        using LogReader log = await LogReader.StartAsync(connection, source.Position, _serverId, Heartbeat).ConfigureAwait(false);
+        using LogReader log = await LogReader.StartAsync(connection, source.Position, _serverId, Heartbeat, source.ActiveFile).ConfigureAwait(false);
+        _hasFollowed = true;
         _retries.Reset();
 
         // The hub hears once for each read from the socket, however many transactions that held.

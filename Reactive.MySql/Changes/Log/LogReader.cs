@@ -10,8 +10,9 @@ namespace Reactive.MySql.Changes.Log;
 /// <summary>One dump of the binary log. The actor only batches its events; they are decoded here, on the consumer's side.</summary>
 internal sealed partial class LogReader : IDisposable
 {
+    public const int LogReadFailed = 1236;
+
     private const int SilentHeartbeats = 3;
-    private const int LogReadFailed = 1236;
     private const int SameServerId = 4052;
 
     private readonly LogConnection _connection;
@@ -21,11 +22,11 @@ internal sealed partial class LogReader : IDisposable
     private RowBatch? _batch;
     private int _index;
 
-    private LogReader(LogConnection connection, LogPosition start, uint serverId)
+    private LogReader(LogConnection connection, LogPosition start, uint serverId, string? activeFile)
     {
         (_connection, _serverId) = (connection, serverId);
         _events = new EventUnpacker(connection.MessageLimit);
-        Parser = new LogParser(start, connection.State.Dialect, connection.MessageLimit);
+        Parser = new LogParser(start, connection.State.Dialect, connection.MessageLimit) { ActiveFile = activeFile };
         _dump = connection.Start(new DumpCommand(start, serverId), RowDelivery.Stream);
     }
 
@@ -35,7 +36,7 @@ internal sealed partial class LogReader : IDisposable
     public static uint DrawServerId() => (uint)Random.Shared.NextInt64(1L << 31, uint.MaxValue);
 
     /// <summary>Starts a dump, and returns once the server has accepted it. With id 0 it stops at the end of the log.</summary>
-    public static async Task<LogReader> StartAsync(LogConnection connection, LogPosition start, uint serverId, TimeSpan heartbeat)
+    public static async Task<LogReader> StartAsync(LogConnection connection, LogPosition start, uint serverId, TimeSpan heartbeat, string? activeFile = null)
     {
         TimeSpan socketTimeout = connection.Options.SocketTimeout;
         long nanoseconds = TimeSpan.NanosecondsPerTick * (socketTimeout > TimeSpan.Zero ? Math.Min(heartbeat.Ticks, socketTimeout.Ticks / 2) : heartbeat.Ticks);
@@ -45,7 +46,7 @@ internal sealed partial class LogReader : IDisposable
                 @master_heartbeat_period = {nanoseconds}, @source_heartbeat_period = {nanoseconds}{position}
             """).ConfigureAwait(false);
 
-        var reader = new LogReader(connection, start, serverId);
+        var reader = new LogReader(connection, start, serverId, activeFile);
         await reader.FillAsync().ConfigureAwait(false);
         connection.SetPatience(SilentHeartbeats * heartbeat);
         return reader;
@@ -98,7 +99,7 @@ internal sealed partial class LogReader : IDisposable
 
     public void Dispose() => _events.Dispose();
 
-    [GeneratedRegex("purged|first log file|position|more GTIDs|GTID state|not in the master|missing the GTID")]
+    [GeneratedRegex("purged|first log file|find next log|position|more GTIDs|GTID state|not in the master|missing the GTID")]
     private static partial Regex LostPosition();
 
     // One error number covers all of these.
@@ -114,6 +115,6 @@ internal sealed partial class LogReader : IDisposable
 
         return LostPosition().IsMatch(error.Message)
             ? MySqlSnapshotNeededException.Because($"The stream's position is not in the server's binary log, which has been purged or reset. {said}", error)
-            : new MySqlChangeStreamException($"The binary log could not be read. {said}", innerException: error);
+            : new MySqlChangeStreamException($"The binary log could not be read. {said}", error.Number, innerException: error);
     }
 }

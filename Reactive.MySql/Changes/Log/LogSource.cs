@@ -31,6 +31,9 @@ internal sealed class LogSource
     /// <summary>The end of the log when the connection was made.</summary>
     public LogPosition Position { get; private set; } = null!;
 
+    /// <summary>The file that it was writing when it was last asked.</summary>
+    public string? ActiveFile { get; private set; }
+
     public bool IsMariaDb => Connection.State.Server.IsMariaDb;
 
     public bool IgnoresCase => Setting("lower_case_table_names") is "1" or "2";
@@ -69,6 +72,7 @@ internal sealed class LogSource
         Row status = await connection.QueryAsync(StatusQuery(connection.State.Server), Privileges).ConfigureAwait(false) is [Row only]
             ? only
             : throw new MySqlChangeStreamException("The server has stopped writing its binary log. See its error log.");
+        ActiveFile = status.Get<string>(0);
         _onlyDatabases = status.Get<string>(2).Split(',', StringSplitOptions.RemoveEmptyEntries);
         _ignoredDatabases = status.Get<string>(3).Split(',', StringSplitOptions.RemoveEmptyEntries);
         try

@@ -20,9 +20,13 @@ internal sealed class LogParser(LogPosition start, SqlDialect server, int limit)
     private readonly GtidReader _gtids = new();
     private readonly Dictionary<ulong, TableMap> _tables = [];
     private ulong _offset = (start as FilePosition)?.Offset ?? 0;
+    private string? _file;
     private bool _isOpen;
     private bool _isStandalone;
     private LogEntry? _second;
+
+    /// <summary>The file that the server was writing when the dump's connection was made, if known.</summary>
+    public string? ActiveFile { get; init; }
 
     /// <summary>The point after the last transaction that has ended.</summary>
     public LogPosition Position { get; private set; } = start;
@@ -81,8 +85,15 @@ internal sealed class LogParser(LogPosition start, SqlDialect server, int limit)
     {
         var reader = new PayloadReader(logEvent.Body);
         _offset = reader.ReadUInt64();
+        string file = Encoding.UTF8.GetString(reader.Rest);
+
+        // A file ends with the next one's name unless the server stops, which would have ended this dump. The dump's own rotations have no time.
+        if (logEvent.Timestamp == 0 && _file is not null && _file == ActiveFile && file != _file)
+            throw MySqlSnapshotNeededException.Because("The server's binary log has been reset, and the changes since then were not sent.");
+
+        _file = file;
         if (Position is FilePosition)
-            Position = Position.Add(new TransactionId(Encoding.UTF8.GetString(reader.Rest), _offset));
+            Position = Position.Add(new TransactionId(file, _offset));
         return default;
     }
 
