@@ -13,7 +13,9 @@ public sealed class Rule02BackpressureTests
     [TestMethod, OnTargets(Except = [Target.Text, Target.MariaDb, Target.MariaDbText])]
     public async Task Five_hundred_megabytes_pass_a_stalled_consumer_under_a_128_MiB_heap_limit(Target target)
     {
-        using var child = ChildProcess.Start(StreamHalfAGigabyteAsync, ("DOTNET_GCHeapHardLimit", "0x8000000"), ("URL", await target.UrlAsync()));
+        // Compressed, the whole result would fit the socket buffers and the server would never block.
+        string url = await target.UrlAsync(target == Target.X ? "xdevapi.compression=DISABLED" : "");
+        using var child = ChildProcess.Start(StreamHalfAGigabyteAsync, ("DOTNET_GCHeapHardLimit", "0x8000000"), ("URL", url));
         Task<string> errors = child.StandardError.ReadToEndAsync();
 
         string output = await child.StandardOutput.ReadToEndAsync();

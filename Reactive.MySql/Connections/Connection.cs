@@ -156,6 +156,9 @@ internal sealed class Connection
         {
             for (bool more = false; more || await _mailbox.Reader.WaitToReadAsync().ConfigureAwait(false);)
             {
+                // While the server is busy with other callers, letting more of them post first makes one write of many.
+                if (_pipeline.Oldest is { Request.IsShared: true })
+                    await default(BackOfTheQueue);
                 more = Write(output);
                 if (output.Length > 0)
                 {

@@ -54,6 +54,8 @@ internal sealed class LoginExchange(ClassicProtocol protocol, LoginRequest login
             throw protocol.StatusPackets.ReadError(message);
         if (_stage == Stage.AwaitingGreeting)
             return ReadGreeting(message);
+        if (_stage != Stage.Authenticating)
+            protocol.OnUnsolicited(message);
         if (++_rounds > Limits.LoginSteps)
             throw new MySqlProtocolException($"The server did not finish the login in {Limits.LoginSteps} steps.");
 
