@@ -20,17 +20,14 @@ internal sealed class Multiplexer(Router router, Access access, Action<Request> 
     // A lane that never ran empty would keep its connection from routing, lifetime limits and other borrowers.
     private const int RequestsPerLane = 10_000;
     private const int DepthForAnotherLane = 8;
-    private const int RestTicks = 40;
-    private const int MostTicksToJoin = 10;
+    private const int MostTicksToJoin = 5;
 
-    private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(25);
+    private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(50);
     private static readonly int MostLanes = Math.Clamp(Environment.ProcessorCount, 2, 8);
 
     private readonly Lock _gate = new();
     private readonly List<Lane> _lanes = [];
-
-    /// <summary>Statements that held up a lane, and until when they run alone.</summary>
-    private readonly Dictionary<string, long> _slowUntil = [];
+    private readonly SlowStatements _slow = new();
     private bool _isWatching;
 
     /// <summary>Null if the options rule it out. Under <c>readYourWrites</c>, each read may first have to wait for its replica.</summary>
@@ -54,7 +51,7 @@ internal sealed class Multiplexer(Router router, Access access, Action<Request> 
         bool mustConnect;
         lock (_gate)
         {
-            if (_slowUntil.Count > 0 && _slowUntil.GetValueOrDefault(statement.Text) > Environment.TickCount64)
+            if (_slow.Contains(statement.Text))
                 return false;
 
             lane = ChooseLane();
@@ -196,10 +193,8 @@ internal sealed class Multiplexer(Router router, Access access, Action<Request> 
 
         lock (_gate)
         {
-            if (_slowUntil.Count > 1000)
-                _slowUntil.Clear();
             if (running?.Command is StatementCommand slow)
-                _slowUntil[slow.Statement.Text] = Environment.TickCount64 + (long)(RestTicks * Tick.TotalMilliseconds);
+                _slow.OnStall(slow.Statement.Text);
         }
 
         Release(lane, moved.Count, retire: true);
