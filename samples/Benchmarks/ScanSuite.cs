@@ -8,9 +8,9 @@ internal static class ScanSuite
 {
     public const string Text = $"SELECT {Reading.Columns} FROM readings";
     public const string Query = "Query<T>";
+    public const string Drain = "Only draining the rows";
 
     private const string Observe = "Observe<T>";
-    private const string Drain = "Only draining the rows";
 
     public static async Task LiveAsync(Bench bench)
     {
@@ -18,15 +18,9 @@ internal static class ScanSuite
         {
             await using var db = MySqlClient.Create(bench.Options(tls));
             string connectionString = bench.ConnectionString(tls);
-            long checksum = await SumAsync(db, Sql.Raw(Text));
             await Start($"Scan of 1M rows, live, {(tls ? "TLS" : "no TLS")}", bench, db, connectionString)
                 .Add(Peer.Oracle, () => Peer.MySqlData(connectionString).ReadAsync(Text))
-                .Add(Drain, async () =>
-                {
-                    // It reads no values, so it has none to check.
-                    await db.ExecuteAsync(Sql.Raw(Text));
-                    return checksum;
-                })
+                .Add(Drain, await DrainerAsync(db))
                 .RunAsync((Query, Peer.Default), (Query, Peer.Tuned), (Query, Peer.Oracle), (Query, Drain), (Observe, Query));
         }
     }
@@ -45,6 +39,17 @@ internal static class ScanSuite
         await foreach (Reading reading in db.Query<Reading>(sql))
             sum += reading.Checksum;
         return sum;
+    }
+
+    /// <summary>A contender that reads no values, and so shows how fast the server can send.</summary>
+    public static async Task<Func<Task<long>>> DrainerAsync(MySqlClient db)
+    {
+        long checksum = await SumAsync(db, Sql.Raw(Text));
+        return async () =>
+        {
+            await db.ExecuteAsync(Sql.Raw(Text));
+            return checksum;
+        };
     }
 
     private static Contest Start(string title, Bench bench, MySqlClient db, string connectionString) => new Contest(title, Bench.Rows, bench.Rounds)
