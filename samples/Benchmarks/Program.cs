@@ -7,7 +7,7 @@ const string Usage = "Usage: Benchmarks [URL] [--rounds N] [--only NAME[,NAME]].
 if (args is [ReplayRelay.Argument, string relayHost, string relayPort])
     return ReplayRelay.Serve(relayHost, int.Parse(relayPort, null));
 
-(string? url, int rounds, string[] only) = (null, 7, []);
+(string? url, int rounds, string[] only) = (null, 5, []);
 for (int i = 0; i < args.Length; i++)
 {
     if (args[i] == "--rounds" && i + 1 < args.Length && int.TryParse(args[++i], out rounds) && rounds > 0)
