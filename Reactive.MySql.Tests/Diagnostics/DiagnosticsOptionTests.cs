@@ -22,6 +22,16 @@ public sealed class DiagnosticsOptionTests : IDisposable
     }
 
     [TestMethod]
+    public async Task Dollar_quoted_text_is_not_logged()
+    {
+        await using var db = await Target.Binary.ClientAsync("profileSQL=true", _log.Attach);
+
+        await Assert.ThrowsAsync<MySqlException>(() => db.ExecuteAsync($"CREATE FUNCTION f() AS $body$ secret $body$"));
+
+        _log.Entries.Should().ContainMatch("*: CREATE FUNCTION f() AS ...");
+    }
+
+    [TestMethod]
     public async Task Values_are_logged_when_asked_for_on_one_line_and_cut_to_length()
     {
         await using var db = await Target.Binary.ClientAsync("profileSQL=true&includeParameterValues=true&maxQuerySizeToLog=16", _log.Attach);

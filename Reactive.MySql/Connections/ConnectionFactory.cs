@@ -72,8 +72,7 @@ internal sealed class ConnectionFactory
                 await new LoginRunner(protocol, protocol.Login(login)).RunAsync(link, deadline.Token).ConfigureAwait(false);
 
             connection = new Connection(link, protocol, this);
-            if (protocol is IDisposable resources)
-                DisposeAfterAsync(connection, resources).Forget();
+            DisposeAfterAsync(connection, protocol).Forget();
             await SessionSetup.PrepareAsync(connection, deadline.Token).ConfigureAwait(false);
             return connection;
         }

@@ -50,6 +50,10 @@ internal static class SqlDisplay
         int end = 0;
         for (SqlToken token = lexer.Next(); token.Kind != SqlTokenKind.End && masked.Length <= limit; end = token.End, token = lexer.Next())
         {
+            // The lexer does not know dollar quotes, which hold the body of a routine in another language.
+            if (token.Kind == SqlTokenKind.Word && token.In(text) is ['$', .. var rest] && rest.Contains('$'))
+                return masked.Append(" ...").ToString();
+
             bool isLiteral = token.Kind == SqlTokenKind.String || (token.Kind == SqlTokenKind.Word && char.IsAsciiDigit(text[token.Start]));
             masked.Append(token.Start > end && masked.Length > 0 ? " " : "").Append(isLiteral ? "?" : token.In(text));
             if (token.Kind == SqlTokenKind.String && token.In(text).Contains('\\'))

@@ -9,7 +9,7 @@ internal interface IMessageHandler
 }
 
 /// <summary>What the actor needs of a protocol: its framing, and an exchange for each kind of command. One instance serves one connection.</summary>
-internal abstract class WireProtocol(MySqlOptions options)
+internal abstract class WireProtocol(MySqlOptions options) : IDisposable
 {
     public MySqlOptions Options => options;
 
@@ -69,4 +69,7 @@ internal abstract class WireProtocol(MySqlOptions options)
 
     /// <summary>The command that settles what the last exchange left uncertain. Its failure closes the connection.</summary>
     public abstract Command TakeFollowUp();
+
+    /// <summary>Returns the pooled buffers of a message that will now never be finished.</summary>
+    public abstract void Dispose();
 }

@@ -74,7 +74,7 @@ internal sealed class ReplayRelay(Process process, MySqlHost host) : IDisposable
 
         // A client sends its next request only after the last reply, so that is where each recording ends.
         byte[] request = new byte[64 * 1024];
-        for (int count; (count = client.Receive(request)) > 0;)
+        for (int count; (count = ReceiveWholeMessages(client, request)) > 0;)
         {
             string key = Convert.ToHexString(request, 0, count);
             if (replies.TryGetValue(key, out MemoryStream? known) && known.Length >= SmallestRemembered)
@@ -86,6 +86,23 @@ internal sealed class ReplayRelay(Process process, MySqlHost host) : IDisposable
             Volatile.Write(ref recording, replies[key] = new MemoryStream());
             server.Send(request.AsSpan(0, count));
         }
+    }
+
+    // A client may send one message in pieces. Both protocols start a short message with four bytes, the first three its length.
+    private static int ReceiveWholeMessages(Socket client, byte[] buffer)
+    {
+        (int count, int end) = (0, 0);
+        do
+        {
+            int received = client.Receive(buffer.AsSpan(count));
+            if (received == 0)
+                return 0;
+            count += received;
+            while (end + 4 <= count)
+                end += 4 + (BitConverter.ToInt32(buffer, end) & 0xFFFFFF);
+        }
+        while (end != count);
+        return count;
     }
 
     private static void OnThread(Action work) => new Thread(() =>

@@ -147,6 +147,12 @@ internal sealed class ClassicProtocol : WireProtocol
         return ControlCommand.Ping;
     }
 
+    public override void Dispose()
+    {
+        Framing.Release();
+        Results.Release();
+    }
+
     /// <summary>Closes the statements that the cache has dropped. The server does not reply to this.</summary>
     public void WritePendingCloses(OutputBuffer output)
     {

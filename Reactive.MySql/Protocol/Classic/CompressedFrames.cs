@@ -37,9 +37,14 @@ internal sealed class CompressedFrames(MySqlCompression algorithm)
         if (plainSize > 0)
             Inflate(_frame.WrittenMemory[HeaderSize..], _plain.Append(plainSize));
         packets.Decode(plainSize > 0 ? _plain.Written : _frame.Written[HeaderSize..], handler);
+        Release();
+        return used;
+    }
+
+    public void Release()
+    {
         _plain.Clear();
         _frame.Clear();
-        return used;
     }
 
     /// <summary>Replaces the packets from <paramref name="start"/> on by frames. The server takes one command to a frame.</summary>

@@ -47,6 +47,8 @@ internal sealed class PacketDecoder
         }
     }
 
+    public void Release() => _partial.Clear();
+
     private int Gather(ReadOnlySpan<byte> bytes, IMessageHandler handler)
     {
         int used = 0;

@@ -31,6 +31,12 @@ internal sealed class PacketFraming
         return bytes.Length;
     }
 
+    public void Release()
+    {
+        Decoder.Release();
+        _compressed?.Release();
+    }
+
     public void BeginCommand(OutputBuffer output, CommandCode code)
     {
         _sequence = _frameSequence = 0;

@@ -74,6 +74,8 @@ internal sealed class ResultSetReader(ClassicProtocol protocol)
     /// <summary>Ends a suspended result that will not be fetched further.</summary>
     public void DropCursor() => _expecting = Expecting.Header;
 
+    public void Release() => _metadata.Clear();
+
     private ResultProgress ReadHeader(ReadOnlySpan<byte> message, IResultSink sink, RowFormat format)
     {
         if (message[0] == StatusPackets.Ok)

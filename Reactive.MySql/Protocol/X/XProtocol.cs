@@ -5,7 +5,7 @@ using Reactive.MySql.Values;
 namespace Reactive.MySql.Protocol.X;
 
 /// <summary>The X Protocol on one connection.</summary>
-internal sealed class XProtocol : WireProtocol, IDisposable
+internal sealed class XProtocol : WireProtocol
 {
     private static readonly RunText PingCommand = Variants.AdminCommand("ping");
     private static readonly string[] GroupNotices = ["membership/quorum_loss", "membership/view", "status/role_change", "status/state_change"];
@@ -111,7 +111,7 @@ internal sealed class XProtocol : WireProtocol, IDisposable
 
     public override Command TakeFollowUp() => Tracker.TakeFollowUp();
 
-    public void Dispose()
+    public override void Dispose()
     {
         Framing.Release();
         Replies.Release();
