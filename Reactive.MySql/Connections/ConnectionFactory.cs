@@ -89,10 +89,10 @@ internal sealed class ConnectionFactory
         }
     }
 
-    private static async Task DisposeAfterAsync(Connection connection, IDisposable resources)
+    private static async Task DisposeAfterAsync(Connection connection, WireProtocol protocol)
     {
         await connection.Closed.ConfigureAwait(false);
-        resources.Dispose();
+        protocol.Dispose();
     }
 
     private WireProtocol CreateProtocol() => Options.Protocol == MySqlProtocol.X ? new XProtocol(Options) : new ClassicProtocol(Options);
