@@ -54,8 +54,11 @@ public sealed class MySqlCommandTests
     {
         List<string> seen = [];
         MySqlOptions options = MySqlOptions.Parse(await Target.Binary.UrlAsync());
-        await using var source = new MySqlDataSource(options with { QueryInterceptors = [new Ending(query => seen.AddRange(
-            query.Sql.Settings.Attributes.Select(attribute => $"{attribute.Key}={attribute.Value.ToObject()}")))] });
+        await using var source = new MySqlDataSource(options with
+        {
+            QueryInterceptors = [new Ending(query => seen.AddRange(
+            query.Sql.Settings.Attributes.Select(attribute => $"{attribute.Key}={attribute.Value.ToObject()}")))]
+        });
         await using MySqlConnection db = await source.OpenConnectionAsync();
         var command = new MySqlCommand("DO 1; DO @a", db) { Parameters = { new("a", 2) }, Attributes = { new("tag", "old") } };
         command.Attributes.SetAttribute("tag", "new");

@@ -203,7 +203,8 @@ public sealed class MySqlConnectionTests
     public void The_builder_knows_every_spelling_and_writes_what_both_providers_read()
     {
         var builder = new MySqlConnectionStringBuilder(
-            "host=db;uid=app;connectTimeout=9") { Password = "a;'\"b", MaximumPoolSize = 7, SslMode = MySqlSslMode.VerifyFull };
+            "host=db;uid=app;connectTimeout=9")
+        { Password = "a;'\"b", MaximumPoolSize = 7, SslMode = MySqlSslMode.VerifyFull };
         builder["pwd"].Should().Be("a;'\"b");
         (builder.Server, builder.Port, builder.UserID, builder.ConnectionTimeout, builder.DefaultCommandTimeout).Should().Be(
             ("db", 3306u, "app", 9u, 30u));

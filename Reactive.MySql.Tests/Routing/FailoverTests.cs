@@ -119,8 +119,11 @@ public sealed class FailoverTests
     {
         await using var hosts = await ProxiedHosts.StartAsync(Target.X, 3);
         await using var db = hosts.Client("initialTimeout=100ms", configure: options =>
-            options with { Hosts =
-                [hosts.Host('A') with { Priority = 10 }, hosts.Host('B') with { Priority = 90 }, hosts.Host('C') with { Priority = 50 }] });
+            options with
+            {
+                Hosts =
+                [hosts.Host('A') with { Priority = 10 }, hosts.Host('B') with { Priority = 90 }, hosts.Host('C') with { Priority = 50 }]
+            });
         (await db.HostAsync()).Should().Be("B");
 
         await hosts.KillAsync('B', db);
@@ -188,10 +191,10 @@ public sealed class FailoverTests
         int attempts = 0;
         await using var db =
             MySqlClient.Create(MySqlOptions.Parse($"mysql://unused?maxReconnects={maxReconnects}&initialTimeout=150ms") with
-        {
-            TimeProvider = time,
-            StreamFactory = (_, _) => throw new IOException($"attempt {Interlocked.Increment(ref attempts)}"),
-        });
+            {
+                TimeProvider = time,
+                StreamFactory = (_, _) => throw new IOException($"attempt {Interlocked.Increment(ref attempts)}"),
+            });
         Task call = db.PingAsync();
 
         foreach ((int done, int pause) in new[] { (1, 50), (2, 100), (3, 150) }.Take(maxReconnects - 1))

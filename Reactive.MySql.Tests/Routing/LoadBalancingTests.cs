@@ -161,8 +161,11 @@ public sealed class LoadBalancingTests
     {
         await using var hosts = await ProxiedHosts.StartAsync(Target.Binary, 2);
         await using var db = await StartAsync(hosts, option, options =>
-            options with { TimeProvider = new FakeTimeProvider(),
-                LoadBalanceExceptionChecker = hasChecker ? error => error.SqlState == "42S22" : null });
+            options with
+            {
+                TimeProvider = new FakeTimeProvider(),
+                LoadBalanceExceptionChecker = hasChecker ? error => error.SqlState == "42S22" : null
+            });
         await using var session = await db.OpenSessionAsync();
         string before = await session.HostAsync();
 
