@@ -57,7 +57,7 @@ public sealed class Rule10UntrustedServerTests
         ["a value longer than its row"] = ports => RefusedAsync(
             ScriptedServer.Hijacking(ports.Classic, [Packets(1, [1], Column("a"), [0xFD, 0xFF, 0xFF, 0xFF, 1], End())]), Plain, "*"),
         ["a row without end"] = ports => RefusedAsync(
-            ScriptedServer.Hijacking(ports.Classic, Enumerable.Range(3, 100).Select(i => Packets(i, new byte[0xFFFFFF])).Prepend(Packets(1, [1], Column("a")))),
+            ScriptedServer.Hijacking(ports.Classic, Enumerable.Range(3, 100).SelectMany(FullPacket).Prepend(Packets(1, [1], Column("a")))),
             $"{Plain}&maxAllowedPacket=20000000", "*more than 20?000?000 bytes*"),
         ["a compression bomb"] = ports => RefusedAsync(
             ScriptedServer.Hijacking(ports.Classic, [Bomb()]), $"{Plain}&useCompression=true&compressionAlgorithms=zlib", "*not of its stated size*"),
@@ -112,6 +112,10 @@ public sealed class Rule10UntrustedServerTests
 
         return server.Heard;
     }
+
+    // In pieces, since the scripted server shares the client's capped heap.
+    private static IEnumerable<byte[]> FullPacket(int sequence) =>
+        Enumerable.Repeat(new byte[0xFFFFFF / 255], 255).Prepend([0xFF, 0xFF, 0xFF, (byte)sequence]);
 
     /// <summary>A frame that claims to hold 100 bytes and inflates to 256 MiB.</summary>
     private static byte[] Bomb()
