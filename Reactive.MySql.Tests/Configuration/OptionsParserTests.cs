@@ -53,6 +53,7 @@ public class OptionsParserTests
     [DataRow($"mysql://u:{Secret},x@h/d", "%2C")]
     [DataRow($"mysql://u:{Secret}", "port")]
     [DataRow($"mysql://h?password=a&{Secret}=b", "%26")]
+    [DataRow($"mysql://h?password=a&user=u&{Secret}=b", "%26")]
     [DataRow($"mysql://h?user=u;password={Secret}", "'&' between keys")]
     [DataRow($"Server=h;Password=a;{Secret}=b", "quotes")]
     [DataRow($"Server=h Password={Secret}", "separators")]

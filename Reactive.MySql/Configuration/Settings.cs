@@ -25,7 +25,7 @@ internal sealed class Settings() : OrderedDictionary<string, string>(Spellings)
         if (option is null && _isAfterSecret)
             _suspects.Add(key);
         else
-            _isAfterSecret = option?.IsSecret ?? true;
+            _isAfterSecret |= option?.IsSecret ?? true;
 
         Remove(key);
         Add(key, value);
