@@ -60,7 +60,7 @@ public sealed class LostConnectionTests
     private static async Task AwaitEndAsync(Target target, params long[] ids)
     {
         await using var watcher = await target.ClientAsync();
-        Sql open = $"SELECT COUNT(*) FROM /*!80022 performance_schema.processlist */ /*M! information_schema.processlist */ WHERE id IN ({ids})";
+        Sql open = $"SELECT COUNT(*) FROM {Scratch.Processes} WHERE id IN ({ids})";
         await Eventually.TrueAsync(async () => await watcher.ScalarAsync<int>(open) == 0);
     }
 }

@@ -77,7 +77,7 @@ public sealed class EnlistmentTests
             {
                 other.Run($"KILL {id}");
                 SpinWait.SpinUntil(
-                    () => other.Scalar($"SELECT 1 FROM information_schema.processlist WHERE id = {id}") is null, Eventually.Patience);
+                    () => other.Scalar($"SELECT 1 FROM {MySql.Connections.ProcessList.Table} WHERE id = {id}") is null, Eventually.Patience);
             }),
             EnlistmentOptions.None);
 

@@ -220,7 +220,7 @@ public sealed class SessionReconnectTests
             (await Assert.ThrowsAsync<MySqlConnectionException>(() => branch.CommitAsync())).Message.Should().Contain("still prepared");
             await using var admin = await target.ClientAsync();
             await Eventually.TrueAsync(
-                async () => await admin.ScalarAsync<int>($"SELECT COUNT(*) FROM information_schema.processlist WHERE id = {id}") == 0);
+                async () => await admin.ScalarAsync<int>($"SELECT COUNT(*) FROM {Scratch.Processes} WHERE id = {id}") == 0);
         }
 
         await session.CommitXaAsync(xid);

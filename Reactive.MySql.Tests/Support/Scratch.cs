@@ -1,8 +1,13 @@
+using Reactive.MySql.Connections;
+
 namespace Reactive.MySql.Tests.Support;
 
 /// <summary>Names, tables and queries for tests that share a server.</summary>
 public static class Scratch
 {
+    /// <summary>The process list, in the form that other tests' statements cannot make unreadable.</summary>
+    public static Sql Processes => Sql.Raw(ProcessList.Table);
+
     /// <summary>A name that no other test uses.</summary>
     public static string Name(string prefix = "t") => $"{prefix}_{Guid.NewGuid():N}"[..(prefix.Length + 13)];
 
@@ -28,19 +33,8 @@ public static class Scratch
     public static Sql Endless(string tag = "endless") => $"SELECT n, REPEAT('x', 100) AS {Sql.Name(tag)} FROM {Numbers(9)}";
 
     /// <summary>How many statements that hold <paramref name="tag"/> the server is running, apart from this one.</summary>
-    public static async Task<int> CountRunningAsync(this IMySqlExecutor db, string tag, int forSeconds = 0)
-    {
-        try
-        {
-            return await db.ScalarAsync<int>(
-                $"SELECT COUNT(*) FROM information_schema.processlist WHERE info LIKE CONCAT('%', {tag}, '%') AND info NOT LIKE '%processlist%' AND time >= {forSeconds}");
-        }
-        catch (MySqlException error) when (error.Number == 3854)
-        {
-            // MySQL cannot list its processes while another test runs SQL that holds an emoji.
-            return await db.CountRunningAsync(tag, forSeconds);
-        }
-    }
+    public static Task<int> CountRunningAsync(this IMySqlExecutor db, string tag, int forSeconds = 0) => db.ScalarAsync<int>(
+        $"SELECT COUNT(*) FROM {Processes} WHERE info LIKE CONCAT('%', {tag}, '%') AND info NOT LIKE '%processlist%' AND time >= {forSeconds}");
 
     /// <summary>One of the session's status counters, such as Com_stmt_prepare.</summary>
     public static async Task<long> StatusAsync(this IMySqlExecutor session, string counter) =>

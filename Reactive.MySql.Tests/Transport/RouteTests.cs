@@ -142,6 +142,6 @@ public sealed class RouteTests
     {
         await using var db = MySqlClient.Create(url);
         return await db.ScalarAsync<string>(
-            $"SELECT host FROM /*!80022 performance_schema.processlist */ /*M! information_schema.processlist */ WHERE id = CONNECTION_ID()");
+            $"SELECT host FROM {Scratch.Processes} WHERE id = CONNECTION_ID()");
     }
 }

@@ -54,7 +54,8 @@ internal sealed class Killer(ConnectionFactory factory)
         // A KILL breaks an idle X session, and the server is idle as soon as the last row is in its socket buffer. So it looks first.
         // The look can fail, and must not leave the last target in place.
         Task cleared = spare.RunAsync($"SET @target = 0", cancellationToken);
-        Task aimed = spare.RunAsync($"SET @target = (SELECT id FROM information_schema.processlist WHERE id = {id} AND command <> 'Sleep')", cancellationToken);
+        Task aimed = spare.RunAsync(
+            $"SET @target = (SELECT id FROM {Sql.Raw(ProcessList.Table)} WHERE id = {id} AND command <> 'Sleep')", cancellationToken);
         try
         {
             await Task.WhenAll(cleared, aimed, spare.RunAsync($"KILL QUERY @target", cancellationToken)).ConfigureAwait(false);

@@ -169,7 +169,7 @@ public class WatchTests
         string t = await admin.CreateAsync(), user = Scratch.Name("u");
         await (await Servers.RestrictedClientAsync(Source.MySql, user, "SELECT, INSERT, REPLICATION SLAVE, REPLICATION CLIENT ON *.*")).DisposeAsync();
         await using var db = MySqlClient.Create($"mysql://{user}:test@127.0.0.1:{(await Servers.GetAsync(Source.MySql)).Port}/test?maxPoolSize=4");
-        Task<int> CountDumpsAsync() => admin.ScalarAsync<int>($"SELECT COUNT(*) FROM information_schema.processlist WHERE user = {user} AND command LIKE 'Binlog Dump%'");
+        Task<int> CountDumpsAsync() => admin.ScalarAsync<int>($"SELECT COUNT(*) FROM {Scratch.Processes} WHERE user = {user} AND command LIKE 'Binlog Dump%'");
 
         Screen[] screens = [.. Enumerable.Range(0, 1000).Select(i => new Screen(db.Watch($"SELECT COUNT(*) + {i} FROM {Sql.Name(t)}")))];
         await db.PingAsync();

@@ -183,5 +183,5 @@ public sealed class SqlTests
     }
 
     private static Task UntilIdleAsync(MySqlClient observer, MySqlSession session) =>
-        Eventually.TrueAsync(() => observer.ScalarAsync<bool>($"SELECT command = 'Sleep' FROM information_schema.processlist WHERE id = {session.Connection.Id}"));
+        Eventually.TrueAsync(() => observer.ScalarAsync<bool>($"SELECT command = 'Sleep' FROM {Scratch.Processes} WHERE id = {session.Connection.Id}"));
 }

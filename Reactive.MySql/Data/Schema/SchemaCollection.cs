@@ -1,3 +1,5 @@
+using Reactive.MySql.Connections;
+
 namespace Reactive.MySql.Data.Schema;
 
 /// <summary>A collection of <c>GetSchema</c> that comes from information_schema.</summary>
@@ -83,7 +85,7 @@ internal sealed record SchemaCollection(string Name, string Query, (string Name,
         OfView("CheckConstraints", "CHECK_CONSTRAINTS", [.. ConstraintOwner, Constraint], "CONSTRAINT_SCHEMA, CONSTRAINT_NAME"),
         OfView("KeyWords", "KEYWORDS", [], "WORD"),
         OfView("Plugins", "PLUGINS", [("Name", "PLUGIN_NAME")], "PLUGIN_NAME"),
-        OfView("ProcessList", "PROCESSLIST", [("User", "USER")], "ID"),
+        new("ProcessList", $"SELECT * FROM {ProcessList.Table} WHERE TRUE", [("User", "USER")], "ID"),
         OfView("CharacterSets", "CHARACTER_SETS", [("Name", "CHARACTER_SET_NAME")], "CHARACTER_SET_NAME"),
         OfView("Collations", "COLLATIONS", [("Name", "COLLATION_NAME")], "COLLATION_NAME"),
         OfView("Engines", "ENGINES", [("Name", "ENGINE")], "ENGINE"),
