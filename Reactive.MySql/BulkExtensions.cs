@@ -45,6 +45,28 @@ public static class BulkExtensions
             db, table, options ?? new(), all => new(new BulkSource<T>(ColumnMatcher.Match(all, columns, Remedy), rows, write)), cancellationToken);
     }
 
+    /// <inheritdoc cref="BulkInsertAsync{T}(MySqlExecutor, string, IAsyncEnumerable{T}, BulkOptions?, CancellationToken)"/>
+    public static Task<BulkResult> BulkInsertAsync<[DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicProperties)] T>(
+        this MySqlExecutor db, string table, IEnumerable<T> rows, BulkOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(rows);
+        return db.BulkInsertAsync(table, rows.ToAsyncEnumerable(), options, cancellationToken);
+    }
+
+    /// <inheritdoc cref="BulkInsertAsync{T}(MySqlExecutor, string, IReadOnlyList{string}, IAsyncEnumerable{T}, Action{T, BulkRow}, BulkOptions?, CancellationToken)"/>
+    public static Task<BulkResult> BulkInsertAsync<T>(
+        this MySqlExecutor db,
+        string table,
+        IReadOnlyList<string> columns,
+        IEnumerable<T> rows,
+        Action<T, BulkRow> write,
+        BulkOptions? options = null,
+        CancellationToken cancellationToken = default)
+    {
+        ArgumentNullException.ThrowIfNull(rows);
+        return db.BulkInsertAsync(table, columns, rows.ToAsyncEnumerable(), write, options, cancellationToken);
+    }
+
     /// <summary>Loads delimited text, such as CSV, from a stream, which it leaves open.</summary>
     /// <exception cref="InvalidDataException">The text is malformed; the message names the line.</exception>
     /// <exception cref="MySqlBulkException">The server skipped or altered rows, and <see cref="BulkOptions.AllowWarnings"/> is off.</exception>

@@ -12,6 +12,6 @@ public record BulkOptions
     /// <summary>Keeps the load when the server skips or alters rows. Otherwise that is a <see cref="MySqlBulkException"/>.</summary>
     public bool AllowWarnings { get; init; }
 
-    /// <summary>Told how many rows the server has taken so far, after every few megabytes and at the end.</summary>
+    /// <summary>Told how many rows the server has taken so far, at least every few megabytes and at the end.</summary>
     public IProgress<long>? Progress { get; init; }
 }

@@ -26,6 +26,18 @@ public sealed class BulkInsertTests
     }
 
     [TestMethod]
+    public async Task A_list_is_a_source_too()
+    {
+        await using var db = await Target.Binary.ClientAsync();
+        string table = await CreateAsync(db, Columns);
+
+        await db.BulkInsertAsync(table, new[] { new { Id = 1, FullName = "a" } });
+        await db.BulkInsertAsync(table, ["id", "full_name"], [2, 3], (id, row) => row.Add(id).Add("b"));
+
+        (await db.Query<(int, string)>($"SELECT * FROM {Sql.Name(table)} ORDER BY id").ToListAsync()).Should().Equal((1, "a"), (2, "b"), (3, "b"));
+    }
+
+    [TestMethod]
     [DataRow(Target.Binary, "")]
     [DataRow(Target.MariaDb, "")]
     [DataRow(Target.Binary, "characterEncoding=gbk&sessionVariables=sql_mode='NO_BACKSLASH_ESCAPES,ANSI_QUOTES'")]

@@ -7,7 +7,11 @@ internal abstract class BulkChunk
 {
     public int Rows { get; private set; }
 
-    public abstract bool IsFull { get; }
+    /// <summary>About how many bytes the statement will carry.</summary>
+    public abstract long Size { get; }
+
+    /// <summary>The size at which it has to be sent.</summary>
+    public abstract long Capacity { get; }
 
     public abstract void Add(int column, in BoundValue value);
 

@@ -14,6 +14,10 @@ internal sealed partial class BulkInserter(MySqlSession session, BulkOptions opt
 {
     private const int MostWarnings = 1000;
 
+    // The server idles until the first chunk is filled, so chunks start small and grow.
+    private const int FirstChunkSize = 64 * 1024;
+    private const int ChunkGrowth = 4;
+
     private static int _savepoints;
 
     private readonly List<MySqlWarning> _warnings = [];
@@ -77,17 +81,19 @@ internal sealed partial class BulkInserter(MySqlSession session, BulkOptions opt
     {
         var row = new BulkRow(source.Columns);
         Task sending = Task.CompletedTask;
+        long size = Math.Min(FirstChunkSize, filling.Capacity);
         try
         {
             await foreach (T item in source.Rows.WithCancellation(cancellationToken).ConfigureAwait(false))
             {
                 cancellationToken.ThrowIfCancellationRequested();
                 row.Write(filling, item, source.Write);
-                if (!filling.IsFull)
+                if (filling.Size < size)
                     continue;
 
                 await sending.ConfigureAwait(false);
                 (sending, filling, spare) = (SendAsync(filling), spare, filling);
+                size = Math.Min(size * ChunkGrowth, filling.Capacity);
             }
         }
         finally

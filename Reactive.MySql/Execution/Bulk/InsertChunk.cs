@@ -11,8 +11,10 @@ internal sealed class InsertChunk(Sql table, IReadOnlyList<TableColumn> columns,
     private Sql _rows;
     private long _size;
 
+    public override long Size => _size;
+
     // The row that fills it may be a large one, and has the rest of the packet.
-    public override bool IsFull => _size >= Math.Min(1024 * 1024, packetLimit / 4);
+    public override long Capacity => Math.Min(1024 * 1024, packetLimit / 4);
 
     public override void Add(int column, in BoundValue value)
     {

@@ -9,15 +9,15 @@ namespace Reactive.MySql.Execution.Bulk;
 /// <summary>Rows as the tab-separated UTF-8 that LOAD DATA LOCAL reads. Binary columns travel as hex, which no character set can harm.</summary>
 internal sealed class LoadDataChunk(Sql table, TableColumn[] columns, bool replaces, ValueContext session) : BulkChunk
 {
-    private const int Size = 2 * 1024 * 1024;
-
     private static readonly SearchValues<byte> Special = SearchValues.Create("\t\n\\"u8);
 
     private readonly ValueContext _context = session with { ClientCharacterSet = CharacterSet.Utf8mb4 };
     private readonly ArrayBufferWriter<byte> _data = new();
     private readonly ArrayBufferWriter<byte> _cell = new();
 
-    public override bool IsFull => _data.WrittenCount >= Size;
+    public override long Size => _data.WrittenCount;
+
+    public override long Capacity => 4 * 1024 * 1024;
 
     public override void Add(int column, in BoundValue value)
     {
