@@ -2,29 +2,35 @@ using Reactive.MySql;
 
 namespace Benchmarks;
 
-/// <summary>Reads a million logged inserts into records. No peer has a change stream, so the scan of the same rows stands beside it.</summary>
+/// <summary>Reads logged inserts into records. No peer has a change stream, so the scan of the same rows stands beside it.</summary>
 internal static class ChangeSuite
 {
-    private const int RowsPerTransaction = 100;
-
     public static async Task RunAsync(Bench bench)
     {
         await using var db = MySqlClient.Create(bench.Options(tls: true));
-        await db.ExecuteAsync($"CREATE TABLE logged LIKE readings");
-        var options = new ChangeOptions { Tables = ["logged"] };
-        RowChange start = await db.Changes(options with { ProgressInterval = TimeSpan.FromMilliseconds(10) }).FirstAsync();
-        for (int id = 0; id < Bench.Rows; id += RowsPerTransaction)
-            await db.ExecuteAsync($"INSERT INTO logged SELECT * FROM readings WHERE id >= {id} AND id < {id + RowsPerTransaction}");
+        await RunAsync(bench, db, Bench.Rows, rowsPerTransaction: 100);
+        await RunAsync(bench, db, rows: 50_000, rowsPerTransaction: 1);
+    }
 
-        await new Contest($"Change stream of 1M inserts, {RowsPerTransaction} to a transaction, TLS", Bench.Rows, bench.Rounds)
+    private static async Task RunAsync(Bench bench, MySqlClient db, int rows, int rowsPerTransaction)
+    {
+        string name = $"logged_{rowsPerTransaction}";
+        Sql table = Sql.Name(name);
+        await db.ExecuteAsync($"CREATE TABLE {table} LIKE readings");
+        var options = new ChangeOptions { Tables = [name] };
+        RowChange start = await db.Changes(options with { ProgressInterval = TimeSpan.FromMilliseconds(10) }).FirstAsync();
+        for (int id = 0; id < rows; id += rowsPerTransaction)
+            await db.ExecuteAsync($"INSERT INTO {table} SELECT * FROM readings WHERE id >= {id} AND id < {id + rowsPerTransaction}");
+
+        await new Contest($"Change stream of {rows:N0} inserts, {rowsPerTransaction} to a transaction, TLS", rows, bench.Rounds)
             .Add("Changes", async () =>
             {
                 long sum = 0;
-                await foreach (RowChange change in db.Changes(options with { Checkpoint = start.Checkpoint }).Take(Bench.Rows))
+                await foreach (RowChange change in db.Changes(options with { Checkpoint = start.Checkpoint }).Take(rows))
                     sum += change.After!.Value.As<Reading>().Checksum;
                 return sum;
             })
-            .Add(ScanSuite.Query, () => ScanSuite.SumAsync(db, Sql.Raw(ScanSuite.Text)))
+            .Add(ScanSuite.Query, () => ScanSuite.SumAsync(db, $"SELECT * FROM {table}"))
             .RunAsync(("Changes", ScanSuite.Query));
     }
 }

@@ -1,4 +1,6 @@
 using System.Data;
+using System.Globalization;
+using System.Text;
 using Reactive.MySql;
 
 namespace Benchmarks;
@@ -7,6 +9,9 @@ namespace Benchmarks;
 internal static class WriteSuite
 {
     private const int BatchRows = 100_000;
+
+    // This contender formats no values, and so shows how fast the server can store.
+    private const string Upload = "Only uploading a ready file";
 
     public static async Task BatchAsync(Bench bench)
     {
@@ -52,17 +57,24 @@ internal static class WriteSuite
         Reading[] rows = [.. Enumerable.Range(0, Bench.Rows).Select(Reading.Make)];
         string[] columns = Reading.Columns.Split(", ");
         using DataTable table = ToTable(rows, columns);
+        byte[] file = ToFile(rows);
 
         await Start("Bulk insert of 1M rows, TLS", bench, Bench.Rows)
             .Add("BulkInsertAsync", async () => (await db.BulkInsertAsync(
-                "copies", columns, rows.ToAsyncEnumerable(),
+                "copies", columns, rows,
                 static (r, row) => row.Add(r.Id).Add(r.Sensor).Add(r.Label).Add(r.Price).Add(r.Value).Add(r.TakenAt))).RowsStored)
             .Add("MySqlBulkCopy", async () =>
             {
                 await using var connection = new MySqlConnector.MySqlConnection(bench.ConnectionString(tls: true, "AllowLoadLocalInfile=true"));
                 return (await new MySqlConnector.MySqlBulkCopy(connection) { DestinationTableName = "copies" }.WriteToServerAsync(table)).RowsInserted;
             })
-            .RunAsync(("BulkInsertAsync", "MySqlBulkCopy"));
+            .Add(Upload, async () =>
+            {
+                using var data = new MemoryStream(file);
+                Sql load = $"LOAD DATA LOCAL INFILE 'rows' INTO TABLE copies";
+                return (await db.ExecuteAsync(load.WithLocalData(data))).AffectedRows;
+            })
+            .RunAsync(("BulkInsertAsync", "MySqlBulkCopy"), ("BulkInsertAsync", Upload), (Upload, "MySqlBulkCopy"));
     }
 
     private static Contest Start(string title, Bench bench, int rows) => new(title, rows, bench.Rounds)
@@ -74,6 +86,9 @@ internal static class WriteSuite
         },
         Verify = () => ScanSuite.SumAsync(bench.Admin, $"SELECT * FROM copies"),
     };
+
+    private static byte[] ToFile(Reading[] rows) => Encoding.UTF8.GetBytes(string.Concat(rows.Select(r => string.Create(
+        CultureInfo.InvariantCulture, $"{r.Id}\t{r.Sensor}\t{r.Label}\t{r.Price}\t{r.Value}\t{r.TakenAt:yyyy-MM-dd HH:mm:ss.ffffff}\n"))));
 
     private static DataTable ToTable(Reading[] rows, string[] columns)
     {
