@@ -7,7 +7,7 @@ public sealed class MySqlBulkException : MySqlException
         : base(
             $"The bulk insert was rolled back because the server skipped or altered rows: {string.Concat(warnings.Take(3).Select(warning => $"{warning.Message.TrimEnd('.')}. "))}"
             + "Correct the data, or set AllowWarnings to accept that.",
-            warnings.Count > 0 ? warnings[0].Code : 0) => Warnings = warnings;
+            warnings.Count > 0 ? warnings[0].Number : 0) => Warnings = warnings;
 
     /// <summary>The warnings up to the point where it stopped.</summary>
     public IReadOnlyList<MySqlWarning> Warnings { get; }

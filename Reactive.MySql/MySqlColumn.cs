@@ -21,7 +21,7 @@ public sealed class MySqlColumn
         Framing = ColumnTypes.GetFraming(Type, format);
         CharacterSet = ColumnTypes.GetCharacterSet(Type, definition, format, context);
         PaddedLength = Type == MySqlType.Char && context.Options.PadCharsWithSpace ? (int)Math.Min(Length, byte.MaxValue) : 0;
-        ZeroDateIsNull = Kind == ValueKind.Date && context.Options.ZeroDateTimeBehavior == ZeroDateTimeBehavior.ConvertToNull;
+        ZeroDateIsNull = Kind == ValueKind.Date && context.Options.ZeroDateTimeBehavior == MySqlZeroDateTimeBehavior.ConvertToNull;
     }
 
     /// <summary>The name in the result: the alias, if the query gives one.</summary>

@@ -298,7 +298,7 @@ public sealed record MySqlOptions
     public TimeZoneInfo? ServerTimezone { get; init; }
 
     /// <summary>What reading 0000-00-00 gives.</summary>
-    public ZeroDateTimeBehavior ZeroDateTimeBehavior { get; init; }
+    public MySqlZeroDateTimeBehavior ZeroDateTimeBehavior { get; init; }
 
     /// <summary>Sends the fractions of a second in time parameters.</summary>
     public bool SendFractionalSeconds { get; init; } = true;
@@ -469,10 +469,10 @@ public sealed record MySqlOptions
     public TimeSpan AsyncResponseTimeout { get; init; } = TimeSpan.FromSeconds(300);
 
     /// <summary>The X Protocol's authentication mechanism.</summary>
-    public MySqlXAuth Auth { get; init; }
+    public MySqlXAuth XAuth { get; init; }
 
     /// <summary>Whether the X Protocol is compressed.</summary>
-    public MySqlXCompression Compression { get; init; }
+    public MySqlXCompression XCompression { get; init; }
 
     /// <summary>Enlists a connection in the ambient transaction when it opens.</summary>
     internal bool AutoEnlist { get; init; } = true;

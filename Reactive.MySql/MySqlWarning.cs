@@ -2,6 +2,6 @@ namespace Reactive.MySql;
 
 /// <summary>A note, warning or error that a statement raised.</summary>
 /// <param name="Level"><c>Note</c>, <c>Warning</c> or <c>Error</c>.</param>
-/// <param name="Code">The error number.</param>
+/// <param name="Number">The error number.</param>
 /// <param name="Message">The server's text.</param>
-public sealed record MySqlWarning(string Level, int Code, string Message);
+public sealed record MySqlWarning(string Level, int Number, string Message);

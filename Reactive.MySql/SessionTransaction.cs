@@ -37,8 +37,8 @@ public sealed class SessionTransaction : IAsyncDisposable
             return;
 
         IReadOnlyList<MySqlWarning> warnings = await _session.GetWarningsAsync(cancellationToken).ConfigureAwait(false);
-        if (warnings.FirstOrDefault(warning => warning.Code == (int)MySqlErrorCode.IncompleteRollback) is { } incomplete)
-            throw _session.Context.Intercept(new MySqlException(incomplete.Message, incomplete.Code).Explain("Set ignoreNonTxTables=true to accept that."));
+        if (warnings.FirstOrDefault(warning => warning.Number == (int)MySqlErrorCode.IncompleteRollback) is { } incomplete)
+            throw _session.Context.Intercept(new MySqlException(incomplete.Message, incomplete.Number).Explain("Set ignoreNonTxTables=true to accept that."));
     }
 
     /// <summary>Sets a savepoint, replacing any of the same name.</summary>

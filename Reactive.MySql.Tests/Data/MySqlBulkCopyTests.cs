@@ -49,7 +49,7 @@ public sealed class MySqlBulkCopyTests
         copy.WriteToServer(Rows(2, 3)).RowsInserted.Should().Be(2);
         transaction.Commit();
 
-        (skipped.RowsInserted, skipped.Warnings.Single().Code).Should().Be((1, 1062));
+        (skipped.RowsInserted, skipped.Warnings.Single().Number).Should().Be((1, 1062));
         db.Ids(t).Should().Be("1,2,3");
     }
 

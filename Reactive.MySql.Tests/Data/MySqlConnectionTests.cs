@@ -65,7 +65,7 @@ public sealed class MySqlConnectionTests
         await using MySqlConnection db = await target.ConnectAsync();
         string t = db.Table();
         List<int> codes = [];
-        db.InfoMessage += (_, message) => codes.AddRange(message.Errors.Select(warning => warning.Code));
+        db.InfoMessage += (_, message) => codes.AddRange(message.Errors.Select(warning => warning.Number));
 
         db.Run($"CREATE TABLE IF NOT EXISTS {t} (id INT)");
         db.Scalar($"INSERT IGNORE INTO {t} VALUES (1), (1); SELECT ROW_COUNT()")

@@ -60,7 +60,7 @@ public sealed class BulkInsertTests
 
         BulkResult result = await db.BulkInsertAsync(table, People(1000), new() { AllowWarnings = true });
 
-        (result.RowsStored, result.RowsSkipped, result.Warnings.Single().Code).Should().Be((999, 1, 1062));
+        (result.RowsStored, result.RowsSkipped, result.Warnings.Single().Number).Should().Be((999, 1, 1062));
         await ShouldStoreEveryTypeAsync(db, db);
     }
 

@@ -87,14 +87,14 @@ public class RowMapperTests
     [TestMethod]
     public void One_mapper_serves_a_shape_yet_follows_each_results_options()
     {
-        static Row ZeroDate(ZeroDateTimeBehavior behavior) =>
+        static Row ZeroDate(MySqlZeroDateTimeBehavior behavior) =>
             Binary(Column(TypeCodes.Date), [0], new(new MySqlOptions { ZeroDateTimeBehavior = behavior }));
         static RowMapper<Size> SizeMapper() => RowMapper<Size>.For(RowBatch.FromValues(["width", "height"], [[1, 2]], Context).Columns);
 
         SizeMapper().Should().BeSameAs(SizeMapper());
-        ZeroDate(ZeroDateTimeBehavior.Round).As<ValueTuple<DateTime?>>().Item1.Should().Be(DateTime.MinValue);
-        ZeroDate(ZeroDateTimeBehavior.ConvertToNull).As<ValueTuple<DateTime?>>().Item1.Should().BeNull();
-        Assert.ThrowsExactly<InvalidCastException>(() => ZeroDate(ZeroDateTimeBehavior.Exception).As<ValueTuple<DateTime?>>());
+        ZeroDate(MySqlZeroDateTimeBehavior.Round).As<ValueTuple<DateTime?>>().Item1.Should().Be(DateTime.MinValue);
+        ZeroDate(MySqlZeroDateTimeBehavior.ConvertToNull).As<ValueTuple<DateTime?>>().Item1.Should().BeNull();
+        Assert.ThrowsExactly<InvalidCastException>(() => ZeroDate(MySqlZeroDateTimeBehavior.Exception).As<ValueTuple<DateTime?>>());
     }
 
     [TestMethod]

@@ -147,7 +147,7 @@ internal static class ForeignOptions
         names.Split(' ').Select(name => new Option(name, reason) { IsInert = true });
 
     private static MySqlOptions RoundZeroDates(MySqlOptions options, bool round) =>
-        round ? options with { ZeroDateTimeBehavior = ZeroDateTimeBehavior.Round } : options;
+        round ? options with { ZeroDateTimeBehavior = MySqlZeroDateTimeBehavior.Round } : options;
 
     private static MySqlOptions ApplyPreset(MySqlOptions options, Preset preset) => preset switch
     {

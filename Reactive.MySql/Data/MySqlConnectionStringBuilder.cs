@@ -172,7 +172,7 @@ public sealed class MySqlConnectionStringBuilder : DbConnectionStringBuilder
     /// <summary>Whether 0000-00-00 reads as <see cref="DateTime.MinValue"/>.</summary>
     public bool ConvertZeroDateTime
     {
-        get => Options.ZeroDateTimeBehavior == ZeroDateTimeBehavior.Round;
+        get => Options.ZeroDateTimeBehavior == MySqlZeroDateTimeBehavior.Round;
         set => this["Convert Zero DateTime"] = value;
     }
 

@@ -22,7 +22,7 @@ internal static class XSuite
 
     private static async Task RunAsync(string how, Bench bench, MySqlHost host, bool tls, MySqlXCompression compression)
     {
-        MySqlOptions options = bench.Options(tls, host) with { Protocol = MySqlProtocol.X, Compression = compression };
+        MySqlOptions options = bench.Options(tls, host) with { Protocol = MySqlProtocol.X, XCompression = compression };
         await using var db = MySqlClient.Create(options);
         using Session session = MySQLX.GetSession(
             $"server={host.Name};port={host.Port};user={options.User};password={options.Password};database={options.Database};"

@@ -42,7 +42,7 @@ public sealed class LocalDataTests
         ExecuteResult result = await session.ExecuteAsync(Load(table, new MemoryStream("1\ta\n1\tb\nx\tc\n2\tlong\n"u8.ToArray())));
 
         (result.AffectedRows, result.WarningCount).Should().Be((3, 3));
-        (await session.GetWarningsAsync()).Select(warning => warning.Code).Should().Equal(1062, 1366, 1265);
+        (await session.GetWarningsAsync()).Select(warning => warning.Number).Should().Equal(1062, 1366, 1265);
     }
 
     [TestMethod, OnTargets(Target.Binary, Target.MariaDb)]

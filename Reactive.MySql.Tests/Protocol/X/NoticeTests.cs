@@ -15,7 +15,7 @@ public sealed class NoticeTests
         await using var session = await db.OpenSessionAsync();
         using var release = new ManualResetEventSlim();
         using var stuck = db.ObserveNotices().Take(1).Subscribe(_ => release.Wait());
-        var all = db.ObserveNotices().Select(notice => notice.Code).ToList().ToTask();
+        var all = db.ObserveNotices().Select(notice => notice.Number).ToList().ToTask();
         var own = session.ObserveNotices().ToList().ToTask();
 
         await db.ExecuteAsync($"DROP TABLE IF EXISTS nowhere");
@@ -41,7 +41,7 @@ public sealed class NoticeTests
             Task<MySqlException> closed = session.Lease.Connection.Closed;
             await cause(session);
             MySqlNotice said = await notice.WaitAsync(Eventually.Patience);
-            (await closed).Number.Should().Be(said.Code);
+            (await closed).Number.Should().Be(said.Number);
             return said.Kind;
         }
 

@@ -83,7 +83,7 @@ public sealed class SessionTrackingTests
     {
         await using var db = await target.ClientAsync();
         await using var session = await db.OpenSessionAsync();
-        async Task<IEnumerable<(string, int)>> WarningsAsync() => (await session.GetWarningsAsync()).Select(warning => (warning.Level, warning.Code));
+        async Task<IEnumerable<(string, int)>> WarningsAsync() => (await session.GetWarningsAsync()).Select(warning => (warning.Level, warning.Number));
 
         await session.ExecuteAsync($"BEGIN");
         (await session.ExecuteAsync($"DROP TABLE IF EXISTS nowhere")).WarningCount.Should().Be(1);

@@ -109,10 +109,10 @@ internal sealed class LoginExchange(XProtocol protocol, LoginRequest login) : Ex
     private Variant ChooseCapabilities()
     {
         Variant? offered = _offer.Find("compression")?.Map.Find("algorithm");
-        _compression = Options.Compression == MySqlXCompression.Disabled
+        _compression = Options.XCompression == MySqlXCompression.Disabled
             ? null
             : Options.CompressionAlgorithms.Where(algorithm => offered.Lists(Codec.NameOf(algorithm))).Cast<MySqlCompression?>().FirstOrDefault();
-        if (_compression is null && Options.Compression == MySqlXCompression.Required)
+        if (_compression is null && Options.XCompression == MySqlXCompression.Required)
             throw new MySqlException("The server offers none of the compressionAlgorithms, and xdevapi.compression=Required. Change either, or its mysqlx_compression_algorithms.");
 
         IReadOnlyDictionary<string, string> attributes = login.Attributes();
@@ -125,11 +125,11 @@ internal sealed class LoginExchange(XProtocol protocol, LoginRequest login) : Ex
 
     private void ChooseMechanisms()
     {
-        if (Options.Auth == MySqlXAuth.Plain && !IsPrivate)
+        if (Options.XAuth == MySqlXAuth.Plain && !IsPrivate)
             throw LoginRequest.Refusal("xdevapi.auth=PLAIN would send the password in clear. Set sslMode=Required, or use a Unix socket.");
 
-        _mechanisms.Enqueue(Options.Auth != MySqlXAuth.Auto ? Options.Auth : IsPrivate ? MySqlXAuth.Plain : MySqlXAuth.Sha256Memory);
-        if (Options.Auth == MySqlXAuth.Auto && !IsPrivate && _offer.Find("authentication.mechanisms").Lists("MYSQL41"))
+        _mechanisms.Enqueue(Options.XAuth != MySqlXAuth.Auto ? Options.XAuth : IsPrivate ? MySqlXAuth.Plain : MySqlXAuth.Sha256Memory);
+        if (Options.XAuth == MySqlXAuth.Auto && !IsPrivate && _offer.Find("authentication.mechanisms").Lists("MYSQL41"))
             _mechanisms.Enqueue(MySqlXAuth.MySql41);
     }
 

@@ -16,7 +16,7 @@ internal static class WarningList
     {
         sink.BeginRows(new ColumnSet([Column("Level", BytesField), Column("Code", UnsignedField), Column("Message", BytesField)], RowFormat.X));
         foreach (MySqlWarning warning in warnings)
-            sink.AddRow(new RowCells { Cells = { TextCell(warning.Level), NumberCell((uint)warning.Code), TextCell(warning.Message) } }.ToByteArray());
+            sink.AddRow(new RowCells { Cells = { TextCell(warning.Level), NumberCell((uint)warning.Number), TextCell(warning.Message) } }.ToByteArray());
         sink.EndResult(default);
 
         MySqlColumn Column(string name, int type) =>

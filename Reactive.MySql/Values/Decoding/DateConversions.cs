@@ -86,7 +86,7 @@ internal static class DateConversions
         if (!date.IsZero)
             throw Misfit.Value(column, target, "the date is not on the calendar. Read it as String.");
 
-        return column.Context.Options.ZeroDateTimeBehavior == ZeroDateTimeBehavior.Round
+        return column.Context.Options.ZeroDateTimeBehavior == MySqlZeroDateTimeBehavior.Round
             ? DateTime.MinValue.Ticks
             : throw Misfit.Value(
                 column, target, "the date is 0000-00-00. Read it as String, or set zeroDateTimeBehavior to CONVERT_TO_NULL or ROUND.");

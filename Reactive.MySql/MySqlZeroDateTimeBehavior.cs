@@ -1,7 +1,7 @@
 namespace Reactive.MySql;
 
 /// <summary>What reading the date 0000-00-00 gives.</summary>
-public enum ZeroDateTimeBehavior
+public enum MySqlZeroDateTimeBehavior
 {
     /// <summary>An error.</summary>
     Exception,
