@@ -1,14 +1,21 @@
+using System.Globalization;
+
 namespace Reactive.MySql.Tests.Reliability;
 
-/// <summary>How hard the fault tests try. FAULTS=all asks for the long form, and FAULT_SEED for other random choices.</summary>
+/// <summary>How hard the fault tests and fuzzers try. FAULTS=all asks for the long form, and FAULT_SEED for other random choices.</summary>
 internal static class FaultPlan
 {
-    public static bool IsLong { get; } = Environment.GetEnvironmentVariable("FAULTS") == "all";
+    public static bool IsLong => Environment.GetEnvironmentVariable("FAULTS") switch
+    {
+        null or "" => false,
+        "all" => true,
+        string other => throw new InvalidOperationException($"FAULTS is '{other}'. Set it to 'all' for the long form, or leave it unset."),
+    };
 
-    public static int Seed { get; } = int.TryParse(Environment.GetEnvironmentVariable("FAULT_SEED"), out int seed) ? seed : 1;
-
-    /// <summary>Every offset below <paramref name="size"/> in the long form; otherwise the last and a few seeded ones.</summary>
-    public static IEnumerable<long> Offsets(long size, Random random, int quickCount) => IsLong
-        ? Enumerable.Range(0, (int)size).Select(offset => (long)offset)
-        : [.. Enumerable.Range(1, quickCount - 1).Select(_ => random.NextInt64(size)), size - 1];
+    public static int Seed => Environment.GetEnvironmentVariable("FAULT_SEED") switch
+    {
+        null or "" => 1,
+        string text when int.TryParse(text, CultureInfo.InvariantCulture, out int seed) => seed,
+        string other => throw new InvalidOperationException($"FAULT_SEED is '{other}'. Set it to a whole number, or leave it unset."),
+    };
 }

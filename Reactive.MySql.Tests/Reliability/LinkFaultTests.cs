@@ -3,103 +3,88 @@ using Reactive.MySql.Tests.Support;
 
 namespace Reactive.MySql.Tests.Reliability;
 
-/// <summary>Cuts, freezes and corrupts the link at the bytes of each kind of exchange.</summary>
+/// <summary>Cuts, freezes and corrupts each kind of exchange. A damaged request can mean anything, so the server is not shared.</summary>
 [TestClass]
-public sealed class LinkFaultTests
+public sealed class LinkFaultTests(TestContext context)
 {
-    private const int Rows = 12;
+    private static readonly int[] Ids = [0, 1, 2];
+    private static SandboxServer _server;
+    private static MySqlClient _direct;
 
-    public static IEnumerable<object[]> Cases =>
+    public static IEnumerable<object[]> Links =>
         from target in new[] { Target.Binary, Target.X }
-        from link in new[] { "plain", "compressed", "tls" }
-        from work in new[] { "login", "query", "prepare", "batch", "upload" }
-        select new object[] { target, link, work };
+        from link in Enum.GetValues<LinkKind>()
+        select new object[] { target, link };
 
-    [TestMethod, DynamicData(nameof(Cases))]
-    public async Task A_fault_gives_the_right_result_or_a_MySqlException_and_the_pool_recovers(Target target, string link, string work)
+    [ClassInitialize]
+    public static async Task StartAsync(TestContext _)
     {
-        await using var direct = await target.ClientAsync();
-        Sql table = await direct.TableAsync("id INT PRIMARY KEY, label VARCHAR(40)");
-        await using var proxy = await target.ProxyAsync();
-        string options = $"{LinkOptions(target, link)}&maxPoolSize=1&maxReconnects=1&heartbeatInterval=0";
-        var random = new Random(FaultPlan.Seed);
+        _server = await SandboxServer.StartMySqlAsync(new SandboxOptions { Arguments = ["--skip-log-bin"] });
+        _direct = MySqlClient.Create(_server.Url);
 
-        async Task<(long ToServer, long ToClient)> RunAsync(string timeouts, Action arm, bool mayAlterValues = false)
-        {
-            await direct.ExecuteAsync($"DELETE FROM {table}");
-            await using MySqlClient db = target.ClientThrough(proxy, $"{options}{timeouts}");
-            if (work != "login")
-                await Eventually.TrueAsync(() => SucceedsAsync(() => QueryAsync(db, "warm")));
-
-            (long toServer, long toClient) = (proxy.BytesToServer, proxy.BytesToClient);
-            arm();
-            Exception error = await CatchAsync(() => WorkAsync(work, db, table)).WaitAsync(Eventually.Patience);
-            (toServer, toClient) = (proxy.BytesToServer - toServer, proxy.BytesToClient - toClient);
-            proxy.ClearFaults();
-            proxy.Thaw();
-
-            // Without TLS or a checksum, nothing can notice a changed value. It must only end.
-            if (mayAlterValues)
-                return default;
-            if (error is not null)
-                error.Should().BeAssignableTo<MySqlException>(error.ToString());
-            else if (work is "batch" or "upload")
-                (await direct.ScalarAsync<int>($"SELECT COUNT(*) FROM {table}")).Should().Be(Rows);
-            await Eventually.TrueAsync(() => SucceedsAsync(() => QueryAsync(db, "after")));
-            return (toServer, toClient);
-        }
-
-        const string Impatient = "&socketTimeout=200&connectTimeout=400";
-        (long sent, long received) = await RunAsync("", () => { });
-        foreach ((FaultDirection direction, long size) in new[] { (FaultDirection.ToServer, sent), (FaultDirection.ToClient, received) })
-        {
-            foreach (long offset in FaultPlan.Offsets(size, random, 3))
-                await RunAsync("", () => proxy.CutAfter(direction, offset));
-        }
-
-        foreach (long offset in FaultPlan.Offsets(received, random, 1))
-            await RunAsync(Impatient, () => proxy.FreezeAfter(FaultDirection.ToClient, offset));
-        foreach (long offset in FaultPlan.Offsets(received, random, 3))
-            await RunAsync(Impatient, () => proxy.CorruptAt(FaultDirection.ToClient, offset, (byte)random.Next(1, 256)), mayAlterValues: link != "tls" || work == "login");
+        // A first login fills the server's password cache, so that all later ones take the same steps.
+        await using var x = MySqlClient.Create(_server.XUrl);
+        await Task.WhenAll(_direct.PingAsync(), x.PingAsync());
     }
 
-    private static string LinkOptions(Target target, string link) => (link == "tls" ? "sslMode=Required" : "sslMode=Disabled&allowPublicKeyRetrieval=true")
-        + (target == Target.X ? $"&xdevapi.compression={(link == "compressed" ? "REQUIRED" : "DISABLED")}" : $"&useCompression={link == "compressed"}");
-
-    private static Task WorkAsync(string work, MySqlClient db, Sql table) => work switch
+    [ClassCleanup]
+    public static async Task StopAsync()
     {
-        "login" or "prepare" => QueryAsync(db, "new"),
-        "query" => QueryAsync(db, "warm"),
-        "batch" => db.ExecuteBatchAsync(Enumerable.Range(0, Rows).Select(id => (Sql)$"INSERT INTO {table} SELECT {id}, {"label " + id}")),
-        _ => db.BulkInsertAsync(table.ToString().Trim('`'), Enumerable.Range(0, Rows).Select(id => new { Id = id, Label = $"label {id}" }).ToAsyncEnumerable()),
-    };
+        await _direct.DisposeAsync();
+        await _server.DisposeAsync();
+    }
 
-    /// <summary>Throws something other than a MySqlException if the rows are short or wrong.</summary>
-    private static async Task QueryAsync(MySqlClient db, string alias)
+    [TestMethod, DynamicData(nameof(Links))]
+    public Task A_login(Target target, LinkKind link) =>
+        SweepAsync(new(async (db, run) => (await db.ScalarAsync<int>($"SELECT {run}")).Should().Be(run)) { Target = target, Link = link, LogsIn = true });
+
+    [TestMethod, DynamicData(nameof(Links))]
+    public Task A_query(Target target, LinkKind link) =>
+        SweepAsync(new((db, run) => ReadAsync(db, run, link)) { Target = target, Link = link, Prepares = false });
+
+    // Twice, so that the second run finds the statement in the cache.
+    [TestMethod, DynamicData(nameof(Links))]
+    public Task A_prepared_statement(Target target, LinkKind link) => SweepAsync(new(async (db, run) =>
+    {
+        await ReadAsync(db, run, link);
+        await ReadAsync(db, run, link);
+    })
+    { Target = target, Link = link });
+
+    [TestMethod, DynamicData(nameof(Links))]
+    public Task A_batch(Target target, LinkKind link) => SweepWritesAsync(target, link, (db, table, run) =>
+        db.ExecuteBatchAsync(Ids.Select(id => (Sql)$"INSERT INTO {Sql.Name(table)} SELECT {run}, {id}, {Label(link)}")));
+
+    [TestMethod, DynamicData(nameof(Links))]
+    public Task An_upload(Target target, LinkKind link) => SweepWritesAsync(target, link, (db, table, run) =>
+        db.BulkInsertAsync(table, Ids.Select(id => new { Run = run, Id = id, Label = Label(link) }).ToAsyncEnumerable()));
+
+    // Short messages are sent as they are even on a compressed link.
+    private static string Label(LinkKind link) => new('x', link == LinkKind.Compressed ? 1100 : 3);
+
+    private static async Task ReadAsync(MySqlClient db, int run, LinkKind link)
     {
         List<(int, string)> rows = await db.Query<(int, string)>(
-            $"SELECT n, CONCAT('label ', n) AS {Sql.Name(alias)} FROM {Scratch.Numbers(1)} WHERE n >= {0} ORDER BY n").ToListAsync();
-        rows.Should().Equal(Enumerable.Range(0, 10).Select(n => (n, $"label {n}")));
+            $"SELECT n, {Label(link)} {Sql.Name($"r{run}")} FROM (VALUES ROW(0), ROW(1), ROW(2)) t (n)").ToListAsync();
+        rows.Should().Equal(Ids.Select(id => (id, Label(link))));
     }
 
-    // With the short timeouts, a busy machine can fail a healthy link.
-    private static async Task<bool> SucceedsAsync(Func<Task> work)
-    {
-        Exception error = await CatchAsync(work);
-        (error is null or MySqlConnectionException or MySqlTimeoutException).Should().BeTrue(error?.ToString());
-        return error is null;
-    }
+    private Task SweepAsync(Workload work) => FaultSweep.RunAsync(_server, work, context);
 
-    private static async Task<Exception> CatchAsync(Func<Task> work)
+    private async Task SweepWritesAsync(Target target, LinkKind link, Func<MySqlClient, string, int, Task> write)
     {
-        try
+        // No unique key, so that a statement that was sent twice shows.
+        string table = Scratch.Name();
+        await _direct.ExecuteAsync($"CREATE TABLE {Sql.Name(table)} (run INT, id INT, label TEXT, KEY (run))");
+        await SweepAsync(new((db, run) => write(db, table, run))
         {
-            await work();
-            return null;
-        }
-        catch (Exception error)
-        {
-            return error;
-        }
+            Target = target,
+            Link = link,
+            AuditAsync = async (run, error) =>
+            {
+                var stored = await _direct.Query<(int, string)>($"SELECT id, label FROM {Sql.Name(table)} WHERE run = {run} ORDER BY id").ToListAsync();
+                stored.Should().Equal(Ids.Take(error is null ? Ids.Length : stored.Count).Select(id => (id, Label(link))));
+            },
+        });
     }
 }

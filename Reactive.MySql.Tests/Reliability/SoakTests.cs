@@ -8,6 +8,10 @@ namespace Reactive.MySql.Tests.Reliability;
 [TestClass, DoNotParallelize]
 public sealed class SoakTests(TestContext context)
 {
+    // TLS turns a changed byte into an error. A timeout that a slow machine causes is only one more fault.
+    private const string Options = "maxPoolSize=4&sslMode=Required&socketTimeout=1000&connectTimeout=5000";
+    private const int FewestFaults = 12;
+
     [TestMethod]
     public async Task Memory_stays_flat_and_the_ledger_is_exact()
     {
@@ -16,15 +20,15 @@ public sealed class SoakTests(TestContext context)
         await using var direct = await Target.Binary.ClientAsync();
         Sql table = await direct.TableAsync("id INT PRIMARY KEY AUTO_INCREMENT, n INT NOT NULL");
         await using FaultProxy classic = await Target.Binary.ProxyAsync(), x = await Target.X.ProxyAsync();
-        await using MySqlClient first = Target.Binary.ClientThrough(classic, "maxPoolSize=4"), second = Target.X.ClientThrough(x, "maxPoolSize=4");
+        await using MySqlClient first = Target.Binary.ClientThrough(classic, Options), second = Target.X.ClientThrough(x, Options);
 
         // The ledger is allocated at once, so that it does not count as growth.
         var ledger = new Outcome[20_000_000];
         var running = Stopwatch.StartNew();
-        int written = 0;
+        (int written, bool isOver) = (0, false);
         Task[] workers = [.. Enumerable.Range(0, 8).Select(worker => Task.Run(async () =>
         {
-            while (running.Elapsed < duration)
+            while (!Volatile.Read(ref isOver))
             {
                 int n = Interlocked.Increment(ref written);
                 ledger[n] = await WriteAndReadAsync(worker % 2 == 0 ? first : second, table, n);
@@ -32,26 +36,47 @@ public sealed class SoakTests(TestContext context)
         }))];
 
         var random = new Random(FaultPlan.Seed);
-        (int cuts, List<long> heap) = (0, []);
-        while (running.Elapsed < duration)
+        (int faults, List<long> heap) = (0, []);
+        try
         {
-            FaultProxy proxy = ++cuts % 2 == 0 ? classic : x;
-            Fault cut = proxy.CutAfter(random.Next(2) == 0 ? FaultDirection.ToClient : FaultDirection.ToServer, random.Next(30_000));
-            await Task.WhenAny(cut.Triggered, Task.WhenAll(workers));
-            if (running.Elapsed >= duration * (heap.Count + 1) / 10)
-                heap.Add(GC.GetTotalMemory(forceFullCollection: true));
+            for (Task failed = Task.WhenAny(workers); !failed.IsCompleted && (heap.Count < 10 || faults < FewestFaults); faults++)
+            {
+                await Task.WhenAny(StrikeAsync(random.Next(2) == 0 ? classic : x, faults, random), failed).Unwrap().WaitAsync(Eventually.Patience);
+                while (heap.Count < 10 && running.Elapsed >= duration * (heap.Count + 1) / 10)
+                    heap.Add(GC.GetTotalMemory(forceFullCollection: true));
+            }
+        }
+        finally
+        {
+            Volatile.Write(ref isOver, true);
         }
 
-        await Task.WhenAll(workers);
+        await Task.WhenAll(workers).WaitAsync(Eventually.Patience);
         int[] stored = new int[written + 1];
         await foreach (int n in direct.Query<int>($"SELECT n FROM {table}"))
             stored[n]++;
 
-        context.WriteLine($"{written} writes, {cuts} cuts, {ledger.Count(outcome => outcome == Outcome.Unknown)} unknown; heap {string.Join(", ", heap.Select(bytes => bytes >> 20))} MiB");
+        context.WriteLine($"{written} writes, {faults} faults, {ledger.Count(outcome => outcome == Outcome.Unknown)} unknown; heap {string.Join(", ", heap.Select(bytes => bytes >> 10))} KiB");
         Enumerable.Range(1, written).Where(n => (ledger[n], stored[n]) is not ((Outcome.Acknowledged, 1) or (Outcome.Failed, 0) or (Outcome.Unknown, 0 or 1))).Should().BeEmpty();
         ledger.Should().Contain(Outcome.Acknowledged);
         heap[^1].Should().BeLessThan(heap[heap.Count / 3] + (16 << 20));
         unobserved.ShouldBeNone();
+    }
+
+    private static async Task StrikeAsync(FaultProxy proxy, int number, Random random)
+    {
+        (FaultDirection direction, int offset) = (random.Next(2) == 0 ? FaultDirection.ToClient : FaultDirection.ToServer, random.Next(30_000));
+        if (number % 50 != FewestFaults / 2)
+        {
+            await (number % 3 == 0 ? proxy.CorruptAt(direction, offset) : proxy.CutAfter(direction, offset)).Triggered;
+            return;
+        }
+
+        // Some freezes outlast socketTimeout, and what they held back then reaches the server late.
+        var length = TimeSpan.FromMilliseconds(random.Next(2000));
+        await proxy.FreezeAfter(direction, offset).Triggered;
+        await Task.Delay(length);
+        proxy.Thaw();
     }
 
     private static async Task<Outcome> WriteAndReadAsync(MySqlClient db, Sql table, int n)

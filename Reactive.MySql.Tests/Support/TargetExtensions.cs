@@ -28,8 +28,10 @@ public static class TargetExtensions
         return FaultProxy.Start(target == Target.X ? server.XPort : server.Port);
     }
 
-    public static MySqlClient ClientThrough(this Target target, FaultProxy proxy, string options = "") =>
-        MySqlClient.Create(target.AddOptions(target == Target.X ? proxy.XUrl : proxy.Url, options));
+    public static string UrlThrough(this Target target, FaultProxy proxy, string options = "") =>
+        target.AddOptions(target == Target.X ? proxy.XUrl : proxy.Url, options);
+
+    public static MySqlClient ClientThrough(this Target target, FaultProxy proxy, string options = "") => MySqlClient.Create(target.UrlThrough(proxy, options));
 
     private static string AddOptions(this Target target, string url, string options) =>
         $"{url}?{(target is Target.Text or Target.MariaDbText ? "useServerPrepStmts=false&" : "")}{options}";

@@ -1,5 +1,3 @@
-using Reactive.MySql.Sandbox.Faults;
-
 namespace Reactive.MySql.Sandbox;
 
 /// <summary>A fault that waits for its byte in a <see cref="FaultProxy"/>. It strikes once.</summary>
@@ -11,6 +9,9 @@ public sealed class Fault
 
     /// <summary>Completes when the fault has struck.</summary>
     public Task Triggered => _triggered.Task;
+
+    /// <summary>True from before either end can notice the fault, which is a little before <see cref="Triggered"/> completes.</summary>
+    public bool HasStruck { get; internal set; }
 
     internal FaultKind Kind { get; }
 

@@ -13,8 +13,8 @@ namespace Reactive.MySql.Sandbox;
 public sealed class FaultProxy : IAsyncDisposable
 {
     private readonly PortReservation _port = PortReservation.Take();
-    private readonly Lane _toServer = new();
-    private readonly Lane _toClient = new();
+    private readonly Lane _toServer;
+    private readonly Lane _toClient;
     private readonly ConcurrentDictionary<Link, bool> _links = new();
     private readonly Lock _lock = new();
     private Socket? _listener;
@@ -23,7 +23,7 @@ public sealed class FaultProxy : IAsyncDisposable
     private volatile bool _frozen;
     private bool _disposed;
 
-    private FaultProxy(int targetPort) => _targetPort = targetPort;
+    private FaultProxy(int targetPort) => (_targetPort, _toServer, _toClient) = (targetPort, new Lane(Freeze), new Lane(Freeze));
 
     public int Port => _port.Port;
 

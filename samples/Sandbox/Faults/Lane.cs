@@ -1,7 +1,8 @@
 namespace Reactive.MySql.Sandbox.Faults;
 
 /// <summary>One direction of a proxy, over all its links: counts and captures bytes, and finds the faults that fall on them.</summary>
-internal sealed class Lane
+/// <param name="freeze">Freezes the proxy. It is called under the lock, so that no freeze comes after <see cref="Disarm"/>.</param>
+internal sealed class Lane(Action freeze)
 {
     private readonly Lock _lock = new();
     private readonly List<Fault> _faults = [];
@@ -50,10 +51,14 @@ internal sealed class Lane
             foreach (var corruption in _faults.Where(fault => fault.Kind == FaultKind.Corrupt && fault.Position < end))
             {
                 bytes[(int)(corruption.Position - _passed)] ^= corruption.Mask;
+                corruption.HasStruck = true;
                 corruption.MarkTriggered();
             }
 
-            _faults.RemoveAll(fault => fault == interruption || fault.Triggered.IsCompleted);
+            interruption?.HasStruck = true;
+            if (interruption?.Kind == FaultKind.Freeze)
+                freeze();
+            _faults.RemoveAll(fault => fault.HasStruck);
             int count = (int)(end - _passed);
             _captured?.AddRange(bytes[..count]);
             Interlocked.Exchange(ref _passed, end);

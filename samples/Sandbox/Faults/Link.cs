@@ -129,9 +129,7 @@ internal sealed class Link(FaultProxy proxy, Socket client) : IDisposable
             var (count, interruption) = proxy.LaneOf(direction).Admit(bytes.Span);
 
             // Before sending, or the answer to the last bytes could slip through ahead of the fault.
-            if (interruption?.Kind == FaultKind.Freeze)
-                proxy.Freeze();
-            else if (interruption is not null)
+            if (interruption?.Kind == FaultKind.Cut)
                 _cutting = true;
             proxy.Changes.Announce();
 

@@ -1,0 +1,67 @@
+using System.Collections.Concurrent;
+using Reactive.MySql.Sandbox;
+
+namespace Reactive.MySql.Tests.Reliability;
+
+/// <summary>Cuts, freezes and corrupts a workload's link in both directions: at every byte in the long form, otherwise at a seeded few.</summary>
+internal static class FaultSweep
+{
+    private const int QuickOffsets = 3;
+    private const int MostFailures = 200;
+
+    public static async Task RunAsync(SandboxServer server, Workload work, TestContext context)
+    {
+        var cases = new ConcurrentQueue<Case>(await PlanAsync(server, work, context));
+        (int planned, int struck) = (cases.Count, 0);
+        ConcurrentQueue<string> failures = [];
+
+        // Most of a case is waiting.
+        await Task.WhenAll(Enumerable.Range(0, FaultPlan.IsLong ? 12 : 3).Select(_ => Task.Run(async () =>
+        {
+            await using var lane = new FaultLane(server, work);
+            while (failures.Count < MostFailures && cases.TryDequeue(out Case next))
+            {
+                try
+                {
+                    if (await lane.StrikeAsync(next.Kind, next.Direction, next.Offset, next.Mask))
+                        Interlocked.Increment(ref struck);
+                }
+                catch (Exception failure)
+                {
+                    failures.Enqueue($"{next}: {failure.Message.ReplaceLineEndings(" ")}");
+                }
+            }
+        })));
+
+        context.WriteLine($"{planned} cases, {struck} struck, {failures.Count} failed");
+        foreach (string failure in failures)
+            context.WriteLine(failure);
+        failures.Take(1).Should().BeEmpty();
+
+        // Runs differ in length by a few bytes, so a fault at the very end can miss.
+        struck.Should().BeGreaterThan(FaultPlan.IsLong ? planned * 9 / 10 : planned / 2);
+    }
+
+    private static async Task<List<Case>> PlanAsync(SandboxServer server, Workload work, TestContext context)
+    {
+        var random = new Random(FaultPlan.Seed);
+        await using var lane = new FaultLane(server, work);
+        List<Case> cases = [];
+        foreach (FaultDirection direction in Enum.GetValues<FaultDirection>())
+        {
+            int size = (int)await lane.MeasureAsync(direction);
+            context.WriteLine($"{size} bytes {direction}");
+            foreach (FaultKind kind in Enum.GetValues<FaultKind>())
+            {
+                IEnumerable<int> offsets = FaultPlan.IsLong
+                    ? Enumerable.Range(0, size)
+                    : Enumerable.Range(1, QuickOffsets - 1).Select(_ => random.Next(size)).Append(size - 1);
+                cases.AddRange(offsets.Select(offset => new Case(kind, direction, offset, (byte)random.Next(1, 256))));
+            }
+        }
+
+        return cases;
+    }
+
+    private sealed record Case(FaultKind Kind, FaultDirection Direction, int Offset, byte Mask);
+}

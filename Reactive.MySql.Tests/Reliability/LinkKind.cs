@@ -1,0 +1,9 @@
+namespace Reactive.MySql.Tests.Reliability;
+
+/// <summary>What wraps the protocol's bytes.</summary>
+public enum LinkKind
+{
+    Plain,
+    Compressed,
+    Tls,
+}

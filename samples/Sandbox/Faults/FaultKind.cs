@@ -1,8 +1,0 @@
-namespace Reactive.MySql.Sandbox.Faults;
-
-internal enum FaultKind
-{
-    Cut,
-    Freeze,
-    Corrupt,
-}
