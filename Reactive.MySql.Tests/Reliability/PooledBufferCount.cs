@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Diagnostics.Tracing;
+using Reactive.MySql.Tests.Support;
 
 namespace Reactive.MySql.Tests.Reliability;
 
@@ -8,7 +9,11 @@ internal sealed class PooledBufferCount : EventListener
 {
     private readonly ConcurrentDictionary<(object Id, object Size), bool> _rented = [];
 
-    public int Outstanding => _rented.Count;
+    public async Task ShouldAllReturnAsync()
+    {
+        await Task.WhenAny(Eventually.TrueAsync(() => _rented.IsEmpty));
+        _rented.Keys.Select(array => $"an array of {array.Size}").Should().BeEmpty();
+    }
 
     protected override void OnEventSourceCreated(EventSource eventSource)
     {

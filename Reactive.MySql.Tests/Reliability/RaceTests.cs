@@ -6,54 +6,67 @@ using Reactive.MySql.Tests.Support;
 
 namespace Reactive.MySql.Tests.Reliability;
 
-/// <summary>Cancels, disposes and times out at random moments. It counts things process-wide, so it runs alone.</summary>
+/// <summary>
+/// Cancels, disposes and times out at random moments. Buffers and task exceptions can only be counted for a whole process, so each race
+/// has its own. It keeps the machine busy, so it runs alone.
+/// </summary>
 [TestClass, DoNotParallelize]
-public sealed class RaceTests
+public sealed class RaceTests(TestContext context)
 {
-    private static SandboxServer _server;
-
-    [ClassInitialize]
-    public static async Task StartAsync(TestContext _) => _server = await SandboxServer.StartMySqlAsync();
-
-    [ClassCleanup]
-    public static async Task StopAsync() => await _server.DisposeAsync();
+    private const int Callers = 64;
+    private const int PoolSize = 16;
 
     [TestMethod]
-    [DataRow(Target.Binary, "maxPoolSize=16")]
-    [DataRow(Target.Binary, "maxPoolSize=16&multiplexing=true")]
-    [DataRow(Target.X, "maxPoolSize=16")]
-    public async Task No_caller_gets_the_rows_or_the_cancel_of_another_and_nothing_leaks(Target target, string options)
+    [DataRow(Target.Binary, ""), DataRow(Target.Binary, "multiplexing=true"), DataRow(Target.X, "")]
+    public async Task No_caller_gets_the_rows_or_the_cancel_of_another_and_nothing_leaks(Target target, string options) =>
+        context.WriteLine(await ChildProcess.RunAsync(RaceAsync, ("TARGET", $"{target}"), ("OPTIONS", options)));
+
+    private static async Task RaceAsync()
     {
+        Target target = Enum.Parse<Target>(Environment.GetEnvironmentVariable("TARGET"));
+        string options = $"maxPoolSize={PoolSize}&connectTimeout=120000&cancellationTimeout=120000&{Environment.GetEnvironmentVariable("OPTIONS")}";
+        await using var server = await SandboxServer.StartMySqlAsync();
+        await using var proxy = FaultProxy.Start(target == Target.X ? server.XPort : server.Port);
         using var unobserved = new UnobservedExceptions();
-        using var buffers = new PooledBufferCount();
-        await using var proxy = FaultProxy.Start(target == Target.X ? _server.XPort : _server.Port);
-        var running = Stopwatch.StartNew();
-        int completed = 0;
 
-        await using (MySqlClient db = target.ClientThrough(proxy, $"{options}&connectTimeout=120000&cancellationTimeout=120000"))
+        using (var buffers = new PooledBufferCount())
         {
-            await Task.WhenAll(Enumerable.Range(0, 64).Select(caller => Task.Run(async () =>
+            await using (MySqlClient db = target.ClientThrough(proxy, options))
             {
-                var random = new Random((FaultPlan.Seed * 64) + caller);
-                for (int round = 0; FaultPlan.IsLong ? running.Elapsed.TotalSeconds < 60 : round < 8; round++)
-                {
-                    int mark = (caller * 1_000_000) + round;
-                    await using MySqlSession session = random.Next(3) == 0 ? await db.OpenSessionAsync() : null;
-                    await LeaveEarlyAsync(session ?? (MySqlExecutor)db, mark, random);
+                int[] rounds = await Task.WhenAll(Enumerable.Range(0, Callers).Select(caller => Task.Run(() => CallAsync(db, caller))));
+                Console.WriteLine($"{rounds.Sum()} rounds over {proxy.LinksAccepted} links");
 
-                    (await (session ?? (MySqlExecutor)db).Query<(int, int)>($"SELECT {mark}, SLEEP(0.002)").SingleAsync()).Should().Be((mark, 0));
-                    Interlocked.Increment(ref completed);
-                }
-            })));
+                // Every place in the pool is still there to be had.
+                MySqlSession[] sessions = await Task.WhenAll(Enumerable.Range(0, PoolSize).Select(async _ => await db.OpenSessionAsync())).WaitAsync(Eventually.Patience);
+                foreach (MySqlSession session in sessions)
+                    await session.DisposeAsync();
+            }
+
+            await proxy.WaitUntilAsync(() => proxy.LinksOpen == 0).WaitAsync(Eventually.Patience);
+            await buffers.ShouldAllReturnAsync();
         }
 
-        completed.Should().BeGreaterThanOrEqualTo(64);
-        await proxy.WaitUntilAsync(() => proxy.LinksOpen == 0).WaitAsync(Eventually.Patience);
-        await Eventually.TrueAsync(async () => (await _server.ExecuteAsync(
+        await Eventually.TrueAsync(async () => (await server.ExecuteAsync(
             "SELECT COUNT(*) FROM information_schema.processlist WHERE user = 'test'; SELECT COUNT(*) FROM performance_schema.prepared_statements_instances;"
             + "SHOW GLOBAL STATUS LIKE 'Prepared_stmt_count'")).Split() is ["0", "0", _, "0", ..]);
-        await Eventually.TrueAsync(() => buffers.Outstanding == 0);
         unobserved.ShouldBeNone();
+    }
+
+    /// <returns>How many rounds it ran.</returns>
+    private static async Task<int> CallAsync(MySqlClient db, int caller)
+    {
+        var random = new Random((FaultPlan.Seed * Callers) + caller);
+        int round = 0;
+        for (var running = Stopwatch.StartNew(); round < 8 || (FaultPlan.IsLong && running.Elapsed.TotalSeconds < 60); round++)
+        {
+            int mark = (caller * 1_000_000) + round;
+            await using MySqlSession session = random.Next(3) == 0 ? await db.OpenSessionAsync() : null;
+            MySqlExecutor executor = session ?? (MySqlExecutor)db;
+            await LeaveEarlyAsync(executor, mark, random);
+            (await executor.Query<(int, int)>($"SELECT {mark}, SLEEP(0.002)").SingleAsync()).Should().Be((mark, 0));
+        }
+
+        return round;
     }
 
     private static async Task LeaveEarlyAsync(MySqlExecutor db, int mark, Random random)

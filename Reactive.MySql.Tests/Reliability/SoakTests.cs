@@ -4,7 +4,7 @@ using Reactive.MySql.Tests.Support;
 
 namespace Reactive.MySql.Tests.Reliability;
 
-/// <summary>Writers and readers under steady faults: ten minutes in the long form, a few seconds otherwise. It measures the heap, so it runs alone.</summary>
+/// <summary>Writers and readers under steady faults: ten minutes in the long form, a few seconds otherwise. A process of its own gives it a heap of its own.</summary>
 [TestClass, DoNotParallelize]
 public sealed class SoakTests(TestContext context)
 {
@@ -13,13 +13,16 @@ public sealed class SoakTests(TestContext context)
     private const int FewestFaults = 12;
 
     [TestMethod]
-    public async Task Memory_stays_flat_and_the_ledger_is_exact()
+    public async Task Memory_stays_flat_and_the_ledger_is_exact() => context.WriteLine(await ChildProcess.RunAsync(SoakAsync));
+
+    private static async Task SoakAsync()
     {
         TimeSpan duration = TimeSpan.FromSeconds(FaultPlan.IsLong ? 600 : 5);
         using var unobserved = new UnobservedExceptions();
-        await using var direct = await Target.Binary.ClientAsync();
+        await using var server = await SandboxServer.StartMySqlAsync();
+        await using var direct = MySqlClient.Create(server.Url);
         Sql table = await direct.TableAsync("id INT PRIMARY KEY AUTO_INCREMENT, n INT NOT NULL");
-        await using FaultProxy classic = await Target.Binary.ProxyAsync(), x = await Target.X.ProxyAsync();
+        await using FaultProxy classic = FaultProxy.Start(server.Port), x = FaultProxy.Start(server.XPort);
         await using MySqlClient first = Target.Binary.ClientThrough(classic, Options), second = Target.X.ClientThrough(x, Options);
 
         // The ledger is allocated at once, so that it does not count as growth.
@@ -56,10 +59,10 @@ public sealed class SoakTests(TestContext context)
         await foreach (int n in direct.Query<int>($"SELECT n FROM {table}"))
             stored[n]++;
 
-        context.WriteLine($"{written} writes, {faults} faults, {ledger.Count(outcome => outcome == Outcome.Unknown)} unknown; heap {string.Join(", ", heap.Select(bytes => bytes >> 10))} KiB");
+        Console.WriteLine($"{written} writes, {faults} faults, {ledger.Count(outcome => outcome == Outcome.Unknown)} unknown; heap {string.Join(", ", heap.Select(bytes => bytes >> 10))} KiB");
         Enumerable.Range(1, written).Where(n => (ledger[n], stored[n]) is not ((Outcome.Acknowledged, 1) or (Outcome.Failed, 0) or (Outcome.Unknown, 0 or 1))).Should().BeEmpty();
         ledger.Should().Contain(Outcome.Acknowledged);
-        heap[^1].Should().BeLessThan(heap[heap.Count / 3] + (16 << 20));
+        heap[^1].Should().BeLessThan(heap[heap.Count / 3] + (8 << 20));
         unobserved.ShouldBeNone();
     }
 

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Reflection;
+using Reactive.MySql.Tests.Reliability;
 
 namespace Reactive.MySql.Tests.Support;
 
@@ -8,6 +9,24 @@ internal static class ChildProcess
 {
     private const string TypeVariable = "REACTIVE_MYSQL_CHILD_TYPE";
     private const string MethodVariable = "REACTIVE_MYSQL_CHILD_METHOD";
+
+    /// <summary>Runs the method to its end and returns what it printed. It fails the test if the method throws or never ends.</summary>
+    public static async Task<string> RunAsync(Func<Task> method, params (string Name, string Value)[] environment)
+    {
+        using Process child = Start(method, environment);
+        try
+        {
+            Task<string> output = child.StandardOutput.ReadToEndAsync(), errors = child.StandardError.ReadToEndAsync();
+            await child.WaitForExitAsync().WaitAsync(FaultPlan.IsLong ? TimeSpan.FromMinutes(20) : 4 * Eventually.Patience);
+            if (child.ExitCode != 0)
+                Assert.Fail($"{method.Method.Name} ended with {child.ExitCode}:\n{await output}{await errors}");
+            return (await output).Trim();
+        }
+        finally
+        {
+            child.Kill();
+        }
+    }
 
     /// <summary>Starts the method with its output redirected. The process exits with 0 when the method's task completes.</summary>
     public static Process Start(Func<Task> method, params (string Name, string Value)[] environment)
@@ -38,7 +57,17 @@ internal static class ChildProcess
     {
         var method = Type.GetType(Environment.GetEnvironmentVariable(TypeVariable), throwOnError: true).GetMethod(
             Environment.GetEnvironmentVariable(MethodVariable), BindingFlags.Static | BindingFlags.Public | BindingFlags.NonPublic);
-        method.CreateDelegate<Func<Task>>()().GetAwaiter().GetResult();
+        try
+        {
+            method.CreateDelegate<Func<Task>>()().GetAwaiter().GetResult();
+        }
+        catch (Exception error)
+        {
+            // Left unhandled, it would abort the process and may leave a core dump.
+            Console.Error.WriteLine(error);
+            Environment.Exit(1);
+        }
+
         Environment.Exit(0);
     }
 }

@@ -2,7 +2,7 @@ using System.Net;
 using System.Net.Sockets;
 using System.Text;
 
-namespace Reactive.MySql.Tests.Reliability;
+namespace Reactive.MySql.Tests.Reliability.Scripts;
 
 /// <summary>A loopback server that says what a test tells it to, and keeps what the client sent after that.</summary>
 internal sealed class ScriptedServer : IAsyncDisposable
