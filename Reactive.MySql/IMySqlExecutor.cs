@@ -4,6 +4,11 @@ using Reactive.MySql.Values;
 namespace Reactive.MySql;
 
 /// <summary>Runs SQL. A client, its read-only side and a session all offer this, so that code and test doubles can take any of them.</summary>
+/// <remarks>
+/// A token or a timeout ends a call at once, but cannot withdraw a write that has been sent. If such a write may have been committed,
+/// the <see cref="OperationCanceledException"/> or <see cref="MySqlTimeoutException"/> has a <see cref="MySqlOutcomeUnknownException"/>
+/// as its inner exception.
+/// </remarks>
 public interface IMySqlExecutor
 {
     /// <summary>Streams rows, which are safe to keep. The query runs each time the sequence is enumerated.</summary>
@@ -25,6 +30,10 @@ public interface IMySqlExecutor
     Task<T> ScalarAsync<T>(Sql sql, CancellationToken cancellationToken = default);
 
     /// <summary>Runs a statement to its end, discarding any rows.</summary>
+    /// <exception cref="MySqlOutcomeUnknownException">The connection was lost after an autocommit write was sent.</exception>
+    /// <exception cref="OperationCanceledException">
+    /// The token was cancelled. If the write may have been committed, the inner exception is a <see cref="MySqlOutcomeUnknownException"/>.
+    /// </exception>
     Task<ExecuteResult> ExecuteAsync(Sql sql, CancellationToken cancellationToken = default);
 
     /// <summary>Runs statements in order on one connection, pipelined, and with consecutive inserts joined. It opens no transaction.</summary>

@@ -53,11 +53,12 @@ public sealed class MySqlClient : MySqlExecutor, IAsyncDisposable, IDisposable
 
     /// <summary>
     /// Removes a host. It gets no new work from now on. The task completes when its running work has ended, or has been cut off after
-    /// <see cref="MySqlOptions.LoadBalanceHostRemovalGracePeriod"/>.
+    /// <see cref="MySqlOptions.LoadBalanceHostRemovalGracePeriod"/>. Cancelling the token cuts that period short; the host is still removed.
     /// </summary>
     /// <exception cref="ArgumentException">The host is not listed.</exception>
     /// <exception cref="InvalidOperationException">It is the last host or the last source.</exception>
-    public Task RemoveHostAsync(MySqlHost host) => Context.Router.Hosts.RemoveAsync(host ?? throw new ArgumentNullException(nameof(host)));
+    public Task RemoveHostAsync(MySqlHost host, CancellationToken cancellationToken = default) =>
+        Context.Router.Hosts.RemoveAsync(host ?? throw new ArgumentNullException(nameof(host)), cancellationToken);
 
     /// <summary>
     /// Makes a replica a source, or a host of a failover list the preferred one. It sends no SQL, and the old source stays listed.

@@ -47,7 +47,7 @@ public abstract class MySqlExecutor : IMySqlExecutor
             bool hasMoreRows = found || rows.Count > 1;
             if (!found)
                 (found, value) = (true, rows[0].Get<T>(0));
-            if (hasMoreRows && reader.OnlyReads)
+            if (hasMoreRows && reader.Request.OnlyReads)
                 break;
         }
 

@@ -1,7 +1,10 @@
 namespace Reactive.MySql;
 
-/// <summary>The connection was lost after a COMMIT or an autocommit write was sent: it may or may not have been applied.</summary>
-/// <remarks>It is neither transient nor a <see cref="MySqlConnectionException"/>, so that a retry policy does not apply the write twice.</remarks>
+/// <summary>A COMMIT or an autocommit write was sent and got no answer: it may or may not have been applied.</summary>
+/// <remarks>
+/// A lost connection throws it, and a cancellation or a timeout has it as its inner exception. It is neither transient nor a
+/// <see cref="MySqlConnectionException"/>, so that a retry policy does not apply the write twice.
+/// </remarks>
 public sealed class MySqlOutcomeUnknownException : MySqlException
 {
     /// <inheritdoc cref="MySqlException(string, int, string?, Exception?)"/>

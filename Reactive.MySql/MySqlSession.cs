@@ -68,13 +68,14 @@ public sealed class MySqlSession : MySqlExecutor, IAsyncDisposable
     public Task ChangeUserAsync(string user, string? password, string? database = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(user);
-        return Context.InterceptAsync(Lease.ChangeUserAsync(user, password, database, cancellationToken));
+        return Context.InterceptAsync(SessionRenewal.ChangeUserAsync(Lease, user, password, database, cancellationToken));
     }
 
     /// <summary>
     /// Returns the session to the state it was opened in: it rolls back, and drops variables, locks and temporary tables.
     /// </summary>
-    public Task ResetAsync(CancellationToken cancellationToken = default) => Context.InterceptAsync(Lease.ResetAsync(cancellationToken));
+    public Task ResetAsync(CancellationToken cancellationToken = default) =>
+        Context.InterceptAsync(SessionRenewal.ResetAsync(Lease, cancellationToken));
 
     /// <summary>Ends open results, rolls back an open transaction and gives the connection back.</summary>
     public ValueTask DisposeAsync() => Lease.DisposeAsync();

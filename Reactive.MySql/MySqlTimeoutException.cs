@@ -1,6 +1,7 @@
 namespace Reactive.MySql;
 
 /// <summary>A statement, a lock or the wait for a pooled connection took too long.</summary>
+/// <remarks>If a write may have been committed all the same, the inner exception is a <see cref="MySqlOutcomeUnknownException"/>.</remarks>
 public sealed class MySqlTimeoutException : MySqlException
 {
     /// <inheritdoc cref="MySqlException(string, int, string?, Exception?)"/>

@@ -26,6 +26,9 @@ public sealed class SessionTransaction : IAsyncDisposable
     /// <summary>Commits.</summary>
     /// <exception cref="MySqlTransactionAbortedException">The server had already ended the transaction.</exception>
     /// <exception cref="MySqlOutcomeUnknownException">The connection was lost after the commit was sent.</exception>
+    /// <exception cref="OperationCanceledException">
+    /// The token was cancelled. If the commit had been sent, the inner exception is a <see cref="MySqlOutcomeUnknownException"/>.
+    /// </exception>
     public Task CommitAsync(CancellationToken cancellationToken = default) => _open.CommitAsync(Commit, cancellationToken);
 
     /// <summary>Rolls back. It also succeeds when the server already has, or the connection is gone.</summary>

@@ -15,6 +15,7 @@ public static class TransactionExtensions
     /// <param name="isolationLevel">The transaction's level.</param>
     /// <param name="maxAttempts">How often to try before the last error is thrown.</param>
     /// <param name="cancellationToken">Passed on to <paramref name="work"/>.</param>
+    /// <exception cref="MySqlOutcomeUnknownException">The commit was sent, and its answer was lost or came too long after a cancellation.</exception>
     public static async Task<T> RunInTransactionAsync<T>(
         this MySqlExecutor db,
         Func<MySqlSession, CancellationToken, Task<T>> work,
@@ -80,7 +81,7 @@ public static class TransactionExtensions
         await commit.WaitAsync(cancellationToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         await commit.WaitAsync(CommitGrace, CancellationToken.None).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         if (!commit.IsCompleted)
-            throw ConnectionLoss.OutcomeUnknown(new OperationCanceledException("The call was cancelled during its COMMIT.", cancellationToken));
+            throw Outcome.Unknown(new OperationCanceledException("The call was cancelled during its COMMIT.", cancellationToken));
         await commit.ConfigureAwait(false);
     }
 

@@ -40,6 +40,9 @@ public sealed class XaTransaction : IAsyncDisposable
 
     /// <summary>Commits: as the second phase if it is prepared, and otherwise in one phase.</summary>
     /// <exception cref="MySqlOutcomeUnknownException">The connection was lost after the commit was sent.</exception>
+    /// <exception cref="OperationCanceledException">
+    /// The token was cancelled. If the commit had been sent, the inner exception is a <see cref="MySqlOutcomeUnknownException"/>.
+    /// </exception>
     public async Task CommitAsync(CancellationToken cancellationToken = default)
     {
         await EndAsync(cancellationToken).ConfigureAwait(false);

@@ -49,6 +49,22 @@ public sealed class Rule07NothingIsReplayedTests
         (await db.ScalarAsync<int>($"SELECT COUNT(*) FROM {table}")).Should().Be(1);
     }
 
+    [TestMethod]
+    public async Task A_write_that_moves_and_finds_no_host_adds_nothing_of_its_own_to_the_error_that_callers_share()
+    {
+        await using var hosts = await ProxiedHosts.StartAsync(Target.Binary, 1);
+        string password = "test";
+        await using var db = hosts.Client("heartbeatInterval=0&dumpQueriesOnException=true",
+            configure: options => options with { PasswordProvider = (_, _) => ValueTask.FromResult(password) });
+        Sql table = await db.TableAsync("n INT");
+        password = "wrong";
+
+        hosts['A'].CutAfter(FaultDirection.ToClient, 1);
+        var error = await Assert.ThrowsAsync<MySqlLoginException>(() => db.ExecuteAsync($"INSERT INTO {table} VALUES ({1})"));
+
+        error.Message.Should().NotContain("INSERT");
+    }
+
     [TestMethod, OnTargets(Target.Binary, Target.MariaDb, Target.X)]
     public async Task A_lost_commit_has_an_unknown_outcome(Target target)
     {

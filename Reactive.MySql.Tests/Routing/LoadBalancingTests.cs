@@ -52,11 +52,18 @@ public sealed class LoadBalancingTests
     public async Task Best_response_time_leaves_a_host_that_has_become_slow()
     {
         await using var hosts = await ProxiedHosts.StartAsync(Target.Binary, 2);
-        await using var db = await StartAsync(hosts, "ha.loadBalanceStrategy=bestResponseTime");
+        var time = new FakeTimeProvider();
+        await using var db =
+            await StartAsync(hosts, "ha.loadBalanceStrategy=bestResponseTime", options => options with { TimeProvider = time });
+        string slow;
 
-        hosts['A'].Latency = TimeSpan.FromMilliseconds(400);
+        await using (var session = await db.OpenSessionAsync())
+        {
+            slow = await session.HostAsync();
+            time.Advance(TimeSpan.FromMilliseconds(400));
+        }
 
-        (await db.HostsAsync(12)).Count(name => name == 'A').Should().BeLessThanOrEqualTo(1);
+        (await db.HostsAsync(12)).Should().NotContain(slow);
     }
 
     [TestMethod]
@@ -321,14 +328,16 @@ public sealed class LoadBalancingTests
     }
 
     [TestMethod]
-    public async Task Work_on_a_removed_host_is_cut_off_after_the_grace_period()
+    [DataRow(100, false)]
+    [DataRow(600_000, true)]
+    public async Task Work_on_a_removed_host_is_cut_off_after_the_grace_period_or_on_a_cancel(int grace, bool cancels)
     {
         await using var hosts = await ProxiedHosts.StartAsync(Target.Binary, 2);
-        await using var db = await StartAsync(hosts, "loadBalanceHostRemovalGracePeriod=100");
+        await using var db = await StartAsync(hosts, $"loadBalanceHostRemovalGracePeriod={grace}");
         await using var session = await db.OpenSessionAsync();
-        Task running = session.ExecuteAsync($"DO SLEEP(20)");
+        Task running = session.ExecuteAsync($"DO SLEEP(60)");
 
-        await db.RemoveHostAsync(session.Connection.Host);
+        await db.RemoveHostAsync(session.Connection.Host, new CancellationToken(cancels));
 
         (await Assert.ThrowsAsync<MySqlConnectionException>(() => running)).Message.Should().Contain("loadBalanceHostRemovalGracePeriod");
     }

@@ -122,6 +122,29 @@ public sealed class ReplicationTests
     }
 
     [TestMethod]
+    public async Task Multiplexed_reads_share_a_replica_that_has_caught_up_and_still_see_each_write()
+    {
+        await using var hosts = Proxy(Target.Binary);
+        await using var db = hosts.Client("readYourWrites=true&multiplexing=true", MySqlTopology.Replication);
+        Sql table = await db.TableAsync();
+        await Eventually.TrueAsync(async () =>
+        {
+            long[] ids = await Task.WhenAll(
+                Enumerable.Range(0, 6).Select(_ => db.ReadOnly.ScalarAsync<long>($"SELECT CONNECTION_ID() + SLEEP(0.001)")));
+            return ids.Distinct().Count() == 1;
+        });
+
+        await Task.WhenAll(Enumerable.Range(0, 4).Select(async caller =>
+        {
+            for (int id = caller; id < 60; id += 4)
+            {
+                await db.ExecuteAsync($"INSERT INTO {table} VALUES ({id})");
+                (await db.ReadOnly.ScalarAsync<int>($"SELECT COUNT(*) + SLEEP(0.002) FROM {table} WHERE id = {id}")).Should().Be(1);
+            }
+        }));
+    }
+
+    [TestMethod]
     public async Task A_replica_that_lags_too_long_gives_an_error_or_way_to_the_source_never_a_stale_row()
     {
         await using var hosts = Proxy(Target.Binary);

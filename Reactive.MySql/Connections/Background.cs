@@ -10,8 +10,4 @@ internal static class Background
     public static void Forget(this Task task) => task.ContinueWith(
         static failed => failed.Exception, CancellationToken.None,
         TaskContinuationOptions.OnlyOnFaulted | TaskContinuationOptions.ExecuteSynchronously, TaskScheduler.Default);
-
-    /// <summary>A source that cancels after <paramref name="timeout"/>, or never if that is zero.</summary>
-    public static CancellationTokenSource Deadline(TimeSpan timeout, TimeProvider time) =>
-        new(timeout > TimeSpan.Zero ? timeout : Timeout.InfiniteTimeSpan, time);
 }

@@ -26,17 +26,14 @@ internal static class ConnectionCalls
         return rows;
     }
 
-    public static CancellationTokenRegistration AbortOn(this Request request, CancellationToken cancellationToken) =>
-        cancellationToken.UnsafeRegister(static (state, token) => ((Request)state!).Abort(new OperationCanceledException(token)), request);
-
     /// <summary>Stops what is running, says goodbye and closes. It never throws, and gives a silent server two seconds.</summary>
     public static async Task CloseAsync(this Connection connection)
     {
         connection.ExpectClose();
-        connection.AbortRequests(request => !request.Command.IsHousekeeping, mayHaveApplied =>
+        connection.AbortRequests(request => !request.Command.IsHousekeeping, request =>
         {
             var closed = new ObjectDisposedException(nameof(MySqlClient), "The client was disposed while the statement ran.");
-            return mayHaveApplied ? ConnectionLoss.OutcomeUnknown(closed) : closed;
+            return request.MayHaveApplied ? Outcome.Unknown(closed) : closed;
         });
 
         // The server answers Quit by closing, which confirms that it has released the session.

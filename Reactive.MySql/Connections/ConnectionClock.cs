@@ -22,7 +22,8 @@ internal sealed class ConnectionClock : IDisposable
 
         // The timer re-arms itself, so that a query need not touch it.
         using (ExecutionContext.SuppressFlow())
-            _silenceTimer = time.CreateTimer(_ => Check(), null, timeout.Limit, Timeout.InfiniteTimeSpan);
+            _silenceTimer = time.CreateTimer(_ => Check(), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
+        _silenceTimer.Change(timeout.Limit, Timeout.InfiniteTimeSpan);
 
         void Check()
         {

@@ -52,8 +52,8 @@ internal sealed class ConnectionFactory
 
     private async Task<Connection> OpenAsync(string? database, CancellationToken cancellationToken)
     {
-        using CancellationTokenSource deadline = Background.Deadline(Options.ConnectTimeout, Options.TimeProvider);
-        using CancellationTokenRegistration registration = cancellationToken.UnsafeRegister(_ => deadline.Cancel(), null);
+        using var deadline = new Deadline(Options.ConnectTimeout, Options.TimeProvider, cancellationToken);
+        WireProtocol? protocol = null;
         Link? link = null;
         Connection? connection = null;
         try
@@ -62,7 +62,7 @@ internal sealed class ConnectionFactory
                 ? await provider(Host, deadline.Token).AsTask().WaitAsync(deadline.Token).ConfigureAwait(false)
                 : Options.Password;
             string? publicKey = Options.ServerRsaPublicKeyFile is { Length: > 0 } file ? PemText.Read(file) : null;
-            WireProtocol protocol = CreateProtocol();
+            protocol = CreateProtocol();
             link = await Link.OpenAsync(Host, Options, deadline.Token).ConfigureAwait(false);
 
             var login = new LoginRequest(Host, Options) { Password = password, Database = database, IsLocal = link.IsLocal, ServerPublicKey = publicKey };
@@ -72,27 +72,22 @@ internal sealed class ConnectionFactory
                 await new LoginRunner(protocol, protocol.Login(login)).RunAsync(link, deadline.Token).ConfigureAwait(false);
 
             connection = new Connection(link, protocol, this);
-            DisposeAfterAsync(connection, protocol).Forget();
             await SessionSetup.PrepareAsync(connection, deadline.Token).ConfigureAwait(false);
             return connection;
         }
         catch (Exception error)
         {
+            if (connection is null)
+                protocol?.Dispose();
             connection?.Abort(null);
             link?.Dispose();
             cancellationToken.ThrowIfCancellationRequested();
-            if (deadline.IsCancellationRequested)
+            if (deadline.Token.IsCancellationRequested)
                 throw TimedOut(reached: link is not null);
             if (link is not null && error is IOException or SocketException or ObjectDisposedException)
                 throw LostDuringLogin(error);
             throw;
         }
-    }
-
-    private static async Task DisposeAfterAsync(Connection connection, WireProtocol protocol)
-    {
-        await connection.Closed.ConfigureAwait(false);
-        protocol.Dispose();
     }
 
     private WireProtocol CreateProtocol() => Options.Protocol == MySqlProtocol.X ? new XProtocol(Options) : new ClassicProtocol(Options);

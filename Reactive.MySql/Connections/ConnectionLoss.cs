@@ -1,6 +1,5 @@
 using System.Globalization;
 using Reactive.MySql.Protocol;
-using Reactive.MySql.Statements;
 
 namespace Reactive.MySql.Connections;
 
@@ -22,16 +21,9 @@ internal sealed class ConnectionLoss
 
     public bool IsDeliberate => _cause is null;
 
-    /// <summary>The server closed for idleness, so whatever crossed its notice on the wire was never read.</summary>
-    private bool ServerStoppedListening => _cause is MySqlConnectionException { Number: (int)MySqlErrorCode.IdleTimeout or XIdleTimeout };
-
-    /// <summary>Whether the request may have stored something that the end of its connection does not undo.</summary>
-    public static bool MayHaveApplied(ActiveRequest active) => active.Exchange is { MayHaveRun: true }
-        && active.Request.Command.Traits.HasFlag(active.RunsInTransaction ? SqlTraits.MayCommit : SqlTraits.MayWrite);
-
-    public static MySqlOutcomeUnknownException OutcomeUnknown(Exception cause) => new(
-        $"{cause.Message} The statement had been sent and may or may not have been applied; check before running it again.",
-        innerException: cause);
+    /// <summary>Whether the server said that it closed the connection for being idle.</summary>
+    public static bool IsIdleTimeout(Exception? error) =>
+        error is MySqlConnectionException { Number: (int)MySqlErrorCode.IdleTimeout or XIdleTimeout };
 
     /// <summary>A new exception each time, since callers add their own stack traces and details to it.</summary>
     public MySqlException ToException() => _cause switch
@@ -46,14 +38,15 @@ internal sealed class ConnectionLoss
     /// <summary>Marks whether the request can move to another connection, and returns its error.</summary>
     public Exception Apply(ActiveRequest active)
     {
-        bool neverRan = active.Exchange is not { MayHaveRun: true } || ServerStoppedListening;
+        // Whatever crossed the notice of an idle timeout on the wire was never read.
+        bool neverRan = active.Exchange is not { MayHaveRun: true } || IsIdleTimeout(_cause);
         MySqlException error = ToException();
 
         // A server that breaks the protocol would do so again.
         active.Request.CanMove = neverRan && !active.HasUploaded && (active.Exchange is null || error is not MySqlProtocolException);
         if (active.Error is not (null or MySqlConnectionException))
             return active.Error;
-        return !neverRan && MayHaveApplied(active) && !active.AwaitsCaller ? OutcomeUnknown(error) : error;
+        return !neverRan && active.Request.MayHaveApplied && !active.AwaitsCaller ? Outcome.Unknown(error) : error;
     }
 
     private static string Diagnose(Connection connection, bool wasIdle)

@@ -42,6 +42,12 @@ internal sealed class Request(Command command, RowDelivery delivery = RowDeliver
     /// <summary>Whether it failed before the server could act on it, with nothing of the caller's consumed, so that it may run elsewhere.</summary>
     public bool CanMove { get; set; }
 
+    /// <summary>Whether it has been sent and may store something, if only inside an open transaction.</summary>
+    public bool MayHaveWritten { get; private set; }
+
+    /// <summary>Whether it has been sent and may store something that no rollback undoes: a commit, or a write in autocommit mode.</summary>
+    public bool MayHaveApplied { get; private set; }
+
     /// <summary>How often it has moved.</summary>
     public int Moves { get; set; }
 
@@ -72,14 +78,45 @@ internal sealed class Request(Command command, RowDelivery delivery = RowDeliver
         }
     }
 
+    /// <summary>The actor is about to send it.</summary>
+    /// <returns>False if it has been aborted, and must not be sent.</returns>
+    public bool TryMarkSent(bool inTransaction)
+    {
+        SqlTraits traits = command.Traits;
+        if ((traits & (SqlTraits.MayWrite | SqlTraits.MayCommit)) == 0)
+            return !IsAborted;
+
+        lock (this)
+        {
+            if (IsAborted)
+                return false;
+            (MayHaveWritten, MayHaveApplied) = (true, (traits & (inTransaction ? SqlTraits.MayCommit : SqlTraits.MayWrite)) != 0);
+            return true;
+        }
+    }
+
+    /// <summary>Its last connection did not run it, and it is about to look for another.</summary>
+    public void Detach() => (Connection, MayHaveWritten, MayHaveApplied) = (null, false, false);
+
     /// <summary>Releases the caller at once, with <paramref name="reason"/> if it is still reading, and has the statement stopped.</summary>
     public void Abort(Exception? reason)
     {
-        if (!Feed.Abort(reason))
-            return;
-        Volatile.Read(ref _aborted)?.Cancel();
-        Connection?.OnAbandoned();
+        if (Feed.Abort(reason))
+            StopWork();
     }
+
+    /// <summary>As <see cref="Abort"/>, for a reason that says whether it was sent. It cannot be sent while the reason is being made.</summary>
+    public void AbortWith(Func<Request, Exception> reason)
+    {
+        bool wasRunning;
+        lock (this)
+            wasRunning = Feed.Abort(reason(this));
+        if (wasRunning)
+            StopWork();
+    }
+
+    public CancellationTokenRegistration AbortOn(CancellationToken cancellationToken) =>
+        cancellationToken.UnsafeRegister(static (request, token) => ((Request)request!).Cancel(token), this);
 
     /// <summary>Hands it back to its owner, or straight to its caller if it has none.</summary>
     public void Finish(Connection connection, Exception? error)
@@ -88,5 +125,13 @@ internal sealed class Request(Command command, RowDelivery delivery = RowDeliver
             owner.OnFinished(this, connection, error);
         else
             Feed.Complete(error);
+    }
+
+    private void Cancel(CancellationToken token) => AbortWith(request => Outcome.Cancelled(request.MayHaveApplied, token));
+
+    private void StopWork()
+    {
+        Volatile.Read(ref _aborted)?.Cancel();
+        Connection?.OnAbandoned();
     }
 }

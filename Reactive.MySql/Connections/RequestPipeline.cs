@@ -180,6 +180,8 @@ internal sealed class RequestPipeline(WireProtocol protocol) : IMessageHandler
                     return WriteStep.Finished;
                 if (request.Guard?.Invoke(request.Command, protocol.State) is { } refusal)
                     throw refusal;
+                if (!request.TryMarkSent(active.RunsInTransaction))
+                    return WriteStep.Finished;
                 active.Exchange = request.Command.Begin(protocol, active);
             }
 

@@ -25,6 +25,9 @@ internal sealed class ResultFeed : IValueTaskSource<ResultChunk?>
 
     public bool IsAborted => _isAborted;
 
+    /// <summary>What it failed with, once it has ended.</summary>
+    public Exception? Error => _error;
+
     /// <summary>The next chunk; null after the last. A failure is thrown after the chunks that came before it.</summary>
     public ValueTask<ResultChunk?> ReadAsync()
     {

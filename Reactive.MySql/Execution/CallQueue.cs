@@ -41,6 +41,8 @@ internal sealed class CallQueue
     public void OnFinished(Request request, bool runsAgain)
     {
         Posted--;
+        if (runsAgain)
+            request.Detach();
 
         // A connection hands requests back in order, except that a closed one refuses a new request before it has got to the older ones.
         if (runsAgain && request == _posting)

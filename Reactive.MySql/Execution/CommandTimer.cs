@@ -1,6 +1,5 @@
 using System.Reactive.Disposables;
 using Reactive.MySql.Connections;
-using Reactive.MySql.Statements;
 
 namespace Reactive.MySql.Execution;
 
@@ -34,12 +33,15 @@ internal sealed class CommandTimer(Request request, TimeSpan limit, MySqlOptions
     private void Expire()
     {
         request.ClosesConnection = options.QueryTimeoutKillsConnection;
-        bool mayTakeEffect = request.Connection is not null && (request.Command.Traits & (SqlTraits.MayWrite | SqlTraits.MayCommit)) != 0;
-        var timeout = new MySqlTimeoutException(
-            $"The statement did not finish within its timeout of {limit.TotalMilliseconds:0} ms, and is being stopped. Raise commandTimeout, or use Sql.WithTimeout.")
-        {
-            MayTakeEffect = mayTakeEffect,
-        };
-        request.Abort(mayTakeEffect ? timeout.Explain("It may still take effect, if it ends before the server can stop it.") : timeout);
+        request.AbortWith(TimedOut);
     }
+
+    private MySqlTimeoutException TimedOut(Request expired) => new(
+        $"The statement did not finish within its timeout of {limit.TotalMilliseconds:0} ms, and is being stopped. "
+        + "Raise commandTimeout, or use Sql.WithTimeout."
+        + (expired.MayHaveWritten ? " It may still take effect, if it ends before the server can stop it." : ""),
+        innerException: expired.MayHaveApplied ? Outcome.Unknown() : null)
+    {
+        MayTakeEffect = expired.MayHaveWritten,
+    };
 }

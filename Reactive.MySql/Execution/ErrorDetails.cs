@@ -30,7 +30,7 @@ internal static class ErrorDetails
 
     private static async Task<string> ReadInnodbStatusAsync(ConnectionFactory factory)
     {
-        using CancellationTokenSource deadline = Background.Deadline(factory.Options.ConnectTimeout, factory.Options.TimeProvider);
+        using var deadline = new Deadline(factory.Options.ConnectTimeout, factory.Options.TimeProvider);
         Connection? spare = null;
         try
         {

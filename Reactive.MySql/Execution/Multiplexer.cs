@@ -30,10 +30,9 @@ internal sealed class Multiplexer(Router router, Access access, Action<Request> 
     private readonly SlowStatements _slow = new();
     private bool _isWatching;
 
-    /// <summary>Null if the options rule it out. Under <c>readYourWrites</c>, each read may first have to wait for its replica.</summary>
+    /// <summary>Null if the options rule it out.</summary>
     public static Multiplexer? For(Router router, Access access, Action<Request> submitAlone) =>
         router.Hosts.Options is { Multiplexing: true } options && OptionsValidator.WhyNothingIsShared(options) is null
-        && !(options.ReadYourWrites && access == Access.ReadOnly)
             ? new Multiplexer(router, access, submitAlone)
             : null;
 
@@ -46,16 +45,15 @@ internal sealed class Multiplexer(Router router, Access access, Action<Request> 
             return false;
         }
 
-        Lane lane;
+        Lane? lane;
         Connection? connection;
         bool mustConnect;
         lock (_gate)
         {
-            if (_slow.Contains(statement.Text))
+            if (_slow.Contains(statement.Text) || (lane = ChooseLane()) is null)
                 return false;
 
-            lane = ChooseLane();
-            (request.Owner, request.Group, request.IsShared) = (lane, lane, true);
+            (request.Group, request.IsShared) = (lane, true);
             lane.IsRetired |= ++lane.Submitted == RequestsPerLane;
             connection = lane.Connection;
             mustConnect = connection is null && lane.Submitted == 1;
@@ -70,15 +68,22 @@ internal sealed class Multiplexer(Router router, Access access, Action<Request> 
         return true;
     }
 
+    /// <summary>A shared request has left its lane.</summary>
+    public void OnFinished(Request request, Connection connection)
+    {
+        router.CountStatement();
+        Release((Lane)request.Group!, 1, retire: !connection.IsOpen || connection.State.HasLeftovers);
+    }
+
     private static bool HasStream(BoundValue[] arguments) => Array.Exists(arguments, static value => value.Kind == BoundKind.Stream);
 
-    private Lane ChooseLane()
+    private Lane? ChooseLane()
     {
         Lane? best = null;
         int open = 0;
         foreach (Lane lane in _lanes)
         {
-            lane.IsRetired |= lane.Connection is { } held && !router.Serves(access, held);
+            lane.IsRetired |= lane.Connection is { } held && (!router.Serves(access, held) || router.MustCatchUp(access, held));
             if (lane.IsRetired)
                 continue;
             open++;
@@ -88,7 +93,11 @@ internal sealed class Multiplexer(Router router, Access access, Action<Request> 
         if (best is not null && (best.Depth < DepthForAnotherLane || open >= MostLanes || best.Connection is null))
             return best;
 
-        var added = new Lane(this) { Connection = router.TryRent(access, out Connection? idle) ? idle : null };
+        // A replica that is being waited for catches up with the writes made so far, and not with those of whoever joins later.
+        if (!router.TryRent(access, out Connection? idle) && router.AwaitsWrites(access))
+            return best;
+
+        var added = new Lane { Connection = idle };
         if (!_isWatching)
             Background.Run(WatchAsync);
         _isWatching = true;
@@ -141,23 +150,6 @@ internal sealed class Multiplexer(Router router, Access access, Action<Request> 
             router.Return(lane.Connection!);
     }
 
-    private void OnFinished(Lane lane, Request request, Connection connection, Exception? error)
-    {
-        bool runsAgain = router.Review.MayRunAgain(request, connection, access, ref error);
-        router.CountStatement();
-        Release(lane, 1, retire: !connection.IsOpen || connection.State.HasLeftovers);
-        if (runsAgain)
-            RunAlone(request);
-        else
-            router.Review.Complete(request, connection, error);
-    }
-
-    private void RunAlone(Request request)
-    {
-        (request.Group, request.IsShared) = (null, false);
-        submitAlone(request);
-    }
-
     private async Task WatchAsync()
     {
         for (bool isWatching = true; isWatching;)
@@ -198,10 +190,10 @@ internal sealed class Multiplexer(Router router, Access access, Action<Request> 
         }
 
         Release(lane, moved.Count, retire: true);
-        moved.ForEach(RunAlone);
+        moved.ForEach(submitAlone);
     }
 
-    private sealed class Lane(Multiplexer owner) : IRequestOwner
+    private sealed class Lane
     {
         /// <summary>Null while it is being borrowed.</summary>
         public Connection? Connection { get; set; }
@@ -220,8 +212,5 @@ internal sealed class Multiplexer(Router router, Access access, Action<Request> 
         public bool IsRetired { get; set; }
 
         public int Depth => Submitted - Finished;
-
-        public void OnFinished(Request request, Connection connection, Exception? error) =>
-            owner.OnFinished(this, request, connection, error);
     }
 }

@@ -174,7 +174,7 @@ internal sealed class OpenTransaction : IAsyncDisposable
             return;
 
         await connection.CloseAsync().ConfigureAwait(false);
-        await _session.Lease.ResetAsync(CancellationToken.None).ConfigureAwait(false);
+        await SessionRenewal.ResetAsync(_session.Lease, CancellationToken.None).ConfigureAwait(false);
     }
 
     private void AskInterceptors()
@@ -221,7 +221,7 @@ internal sealed class OpenTransaction : IAsyncDisposable
             return;
         var request = new Request(AutoCommitOn) { Guard = static (_, state) => state.InTransaction ? new InvalidOperationException() : null };
         _session.Lease.Connection.Post(request);
-        await request.Feed.OutcomeAsync().ConfigureAwait(false);
+        await ((Task)request.Feed.ReadAsync().AsTask()).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     private void Announce(bool committed)
@@ -234,14 +234,14 @@ internal sealed class OpenTransaction : IAsyncDisposable
     {
         if (command == _prelude || command == _begin)
         {
-            Exception? refusal = SessionLease.RefuseAfterFailure(state) ?? (state.InTransaction
+            Exception? refusal = SessionGuards.RefuseAfterFailure(state) ?? (state.InTransaction
                 ? new InvalidOperationException("A transaction begun with SQL is open on this session. Commit or roll it back first.")
                 : null);
             _hasBegun |= refusal is null;
             return refusal;
         }
 
-        if (SessionLease.IsAlwaysAllowed(command))
+        if (SessionGuards.IsAlwaysAllowed(command))
             return null;
 
         if (IsPrepared)
@@ -255,7 +255,7 @@ internal sealed class OpenTransaction : IAsyncDisposable
         _transactionsEnded ??= state.InTransaction ? state.TransactionsEnded : -1;
         if (_transactionsEnded == state.TransactionsEnded || (AllowsImplicitCommit && state.TransactionFailure is null))
             return null;
-        return SessionLease.RefuseAfterFailure(state) ?? new MySqlTransactionAbortedException(
+        return SessionGuards.RefuseAfterFailure(state) ?? new MySqlTransactionAbortedException(
             "An earlier statement ended the transaction: COMMIT, ROLLBACK, BEGIN, LOCK TABLES and DDL such as CREATE INDEX all do, and all but ROLLBACK "
             + "commit the work before them. Roll back or dispose the transaction before using the session again.");
     }

@@ -4,7 +4,7 @@ using Reactive.MySql.Statements;
 
 namespace Reactive.MySql.Execution;
 
-/// <summary>Runs each request on a connection borrowed for it alone, which goes back as soon as the server has answered.</summary>
+/// <summary>Runs each request on a borrowed connection, which goes back as soon as the server has answered.</summary>
 internal sealed class PooledDispatcher : IRequestOwner
 {
     private const string UseASession =
@@ -20,10 +20,10 @@ internal sealed class PooledDispatcher : IRequestOwner
 
     public void Submit(Request request)
     {
+        request.Owner = this;
         if (_multiplexer?.TrySubmit(request) == true)
             return;
 
-        request.Owner = this;
         if ((request.Command.Traits & SqlTraits.OpensTransaction) != 0)
             request.Feed.Complete(new InvalidOperationException(UseASession));
         else if (_router.Pins?.HostFor(request.Command) is null && !OutcomeReview.IsPingMarker(request.Command)
@@ -40,7 +40,11 @@ internal sealed class PooledDispatcher : IRequestOwner
         bool runsAgain = _router.Review.MayRunAgain(request, connection, _access, ref error);
 
         // Returned first, so that the caller's next query finds this connection idle.
-        _router.Return(connection);
+        if (request.IsShared)
+            _multiplexer!.OnFinished(request, connection);
+        else
+            _router.Return(connection);
+
         if (runsAgain)
             Resubmit(request);
         else if (leftTransactionOpen)
@@ -50,14 +54,19 @@ internal sealed class PooledDispatcher : IRequestOwner
             _router.Review.Complete(request, connection, error);
     }
 
-    // Off the actor, since picking a host may call the application's load balancer.
-    private void Resubmit(Request request) => Background.Run(() => SubmitAfterWaitAsync(request));
+    private void Resubmit(Request request)
+    {
+        request.Detach();
+        (request.Group, request.IsShared) = (null, false);
+
+        // Off the actor, since picking a host may call the application's load balancer.
+        Background.Run(() => SubmitAfterWaitAsync(request));
+    }
 
     private async Task SubmitAfterWaitAsync(Request request)
     {
         try
         {
-            request.Owner = this;
             if (OutcomeReview.IsPingMarker(request.Command))
                 await _router.PingAllAsync(request.AbortToken).ConfigureAwait(false);
             (await _router.RentAsync(_access, _router.Pins?.HostFor(request.Command), request.AbortToken).ConfigureAwait(false))

@@ -42,9 +42,6 @@ internal sealed class ResultReader : IDisposable
     /// <summary>The sum of all its results, once the last has been read.</summary>
     public ExecuteResult Total => Request.Total;
 
-    /// <summary>Whether stopping it early can undo nothing.</summary>
-    public bool OnlyReads => Request.OnlyReads;
-
     public bool IsSingleCall => (Request.Command.Traits & (SqlTraits.Call | SqlTraits.SeveralStatements)) == SqlTraits.Call;
 
     /// <summary>Runs the application's SQL. The request is queued before this returns.</summary>

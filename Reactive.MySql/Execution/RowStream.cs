@@ -61,8 +61,8 @@ internal sealed class RowStream<T> : IAsyncEnumerable<T>
                 return false;
 
             (_count, _batch) = (0, null);
-            token.ThrowIfCancellationRequested();
-            stream._token.ThrowIfCancellationRequested();
+            if (IsCancelled)
+                throw Outcome.Cancelled(_reader?.Request.MayHaveApplied == true, token.IsCancellationRequested ? token : stream._token);
             _reader ??= Start();
             while (await _reader.ReadAsync().ConfigureAwait(false) is { } chunk)
             {

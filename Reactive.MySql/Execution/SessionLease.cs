@@ -12,15 +12,11 @@ namespace Reactive.MySql.Execution;
 internal sealed class SessionLease(ClientContext context, Access access, MySqlHost? home, Connection connection)
     : IRequestOwner, IAsyncDisposable
 {
-    private static readonly RequestGuard OutsideTransaction = (command, state) =>
-        IsAlwaysAllowed(command) ? null : RefuseAfterFailure(state);
-
     private readonly Lock _gate = new();
     private readonly CallQueue _calls = new();
     private readonly SessionLosses _losses = new();
-    private readonly SessionMover _mover = new(context, access, home);
     private CancellationTokenSource? _closing;
-    private StatusTracker? _state;
+    private SessionStatus? _status;
     private Task? _work;
     private Request? _preparedFor;
     private bool _transactionWasSent;
@@ -31,6 +27,8 @@ internal sealed class SessionLease(ClientContext context, Access access, MySqlHo
     private bool _isReturned;
 
     public Connection Connection { get; private set; } = connection;
+
+    public SessionMover Mover { get; } = new(context, access, home);
 
     public OpenTransaction? Transaction { get; private set; }
 
@@ -48,33 +46,22 @@ internal sealed class SessionLease(ClientContext context, Access access, MySqlHo
         {
             lock (_gate)
             {
-                if (_state is null)
+                if (_status is null)
                 {
-                    _state = new StatusTracker(
-                        _mover.StatusOn(Connection), Connection.Factory.Host, context.Options.TimeProvider, context.Logger);
+                    _status = new SessionStatus(context, Connection, _losses);
                     if (_isDisposed)
-                        _state.Move(ConnectionStatus.Closed, null);
+                        _status.OnClosed();
                     else if (_losses.Cause is not null)
-                        ReportLoss();
+                        _status.OnLost(Connection);
                     ReconnectAfter(Connection.Closed);
                 }
 
-                return _state;
+                return _status.Tracker;
             }
         }
     }
 
     private CancellationToken Closing => (_closing ??= new CancellationTokenSource()).Token;
-
-    /// <summary>A rollback, and the driver's commands that neither run in a transaction nor depend on one.</summary>
-    public static bool IsAlwaysAllowed(Command command) =>
-        command.Traits.HasFlag(SqlTraits.Rollback) || (command.IsHousekeeping && command.Traits == SqlTraits.None);
-
-    public static Exception? RefuseAfterFailure(SessionState state) => state.TransactionFailure is not { } failure ? null
-        : new MySqlTransactionAbortedException(
-            $"The server ended the transaction on an error ({failure.Message.TrimEnd('.')}). "
-            + "Roll back or dispose the transaction before using the session again.",
-            innerException: failure);
 
     public void Submit(Request request)
     {
@@ -86,7 +73,7 @@ internal sealed class SessionLease(ClientContext context, Access access, MySqlHo
                 return;
             }
 
-            (request.Guard, request.Owner) = (Transaction?.Guard ?? OutsideTransaction, this);
+            (request.Guard, request.Owner) = (Transaction?.Guard ?? SessionGuards.OutsideTransaction, this);
             _calls.Add(request);
             Advance();
         }
@@ -98,8 +85,9 @@ internal sealed class SessionLease(ClientContext context, Access access, MySqlHo
         lock (_gate)
         {
             // A refused write moves only if that loses nothing and no later call has overtaken it.
+            bool isAlone = _calls.Posted == 1 && request.Guard == SessionGuards.OutsideTransaction;
             runsAgain &= !_isDisposed && !IsPinned && connection == Connection
-                && (request.CanMove || (_calls.Posted == 1 && request.Guard == OutsideTransaction && _mover.MayLeave(connection)));
+                && (request.CanMove || (isAlone && Mover.MayLeave(connection)));
             _transactionWasSent |= request.Guard == Transaction?.Guard && !request.CanMove;
             _losses.OnFinished(request, connection, error);
             _calls.OnFinished(request, runsAgain);
@@ -115,7 +103,7 @@ internal sealed class SessionLease(ClientContext context, Access access, MySqlHo
     {
         lock (_gate)
         {
-            ObjectDisposedException.ThrowIf(_isDisposed, typeof(MySqlSession));
+            ThrowIfDisposed();
             if (Transaction is not null)
                 throw new InvalidOperationException(
                     "The session already has a transaction. Commit, roll back or dispose it first; to nest work, use its savepoints.");
@@ -135,46 +123,44 @@ internal sealed class SessionLease(ClientContext context, Access access, MySqlHo
         }
     }
 
-    public async Task ResetAsync(CancellationToken cancellationToken)
+    public void ThrowIfDisposed() => ObjectDisposedException.ThrowIf(_isDisposed, typeof(MySqlSession));
+
+    /// <returns>Null if earlier calls, or a reconnect, must come first.</returns>
+    public Task<bool>? TryStartReset(out Connection connection)
     {
-        cancellationToken.ThrowIfCancellationRequested();
-        Task<bool>? reset = null;
-        Connection connection;
-        Request? turn = null;
         lock (_gate)
         {
-            ObjectDisposedException.ThrowIf(_isDisposed, typeof(MySqlSession));
+            ThrowIfDisposed();
             connection = Connection;
             _losses.Forget();
-
-            // Half a reset would leave the session unconfigured, so the token ends only the wait.
             if (connection.IsOpen && _work is null && !_calls.HasWaiting)
-                (reset = SessionSetup.ResetAsync(connection, CancellationToken.None)).Forget();
-            else
-                (_startsAfresh, turn) = (!connection.IsOpen && !_calls.HasWaiting, new Request(ControlCommand.Fence));
-        }
-
-        Transaction?.OnDiscarded();
-        if (turn is not null)
-        {
-            Submit(turn);
-            await turn.Feed.ReadAsync().AsTask().WaitAsync(cancellationToken).ConfigureAwait(false);
-            await ResetAsync(cancellationToken).ConfigureAwait(false);
-        }
-        else if (await reset!.WaitAsync(cancellationToken).ConfigureAwait(false))
-        {
-            context.Router.SetAccess(connection, access);
-        }
-        else
-        {
-            await LogInAsync(_mover.Login ?? (options => options), cancellationToken).ConfigureAwait(false);
+                return SessionSetup.ResetAsync(connection, CancellationToken.None);
+            _startsAfresh = !connection.IsOpen && !_calls.HasWaiting;
+            return null;
         }
     }
 
-    /// <summary>Logs in on a new connection. Unlike COM_CHANGE_USER, that works on both protocols and a failure loses nothing.</summary>
-    public Task ChangeUserAsync(string user, string? password, string? database, CancellationToken cancellationToken) =>
-        LogInAsync(
-            options => options with { User = user, Password = password, PasswordProvider = null, Database = database }, cancellationToken);
+    /// <summary>Carries on with <paramref name="next"/>, which <paramref name="login"/> opened, and gives the old connection back.</summary>
+    public async Task SwitchAsync(Connection next, Func<MySqlOptions, MySqlOptions> login)
+    {
+        Connection unused = next;
+        for (Task? work = Task.CompletedTask; work is not null;)
+        {
+            await work.ConfigureAwait(false);
+            lock (_gate)
+            {
+                if ((work = _work) is not null || _isDisposed)
+                    continue;
+                Mover.Login = login;
+                unused = Adopt(next);
+                _losses.Forget();
+                Advance();
+            }
+        }
+
+        Transaction?.OnDiscarded();
+        await context.Router.ReturnAsync(unused).ConfigureAwait(false);
+    }
 
     public async ValueTask DisposeAsync()
     {
@@ -205,34 +191,10 @@ internal sealed class SessionLease(ClientContext context, Access access, MySqlHo
         {
             Advance();
             _isReturned = true;
-            _state?.Move(ConnectionStatus.Closed, null);
+            _status?.OnClosed();
         }
 
         await context.Router.ReturnAsync(Connection).ConfigureAwait(false);
-    }
-
-    /// <summary>Carries on with a connection of the session's own, which belongs to no pool.</summary>
-    private async Task LogInAsync(Func<MySqlOptions, MySqlOptions> login, CancellationToken cancellationToken)
-    {
-        ObjectDisposedException.ThrowIf(_isDisposed, typeof(MySqlSession));
-        MySqlHost? host = Connection.IsOpen ? Connection.Factory.Host : home;
-        Connection old = await context.Router.OpenOwnAsync(access, host, login, cancellationToken).ConfigureAwait(false);
-        for (Task? work = Task.CompletedTask; work is not null;)
-        {
-            await work.ConfigureAwait(false);
-            lock (_gate)
-            {
-                if ((work = _work) is not null || _isDisposed)
-                    continue;
-                _mover.Login = login;
-                old = Adopt(old);
-                _losses.Forget();
-                Advance();
-            }
-        }
-
-        Transaction?.OnDiscarded();
-        await context.Router.ReturnAsync(old).ConfigureAwait(false);
     }
 
     // Off the actor, since the next step may call the application's load balancer or run its pattern.
@@ -276,7 +238,7 @@ internal sealed class SessionLease(ClientContext context, Access access, MySqlHo
             _losses.OnLost(connection, _transactionWasSent, _calls);
             if (_startsAfresh)
                 _losses.Forget();
-            ReportLoss();
+            _status?.OnLost(connection);
         }
 
         bool mayReconnect = context.Options.AutoReconnect && !_isDisposed;
@@ -302,18 +264,18 @@ internal sealed class SessionLease(ClientContext context, Access access, MySqlHo
     private bool PrepareOrPost(Request request, Connection connection)
     {
         // The driver's own commands belong with the call before them, unless they open a transaction.
-        bool opensTransaction = request.Guard != OutsideTransaction && !_transactionWasSent;
+        bool opensTransaction = request.Guard != SessionGuards.OutsideTransaction && !_transactionWasSent;
         bool isAtRest = !IsPinned && _calls.Posted == 0 && !connection.State.InTransaction
-            && (opensTransaction || request.Guard == OutsideTransaction);
+            && (opensTransaction || request.Guard == SessionGuards.OutsideTransaction);
         if (request != _preparedFor && !_isDisposed
             && (opensTransaction || !request.Command.IsHousekeeping || request.Command.Traits.HasFlag(SqlTraits.EndsTransaction))
-            && _mover.MustPrepare(request.Command, connection, isAtRest))
+            && Mover.MustPrepare(request.Command, connection, isAtRest))
         {
             return Prepare(request, connection, isAtRest);
         }
 
         _preparedFor = null;
-        _mover.OnPosting(request.Command, isAtRest);
+        Mover.OnPosting(request.Command, isAtRest);
         _calls.Post(_calls.Take(), connection);
         return true;
     }
@@ -323,14 +285,14 @@ internal sealed class SessionLease(ClientContext context, Access access, MySqlHo
     private bool Prepare(Request request, Connection connection, bool isAtRest)
     {
         _preparedFor = request;
-        return Begin(token => _mover.PrepareAsync(request.Command, connection, isAtRest, token));
+        return Begin(token => Mover.PrepareAsync(request.Command, connection, isAtRest, token));
     }
 
     private bool Reconnect()
     {
         _reconnectsUnasked = false;
         SessionState? old = _startsAfresh ? null : Connection.State;
-        return Begin(token => _mover.ReconnectAsync(old, token));
+        return Begin(token => Mover.ReconnectAsync(old, token));
     }
 
     /// <summary>Holds the calls back until <paramref name="find"/> has given the connection to carry on with.</summary>
@@ -363,32 +325,25 @@ internal sealed class SessionLease(ClientContext context, Access access, MySqlHo
         if (!isReconnect || _isDisposed)
             return;
 
-        _state?.Move(error is ObjectDisposedException ? ConnectionStatus.Closed : ConnectionStatus.Unavailable, Connection.Factory.Host,
-            error, _losses.Lost);
-        if (_state is not null && error is not ObjectDisposedException && !_mover.HasHost)
-            ReconnectAfter(_mover.WaitForHostAsync(Closing));
+        _status?.OnReconnectFailed(Connection, error);
+        if (_status is not null && error is not ObjectDisposedException && !Mover.HasHost)
+            ReconnectAfter(Mover.WaitForHostAsync(Closing));
     }
 
     /// <returns>The connection that it had.</returns>
     private Connection Adopt(Connection next)
     {
         (Connection old, Connection, _startsAfresh, _reconnectsUnasked) = (Connection, next, false, false);
-        _state?.Move(_mover.StatusOn(next), next.Factory.Host, lost: _losses.Lost);
+        _status?.OnConnected(next);
         _losses.OnMoved();
 
         // The old connection lives on in its pool, and would collect one watcher for each time that the session had it.
         _closing?.CancelAsync().Forget();
         _closing = null;
-        if (_state is not null)
+        if (_status is not null)
             ReconnectAfter(next.Closed);
         return old;
     }
-
-    private void ReportLoss() => _state?.Move(
-        context.Router.Hosts.IsDisposed ? ConnectionStatus.Closed
-        : context.Options.AutoReconnect ? ConnectionStatus.Reconnecting
-        : ConnectionStatus.Unavailable,
-        Connection.Factory.Host, _losses.Cause, _losses.Lost);
 
     private void ReconnectAfter(Task cue)
     {

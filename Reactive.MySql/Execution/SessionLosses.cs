@@ -100,7 +100,7 @@ internal sealed partial class SessionLosses
 
     private bool TryTellOfState(Command command, CallQueue calls)
     {
-        if (SessionLease.IsAlwaysAllowed(command) && command.IsHousekeeping)
+        if (SessionGuards.IsAlwaysAllowed(command) && command.IsHousekeeping)
             return false;
 
         if (_untold == SessionLoss.State)

@@ -25,14 +25,11 @@ internal sealed class SessionMover(ClientContext context, Access access, MySqlHo
     /// <summary>How the session logs in, if not as the pool does.</summary>
     public Func<MySqlOptions, MySqlOptions>? Login { get; set; }
 
+    public bool HasHost => home is null ? Router.Hosts.Routes.For(access).Length > 0 : Router.Hosts.Find(home) is { IsUp: true };
+
     private Router Router => context.Router;
 
     private MySqlOptions Options => context.Options;
-
-    public ConnectionStatus StatusOn(Connection connection) =>
-        Router.Hosts.Policy is FailoverPolicy && Router.Hosts.Routes.StandIn?.Host == connection.Factory.Host
-            ? ConnectionStatus.FailedOver
-            : ConnectionStatus.Connected;
 
     /// <summary>Whether moving would lose nothing.</summary>
     public bool MayLeave(Connection connection) => home is null
@@ -94,6 +91,14 @@ internal sealed class SessionMover(ClientContext context, Access access, MySqlHo
     public Task<Connection> ReconnectAsync(SessionState? old, CancellationToken cancellationToken) =>
         ConnectAsync(home, old, Options.MaxReconnects, cancellationToken);
 
+    /// <summary>Opens a connection outside the pool, to the host of <paramref name="current"/> if that still works.</summary>
+    public ValueTask<Connection> LogInAsync(
+        Connection current, Func<MySqlOptions, MySqlOptions> login, CancellationToken cancellationToken) =>
+        Router.OpenOwnAsync(access, current.IsOpen ? current.Factory.Host : home, login, cancellationToken);
+
+    /// <summary>Makes a connection read-only again where it must be, after a reset.</summary>
+    public void RestoreAccess(Connection connection) => Router.SetAccess(connection, access);
+
     /// <summary>Completes when routing has a host for the session.</summary>
     public async Task WaitForHostAsync(CancellationToken cancellationToken)
     {
@@ -107,8 +112,6 @@ internal sealed class SessionMover(ClientContext context, Access access, MySqlHo
             }
         }
     }
-
-    public bool HasHost => home is null ? Router.Hosts.Routes.For(access).Length > 0 : Router.Hosts.Find(home) is { IsUp: true };
 
     private static bool LooksBack(Command command) => Array.Exists(BackReferences, word => SessionLosses.Mentions(command, word));
 
@@ -148,8 +151,7 @@ internal sealed class SessionMover(ClientContext context, Access access, MySqlHo
         if (next is { Pool.HasRoom: false } || (next?.Host == connection.Factory.Host && Router.Serves(access, connection)))
             return null;
 
-        using CancellationTokenSource deadline = Background.Deadline(next is null ? TimeSpan.Zero : LongestMove, Options.TimeProvider);
-        using CancellationTokenRegistration registration = cancellationToken.UnsafeRegister(_ => deadline.Cancel(), null);
+        using var deadline = new Deadline(next is null ? TimeSpan.Zero : LongestMove, Options.TimeProvider, cancellationToken);
         try
         {
             return await ConnectAsync(next?.Host, connection.State, retries: 0, deadline.Token).ConfigureAwait(false);

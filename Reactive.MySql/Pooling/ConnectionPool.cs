@@ -17,8 +17,8 @@ internal sealed class ConnectionPool(ConnectionFactory factory, IPoolObserver ob
 
     private readonly Lock _gate = new();
     private readonly HashSet<Connection> _all = [];
-    private readonly List<(Connection Connection, long Since)> _idle = [];
-    private readonly LinkedList<TaskCompletionSource<Connection?>> _waiters = [];
+    private readonly IdleConnections _idle = new(factory.Options);
+    private readonly WaitingLine _line = new();
     private CancellationTokenSource _stopOpening = new();
     private volatile HashSet<Connection>? _retired;
     private TaskCompletionSource? _drained;
@@ -34,7 +34,7 @@ internal sealed class ConnectionPool(ConnectionFactory factory, IPoolObserver ob
         get
         {
             lock (_gate)
-                return (_all.Count, _idle.Count, _waiters.Count);
+                return (_all.Count, _idle.Count, _line.Count);
         }
     }
 
@@ -56,19 +56,7 @@ internal sealed class ConnectionPool(ConnectionFactory factory, IPoolObserver ob
     public bool TryRent([NotNullWhen(true)] out Connection? connection)
     {
         lock (_gate)
-        {
-            while (_idle.Count > 0)
-            {
-                connection = _idle[^1].Connection;
-                _idle.RemoveAt(_idle.Count - 1);
-                if (connection.IsOpen && !IsTooOld(connection))
-                    return true;
-                Background.Run(connection.CloseAsync);
-            }
-        }
-
-        connection = null;
-        return false;
+            return _idle.TryTake(out connection);
     }
 
     /// <returns>Null if the caller was sent away to look for another host.</returns>
@@ -76,13 +64,13 @@ internal sealed class ConnectionPool(ConnectionFactory factory, IPoolObserver ob
     public async ValueTask<Connection?> RentAsync(CancellationToken cancellationToken)
     {
         cancellationToken.ThrowIfCancellationRequested();
-        var waiter = new LinkedListNode<TaskCompletionSource<Connection?>>(new(TaskCreationOptions.RunContinuationsAsynchronously));
+        LinkedListNode<WaitingLine.Waiter> place;
         lock (_gate)
         {
             ObjectDisposedException.ThrowIf(_drained is not null, typeof(MySqlClient));
             if (TryRent(out Connection? idle))
                 return idle;
-            _waiters.AddLast(waiter);
+            place = _line.Join();
             OpenAsNeeded();
         }
 
@@ -90,13 +78,13 @@ internal sealed class ConnectionPool(ConnectionFactory factory, IPoolObserver ob
 
         // It repeats, since a caller that is spared for an attempt to connect may see the connection go to the one before it.
         using ITimer? timeout = Options.ConnectTimeout > TimeSpan.Zero
-            ? Options.TimeProvider.CreateTimer(_ => Dismiss(waiter, Exhausted), null, Options.ConnectTimeout, SlowOpen)
+            ? Options.TimeProvider.CreateTimer(_ => Dismiss(place, Exhausted), null, Options.ConnectTimeout, SlowOpen)
             : null;
         using CancellationTokenRegistration cancel =
-            cancellationToken.UnsafeRegister((_, token) => Dismiss(waiter, () => new OperationCanceledException(token)), null);
+            cancellationToken.UnsafeRegister((_, token) => Dismiss(place, () => new OperationCanceledException(token)), null);
         try
         {
-            Connection? connection = await waiter.Value.Task.ConfigureAwait(false);
+            Connection? connection = await place.Value.Task.ConfigureAwait(false);
             if (connection is not null)
                 PoolMetrics.Waited(factory.Host, Options, Options.TimeProvider.GetElapsedTime(started));
             return connection;
@@ -114,7 +102,7 @@ internal sealed class ConnectionPool(ConnectionFactory factory, IPoolObserver ob
     public void Return(Connection connection)
     {
         bool isQuiet = connection.IsQuiet;
-        if (isQuiet && !NeedsReset(connection))
+        if (isQuiet && !ConnectionCleaner.NeedsReset(connection))
             Release(connection);
         else
             StartCleaning(connection, isQuiet);
@@ -147,8 +135,7 @@ internal sealed class ConnectionPool(ConnectionFactory factory, IPoolObserver ob
     public (Connection Connection, Task Answer)[] PingIdle()
     {
         lock (_gate)
-            return [.. _idle.Select(
-                idle => (idle.Connection, (Task)idle.Connection.RunAsync(ControlCommand.Ping, CancellationToken.None)))];
+            return [.. _idle.All.Select(idle => (idle, (Task)idle.RunAsync(ControlCommand.Ping, CancellationToken.None)))];
     }
 
     /// <summary>Never lends these connections again: the idle ones close now, the others on their return.</summary>
@@ -157,7 +144,7 @@ internal sealed class ConnectionPool(ConnectionFactory factory, IPoolObserver ob
         lock (_gate)
         {
             _retired = [.. connections.Concat(_retired ?? []).Where(_all.Contains)];
-            CloseIdle(idle => IsRetired(idle.Connection));
+            _idle.Close(IsRetired);
         }
     }
 
@@ -168,9 +155,7 @@ internal sealed class ConnectionPool(ConnectionFactory factory, IPoolObserver ob
     {
         lock (_gate)
         {
-            foreach (TaskCompletionSource<Connection?> waiter in _waiters)
-                waiter.SetResult(null);
-            _waiters.Clear();
+            _line.SendAway();
             StopOpening();
         }
     }
@@ -182,7 +167,7 @@ internal sealed class ConnectionPool(ConnectionFactory factory, IPoolObserver ob
         {
             _drained ??= new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
             _sweeper?.Dispose();
-            CloseIdle(_ => true);
+            _idle.Close(_ => true);
             OpenAsNeeded();
             return _drained.Task;
         }
@@ -195,7 +180,7 @@ internal sealed class ConnectionPool(ConnectionFactory factory, IPoolObserver ob
         Connection[] connections;
         lock (_gate)
         {
-            FailWaiters(_waiters.Count, new ObjectDisposedException(nameof(MySqlClient)));
+            _line.FailFirst(_line.Count, new ObjectDisposedException(nameof(MySqlClient)));
             connections = [.. _all];
             StopOpening();
             OpenAsNeeded();
@@ -204,14 +189,8 @@ internal sealed class ConnectionPool(ConnectionFactory factory, IPoolObserver ob
         await Task.WhenAll([drained, .. connections.Select(connection => connection.CloseAsync())]).ConfigureAwait(false);
     }
 
-    private bool NeedsReset(Connection connection) => Options.ConnectionReset == MySqlConnectionReset.Always
-        || connection.State is not { HasLeftovers: false, InTransaction: false, TransactionFailure: null, AutoCommit: true };
-
-    private bool IsTooOld(Connection connection) =>
-        Options.ConnectionLifetime > TimeSpan.Zero && connection.Clock.Age >= Options.ConnectionLifetime;
-
     private bool CanReuse(Connection connection) =>
-        Options.Pooling && connection.Baseline is not null && !IsTooOld(connection) && !IsRetired(connection);
+        Options.Pooling && connection.Baseline is not null && !_idle.IsTooOld(connection) && !IsRetired(connection);
 
     // A reset takes one round trip, far less than a login, so callers wait for it. Stopping a statement may take long.
     private void StartCleaning(Connection connection, bool isQuiet)
@@ -223,20 +202,7 @@ internal sealed class ConnectionPool(ConnectionFactory factory, IPoolObserver ob
 
     private async Task CleanAsync(Connection connection, bool isCounted)
     {
-        bool isClean = false;
-        try
-        {
-            await connection.RunAsync(ControlCommand.Fence, CancellationToken.None).ConfigureAwait(false);
-            using CancellationTokenSource deadline = Background.Deadline(Options.ConnectTimeout, Options.TimeProvider);
-            isClean = !NeedsReset(connection)
-                || (CanReuse(connection) && await SessionSetup.ResetAsync(connection, deadline.Token).ConfigureAwait(false));
-        }
-        catch (Exception error)
-            when (error is MySqlException or OperationCanceledException or InvalidOperationException or InvalidCastException)
-        {
-            // Nobody is waiting for this connection in particular; it is replaced.
-        }
-
+        bool isClean = await ConnectionCleaner.TryCleanAsync(connection, CanReuse).ConfigureAwait(false);
         lock (_gate)
         {
             _resetting -= isCounted ? 1 : 0;
@@ -255,20 +221,13 @@ internal sealed class ConnectionPool(ConnectionFactory factory, IPoolObserver ob
             if (!connection.IsOpen)
                 return;
 
-            bool isReusable = CanReuse(connection);
-            if ((isReusable || isNew) && _waiters.First is { } first)
-            {
-                _waiters.RemoveFirst();
-                first.Value.SetResult(connection);
-            }
-            else if ((isReusable || isNew) && _drained is null)
-            {
-                _idle.Add((connection, Options.TimeProvider.GetTimestamp()));
-            }
+            bool isUsable = isNew || CanReuse(connection);
+            if (isUsable && _line.TryServe(connection))
+                return;
+            if (isUsable && _drained is null)
+                _idle.Add(connection);
             else
-            {
                 Background.Run(connection.CloseAsync);
-            }
         }
     }
 
@@ -278,7 +237,7 @@ internal sealed class ConnectionPool(ConnectionFactory factory, IPoolObserver ob
         int limit = _all.Count == 0 ? 1 : MostConcurrentOpens;
         int minimum = fillToMinimum && _drained is null && Options.Pooling ? Options.MinPoolSize : 0;
         while (_opening < limit && _all.Count + _opening < Options.MaxPoolSize
-            && (_waiters.Count > _opening + _resetting || _all.Count + _opening < minimum))
+            && (_line.Count > _opening + _resetting || _all.Count + _opening < minimum))
         {
             _opening++;
             CancellationToken stop = _stopOpening.Token;
@@ -319,7 +278,8 @@ internal sealed class ConnectionPool(ConnectionFactory factory, IPoolObserver ob
     private void Admit(Connection connection)
     {
         _all.Add(connection);
-        _sweeper ??= _drained is null ? Options.TimeProvider.CreateTimer(_ => Sweep(), null, SweepInterval(), SweepInterval()) : null;
+        if (_drained is null)
+            _sweeper ??= Options.TimeProvider.CreateTimer(_ => Sweep(), null, _idle.SweepInterval, _idle.SweepInterval);
         Release(connection, isNew: true);
         OpenAsNeeded(fillToMinimum: connection.Baseline is not null);
         Background.Run(() => RemoveWhenClosedAsync(connection));
@@ -332,7 +292,7 @@ internal sealed class ConnectionPool(ConnectionFactory factory, IPoolObserver ob
         lock (_gate)
         {
             _all.Remove(connection);
-            _idle.RemoveAll(idle => idle.Connection == connection);
+            _idle.Remove(connection);
             _retired = _retired?.Any(_all.Contains) == true ? _retired : null;
             OpenAsNeeded();
         }
@@ -348,30 +308,15 @@ internal sealed class ConnectionPool(ConnectionFactory factory, IPoolObserver ob
 
             // While other connections work, the rest of the line can still get one of those.
             if (!stop.IsCancellationRequested)
-                FailWaiters(_all.Any(connection => connection.IsOpen) ? 1 : _waiters.Count, error);
+                _line.FailFirst(_all.Any(connection => connection.IsOpen) ? 1 : _line.Count, error);
             OpenAsNeeded();
         }
     }
 
-    private void FailWaiters(int count, Exception error)
-    {
-        for (; count > 0 && _waiters.First is { } first; count--)
-        {
-            _waiters.RemoveFirst();
-            first.Value.SetException(error);
-        }
-    }
-
-    // Whoever takes the waiter out of the line completes it, so a cancelled wait can never be handed a connection.
-    private void Dismiss(LinkedListNode<TaskCompletionSource<Connection?>> waiter, Func<Exception?> reason)
+    private void Dismiss(LinkedListNode<WaitingLine.Waiter> place, Func<Exception?> reason)
     {
         lock (_gate)
-        {
-            if (waiter.List is null || reason() is not { } error)
-                return;
-            _waiters.Remove(waiter);
-            waiter.Value.SetException(error);
-        }
+            _line.Dismiss(place, reason);
     }
 
     // An attempt to connect has the same limit, and will say more about why it failed.
@@ -381,31 +326,12 @@ internal sealed class ConnectionPool(ConnectionFactory factory, IPoolObserver ob
         + "Dispose sessions and finish or dispose queries promptly, or raise maxPoolSize.",
         number: 0);
 
-    private TimeSpan SweepInterval() => new[] { Options.ConnectionIdleTimeout / 4, Options.ConnectionLifetime / 4, TimeSpan.FromSeconds(5) }
-        .Where(interval => interval >= TimeSpan.FromMilliseconds(1)).Min();
-
     private void Sweep()
     {
         lock (_gate)
         {
-            int spare = _all.Count - Options.MinPoolSize;
-            CloseIdle(idle =>
-            {
-                bool isUnused = Options.ConnectionIdleTimeout > TimeSpan.Zero
-                    && Options.TimeProvider.GetElapsedTime(idle.Since) >= Options.ConnectionIdleTimeout;
-                bool mustGo = !CanReuse(idle.Connection) || (isUnused && spare > 0);
-                spare -= mustGo ? 1 : 0;
-                return mustGo;
-            });
+            _idle.CloseExpired(CanReuse, spare: _all.Count - Options.MinPoolSize);
             OpenAsNeeded(fillToMinimum: observer.IsHostUp);
         }
     }
-
-    private void CloseIdle(Predicate<(Connection Connection, long Since)> matches) => _idle.RemoveAll(idle =>
-    {
-        bool mustGo = matches(idle);
-        if (mustGo)
-            Background.Run(idle.Connection.CloseAsync);
-        return mustGo;
-    });
 }

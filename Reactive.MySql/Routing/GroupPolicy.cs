@@ -95,7 +95,7 @@ internal sealed class GroupPolicy(HostSet hosts) : RoutingPolicy(hosts)
             _ids[node] = node.View!.OwnId;
 
         foreach (HostNode node in _discovered.Where(node => IsListedUnderAnotherName(node) || HasLeftForGood(node, views)).ToArray())
-            Hosts.Drop(node).Forget();
+            Hosts.Drop(node, CancellationToken.None).Forget();
         _discovered.IntersectWith(Hosts.Nodes);
         Array.ForEach([.. _ids.Keys.Except(Hosts.Nodes)], gone => _ids.Remove(gone));
 

@@ -133,8 +133,7 @@ internal sealed class HostExaminer(HostNode node, MySqlOptions options) : IAsync
         if (factory.Options.PasswordProvider is not { } provider)
             return factory;
 
-        using CancellationTokenSource deadline = Background.Deadline(factory.Options.ConnectTimeout, Time);
-        using CancellationTokenRegistration stop = _stopped.Token.UnsafeRegister(_ => deadline.Cancel(), null);
+        using var deadline = new Deadline(factory.Options.ConnectTimeout, Time, _stopped.Token);
         try
         {
             string password = await provider(node.Host, deadline.Token).AsTask().WaitAsync(deadline.Token).ConfigureAwait(false);
@@ -150,8 +149,7 @@ internal sealed class HostExaminer(HostNode node, MySqlOptions options) : IAsync
     /// <summary>Asks on a new connection outside the pool, which is kept for as long as no idle one can take its place.</summary>
     private async Task<HostReport> AskAnewAsync(ConnectionFactory factory, HostQuestion question)
     {
-        using CancellationTokenSource deadline = Background.Deadline(LoginPatience, Time);
-        using CancellationTokenRegistration stop = _stopped.Token.UnsafeRegister(_ => deadline.Cancel(), null);
+        using var deadline = new Deadline(LoginPatience, Time, _stopped.Token);
         long started = Time.GetTimestamp();
         Connection? spare = null;
         try

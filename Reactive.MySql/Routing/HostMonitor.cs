@@ -9,8 +9,6 @@ namespace Reactive.MySql.Routing;
 /// </summary>
 internal sealed class HostMonitor(HostNode node, HostSet hosts) : IPoolObserver, IAsyncDisposable
 {
-    private const int XIdleTimeout = 1810;
-
     // Repeating a wrong password quickly could lock the account.
     private static readonly TimeSpan PauseAfterRefusal = TimeSpan.FromSeconds(30);
     private static readonly TimeSpan LongestWaitForPreferred = TimeSpan.FromSeconds(2);
@@ -136,7 +134,7 @@ internal sealed class HostMonitor(HostNode node, HostSet hosts) : IPoolObserver,
 
     public void OnLost(MySqlException error) => WhileUp(() =>
     {
-        if (error.Number is (int)MySqlErrorCode.IdleTimeout or XIdleTimeout)
+        if (ConnectionLoss.IsIdleTimeout(error))
             return;
         if (!node.Connections.Any())
         {

@@ -103,7 +103,7 @@ internal sealed class HostSet : IAsyncDisposable
         }
     }
 
-    public Task RemoveAsync(MySqlHost host)
+    public Task RemoveAsync(MySqlHost host, CancellationToken cancellationToken)
     {
         lock (Gate)
         {
@@ -116,7 +116,7 @@ internal sealed class HostSet : IAsyncDisposable
                 throw new InvalidOperationException(
                     $"{host} is a member of the group, and would be discovered again. Run STOP GROUP_REPLICATION on it first.");
 
-            Task gone = Drop(node);
+            Task gone = Drop(node, cancellationToken);
             Reroute();
             return gone;
         }
@@ -132,7 +132,7 @@ internal sealed class HostSet : IAsyncDisposable
     }
 
     /// <summary>Takes a host off the list, and closes it once its work or the grace period has ended. It needs the lock.</summary>
-    public Task Drop(HostNode node)
+    public Task Drop(HostNode node, CancellationToken endGrace)
     {
         _leaving = [.. _leaving, node];
         _nodes = Array.FindAll(_nodes, other => other != node);
@@ -140,13 +140,14 @@ internal sealed class HostSet : IAsyncDisposable
         {
             lock (Gate)
                 node.Pool.SendWaitersAway();
-            await node.DrainAsync().WaitAsync(Options.LoadBalanceHostRemovalGracePeriod, Options.TimeProvider)
+            await node.DrainAsync().WaitAsync(Options.LoadBalanceHostRemovalGracePeriod, Options.TimeProvider, endGrace)
                 .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            node.AbortConnections(new IOException("Its host was removed from the client, and loadBalanceHostRemovalGracePeriod ran out."));
+            node.AbortConnections(new IOException(
+                "Its host was removed from the client, and loadBalanceHostRemovalGracePeriod ran out or was cut short."));
             await node.DisposeAsync().ConfigureAwait(false);
             lock (Gate)
                 _leaving = Array.FindAll(_leaving, other => other != node);
-        });
+        }, CancellationToken.None);
     }
 
     /// <summary>An error that gives each host's reason. A refusal, such as a wrong password, is the error itself.</summary>

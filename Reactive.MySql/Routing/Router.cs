@@ -149,9 +149,13 @@ internal sealed class Router : IAsyncDisposable
             Hosts.Policy.OnStandInUsed();
     }
 
+    /// <summary>Whether such work may have to wait for a replica, under <c>readYourWrites</c>.</summary>
+    [MemberNotNullWhen(true, nameof(_writes))]
+    public bool AwaitsWrites(Access access) => _writes is not null && access == Access.ReadOnly;
+
     /// <summary>Whether it is to a replica that may not have the client's last write yet.</summary>
     public bool MustCatchUp(Access access, Connection connection) =>
-        _writes is not null && access == Access.ReadOnly && _writes.IsBehind(connection) && IsToReplica(connection);
+        AwaitsWrites(access) && _writes.IsBehind(connection) && IsToReplica(connection);
 
     /// <returns>True once the replica has the client's writes; false if it lags and the read may go to a source instead.</returns>
     public async Task<bool> CatchUpAsync(Connection connection, bool mayUseSource, CancellationToken cancellationToken)
@@ -276,6 +280,9 @@ internal sealed class Router : IAsyncDisposable
                 catch (MySqlConnectionException error)
                     when (connection is not { IsOpen: true } && !HostExaminer.IsSilence(error) && ++failures <= _options.MaxReconnects)
                 {
+                    if (host is null && !Hosts.Routes.For(route).Contains(node))
+                        continue;
+
                     // The host is full, or its loss has yet to be noticed.
                     await Task.Delay(Backoff.After(failures, _options.InitialTimeout), _options.TimeProvider, cancellationToken)
                         .ConfigureAwait(false);

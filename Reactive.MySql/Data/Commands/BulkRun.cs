@@ -45,7 +45,7 @@ internal static class BulkRun
         var ended = new CancellationTokenSource();
         run.Cancelled = ended.Cancel;
         run.Connection.ThrowIfBranchEnded();
-        using CancellationTokenSource deadline = Background.Deadline(timeout, session.Context.Options.TimeProvider);
+        using var deadline = new Deadline(timeout, session.Context.Options.TimeProvider);
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(ended.Token, deadline.Token, cancellationToken);
         try
         {

@@ -19,6 +19,7 @@ internal sealed class BatchRunner(SessionLoan loan, CancellationToken cancellati
     private readonly Dictionary<string, InsertTarget?> _targets = [];
     private ParsedSql? _lastJoined;
     private bool? _mayPipeline;
+    private bool _mayHaveApplied;
     private Exception? _stoppedBy;
     private Exception? _fateOfTheRest;
     private long _affectedRows;
@@ -50,10 +51,16 @@ internal sealed class BatchRunner(SessionLoan loan, CancellationToken cancellati
             await DrainAsync().ConfigureAwait(false);
             _stoppedBy ??= unreadable;
         }
+        catch (OperationCanceledException error) when (error.InnerException is not MySqlOutcomeUnknownException)
+        {
+            StopTheRest();
+            if (_mayHaveApplied)
+                throw Outcome.Cancelled(mayHaveApplied: true, error.CancellationToken);
+            throw;
+        }
         finally
         {
-            while (_sent.TryDequeue(out Sent sent))
-                sent.Reader.Dispose();
+            StopTheRest();
         }
 
         if (loan.IsBorrowed && State.InTransaction)
@@ -67,6 +74,16 @@ internal sealed class BatchRunner(SessionLoan loan, CancellationToken cancellati
         string failures = first < 0 ? "" : $", of which {_outcomes.Count(outcome => outcome.Error is not null):N0} failed, the first at index {first}";
         throw Session.Context.Intercept(new MySqlBatchException(
             $"The batch {(_stoppedBy is null ? "ran" : "stopped after")} {_outcomes.Count:N0} statement(s){failures}: {cause.Message}", result, cause));
+    }
+
+    private void StopTheRest()
+    {
+        while (_sent.TryDequeue(out Sent sent))
+        {
+            sent.Reader.Request.AbortWith(static _ => new OperationCanceledException());
+            _mayHaveApplied |= sent.Reader.Request.MayHaveApplied;
+            sent.Reader.Dispose();
+        }
     }
 
     /// <returns>What the caller's sequence threw, if it did.</returns>
@@ -233,6 +250,7 @@ internal sealed class BatchRunner(SessionLoan loan, CancellationToken cancellati
                 return;
             }
 
+            _mayHaveApplied |= reader.Request.MayHaveApplied;
             ExecuteResult total = run is null ? reader.Total.Compensate(reader.Request.Command.Traits, Options) : reader.Total;
             _warnings += total.WarningCount;
             _affectedRows += run?.Divide(total, target!, Options, _outcomes) ?? total.AffectedRows;
@@ -243,7 +261,7 @@ internal sealed class BatchRunner(SessionLoan loan, CancellationToken cancellati
 
     private async Task<bool> EndsTheBatchAsync(Request failed)
     {
-        Exception? cause = await failed.Feed.OutcomeAsync().ConfigureAwait(false);
+        Exception? cause = failed.Feed.Error;
         if (failed.IsAborted)
         {
             _fateOfTheRest = new MySqlOutcomeUnknownException(
@@ -261,7 +279,7 @@ internal sealed class BatchRunner(SessionLoan loan, CancellationToken cancellati
             await transaction.CondemnAsync(doubt).ConfigureAwait(false);
         }
 
-        _fateOfTheRest = SessionLease.RefuseAfterFailure(State);
+        _fateOfTheRest = SessionGuards.RefuseAfterFailure(State);
         return _fateOfTheRest is not null;
     }
 

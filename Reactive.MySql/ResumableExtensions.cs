@@ -5,34 +5,34 @@ using Reactive.MySql.Values;
 namespace Reactive.MySql;
 
 /// <summary>Queries that carry on after a lost connection, on the same host or on the one that replaces it.</summary>
-public static class ResumableQueries
+public static class ResumableExtensions
 {
     /// <summary>Streams rows and, when the connection is lost, runs the query that continues after the last row delivered.</summary>
     /// <remarks>
     /// For no gap and no repeat, both queries must be ordered by a unique key. Each part sees the data as it is when that part starts.
     /// It gives up after <see cref="MySqlOptions.MaxReconnects"/> resumptions in a row that bring no row.
     /// </remarks>
-    /// <param name="executor">The client, its read-only side, or a session outside a transaction.</param>
+    /// <param name="db">The client, its read-only side, or a session outside a transaction.</param>
     /// <param name="first">The query from the start.</param>
     /// <param name="continueAfter">Makes the query for the rows after the given one.</param>
     /// <param name="cancellationToken">Stops the query.</param>
     public static IAsyncEnumerable<T> QueryResumable<[DynamicallyAccessedMembers(RowMapper.Members)] T>(
-        this MySqlExecutor executor, Sql first, Func<T, Sql> continueAfter, CancellationToken cancellationToken = default)
+        this MySqlExecutor db, Sql first, Func<T, Sql> continueAfter, CancellationToken cancellationToken = default)
     {
-        ArgumentNullException.ThrowIfNull(executor);
+        ArgumentNullException.ThrowIfNull(db);
         ArgumentNullException.ThrowIfNull(continueAfter);
         return ResumeAsync(
-            sql => executor.Query<T>(sql, cancellationToken), first, continueAfter, executor.Context.Options.MaxReconnects, default);
+            sql => db.Query<T>(sql, cancellationToken), first, continueAfter, db.Context.Options.MaxReconnects, default);
     }
 
     /// <inheritdoc cref="QueryResumable{T}"/>
     public static IAsyncEnumerable<Row> QueryResumable(
-        this MySqlExecutor executor, Sql first, Func<Row, Sql> continueAfter, CancellationToken cancellationToken = default) =>
-        executor.QueryResumable<Row>(first, continueAfter, cancellationToken);
+        this MySqlExecutor db, Sql first, Func<Row, Sql> continueAfter, CancellationToken cancellationToken = default) =>
+        db.QueryResumable<Row>(first, continueAfter, cancellationToken);
 
     private static async IAsyncEnumerable<T> ResumeAsync<T>(
         Func<Sql, IAsyncEnumerable<T>> query, Sql sql, Func<T, Sql> continueAfter, int mostInVain,
-            [EnumeratorCancellation] CancellationToken cancellationToken)
+        [EnumeratorCancellation] CancellationToken cancellationToken)
     {
         for (int inVain = 0; ; inVain++)
         {

@@ -5,7 +5,7 @@ using Reactive.MySql.Tests.Support;
 namespace Reactive.MySql.Tests;
 
 [TestClass]
-public sealed class ResumableQueriesTests
+public sealed class ResumableExtensionsTests
 {
     [TestMethod, OnTargets(Target.Binary, Target.MariaDb, Target.X)]
     public async Task A_scan_crosses_cuts_and_a_failover_with_no_gap_or_repeat(Target target)
