@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Reactive.Linq;
 using Reactive.MySql.Tests.Support;
 
@@ -8,20 +7,17 @@ namespace Reactive.MySql.Tests.Behaviour;
 public sealed class Rule04LeavingEarlyTests
 {
     [TestMethod, OnTargets]
-    public async Task Break_out_of_an_endless_result_returns_within_500_ms_and_the_server_stops(Target target)
+    public async Task Break_out_of_an_endless_result_waits_for_nothing_and_the_server_stops(Target target)
     {
         await using var db = await target.ClientAsync();
         string tag = Scratch.Name("endless");
-        var leaving = new Stopwatch();
+        IAsyncEnumerator<Row> rows = db.Query(Scratch.Endless(tag)).GetAsyncEnumerator();
+        (await rows.MoveNextAsync(), await db.CountRunningAsync(tag)).Should().Be((true, 1));
 
-        await foreach (Row _ in db.Query(Scratch.Endless(tag)))
-        {
-            (await db.CountRunningAsync(tag)).Should().Be(1);
-            leaving.Start();
-            break;
-        }
+        // This is all that a break does.
+        Task left = rows.DisposeAsync().AsTask();
 
-        leaving.ElapsedMilliseconds.Should().BeLessThan(500);
+        left.IsCompletedSuccessfully.Should().BeTrue();
         await Eventually.TrueAsync(async () => await db.CountRunningAsync(tag) == 0);
     }
 

@@ -53,7 +53,8 @@ public sealed class Rule09StateIsObservableTests
     public async Task The_heartbeat_finds_a_frozen_server_and_releases_what_is_stuck_on_it(Target target)
     {
         await using var hosts = await ProxiedHosts.StartAsync(target, 1);
-        await using var db = hosts.Client("heartbeatInterval=200");
+        var time = new FakeTimeProvider();
+        await using var db = hosts.Client("connectTimeout=0", configure: options => options with { TimeProvider = time });
         Sql table = await db.TableAsync();
         await using var reader = await db.OpenSessionAsync();
         await using var writer = await db.OpenSessionAsync();
@@ -61,6 +62,11 @@ public sealed class Rule09StateIsObservableTests
 
         hosts['A'].Freeze();
         Task read = reader.PingAsync(), write = writer.ExecuteAsync($"INSERT INTO {table} VALUES (1)");
+        await Eventually.TrueAsync(() =>
+        {
+            time.Advance(TimeSpan.FromSeconds(1));
+            return db.Hosts[0].Health != MySqlHostHealth.Up;
+        });
 
         (await states.NextAsync("Connected A", "Reconnecting A"))[1].Error.Message.Should().Contain("frozen");
         await Assert.ThrowsAsync<MySqlConnectionException>(() => read);
@@ -72,12 +78,24 @@ public sealed class Rule09StateIsObservableTests
     [TestMethod]
     public async Task The_heartbeat_does_not_take_a_slow_statement_for_a_frozen_server()
     {
-        await using var db = await Target.Binary.ClientAsync("heartbeatInterval=100&maxPoolSize=1");
+        var time = new FakeTimeProvider();
+        await using var db = await Target.Binary.ClientAsync("maxPoolSize=1", options => options with { TimeProvider = time });
         await db.PingAsync();
         var states = new Transitions(db.StateChanges, _ => "");
+        using var cancel = new CancellationTokenSource();
+        Task slow = db.ExecuteAsync($"DO SLEEP(600)", cancel.Token);
+        var hosts = db.Context.Router.Hosts;
 
-        (await db.ScalarAsync<int>($"SELECT SLEEP(2)")).Should().Be(0);
+        for (int checks = 2; checks <= 4; checks++)
+        {
+            // A check counts itself and sets the next one's timer under this lock.
+            lock (hosts.Gate)
+                time.Advance(db.Options.HeartbeatInterval);
+            await Eventually.TrueAsync(() => hosts.Nodes[0].Attempts == checks);
+        }
 
+        await cancel.CancelAsync();
+        await Assert.ThrowsAsync<OperationCanceledException>(() => slow);
         await states.NextAsync("Connected");
     }
 

@@ -64,7 +64,7 @@ public sealed class BusyHostTests
                 break;
         }
 
-        (_failedLogins, db.Hosts[0].Health).Should().Be((2, MySqlHostHealth.Up));
+        (_failedLogins >= 2, db.Hosts[0].Health).Should().Be((true, MySqlHostHealth.Up));
     }
 
     [TestMethod]

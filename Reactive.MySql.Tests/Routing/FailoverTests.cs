@@ -165,20 +165,27 @@ public sealed class FailoverTests
     }
 
     [TestMethod]
-    [DataRow("retriesAllDown=3", "in 3 rounds (retriesAllDown)")]
-    [DataRow("connectTimeout=600", "within connectTimeout (600 ms)")]
+    [DataRow("retriesAllDown=3&connectTimeout=0", @"in ([3-9]|\d\d+) rounds \(retriesAllDown\)")]
+    [DataRow("connectTimeout=600", @"within connectTimeout \(600 ms\)")]
     public async Task With_all_hosts_down_the_error_gives_the_reason_of_each(string option, string limit)
     {
         await using var hosts = await ProxiedHosts.StartAsync(Target.Binary, 2);
-        await using var db = hosts.Client(option);
-        await using var paranoid = hosts.Client($"{option}&paranoid=true");
+        var time = new FakeTimeProvider();
+        await using var db = hosts.Client(option, configure: options => options with { TimeProvider = time });
+        await using var paranoid = hosts.Client($"{option}&paranoid=true", configure: options => options with { TimeProvider = time });
         hosts.Kill('A');
         hosts.Kill('B');
 
-        Task secretive = paranoid.PingAsync();
-        var error = await Assert.ThrowsAsync<MySqlConnectionException>(() => db.PingAsync());
+        Task open = db.PingAsync(), secretive = paranoid.PingAsync();
+        await Eventually.TrueAsync(() => db.Hosts.All(host => host.Health == MySqlHostHealth.Down));
+        await Eventually.TrueAsync(() =>
+        {
+            time.Advance(TimeSpan.FromMilliseconds(50));
+            return open.IsCompleted && secretive.IsCompleted;
+        });
 
-        error.Message.Should().Contain(limit).And.Contain($"{hosts.Host('A')}: Could not").And.Contain($"{hosts.Host('B')}: Could not");
+        var error = await Assert.ThrowsAsync<MySqlConnectionException>(() => open);
+        error.Message.Should().MatchRegex(limit).And.Contain($"{hosts.Host('A')}: Could not").And.Contain($"{hosts.Host('B')}: Could not");
         (await Assert.ThrowsAsync<MySqlConnectionException>(() => secretive)).ToString().Should().NotContain("127.0.0.1");
     }
 

@@ -1,46 +1,46 @@
-using System.Diagnostics;
+using Microsoft.Extensions.Time.Testing;
 using Reactive.MySql.Sandbox;
 using Reactive.MySql.Tests.Support;
 
 namespace Reactive.MySql.Tests.Routing;
 
-[TestClass, DoNotParallelize]
+/// <summary>The client's clock moves only when a test moves it, so these show how long it waits, however slow the machine is.</summary>
+[TestClass]
 public sealed class FailoverTimingTests
 {
+    private readonly FakeTimeProvider _time = new();
+
     [TestMethod, OnTargets(Target.Binary, Target.X)]
-    public async Task With_the_first_host_dead_the_next_query_succeeds_within_500_ms(Target target)
+    public async Task With_the_first_host_dead_the_next_query_succeeds_without_any_pause(Target target)
     {
         await using var first = await SandboxServer.StartMySqlAsync();
         SandboxServer second = await target.ServerAsync();
-        await using var db = MySqlClient.Create(target == Target.X
+        string url = target == Target.X
             ? SandboxServer.UrlFor("mysqlx", first.XPort, second.XPort)
-            : SandboxServer.UrlFor("mysql", first.Port, second.Port));
+            : SandboxServer.UrlFor("mysql", first.Port, second.Port);
+        await using var db = MySqlClient.Create(MySqlOptions.Parse(url) with { TimeProvider = _time });
         (await db.ScalarAsync<int>($"SELECT @@port")).Should().Be(first.Port);
         Task closed = db.Context.Router.Pools.First().Connections.Single().Closed;
+        _time.Advance(TimeSpan.FromSeconds(1));
+
         await first.KillAsync();
         await closed;
 
-        var watch = Stopwatch.StartNew();
-        int port = await db.ScalarAsync<int>($"SELECT @@port");
-
-        Console.WriteLine($"Took {watch.ElapsedMilliseconds} ms");
-        watch.ElapsedMilliseconds.Should().BeLessThan(500);
-        port.Should().Be(second.Port);
+        (await db.ScalarAsync<int>($"SELECT @@port").WaitAsync(Eventually.Patience)).Should().Be(second.Port);
     }
 
     [TestMethod]
-    public async Task A_frozen_first_host_does_not_use_up_connectTimeout_and_is_preferred_again_once_it_answers()
+    public async Task A_frozen_first_host_costs_two_seconds_of_connectTimeout_and_is_preferred_again_once_it_answers()
     {
         await using var hosts = await ProxiedHosts.StartAsync(Target.Binary, 2);
-        await using var db = hosts.Client("connectTimeout=30000");
+        await using var db = hosts.Client("connectTimeout=30000", configure: options => options with { TimeProvider = _time });
         var states = hosts.Record(db.StateChanges);
         hosts['A'].Freeze();
 
-        var watch = Stopwatch.StartNew();
-        (await db.HostAsync()).Should().Be("B");
+        Task<string> query = db.HostAsync();
+        _time.Advance(TimeSpan.FromSeconds(2));
 
-        Console.WriteLine($"Took {watch.ElapsedMilliseconds} ms");
-        watch.ElapsedMilliseconds.Should().BeLessThan(5000);
+        (await query.WaitAsync(Eventually.Patience)).Should().Be("B");
         await states.NextAsync("Disconnected", "Connecting A", "FailedOver B");
         hosts['A'].Thaw();
         await states.NextAsync("Connected A");
