@@ -37,6 +37,12 @@ public class MySqlException : DbException
     public override bool IsTransient => Code is MySqlErrorCode.RecordChanged or MySqlErrorCode.TooManyUserConnections
         or MySqlErrorCode.RolledBackOnCommit or MySqlErrorCode.LockNotAvailable;
 
+    /// <summary>The command of an ADO.NET batch that failed.</summary>
+    internal DbBatchCommand? FailedCommand { get; set; }
+
+    /// <inheritdoc/>
+    protected override DbBatchCommand? DbBatchCommand => FailedCommand;
+
     /// <summary>Appends what a higher layer knows about the cause or the remedy.</summary>
     internal MySqlException Explain(string detail)
     {
