@@ -537,7 +537,7 @@ public sealed record MySqlOptions
     internal IReadOnlyList<(string Name, string Reason)> IgnoredKeys { get; init; } = [];
 
     /// <summary><see cref="IgnoredKeys"/>, and the options that another one overrules; the client logs them.</summary>
-    internal IReadOnlyList<(string Name, string Reason)> IgnoredOptions => [.. IgnoredKeys, .. OptionsValidator.Overruled(this)];
+    internal IReadOnlyList<(string Name, string Reason)> IgnoredOptions => [.. IgnoredKeys, .. OverruledOptions.Find(this)];
 
     /// <summary>Reads a URL (<c>mysql://</c>, <c>mysqlx://</c>, <c>jdbc:mysql://</c>) or a .NET connection string.</summary>
     /// <exception cref="ArgumentException">The text is malformed, or has an unknown key or a bad value.</exception>

@@ -44,7 +44,7 @@ public class OptionTableTests
     [DataRow("loadBalance=LeastConnections", "Topology", "LoadBalance")]
     [DataRow("loadBalance=LeastConnections", "LoadBalanceStrategy", "LeastConnections")]
     [DataRow("connectionReset=true", "ConnectionReset", "Always")]
-    [DataRow("xdevapi.auth=SHA256_MEMORY", "Auth", "Sha256Memory")]
+    [DataRow("xdevapi.auth=SHA256_MEMORY", "XAuth", "Sha256Memory")]
     [DataRow("charset=UTF-8", "CharacterEncoding", "UTF-8")]
     [DataRow("connectionAttributes=a:1, b:x:y", "ConnectionAttributes", "[a, 1]|[b, x:y]")]
     [DataRow("xdevapi.connection-attributes=[a=1,b]", "ConnectionAttributes", "[a, 1]|[b, ]")]

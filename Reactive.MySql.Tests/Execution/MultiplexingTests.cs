@@ -97,7 +97,7 @@ public sealed class MultiplexingTests
             _ => db.Query($"SELECT n FROM {Scratch.Numbers(3)}").CountAsync().AsTask()));
 
         counts.Should().AllBeEquivalentTo(1000);
-        OptionsValidator.Overruled(db.Options).Should().ContainSingle(entry => entry.Name == "multiplexing").Which.Reason.Should()
+        OverruledOptions.Find(db.Options).Should().ContainSingle(entry => entry.Name == "multiplexing").Which.Reason.Should()
             .Contain(option.Split('=')[0]);
     }
 

@@ -1,3 +1,4 @@
+using System.Collections;
 using System.Runtime.CompilerServices;
 
 namespace Reactive.MySql.Configuration;
@@ -5,6 +6,8 @@ namespace Reactive.MySql.Configuration;
 /// <summary>One key of a URL or connection string: its spellings, its effect and its line in the documentation.</summary>
 internal sealed record Option(string Name, string Description)
 {
+    private static readonly MySqlOptions Defaults = new();
+
     public IReadOnlyList<string> Aliases { get; init; } = [];
 
     /// <summary>What a value looks like, as the end of "The key takes ...".</summary>
@@ -26,6 +29,9 @@ internal sealed record Option(string Name, string Description)
     /// <summary>Whether the property holds a value that could have been parsed.</summary>
     public Func<MySqlOptions, bool>? IsValid { get; init; }
 
+    /// <summary>Whether the property holds anything but its default.</summary>
+    public Func<MySqlOptions, bool>? IsSet { get; init; }
+
     /// <summary>The key is accepted and changes nothing; <see cref="Description"/> is the reason.</summary>
     public bool IsInert { get; init; }
 
@@ -43,7 +49,8 @@ internal sealed record Option(string Name, string Description)
         Translated(names, syntax, set, description) with
         {
             Property = getter[(getter.LastIndexOf('.') + 1)..],
-            Default = () => syntax.Show(get(new MySqlOptions())),
+            Default = () => syntax.Show(get(Defaults)),
+            IsSet = options => !AreSame(get(options), get(Defaults)),
             IsValid = options => syntax.Allows(get(options)),
         };
 
@@ -74,4 +81,8 @@ internal sealed record Option(string Name, string Description)
             throw new ArgumentException($"The option '{Name}' takes {Takes}.");
         }
     }
+
+    private static bool AreSame(object? left, object? right) => left is IEnumerable items && right is IEnumerable others
+        ? items.Cast<object>().SequenceEqual(others.Cast<object>())
+        : Equals(left, right);
 }

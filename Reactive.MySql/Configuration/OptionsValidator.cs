@@ -30,35 +30,6 @@ internal static class OptionsValidator
         }
     }
 
-    /// <summary>The options that are set and that another option keeps from having an effect.</summary>
-    public static IEnumerable<(string Name, string Reason)> Overruled(MySqlOptions options)
-    {
-        if (options.SslCa is not null && options.SslMode < MySqlSslMode.VerifyCA)
-            yield return ("sslCa", $"sslMode={options.SslMode} does not verify the server. Use VerifyCA or VerifyFull.");
-        if (options.SslCert is not null && options.SslMode == MySqlSslMode.Disabled)
-            yield return ("sslCert", "sslMode=Disabled uses no TLS.");
-        if (options.CertificateStoreLocation is not null && options.SslCert is not null)
-            yield return ("certificateStoreLocation", "sslCert is given, and takes precedence.");
-        if (options is { ReadYourWrites: true, DiscoverTopology: false, Topology: not MySqlTopology.Replication })
-            yield return ("readYourWrites", "No host is a replica. Use a mysql:replication: URL or discoverTopology.");
-        if (options is { LoadBalancer: not null, DiscoverTopology: false, Topology: MySqlTopology.Failover })
-            yield return ("LoadBalancer", "A failover list uses one host at a time. Use a mysql:loadbalance: URL.");
-        if (options.Multiplexing && WhyNothingIsShared(options) is { } reason)
-            yield return ("multiplexing", reason);
-        if (options.SocksProxyHost is not null && options.StreamFactory is not null)
-            yield return ("socksProxyHost", "StreamFactory opens the connections.");
-    }
-
-    /// <summary>The option that keeps callers from sharing a connection, if any does.</summary>
-    public static string? WhyNothingIsShared(MySqlOptions options) => options switch
-    {
-        { Pooling: false } => "pooling=false gives each call a connection of its own.",
-        { ConnectionReset: MySqlConnectionReset.Always } => "connectionReset=Always resets a connection after each call.",
-        { ClobberStreamingResults: true } => "clobberStreamingResults would let one caller end another's result.",
-        { QueryTimeoutKillsConnection: true } => "queryTimeoutKillsConnection would let one caller's timeout fail another's statement.",
-        _ => null,
-    };
-
     private static void ValidateValues(MySqlOptions options)
     {
         if (OptionTable.All.FirstOrDefault(option => option.IsValid?.Invoke(options) == false) is { } invalid)

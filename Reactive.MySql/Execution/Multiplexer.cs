@@ -32,7 +32,7 @@ internal sealed class Multiplexer(Router router, Access access, Action<Request> 
 
     /// <summary>Null if the options rule it out.</summary>
     public static Multiplexer? For(Router router, Access access, Action<Request> submitAlone) =>
-        router.Hosts.Options is { Multiplexing: true } options && OptionsValidator.WhyNothingIsShared(options) is null
+        router.Hosts.Options is { Multiplexing: true } options && OverruledOptions.WhyNothingIsShared(options) is null
             ? new Multiplexer(router, access, submitAlone)
             : null;
 

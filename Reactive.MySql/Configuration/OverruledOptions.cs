@@ -1,0 +1,79 @@
+namespace Reactive.MySql.Configuration;
+
+/// <summary>The options that are set, and that another option keeps from having an effect.</summary>
+internal static class OverruledOptions
+{
+    private const string NotBalanced = "A failover list uses one host at a time. Use a mysql:loadbalance: URL.";
+
+    private static readonly Rule[] Rules =
+    [
+        new(o => o.Protocol == MySqlProtocol.X, "It applies to the classic protocol only.",
+            "password2 password3 defaultAuthenticationPlugin disabledAuthenticationPlugins allowPublicKeyRetrieval serverRSAPublicKeyFile "
+            + "allowMultiQueries allowLoadLocalInfile allowLoadLocalInfileInPath detectCustomCollations"),
+        new(o => o.Protocol == MySqlProtocol.X, "The X Protocol always talks utf8mb4.", "characterEncoding characterSetResults"),
+        new(o => o.Protocol == MySqlProtocol.X, "On the X Protocol, xdevapi.compression decides.", "useCompression"),
+        new(o => o.Protocol == MySqlProtocol.Classic, "It applies to the X Protocol only. Use a mysqlx: URL.",
+            "xdevapi.useAsyncProtocol xdevapi.asyncResponseTimeout xdevapi.auth xdevapi.compression"),
+        new(o => o.Protocol == MySqlProtocol.X ? o.XCompression == MySqlXCompression.Disabled : !o.UseCompression,
+            "Compression is off.", "compressionAlgorithms"),
+        new(o => o.SslMode < MySqlSslMode.VerifyCA, "This sslMode does not verify the server. Use VerifyCA or VerifyFull.", "sslCa"),
+        new(o => o.SslMode == MySqlSslMode.Disabled, "sslMode=Disabled uses no TLS.",
+            "sslCert certificateStoreLocation tlsVersions enabledSSLCipherSuites"),
+        new(o => o.SslCert is not null, "sslCert is given, and takes precedence.", "certificateStoreLocation"),
+        new(o => o.SslCa is null, "sslCa is not set.", "trustCertificateKeyStorePassword"),
+        new(o => o.SslCert is null, "sslCert is not set.", "clientCertificateKeyStorePassword"),
+        new(o => o.StreamFactory is not null, "StreamFactory opens the connections.",
+            "socksProxyHost localSocketAddress tcpKeepAlive tcpKeepAliveTime tcpNoDelay tcpRcvBuf tcpSndBuf tcpTrafficClass"),
+        new(o => o.SocksProxyHost is null, "socksProxyHost is not set.", "socksProxyPort"),
+        new(o => !o.TcpKeepAlive, "tcpKeepAlive is off.", "tcpKeepAliveTime"),
+        new(o => !o.EnableQueryTimeouts, "enableQueryTimeouts is off.", "commandTimeout queryTimeoutKillsConnection"),
+        new(o => !o.UseServerPrepStmts, "A cursor needs useServerPrepStmts.", "useCursorFetch"),
+        new(o => o.DefaultFetchSize == 0, "A cursor needs a defaultFetchSize.", "useCursorFetch"),
+        new(o => !o.UseCursorFetch, "useCursorFetch is off. Results stream all the same.", "defaultFetchSize"),
+        new(o => !o.CachePrepStmts, "cachePrepStmts is off.", "prepStmtCacheSize prepStmtCacheSqlLimit"),
+        new(o => !o.CacheCallableStmts, "cacheCallableStmts is off.", "callableStmtCacheSize"),
+        new(o => !o.TinyInt1IsBit, "tinyInt1isBit is off.", "transformedBitIsBoolean"),
+        new(o => !o.LogSlowQueries, "logSlowQueries is off.", "slowQueryThresholdMillis explainSlowQueries"),
+        new(o => !o.UseUsageAdvisor, "useUsageAdvisor is off.", "resultSetSizeThreshold"),
+        new(o => o is { DiscoverTopology: false, Topology: not MySqlTopology.Replication },
+            "No host is a replica. Use a mysql:replication: URL or discoverTopology.",
+            "readYourWrites allowSourceDownConnections allowReplicaDownConnections readFromSourceWhenNoReplicas"),
+        new(IsFailoverList, NotBalanced, "ha.loadBalanceStrategy"),
+        new(o => o.LoadBalancer is not null, "LoadBalancer picks the hosts.", "ha.loadBalanceStrategy serverAffinityOrder"),
+        new(o => o.LoadBalanceStrategy != MySqlLoadBalanceStrategy.ServerAffinity, "ha.loadBalanceStrategy is not ServerAffinity.", "serverAffinityOrder"),
+        new(o => o.LoadBalanceAutoCommitStatementThreshold == 0, "loadBalanceAutoCommitStatementThreshold is zero.", "loadBalanceAutoCommitStatementRegex"),
+    ];
+
+    public static IEnumerable<(string Name, string Reason)> Find(MySqlOptions options) =>
+        Rules.Where(rule => rule.Applies(options))
+            .SelectMany(rule => rule.Keys.Split(' ').Where(key => OptionTable.Find(key)!.IsSet!(options)).Select(key => (Name: key, rule.Reason)))
+            .Concat(FindOthers(options))
+            .DistinctBy(entry => entry.Name);
+
+    /// <summary>The option that keeps callers from sharing a connection, if any does.</summary>
+    public static string? WhyNothingIsShared(MySqlOptions options) => options switch
+    {
+        { Pooling: false } => "pooling=false gives each call a connection of its own.",
+        { ConnectionReset: MySqlConnectionReset.Always } => "connectionReset=Always resets a connection after each call.",
+        { ClobberStreamingResults: true } => "clobberStreamingResults would let one caller end another's result.",
+        { QueryTimeoutKillsConnection: true } => "queryTimeoutKillsConnection would let one caller's timeout fail another's statement.",
+        _ => null,
+    };
+
+    private static bool IsFailoverList(MySqlOptions options) => options is { DiscoverTopology: false, Topology: MySqlTopology.Failover };
+
+    private static IEnumerable<(string Name, string Reason)> FindOthers(MySqlOptions options)
+    {
+        if (options.Multiplexing && WhyNothingIsShared(options) is { } reason)
+            yield return ("multiplexing", reason);
+        if (options.LoadBalancer is not null && IsFailoverList(options))
+            yield return (nameof(options.LoadBalancer), NotBalanced);
+        if (options is { ProfilerEventHandler: not null, ProfileSql: false })
+            yield return (nameof(options.ProfilerEventHandler), "profileSQL is off.");
+        if (options is { AuthenticationPlugins.Count: > 0, Protocol: MySqlProtocol.X })
+            yield return (nameof(options.AuthenticationPlugins), "The X Protocol has no authentication plugins.");
+    }
+
+    /// <summary>While it applies, each of these keys, which spaces separate, changes nothing.</summary>
+    private sealed record Rule(Func<MySqlOptions, bool> Applies, string Reason, string Keys);
+}
