@@ -23,6 +23,16 @@ public readonly struct MySqlDecimal : IEquatable<MySqlDecimal>
     /// <summary>Converts without loss.</summary>
     public static implicit operator MySqlDecimal(decimal value) => Parse(value.ToString(CultureInfo.InvariantCulture));
 
+    /// <summary>Converts as reading a column does: excess digits of the fraction round, but never to zero.</summary>
+    /// <exception cref="OverflowException">The number is too large or too small for <see cref="decimal"/>.</exception>
+    public static explicit operator decimal(MySqlDecimal value) =>
+        decimal.TryParse(value.ToString(), CultureInfo.InvariantCulture, out decimal number) && (number != 0 || value == default(MySqlDecimal))
+            ? number
+            : throw new OverflowException("The number is too large or too small for a Decimal. Convert it to Double, or use its text.");
+
+    /// <summary>Converts to the nearest <see cref="double"/>.</summary>
+    public static explicit operator double(MySqlDecimal value) => double.Parse(value.ToString(), CultureInfo.InvariantCulture);
+
     /// <summary>Reads a number such as <c>-12.50</c>, whatever the current culture.</summary>
     /// <exception cref="FormatException">The text is not a plain decimal number of at most 65 digits.</exception>
     public static MySqlDecimal Parse(string text) => TryParse(text, out MySqlDecimal value)

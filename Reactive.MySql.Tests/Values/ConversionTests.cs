@@ -27,6 +27,16 @@ public class ConversionTests
     }
 
     [TestMethod]
+    public void A_MySqlDecimal_converts_where_it_fits()
+    {
+        MySqlDecimal tiny = MySqlDecimal.Parse("0." + new string('0', 29) + "1"), huge = MySqlDecimal.Parse("1" + new string('0', 40));
+
+        ((decimal)MySqlDecimal.Parse("-12.50"), (decimal)MySqlDecimal.Parse("0.00"), (double)tiny, (double)huge).Should().Be((-12.5m, 0m, 1e-30, 1e40));
+        Assert.ThrowsExactly<OverflowException>(() => (decimal)tiny);
+        Assert.ThrowsExactly<OverflowException>(() => (decimal)huge);
+    }
+
+    [TestMethod]
     public void An_integer_converts_exactly_when_it_fits_on_every_format() => Gen.Select(Gen.Long, Gen.Int[0, 63]).Sample((bits, shift) =>
     {
         long signed = bits >> shift;
