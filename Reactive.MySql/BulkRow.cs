@@ -26,7 +26,7 @@ public sealed class BulkRow
             BoundValue bound = BoundValue.From(value);
             if (bound.Kind == BoundKind.Stream)
                 throw new ArgumentException("A bulk insert takes no streams. Read it into a byte[] or a string.");
-            chunk.Add(_count, bound.IsEnum && _columns[_count].HoldsIntegers ? bound.EnumNumber : bound);
+            chunk.Add(_count, bound.ResolveEnum(asNumber: _columns[_count].HoldsNumbers));
         }
         catch (ArgumentException error)
         {

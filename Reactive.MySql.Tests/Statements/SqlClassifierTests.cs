@@ -53,13 +53,14 @@ public sealed class SqlClassifierTests
     {
         Gen<string> piece = AnyOf(
             "'", "\"", "`", "\\", "?", "--", " ", "\n", "#", "/*", "*/", "/*!", "/*M!", "80000", "@", "@@", ":=", ";", "(", ")", "{", "}", "=", ",",
-            "call", "fn", "convert", "SELECT", "CREATE", "PROCEDURE", "WITH", "é", "\0", "\ud800");
+            "call", "fn", "convert", "SELECT", "CREATE", "PROCEDURE", "WITH", "INSERT", "UPDATE", "FROM", "VALUES", "IN", "AS", "DOUBLE", ".", "é", "\0", "\ud800");
 
         Gen.Select(piece.Array[0, 24].Select(string.Concat), AnyOf([SqlDialect.Default, .. SqlDialect.Alternatives])).Sample((text, dialect) =>
         {
             ParsedSql parsed = ParsedSql.Of(text, dialect);
             string.Join("?", parsed.Pieces).Should().Be(text);
             parsed.WithoutEscapes.Text.Should().NotBeNull();
+            parsed.Columns.Should().HaveSameCount(parsed.Placeholders);
         }, iter: 20_000, threads: 1);
     }
 

@@ -105,7 +105,7 @@ public class BoundValueTests
     private static string Literal<T>(T value, ValueContext? context = null, char? previous = ' ')
     {
         var writer = new ArrayBufferWriter<byte>();
-        BoundValue.From(value).WriteLiteral(writer, context ?? Context, previous);
+        BoundValue.From(value).ResolveEnum(asNumber: false).WriteLiteral(writer, context ?? Context, previous);
         return Encoding.UTF8.GetString(writer.WrittenSpan);
     }
 }

@@ -114,19 +114,6 @@ public class RoundTripTests
     }
 
     [TestMethod]
-    [OnTargets]
-    public async Task An_enum_goes_into_an_integer_column_as_its_number_or_not_at_all(Target target)
-    {
-        await using var db = await ValueSession.OpenAsync(target);
-
-        if (target == Target.Binary)
-            (await db.StoreAsync("INT", "?", Color.Green)).Get<int>(0).Should().Be((int)Color.Green);
-        else
-            await db.Awaiting(d => d.StoreAsync("INT", "?", Color.Green)).Should().ThrowAsync<MySqlException>().WithMessage("*Green*");
-        (await db.StoreAsync("INT", "?", (int)Color.Green)).Get<Color>(0).Should().Be(Color.Green);
-    }
-
-    [TestMethod]
     [OnTargets(Except = [Target.X])]
     public async Task Text_and_bytes_stay_themselves_under_every_sql_mode_and_awkward_character_set(Target target)
     {

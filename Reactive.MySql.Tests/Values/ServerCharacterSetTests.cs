@@ -8,6 +8,29 @@ namespace Reactive.MySql.Tests.Values;
 public class ServerCharacterSetTests
 {
     [TestMethod]
+    public async Task A_custom_collation_is_an_error_until_detectCustomCollations_looks_it_up()
+    {
+        // On MariaDB, 1029 is a collation of latin1.
+        DirectoryInfo folder = Directory.CreateTempSubdirectory();
+        await File.WriteAllTextAsync(Path.Combine(folder.FullName, "Index.xml"), """
+            <charsets><charset name="utf8mb4">
+              <collation name="utf8mb4_own_ci" id="1029"><rules><reset>a</reset><i>b</i></rules></collation>
+            </charset></charsets>
+            """);
+        await using (var server = await Sandbox.SandboxServer.StartMySqlAsync(new() { Arguments = [$"--character-sets-dir={folder.FullName}"] }))
+        {
+            await using var unaware = MySqlClient.Create($"{server.Url}?characterSetResults=null");
+            await using var aware = MySqlClient.Create($"{server.Url}?characterSetResults=null&detectCustomCollations=true");
+            Sql query = $"SELECT 'é' COLLATE utf8mb4_own_ci";
+
+            await unaware.Awaiting(db => db.ScalarAsync<string>(query)).Should().ThrowAsync<InvalidCastException>().WithMessage("*1029*detectCustomCollations*");
+            (await aware.ScalarAsync<string>(query)).Should().Be("é");
+        }
+
+        folder.Delete(recursive: true);
+    }
+
+    [TestMethod]
     [DataRow(false, "collations")]
     [DataRow(true, "collation_character_set_applicability")]
     public async Task Every_collation_of_the_server_has_its_character_set(bool mariaDb, string table)

@@ -27,6 +27,10 @@ internal sealed record TableColumn(string Name, string Type, bool IsNullable, st
 
     public bool HoldsIntegers { get; } = Type is "tinyint" or "smallint" or "mediumint" or "int" or "bigint" or "bit";
 
+    public bool HoldsNumbers => HoldsIntegers || IsOtherNumber;
+
+    private bool IsOtherNumber { get; } = Type is "year" or "decimal" or "float" or "double";
+
     public static async Task<List<TableColumn>> ListAsync(MySqlSession session, Sql table, CancellationToken cancellationToken)
     {
         List<Row> rows = await session.ListAsync(StatementCommand.Housekeeping($"SHOW COLUMNS FROM {table}"), cancellationToken).ConfigureAwait(false);

@@ -1,10 +1,12 @@
+using Reactive.MySql.Values;
+
 namespace Reactive.MySql.Protocol;
 
 /// <summary>A statement that the server holds prepared.</summary>
 internal sealed class PreparedStatement(uint id, string? database, string text, ushort[] types)
 {
     /// <summary>The type of a NULL, which goes with any other.</summary>
-    public const ushort AnyType = 6;
+    public const ushort AnyType = TypeCodes.Null;
 
     public uint Id => id;
 
@@ -15,8 +17,8 @@ internal sealed class PreparedStatement(uint id, string? database, string text, 
 
     public long LastUse { get; set; }
 
-    /// <summary>What the server will use each parameter as, where it says so.</summary>
-    public ParameterUse[] Uses { get; } = new ParameterUse[types.Length];
+    /// <summary>For each parameter, whether the server has said that it goes into a text column.</summary>
+    public bool[] IsStoredAsText { get; } = new bool[types.Length];
 
     /// <summary>
     /// Whether it can run with these types, which it then keeps. MySQL converts later values to the types it saw first,

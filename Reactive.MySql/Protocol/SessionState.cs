@@ -15,7 +15,15 @@ internal sealed class SessionState(MySqlOptions options)
     private string? _collation;
     private bool _changeWasReported;
 
-    public ServerInfo Server { get; set; } = new();
+    public ServerInfo Server
+    {
+        get;
+        set
+        {
+            field = value;
+            Values = Values with { IsMySql = !value.IsMariaDb };
+        }
+    } = new();
 
     public string? Database { get; set; }
 
@@ -95,7 +103,7 @@ internal sealed class SessionState(MySqlOptions options)
         SetInTransaction(false);
         (TransactionFailure, HasLeftovers, AutoCommit, IsReadOnly) = (null, false, true, false);
         (HoldsOtherState, Restorable) = (false, RestorableSettings.None);
-        Values = _initialValues with { CustomCollations = Values.CustomCollations };
+        Values = _initialValues with { CustomCollations = Values.CustomCollations, IsMySql = Values.IsMySql };
     }
 
     /// <summary>Follows a session variable's new value; empty stands for NULL.</summary>

@@ -1,4 +1,3 @@
-using Reactive.MySql.Values;
 
 namespace Reactive.MySql.Protocol;
 
@@ -25,9 +24,7 @@ internal sealed class SettingsProbe : Command
     public static void Apply(SessionState state, Row values)
     {
         for (int i = 0; i < Variables.Length; i++)
-            state.SetVariable(Variables[i], Read(values, i) ?? "");
-        state.Database = Read(values, Variables.Length);
+            state.SetVariable(Variables[i], values.GetBinaryText(i) ?? "");
+        state.Database = values.GetBinaryText(Variables.Length);
     }
-
-    private static string? Read(Row row, int ordinal) => row.IsNull(ordinal) ? null : CharacterSet.Utf8mb4.Encoding.GetString(row.Get<byte[]>(ordinal));
 }

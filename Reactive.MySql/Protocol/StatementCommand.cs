@@ -28,6 +28,6 @@ internal sealed class StatementCommand(Statement statement) : Command
         Statement resolved = statement.Resolve(protocol.State.Dialect, protocol.Options);
         if (!IsHousekeeping)
             _traits = resolved.Traits;
-        return EnumCheck.Around(protocol, resolved, sink);
+        return EnumBinding.Execute(protocol, resolved, sink);
     }
 }

@@ -10,6 +10,7 @@ internal static class HeldValues
     {
         BoundKind.Text or BoundKind.Json => 20 + (8L * value.Text.Length),
         BoundKind.Bytes or BoundKind.Geometry or BoundKind.Vector => 20 + (2L * value.Bytes.Length),
+        BoundKind.Enum => 80 + (8L * (value.EnumLabel?.Length ?? 0)),
         BoundKind.Stream => int.MaxValue,
         _ => 80,
     };

@@ -5,6 +5,9 @@ namespace Reactive.MySql.Statements;
 /// <summary>Translates JDBC escapes, such as <c>{call p(?)}</c> and <c>{d '2024-01-31'}</c>, into the server's own SQL.</summary>
 internal static class JdbcEscapes
 {
+    // MySQL has CONVERT(x, DOUBLE) only since 8.0.17, while POW(x, 1) is the same on every server.
+    private const string FirstPower = "1";
+
     private static readonly Dictionary<string, string> CastTypes = new(StringComparer.OrdinalIgnoreCase)
     {
         ["BIGINT"] = "SIGNED",
@@ -15,9 +18,9 @@ internal static class JdbcEscapes
         ["BOOLEAN"] = "SIGNED",
         ["DECIMAL"] = "DECIMAL(65, 30)",
         ["NUMERIC"] = "DECIMAL(65, 30)",
-        ["DOUBLE"] = "DOUBLE",
-        ["FLOAT"] = "DOUBLE",
-        ["REAL"] = "DOUBLE",
+        ["DOUBLE"] = FirstPower,
+        ["FLOAT"] = FirstPower,
+        ["REAL"] = FirstPower,
         ["CHAR"] = "CHAR",
         ["VARCHAR"] = "CHAR",
         ["LONGVARCHAR"] = "CHAR",
@@ -35,6 +38,7 @@ internal static class JdbcEscapes
         var output = new StringBuilder(text.Length);
         var lexer = new SqlLexer(text, dialect);
         Stack<Escape> open = [];
+        Stack<int> convertWords = [];
         SqlToken previous = default;
         int copied = 0;
         for (SqlToken token = lexer.Next(); token.Kind != SqlTokenKind.End; previous = token, token = lexer.Next())
@@ -47,7 +51,13 @@ internal static class JdbcEscapes
             }
             else if (token.Is(text, "}") && open.TryPop(out Escape escape))
             {
+                if (escape == Escape.Convert)
+                    convertWords.TryPop(out _);
                 replacement = escape == Escape.Unknown ? null : escape == Escape.Call && !previous.Is(text, ")") ? "() " : " ";
+            }
+            else if (open.TryPeek(out escape) && escape == Escape.Convert && token.Is(text, "CONVERT") && previous.Is(text, "FN"))
+            {
+                convertWords.Push(output.Length + start - copied);
             }
             else if (open.TryPeek(out escape) && escape == Escape.Convert && previous.Is(text, ",") && EndsConvert(text, lexer))
             {
@@ -60,6 +70,10 @@ internal static class JdbcEscapes
                 output.Append(text, copied, start - copied).Append(replacement);
                 copied = token.End;
             }
+
+            // The length is kept, for the sake of the positions that are remembered.
+            if (replacement == FirstPower)
+                output.Replace(output.ToString(convertWords.Peek(), "CONVERT".Length), "    POW", convertWords.Peek(), "CONVERT".Length);
         }
 
         return output.Append(text, copied, text.Length - copied).ToString();

@@ -49,8 +49,8 @@ internal sealed class ParsedSql
     /// <summary>The text before, between and after the placeholders.</summary>
     public string[] Pieces => field ??= SplitAtPlaceholders();
 
-    /// <summary>For each placeholder, the column that it is compared with or assigned to, where that is plain to see.</summary>
-    public string?[] ComparedColumns => field ??= Statements.ComparedColumns.Find(Text, _dialect);
+    /// <summary>For each placeholder, the column that it stands against, where that is plain to see.</summary>
+    public PlaceholderColumn?[] Columns => field ??= ColumnFinder.Find(this, _dialect);
 
     /// <summary>The same statement with its JDBC escapes translated.</summary>
     public ParsedSql WithoutEscapes => field ??= Of(JdbcEscapes.Translate(Text, _dialect), _dialect);

@@ -124,6 +124,8 @@ internal static class SqlClassifier
     {
         if (name.Kind is not (SqlTokenKind.Word or SqlTokenKind.QuotedName))
             return SqlTraits.None;
+        if (!before.Is(text, ".") && (name.Is(text, "ROW_COUNT") || name.Is(text, "FOUND_ROWS")))
+            return SqlTraits.ReadsRowCount;
         if (name.Is(text, "GET_LOCK") || (name.Is(text, "LAST_INSERT_ID") && !firstArgument.Is(text, ")")))
             return SqlTraits.LeavesState;
         return !before.Is(text, ".") && BuiltInWords.Contains(name.In(text))

@@ -49,8 +49,11 @@ internal enum SqlTraits
     ChangesSettings = 1 << 15,
 
     /// <summary>It has ON DUPLICATE KEY UPDATE.</summary>
-    Upsert = 1 << 20,
+    Upsert = 1 << 16,
 
     /// <summary>XA PREPARE.</summary>
-    PreparesXa = 1 << 21,
+    PreparesXa = 1 << 17,
+
+    /// <summary>It calls ROW_COUNT() or FOUND_ROWS(), which any statement of the driver's own in front of it would change.</summary>
+    ReadsRowCount = 1 << 18,
 }

@@ -13,7 +13,7 @@ internal enum BoundKind
     /// <summary>A decimal, a <see cref="MySqlDecimal"/> or an integer past 64 bits.</summary>
     Decimal,
 
-    /// <summary>A string, characters or the name of an enum's value.</summary>
+    /// <summary>A string or characters.</summary>
     Text,
     Bytes,
     Date,
@@ -24,6 +24,9 @@ internal enum BoundKind
     Json,
     Geometry,
     Vector,
+
+    /// <summary>An enum, which cannot be sent until it is resolved to its name or its number.</summary>
+    Enum,
 
     /// <summary>A <see cref="System.IO.Stream"/> or a <see cref="TextReader"/>, which the connection sends in chunks.</summary>
     Stream,

@@ -60,11 +60,8 @@ internal readonly struct BoundValue
     /// <summary>The value of a Text or a Json.</summary>
     public string Text => (string)_reference!;
 
-    /// <summary>Whether it is a Text that names an enum's value.</summary>
-    public bool IsEnum => Kind == BoundKind.Text && _payload.Extra != 0;
-
-    /// <summary>The number of the value that <see cref="IsEnum"/>.</summary>
-    public BoundValue EnumNumber => new((BoundKind)_payload.Extra, Bits);
+    /// <summary>The name of an Enum's value; null if it has none.</summary>
+    public string? EnumLabel => EnumLabels.For(_reference!.GetType()).Format((Enum)_reference);
 
     /// <summary>The bytes that the server stores for a Bytes, a Geometry or a Vector.</summary>
     public ReadOnlySpan<byte> Bytes => _reference is MySqlGeometry geometry ? geometry.Stored
@@ -98,7 +95,7 @@ internal readonly struct BoundValue
         _ => FromRare(value),
     };
 
-    /// <summary>The value, with every small integer as a long, a TimeOnly as a TimeSpan, and JSON and enums as their text.</summary>
+    /// <summary>The value, with every small integer as a long, a TimeOnly as a TimeSpan, and JSON as its text.</summary>
     public object? ToObject() => Kind switch
     {
         BoundKind.Boolean => Bits != 0,
@@ -116,6 +113,13 @@ internal readonly struct BoundValue
         BoundKind.Vector => GetArray<float>(),
         _ => _reference,
     };
+
+    /// <summary>An Enum as its number or its name; any other value as it is.</summary>
+    /// <exception cref="ArgumentException">The name is wanted, and the value has none.</exception>
+    public BoundValue ResolveEnum(bool asNumber) => Kind != BoundKind.Enum ? this
+        : asNumber ? From(Convert.ChangeType(_reference, ((Enum)_reference!).GetTypeCode(), CultureInfo.InvariantCulture))
+        : From(EnumLabel ?? throw new ArgumentException(
+            $"The enum goes here by its name, and {_reference:D} has none in {_reference!.GetType().Name}. Cast it to bind the number."));
 
     /// <summary>Whether the value goes to the server as bytes, which no character set may touch.</summary>
     public bool IsBinary(ValueContext context) => Kind switch
@@ -165,7 +169,7 @@ internal readonly struct BoundValue
     {
         DBNull => default,
         BoundValue bound => bound,
-        Enum member => FromEnum(member),
+        Enum => new(BoundKind.Enum, value),
 
         // The runtime lets an sbyte[] pass for a byte[].
         byte[] bytes when value.GetType() == typeof(byte[]) => FromMemory<byte>(BoundKind.Bytes, bytes),
@@ -191,15 +195,6 @@ internal readonly struct BoundValue
             $"Cannot bind a {Misfit.Describe(value.GetType())}. Pass a number, bool, string, byte[], date or time, Guid, enum, " +
             "JsonElement, MySqlGeometry, float[] or Stream; for an object, pass its members or serialize it to JSON."),
     };
-
-    // By name: a number would go into an ENUM column as a position counted from 1, and so as another member.
-    private static BoundValue FromEnum(Enum member)
-    {
-        string name = EnumLabels.For(member.GetType()).Format(member) ?? throw new ArgumentException(
-            $"An enum is bound by its name, and {member:D} has none in {member.GetType().Name}. Cast it to bind the number.");
-        BoundValue number = From(Convert.ChangeType(member, member.GetTypeCode(), CultureInfo.InvariantCulture));
-        return new(name, new Payload(number.Bits, (int)number.Kind, BoundKind.Text));
-    }
 
     private static BoundValue FromTime(TimeSpan time) => time >= -MaxTime && time <= MaxTime
         ? new(BoundKind.Time, time.Ticks)

@@ -45,7 +45,7 @@ internal static class MadeUpRows
         Guid guid => guid.ToString(),
         Stream or TextReader => throw new ArgumentException("A made-up row cannot hold a stream. Pass a byte[] or a string."),
         _ => value,
-    });
+    }).ResolveEnum(asNumber: false);
 
     private static MySqlColumn Describe(string name, IEnumerable<object?> cells, ValueContext context)
     {

@@ -3,6 +3,9 @@ namespace Reactive.MySql.Values;
 /// <summary>The options and the session state that decide how values are read and bound.</summary>
 internal sealed record ValueContext(MySqlOptions Options)
 {
+    // MySQL leaves the ids from here on to its administrator, while MariaDB has collations of its own among them.
+    private const int FirstCustomCollation = 1024;
+
     public CharacterSet ClientCharacterSet { get; init; } = CharacterSet.Utf8mb4;
 
     /// <summary>Null when character_set_results is NULL, so that each column arrives in its own character set.</summary>
@@ -10,6 +13,9 @@ internal sealed record ValueContext(MySqlOptions Options)
 
     /// <summary>Null when it is not known.</summary>
     public TimeZoneInfo? SessionTimeZone { get; init; } = Options.ServerTimezone;
+
+    /// <summary>Whether the server is known to be MySQL and not MariaDB.</summary>
+    public bool IsMySql { get; init; }
 
     public IReadOnlyDictionary<int, CharacterSet>? CustomCollations { get; init; }
 
@@ -19,6 +25,6 @@ internal sealed record ValueContext(MySqlOptions Options)
             ?? throw new ArgumentException($"clobCharacterEncoding '{name}' is not a character set. Use a name such as utf8mb4 or latin1.")
         : null;
 
-    public CharacterSet? FindCharacterSet(int collation) =>
-        CustomCollations?.GetValueOrDefault(collation) ?? CharacterSet.FromCollation(collation);
+    public CharacterSet? FindCharacterSet(int collation) => CustomCollations?.GetValueOrDefault(collation)
+        ?? (IsMySql && collation >= FirstCustomCollation ? null : CharacterSet.FromCollation(collation));
 }

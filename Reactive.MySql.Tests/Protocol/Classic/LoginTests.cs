@@ -156,7 +156,7 @@ public sealed class LoginTests
         string user = await CreateAsync(server, "token1");
         int asked = 0;
         await using var db = await target.ClientAsync(
-            configure: options => options with { User = user, PasswordProvider = (_, _) => ValueTask.FromResult($"token{++asked}") });
+            "heartbeatInterval=0", options => options with { User = user, PasswordProvider = (_, _) => ValueTask.FromResult($"token{++asked}") });
 
         await using var first = await db.OpenSessionAsync();
         await server.ExecuteAsync($"ALTER USER {user} IDENTIFIED BY 'token2'");

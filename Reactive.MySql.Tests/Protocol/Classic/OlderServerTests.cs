@@ -14,6 +14,12 @@ public sealed class OlderServerTests
     private const Capabilities Optional = Capabilities.Zlib | Capabilities.Zstd | Capabilities.QueryAttributes | Capabilities.MultiFactorAuthentication;
 
     [TestMethod]
+    [DataRow("5.7.44", false), DataRow("8.0.21", false), DataRow("8.0.22", true), DataRow("11.8.2-MariaDB", false)]
+    public void The_types_of_parameters_are_believed_only_where_the_server_works_them_out(string version, bool isBelieved) =>
+        StoredTimes.IsStoredAsText(Column("?"), SqlTraits.Change | SqlTraits.MayWrite, LogIn(version, MySql57, new MySqlOptions()).State.Server)
+            .Should().Be(isBelieved);
+
+    [TestMethod]
     [DataRow("5.7.44-log", 50744, (uint)MySql57, (uint)Capabilities.Zlib)]
     [DataRow("8.0.25", 80025, (uint)MySql80, (uint)Capabilities.Zstd)]
     [DataRow("8.0.26-0ubuntu0.20.04.2", 80026, (uint)MySql80, (uint)(Capabilities.Zstd | Capabilities.QueryAttributes))]

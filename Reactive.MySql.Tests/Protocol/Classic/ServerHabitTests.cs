@@ -8,6 +8,24 @@ namespace Reactive.MySql.Tests.Protocol.Classic;
 public sealed class ServerHabitTests
 {
     [TestMethod, OnTargets]
+    public async Task The_escape_that_converts_to_a_double_needs_no_cast_that_older_servers_lack(Target target)
+    {
+        const string Text = "SELECT {fn convert({fn CONVERT('7', INTEGER)} + {fn Convert('0.1', REAL)}, SQL_DOUBLE)}";
+        await using var db = await target.ClientAsync();
+
+        (await db.Query(Sql.Raw(Text)).SingleAsync())[0].Should().Be(7.1);
+        Reactive.MySql.Statements.JdbcEscapes.Translate(Text, default).Should().NotContain("DOUBLE");
+    }
+
+    [TestMethod, OnTargets(Target.Binary, Target.Text, Target.X)]
+    public async Task An_empty_string_has_the_connections_collation(Target target)
+    {
+        await using var db = await target.ClientAsync("connectionCollation=utf8mb4_unicode_ci");
+
+        (await db.ScalarAsync<bool>($"SELECT {""} = '' AND {1m}")).Should().BeTrue();
+    }
+
+    [TestMethod, OnTargets]
     public async Task Placeholders_are_found_where_the_server_finds_them(Target target)
     {
         await using var db = await target.ClientAsync();

@@ -1,4 +1,5 @@
 using System.Security.Cryptography;
+using Microsoft.Extensions.Time.Testing;
 using Reactive.MySql.Sandbox;
 using Reactive.MySql.Tests.Support;
 
@@ -130,12 +131,20 @@ public sealed class ConnectingTests
     public async Task A_silent_server_is_given_up_after_asyncResponseTimeout()
     {
         await using var proxy = await Target.X.ProxyAsync();
-        await using var db = Target.X.ClientThrough(proxy, "xdevapi.asyncResponseTimeout=3");
+        var time = new FakeTimeProvider();
+        await using var db = MySqlClient.Create(MySqlOptions.Parse($"{proxy.XUrl}?xdevapi.asyncResponseTimeout=3&heartbeatInterval=0") with { TimeProvider = time });
         await using var session = await db.OpenSessionAsync();
 
         proxy.Freeze();
 
-        await session.Awaiting(s => s.PingAsync()).Should().ThrowAsync<MySqlConnectionException>().WithMessage("*xdevapi.asyncResponseTimeout*");
+        Task ping = session.PingAsync();
+        await Eventually.TrueAsync(() =>
+        {
+            time.Advance(TimeSpan.FromSeconds(1));
+            return ping.IsCompleted;
+        });
+
+        (await Assert.ThrowsAsync<MySqlConnectionException>(() => ping)).Message.Should().Contain("3000 ms (xdevapi.asyncResponseTimeout)");
     }
 
     [TestMethod]

@@ -13,6 +13,21 @@ public sealed class ExchangeTests
     private static readonly byte[] Nonce = [.. "abcdefghijklmnopqrs\0"u8];
 
     [TestMethod]
+    public void An_older_server_is_refused_with_the_version_that_is_needed()
+    {
+        using XProtocol greeted = Frames.Protocol("sslMode=Disabled"), known = Frames.Protocol();
+        var script = new ExchangeScript(greeted, Login(greeted));
+        script.Answer([Of(2)]);
+        known.State.Server = new ServerInfo().WithVersion("8.0.18");
+
+        script.Invoking(login => login.Answer([Error(5002, "Capability 'session_connect_attrs' doesn't exist")]))
+            .Should().Throw<MySqlException>().WithMessage("*8.0.19*mysql://*");
+        known.Invoking(x => x.Begin($"DO 1", new RecordingSink())).Should().Throw<NotSupportedException>().WithMessage("*8.0.18*8.0.19*");
+        known.State.Server = new ServerInfo().WithVersion("8.0.19");
+        known.Invoking(x => x.Begin($"DO 1", new RecordingSink())).Should().NotThrow();
+    }
+
+    [TestMethod]
     public void A_query_reads_the_same_wherever_its_bytes_are_cut_and_its_notices_fall()
     {
         var (sent, events) = Play($"DO 1", "", Join(Hello, Column("a"), Hello, Row(1), Affected(7), Row(300), EndOfRows, Done));

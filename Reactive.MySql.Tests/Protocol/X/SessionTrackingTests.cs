@@ -7,6 +7,26 @@ namespace Reactive.MySql.Tests.Protocol.X;
 [TestClass]
 public sealed class SessionTrackingTests
 {
+    [TestMethod, OnTargets]
+    public async Task ROW_COUNT_is_that_of_the_callers_last_statement(Target target)
+    {
+        await using var db = await target.ClientAsync();
+        Sql table = await db.TableAsync();
+        await using var session = await db.OpenSessionAsync();
+        (Sql Statement, long Count)[] steps =
+        [
+            ($"INSERT INTO {table} VALUES (1), (2)", 2), ($"INSERT IGNORE INTO {table} VALUES (2), (3)", 1), ($"SELECT 1 / 0", -1),
+            ($"SET autocommit = 0", 0), ($"INSERT INTO {table} VALUES (4), (5), (6)", 3),
+        ];
+
+        foreach ((Sql statement, long count) in steps)
+        {
+            Task run = session.ExecuteAsync(statement);
+            (await session.ScalarAsync<long>($"SELECT row_count( ) + {0}")).Should().Be(count, statement.ToString());
+            await run;
+        }
+    }
+
     [TestMethod, OnTargets(Target.X, Target.Binary)]
     public async Task The_driver_knows_after_each_statement_whether_a_transaction_is_open(Target target)
     {

@@ -1,4 +1,3 @@
-using System.Globalization;
 using Reactive.MySql.Values;
 using Reactive.MySql.Values.Decoding;
 
@@ -22,7 +21,7 @@ internal static class ParameterValues
     /// <summary>The value that the native API takes to mean the same.</summary>
     public static object? Adapt(object? value, bool isText, MySqlOptions options) => value switch
     {
-        Enum member when !isText => Convert.ChangeType(member, member.GetTypeCode(), CultureInfo.InvariantCulture),
+        Enum member => BoundValue.From(member).ResolveEnum(asNumber: !isText).ToObject(),
 
         // All of it, wherever its position is, so that the command can run again.
         MemoryStream stream => stream.ToArray(),

@@ -58,10 +58,8 @@ internal sealed class ClassicProtocol : WireProtocol
     {
         if (statement.Settings is { Attributes.Length: > 0 } && !Has(Capabilities.QueryAttributes))
             throw new NotSupportedException($"Query attributes need MySQL 8.0.26 or later; this server is {State.Server.VersionText}.");
-        if (State.Server.IsMariaDb)
-            statement = TypeHints.ForEnums(statement, State.Dialect);
         return Prepared.ShouldPrepare(statement)
-            ? new PreparedExchange(this, State.Server.IsMariaDb ? statement : TypeHints.ForBytes(statement, State.Dialect), sink)
+            ? new PreparedExchange(this, State.Server.IsMariaDb ? statement : ByteCasts.Add(statement, State.Dialect), sink)
             : new TextQueryExchange(this, statement, sink);
     }
 

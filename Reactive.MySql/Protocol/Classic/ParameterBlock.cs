@@ -6,13 +6,10 @@ namespace Reactive.MySql.Protocol.Classic;
 /// <summary>Writes the binary values that follow an execute or a query: arguments first, then query attributes.</summary>
 internal static class ParameterBlock
 {
-    private const ushort BlobType = 252;
-    private const ushort StringType = 254;
-
     public static ushort TypeOf(in BoundValue value, ValueContext context) => value.Kind switch
     {
         BoundKind.Null => PreparedStatement.AnyType,
-        BoundKind.Stream => value.ToObject() is TextReader ? StringType : BlobType,
+        BoundKind.Stream => value.ToObject() is TextReader ? TypeCodes.String : TypeCodes.Blob,
         _ => value.GetBinaryType(context),
     };
 
@@ -22,7 +19,7 @@ internal static class ParameterBlock
         if (count == 0)
             return;
 
-        BoundValue ValueAt(int i) => i < arguments.Length ? arguments[i] : attributes[i - arguments.Length].Value;
+        BoundValue ValueAt(int i) => i < arguments.Length ? arguments[i] : attributes[i - arguments.Length].Value.ResolveEnum(asNumber: false);
 
         Span<byte> nulls = output.Append((count + 7) / 8);
         nulls.Clear();

@@ -66,7 +66,7 @@ internal sealed class PreparedExchange(ClassicProtocol protocol, Statement state
             protocol.OnUnsolicited(message);
 
         if (_parametersRead < statement.Arguments.Length)
-            _prepared!.Uses[_parametersRead] = ParameterUses.Read(message, statement.Traits, protocol.State.Server);
+            _prepared!.IsStoredAsText[_parametersRead] = StoredTimes.IsStoredAsText(message, statement.Traits, protocol.State.Server);
         _parametersRead++;
 
         // Columns are taken from each execution's reply, since these go stale when a table is altered.
@@ -155,7 +155,7 @@ internal sealed class PreparedExchange(ClassicProtocol protocol, Statement state
         output.WriteUInt32(1); // Iterations.
         if (sendsCount)
             output.WriteLengthEncoded(count);
-        ParameterBlock.Write(output, protocol, ParameterUses.Fit(statement.Arguments, _prepared.Uses, protocol.State.Values), attributes);
+        ParameterBlock.Write(output, protocol, StoredTimes.Fit(statement.Arguments, _prepared.IsStoredAsText, protocol.State.Values), attributes);
         protocol.Framing.End(output, protocol.State.Server.MaxAllowedPacket);
         _stage = Stage.AwaitingResults;
         if (UsesCursor)

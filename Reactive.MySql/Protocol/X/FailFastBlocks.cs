@@ -22,8 +22,10 @@ internal sealed class FailFastBlocks(Framing framing)
     public Exchange Enter(Exchange exchange, BlockPlace? place = null)
     {
         // The server knows nothing of a statement that the client refused, or of a block that was interrupted.
-        if (place is { Index: > 0 } && _last != place with { Index = place.Index - 1 })
+        if (place is { Index: > 0 } && _last != place with { Index = place.Index - 1, IsAhead = false })
             throw new MySqlException("The statement was skipped because the one before it was not sent.", BlockPlace.SkippedError);
+        if (place is { IsAhead: true, Index: 0 })
+            place = null;
         return place is null && !IsOpen ? exchange : new Entry(this, framing, exchange, place);
     }
 
@@ -48,7 +50,7 @@ internal sealed class FailFastBlocks(Framing framing)
                 framing.Write(output, ClientFrame.OpenBlock, Start);
 
             int prefixEnd = output.Length;
-            blocks._last = place;
+            blocks._last = place is { IsAhead: true } ? before : place;
             try
             {
                 return exchange.Write(output);

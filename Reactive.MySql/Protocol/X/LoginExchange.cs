@@ -9,7 +9,7 @@ namespace Reactive.MySql.Protocol.X;
 internal sealed class LoginExchange(XProtocol protocol, LoginRequest login) : Exchange
 {
     private const byte ClassicGreeting = 10, ClassicError = 0xFF;
-    private const int AccessDenied = 1045;
+    private const int AccessDenied = 1045, UnknownCapability = 5002;
 
     private readonly Queue<MySqlXAuth> _mechanisms = [];
     private Stage _stage;
@@ -135,6 +135,8 @@ internal sealed class LoginExchange(XProtocol protocol, LoginRequest login) : Ex
 
     private void TryNextMechanism(MySqlException error, bool isFatal)
     {
+        if (error.Number == UnknownCapability)
+            throw error.Explain(XProtocol.VersionAdvice);
         if (_stage < Stage.Authenticating || error.Number != AccessDenied)
             throw error;
 

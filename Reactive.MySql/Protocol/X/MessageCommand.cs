@@ -22,6 +22,7 @@ internal sealed class MessageCommand(string name, ClientFrame type, SqlTraits tr
     public override Exchange Begin(WireProtocol protocol, IResultSink sink)
     {
         var x = (XProtocol)protocol;
+        x.RequireVersion();
         return x.Blocks.Enter(x.Tracker.Follow(new MessageExchange(this, x, type, build(x.State), sink), traits));
     }
 

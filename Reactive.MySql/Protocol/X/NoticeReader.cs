@@ -21,6 +21,9 @@ internal sealed class NoticeReader(bool countsChangedRows, Action<MySqlNoticeKin
     /// <summary>The warnings of the statement that ended last, with its error if it failed.</summary>
     public IReadOnlyList<MySqlWarning> LastWarnings { get; set; } = [];
 
+    /// <summary>The row count of the statement that ended last.</summary>
+    public RowCount LastRowCount { get; set; }
+
     /// <summary>The ids that the server made for the documents of the statement that ended last.</summary>
     public IReadOnlyList<string> LastDocumentIds { get; private set; } = [];
 
@@ -41,8 +44,9 @@ internal sealed class NoticeReader(bool countsChangedRows, Action<MySqlNoticeKin
     }
 
     /// <summary>Ends a statement, and returns what its notices said.</summary>
-    public ExecuteResult EndStatement(MySqlException? error = null)
+    public ExecuteResult EndStatement(MySqlException? error, bool hadRows)
     {
+        LastRowCount = new(error is null && !hadRows ? _outcome.AffectedRows : -1, IsLost: _warnings is not null);
         if (error is not null)
             (_warnings ??= []).Add(new MySqlWarning(nameof(Level.Error), error.Number, error.Message));
 

@@ -26,6 +26,7 @@ internal sealed class ProbeExchange(XProtocol protocol, Exchange? statement, Que
 
     private readonly Queue<Questions> _awaited = [];
     private IReadOnlyList<MySqlWarning> _warnings = protocol.Notices.LastWarnings;
+    private RowCount _rowCount = protocol.Notices.LastRowCount;
     private ColumnSet? _columns;
     private bool _hasStatementEnded;
 
@@ -60,7 +61,7 @@ internal sealed class ProbeExchange(XProtocol protocol, Exchange? statement, Que
             ReadStep step = running.Read(message);
             if (step != ReadStep.Finished)
                 return step;
-            (_hasStatementEnded, _warnings) = (true, protocol.Notices.LastWarnings);
+            (_hasStatementEnded, _warnings, _rowCount) = (true, protocol.Notices.LastWarnings, protocol.Notices.LastRowCount);
             return _awaited.Count == 0 ? ReadStep.Write : ReadStep.Continue;
         }
 
@@ -74,7 +75,7 @@ internal sealed class ProbeExchange(XProtocol protocol, Exchange? statement, Que
             Record(question, progress == ReplyProgress.Succeeded ? null : protocol.Replies.Error ?? throw Failures.Unexpected(message));
 
         _awaited.Dequeue();
-        protocol.Notices.LastWarnings = _warnings;
+        (protocol.Notices.LastWarnings, protocol.Notices.LastRowCount) = (_warnings, _rowCount with { IsLost = true });
         return _awaited.Count == 0 ? ReadStep.Finished : ReadStep.Continue;
     }
 

@@ -22,6 +22,7 @@ internal sealed class ReplyReader(SessionState state, NoticeReader notices, Fail
     private int _columnCount;
     private Stage _stage;
     private bool _areOutParameters;
+    private bool _endsWithRows;
 
     private enum Stage
     {
@@ -67,7 +68,7 @@ internal sealed class ReplyReader(SessionState state, NoticeReader notices, Fail
                 // The outcome that follows belongs to the CALL, not to its OUT values.
                 if (_stage == Stage.Rows && _areOutParameters)
                     sink.EndResult(default);
-                _stage = Stage.Ended;
+                (_endsWithRows, _stage) = (_stage == Stage.Rows && !_areOutParameters, Stage.Ended);
                 break;
             case ServerFrame.Done when _stage == Stage.Suspended:
                 _stage = Stage.Rows;
@@ -90,8 +91,9 @@ internal sealed class ReplyReader(SessionState state, NoticeReader notices, Fail
     /// <summary>Makes ready for the next reply. Only a suspended result that will not be fetched further needs this from outside.</summary>
     public ExecuteResult End(MySqlException? error = null)
     {
-        (_stage, _areOutParameters) = (Stage.Columns, false);
-        return notices.EndStatement(error);
+        ExecuteResult outcome = notices.EndStatement(error, _endsWithRows);
+        (_stage, _areOutParameters, _endsWithRows) = (Stage.Columns, false, false);
+        return outcome;
     }
 
     public void Release() => _metadata.Clear();

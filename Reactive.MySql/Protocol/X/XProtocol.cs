@@ -7,6 +7,11 @@ namespace Reactive.MySql.Protocol.X;
 /// <summary>The X Protocol on one connection.</summary>
 internal sealed class XProtocol : WireProtocol
 {
+    public const string VersionAdvice = "The driver needs MySQL 8.0.19 or later for mysqlx://. Use mysql:// with an older server.";
+
+    // Prepared statements and cursors came with 8.0.14, a reset that stays logged in with 8.0.16, and collection options with 8.0.19.
+    private const int OldestVersion = 80019;
+
     private static readonly RunText PingCommand = Variants.AdminCommand("ping");
     private static readonly string[] GroupNotices = ["membership/quorum_loss", "membership/view", "status/role_change", "status/state_change"];
     private static readonly RunText EnableGroupNotices = Variants.AdminCommand(
@@ -64,6 +69,13 @@ internal sealed class XProtocol : WireProtocol
 
     public uint NextStatementId() => ++_lastStatementId;
 
+    /// <summary>Refuses a server that lacks part of what the driver uses. Its version is unknown until the session is set up.</summary>
+    public void RequireVersion()
+    {
+        if (State.Server.Version is > 0 and < OldestVersion)
+            throw new NotSupportedException($"This server is {State.Server.VersionText}. {VersionAdvice}");
+    }
+
     public override int Decode(ReadOnlySpan<byte> bytes, IMessageHandler handler) => Framing.Decode(bytes, handler);
 
     public override void OnUnsolicited(ReadOnlySpan<byte> message) =>
@@ -77,16 +89,13 @@ internal sealed class XProtocol : WireProtocol
 
     public override Exchange Execute(Statement statement, IResultSink sink)
     {
+        RequireVersion();
         if (statement.Traits.HasFlag(SqlTraits.LocalFile))
             throw new NotSupportedException("The X Protocol has no LOAD DATA LOCAL. Call BulkInsertAsync, or use mysql://.");
         if (statement.Settings is { Attributes.Length: > 0 })
             throw new NotSupportedException("The X Protocol has no query attributes. Use mysql://.");
 
-        // The ping gives the list its place behind the statements that are still running.
-        Exchange exchange = WarningList.IsAskedForBy(statement.Text)
-            ? new ControlExchange(Framing, sink, ClientFrame.RunText, PingCommand) { OnAcknowledged = ListWarnings(sink) }
-            : Tracker.Follow(new SqlExchange(this, statement, sink), statement.Traits);
-        return Blocks.Enter(exchange, statement.Settings?.Place);
+        return statement.Traits.HasFlag(SqlTraits.ReadsRowCount) ? RunWithRowCount(statement, sink) : Run(statement, sink);
     }
 
     public override Exchange Ping(IResultSink sink) => Blocks.Enter(new ControlExchange(Framing, sink, ClientFrame.RunText, PingCommand));
@@ -96,6 +105,7 @@ internal sealed class XProtocol : WireProtocol
         Prepared.Forget();
         State.OnReset();
         Tracker.OnReset();
+        Notices.LastRowCount = default;
         return Blocks.Enter(new ControlExchange(Framing, sink, ClientFrame.Reset, new SessionReset { StayLoggedIn = true }));
     }
 
@@ -126,6 +136,26 @@ internal sealed class XProtocol : WireProtocol
         return asked.ClientCharacterSet == CharacterSet.Utf8mb4 && asked.ResultCharacterSet == CharacterSet.Utf8mb4
             ? options
             : options with { CharacterEncoding = null, CharacterSetResults = null };
+    }
+
+    private Exchange Run(Statement statement, IResultSink sink)
+    {
+        // The ping gives the list its place behind the statements that are still running.
+        Exchange exchange = WarningList.IsAskedForBy(statement.Text)
+            ? new ControlExchange(Framing, sink, ClientFrame.RunText, PingCommand) { OnAcknowledged = ListWarnings(sink) }
+            : Tracker.Follow(new SqlExchange(this, statement, sink), statement.Traits);
+        return Blocks.Enter(exchange, statement.Settings?.Place);
+    }
+
+    // Once the ping is answered, so is the statement whose count is wanted.
+    private PrecededExchange RunWithRowCount(Statement statement, IResultSink sink)
+    {
+        BlockPlace? ahead = statement.Settings?.Place is { } place ? place with { IsAhead = true } : null;
+        return new PrecededExchange(
+            this,
+            sink,
+            [answer => Blocks.Enter(new ControlExchange(Framing, answer, ClientFrame.RunText, PingCommand), ahead)],
+            _ => Run(Notices.LastRowCount.Restore(statement, State.Dialect), sink));
     }
 
     private Action ListWarnings(IResultSink sink) => () => WarningList.Deliver(Notices.LastWarnings, sink, State.Values);

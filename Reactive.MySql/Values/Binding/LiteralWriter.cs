@@ -19,6 +19,8 @@ internal static class LiteralWriter
         writer.Write(previous switch { null => "/**/"u8, ' ' or '\n' or '\t' or '(' or ',' or '=' or '-' => [], _ => " "u8 });
         if (value.IsNull)
             writer.Write("NULL"u8);
+        else if (value.Kind == BoundKind.Text && value.Text.Length == 0 && context.IsMySql)
+            writer.Write("''"u8); // Unlike the hexadecimal form, this has the connection's collation.
         else if (value.Kind is BoundKind.Text or BoundKind.Json)
             WriteString(value.Text, writer, context.ClientCharacterSet);
         else

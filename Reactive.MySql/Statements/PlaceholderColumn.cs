@@ -1,0 +1,20 @@
+namespace Reactive.MySql.Statements;
+
+/// <summary>The column that a placeholder stands against.</summary>
+/// <param name="Tables">Where the column is found; null for a value that meets no column, as in <c>SELECT ?</c> and <c>? IS NULL</c>.</param>
+/// <param name="Name">The column as it is written; null in an INSERT that lists none.</param>
+/// <param name="Position">Its place in the row of such an INSERT, counted from zero.</param>
+internal sealed record PlaceholderColumn(TableScope? Tables, string? Name, int Position = 0)
+{
+    public static readonly PlaceholderColumn None = new(null, null);
+}
+
+/// <summary>The stretches of a statement that name the tables of one of its query blocks.</summary>
+internal sealed class TableScope
+{
+    /// <summary>The part of the statement's WITH clause that the block can use.</summary>
+    public Range With { get; init; }
+
+    /// <summary>What follows FROM, or the target of an UPDATE or INSERT; null if there is nothing.</summary>
+    public Range? From { get; set; }
+}
