@@ -98,7 +98,7 @@ public class BoundValueTests
     private static void Refused(object value, string message, ValueContext? context = null)
     {
         FluentActions.Invoking(() => Literal(value, context)).Should().Throw<ArgumentException>().WithMessage(message);
-        FluentActions.Invoking(() => BoundValue.From(value).WriteBinary(new ArrayBufferWriter<byte>(), context ?? Context))
+        FluentActions.Invoking(() => BoundValue.From(value).ResolveEnum(asNumber: false).WriteBinary(new ArrayBufferWriter<byte>(), context ?? Context))
             .Should().Throw<ArgumentException>().WithMessage(message);
     }
 

@@ -74,7 +74,7 @@ internal static class TextValueWriter
         BoundKind.DateTime or BoundKind.DateTimeOffset => FormatDateTime(BoundTimes.GetDateTime(value, context), buffer),
         BoundKind.Time => FormatTime(BoundTimes.GetTime(value, context), buffer),
         BoundKind.Guid => FormatGuid(value.Guid, buffer, context.Options.GuidFormat),
-        _ => throw new InvalidOperationException($"A {value.Kind} value has no text form."),
+        _ => throw new InvalidOperationException($"A value of the kind {value.Kind} has no text form."),
     };
 
     private static int Format<T>(T value, Span<byte> buffer, ReadOnlySpan<char> format = default)
