@@ -111,7 +111,8 @@ public struct Sql
     public void AppendFormatted(Sql value)
     {
         _parts.AddRange(value.Parts);
-        Settings ??= value.Settings;
+        if (value.Settings is { } settings)
+            Settings = Settings is null ? settings : Merge(Settings, settings);
     }
 
     /// <summary>Called by the compiler for a hole that has no type of its own, such as <c>null</c>.</summary>
@@ -125,4 +126,18 @@ public struct Sql
 
     /// <summary>The same statement with its own copy of each array that it binds.</summary>
     internal readonly Sql Detach() => this with { _parts = _parts.Detach() };
+
+    private static StatementSettings Merge(StatementSettings first, StatementSettings second) => new()
+    {
+        // Zero is no limit, and so the longest.
+        Timeout = new[] { first.Timeout, second.Timeout }.Where(limit => limit > TimeSpan.Zero).Min() ?? first.Timeout ?? second.Timeout,
+        Attributes = [.. first.Attributes.Union(second.Attributes)],
+        LocalData = first.LocalData is null || second.LocalData is null
+            ? first.LocalData ?? second.LocalData
+            : throw new ArgumentException("Two fragments of the statement have local data. Call WithLocalData once."),
+        IsRolledBackOnFailure = first.IsRolledBackOnFailure || second.IsRolledBackOnFailure,
+        BindOnClient = first.BindOnClient || second.BindOnClient,
+        MustPrepare = first.MustPrepare || second.MustPrepare,
+        Place = first.Place ?? second.Place,
+    };
 }

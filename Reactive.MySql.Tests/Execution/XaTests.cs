@@ -157,6 +157,23 @@ public sealed class XaTests
             logs ? [$"Running XA START '{id}','b',1", $"Running XA END '{id}','b',1", $"Running XA COMMIT '{id}','b',1 ONE PHASE"] : []);
     }
 
+    [TestMethod, OnTargets(Target.Binary, Target.MariaDb, Target.X)]
+    public async Task The_isolation_level_of_a_branch_that_could_not_start_reaches_no_other_transaction(Target target)
+    {
+        await using var db = await target.ClientAsync();
+        Sql table = await db.TableAsync();
+        var xid = new Xid(Scratch.Name("x"));
+        await using var holder = await db.OpenSessionAsync();
+        await using var branch = await holder.BeginXaTransactionAsync(xid);
+        await holder.ExecuteAsync($"INSERT INTO {table} VALUES (1)");
+        await using var session = await db.OpenSessionAsync();
+
+        await Assert.ThrowsAsync<MySqlException>(() => session.BeginXaTransactionAsync(xid, System.Data.IsolationLevel.ReadUncommitted));
+
+        await using var next = await session.BeginTransactionAsync();
+        (await session.ScalarAsync<int>($"SELECT COUNT(*) FROM {table}")).Should().Be(0);
+    }
+
     [TestMethod]
     public void An_id_is_a_value_whose_text_cannot_become_SQL()
     {

@@ -1,3 +1,4 @@
+using System.Text;
 using Reactive.MySql.Connections;
 using Reactive.MySql.Diagnostics;
 using Reactive.MySql.Protocol;
@@ -36,7 +37,9 @@ internal static class ErrorDetails
         {
             spare = await factory.OpenSpareAsync(deadline.Token).ConfigureAwait(false);
             List<Row> status = await spare.RunAsync($"SHOW ENGINE INNODB STATUS", deadline.Token).ConfigureAwait(false);
-            return $"InnoDB's status follows.{string.Concat(status.Select(row => row.Get<string>("Status")))}";
+
+            // It quotes other sessions' SQL, which may be binary or cut inside a character.
+            return $"InnoDB's status follows.{string.Concat(status.Select(row => Encoding.UTF8.GetString(row.Get<byte[]>("Status"))))}";
         }
         catch (Exception error) when (error is MySqlException or OperationCanceledException or InvalidCastException)
         {

@@ -269,6 +269,12 @@ internal sealed class OpenTransaction : IAsyncDisposable
 
         public override bool IsHousekeeping => true;
 
-        public override Exchange Begin(WireProtocol protocol, IResultSink sink) => (transaction._hasBegun && protocol.State.InTransaction ? rollback : ControlCommand.Fence).Begin(protocol, sink);
+        public override Exchange Begin(WireProtocol protocol, IResultSink sink) => Choose(protocol.State).Begin(protocol, sink);
+
+        // A plain ROLLBACK drops the isolation level that was set for it, which the next transaction would otherwise get.
+        private Command Choose(SessionState state) => !transaction._hasBegun ? ControlCommand.Fence
+            : state.InTransaction ? rollback
+            : transaction._prelude is null ? ControlCommand.Fence
+            : Rollback;
     }
 }

@@ -50,6 +50,10 @@ internal sealed record GroupView(string GroupName, string OwnId, bool IsWritable
             throw error.Explain(
                 "discoverTopology needs MySQL Group Replication, which this server does not run. Remove the option, and list the hosts.");
         }
+        catch (MySqlException error) when (error.Code is MySqlErrorCode.UnknownColumn)
+        {
+            throw error.Explain("discoverTopology needs MySQL 8.0 or later. Remove the option, and list the hosts.");
+        }
         catch (MySqlException error) when (error.Code is MySqlErrorCode.TableAccessDenied)
         {
             throw error.Explain("For discoverTopology, run GRANT SELECT ON performance_schema.replication_group_members TO this account.");
