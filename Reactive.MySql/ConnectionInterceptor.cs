@@ -28,7 +28,9 @@ public abstract class ConnectionInterceptor
     {
     }
 
-    /// <summary>A <see cref="SessionTransaction"/> is over; <paramref name="committed"/> is true only if the server confirmed its commit.</summary>
+    /// <summary>
+    /// A <see cref="SessionTransaction"/> is over; <paramref name="committed"/> is true only if the server confirmed its commit.
+    /// </summary>
     public virtual void OnTransactionEnded(MySqlConnectionInfo connection, bool committed)
     {
     }

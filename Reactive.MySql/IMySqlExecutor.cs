@@ -3,7 +3,9 @@ using Reactive.MySql.Values;
 
 namespace Reactive.MySql;
 
-/// <summary>Runs SQL. A client, its read-only side and a session all offer this, so that code and test doubles can take any of them.</summary>
+/// <summary>
+/// Runs SQL. A client, its read-only side and a session all offer this, so that code and test doubles can take any of them.
+/// </summary>
 /// <remarks>
 /// A token or a timeout ends a call at once, but cannot withdraw a write that has been sent. If such a write may have been committed,
 /// the <see cref="OperationCanceledException"/> or <see cref="MySqlTimeoutException"/> has a <see cref="MySqlOutcomeUnknownException"/>
@@ -20,7 +22,9 @@ public interface IMySqlExecutor
     /// <summary>Streams what <paramref name="map"/> makes of each row, with no reflection.</summary>
     IAsyncEnumerable<T> Query<T>(Sql sql, Func<Row, T> map, CancellationToken cancellationToken = default);
 
-    /// <summary>Pushes rows to each subscriber, one at a time. The query runs once for each subscription, at the pace of its observer.</summary>
+    /// <summary>
+    /// Pushes rows to each subscriber, one at a time. The query runs once for each subscription, at the pace of its observer.
+    /// </summary>
     IObservable<Row> Observe(Sql sql, CancellationToken cancellationToken = default);
 
     /// <summary>Pushes rows to each subscriber as records, classes, tuples or single values.</summary>
@@ -36,7 +40,9 @@ public interface IMySqlExecutor
     /// </exception>
     Task<ExecuteResult> ExecuteAsync(Sql sql, CancellationToken cancellationToken = default);
 
-    /// <summary>Runs statements in order on one connection, pipelined, and with consecutive inserts joined. It opens no transaction.</summary>
+    /// <summary>
+    /// Runs statements in order on one connection, pipelined, and with consecutive inserts joined. It opens no transaction.
+    /// </summary>
     /// <exception cref="MySqlBatchException">A statement failed. The exception tells what each one did.</exception>
     Task<BatchResult> ExecuteBatchAsync(IEnumerable<Sql> statements, CancellationToken cancellationToken = default);
 }

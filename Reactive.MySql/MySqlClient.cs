@@ -53,7 +53,7 @@ public sealed class MySqlClient : MySqlExecutor, IAsyncDisposable, IDisposable
 
     /// <summary>
     /// Removes a host. It gets no new work from now on. The task completes when its running work has ended, or has been cut off after
-    /// <see cref="MySqlOptions.LoadBalanceHostRemovalGracePeriod"/>. Cancelling the token cuts that period short; the host is still removed.
+    /// <see cref="MySqlOptions.LoadBalanceHostRemovalGracePeriod"/>. Cancelling the token cuts that period short.
     /// </summary>
     /// <exception cref="ArgumentException">The host is not listed.</exception>
     /// <exception cref="InvalidOperationException">It is the last host or the last source.</exception>

@@ -19,7 +19,8 @@ public abstract class MySqlExecutor : IMySqlExecutor
         new RowStream<Row>(this, sql, RowProjection.Rows, cancellationToken);
 
     /// <inheritdoc/>
-    public IAsyncEnumerable<T> Query<[DynamicallyAccessedMembers(RowMapper.Members)] T>(Sql sql, CancellationToken cancellationToken = default) =>
+    public IAsyncEnumerable<T> Query<[DynamicallyAccessedMembers(RowMapper.Members)] T>(
+        Sql sql, CancellationToken cancellationToken = default) =>
         new RowStream<T>(this, sql, MappedProjection<T>.Instance, cancellationToken);
 
     /// <inheritdoc/>
@@ -27,10 +28,12 @@ public abstract class MySqlExecutor : IMySqlExecutor
         new RowStream<T>(this, sql, RowProjection.Of(map), cancellationToken);
 
     /// <inheritdoc/>
-    public IObservable<Row> Observe(Sql sql, CancellationToken cancellationToken = default) => Context.Observe(Query(sql, cancellationToken));
+    public IObservable<Row> Observe(Sql sql, CancellationToken cancellationToken = default) =>
+        Context.Observe(Query(sql, cancellationToken));
 
     /// <inheritdoc/>
-    public IObservable<T> Observe<[DynamicallyAccessedMembers(RowMapper.Members)] T>(Sql sql, CancellationToken cancellationToken = default) =>
+    public IObservable<T> Observe<[DynamicallyAccessedMembers(RowMapper.Members)] T>(
+        Sql sql, CancellationToken cancellationToken = default) =>
         Context.Observe(Query<T>(sql, cancellationToken));
 
     /// <inheritdoc/>
@@ -79,7 +82,9 @@ public abstract class MySqlExecutor : IMySqlExecutor
     /// <summary>Makes one round trip to the server, and throws if that fails.</summary>
     public Task PingAsync(CancellationToken cancellationToken = default) => RunAsync(ControlCommand.Ping, cancellationToken);
 
-    /// <summary>Gives the request a connection. Calls on a session keep their order, so it never awaits; failures go to the request's feed.</summary>
+    /// <summary>
+    /// Gives the request a connection. Calls on a session keep their order, so it never awaits; failures go to the request's feed.
+    /// </summary>
     internal abstract void Submit(Request request);
 
     /// <summary>Runs a command that query interceptors do not see, and gathers its rows.</summary>

@@ -21,7 +21,8 @@ public sealed class ResultSet : IAsyncEnumerable<Row>
     public IReadOnlyList<MySqlColumn> Columns => _first.Columns?.Columns ?? [];
 
     /// <summary>What the statement did. For a result with rows, it is known once they have all been read.</summary>
-    public ExecuteResult Result => _summary ?? throw new InvalidOperationException("The outcome of a result is known only after its last row. Read its rows first.");
+    public ExecuteResult Result =>
+        _summary ?? throw new InvalidOperationException("The outcome of a result is known only after its last row. Read its rows first.");
 
     /// <summary>Streams the rows as records, classes, tuples or single values.</summary>
     public IAsyncEnumerable<T> As<[DynamicallyAccessedMembers(RowMapper.Members)] T>() => this.Select(static row => row.As<T>());
@@ -42,7 +43,8 @@ public sealed class ResultSet : IAsyncEnumerable<Row>
         }
     }
 
-    internal static async IAsyncEnumerable<ResultSet> ReadAllAsync(MySqlExecutor executor, Sql sql, [EnumeratorCancellation] CancellationToken cancellationToken)
+    internal static async IAsyncEnumerable<ResultSet> ReadAllAsync(
+        MySqlExecutor executor, Sql sql, [EnumeratorCancellation] CancellationToken cancellationToken)
     {
         using ResultReader reader = ResultReader.Start(executor, sql, RowDelivery.KeptStream, cancellationToken);
         while (await reader.ReadAsync().ConfigureAwait(false) is { } chunk)
@@ -73,6 +75,7 @@ public sealed class ResultSet : IAsyncEnumerable<Row>
     private void ThrowIfPassed()
     {
         if (_isPassed)
-            throw new InvalidOperationException("This result has been passed. Read the rows of each result inside the loop over the results.");
+            throw new InvalidOperationException(
+                "This result has been passed. Read the rows of each result inside the loop over the results.");
     }
 }

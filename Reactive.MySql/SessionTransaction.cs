@@ -41,11 +41,13 @@ public sealed class SessionTransaction : IAsyncDisposable
 
         IReadOnlyList<MySqlWarning> warnings = await _session.GetWarningsAsync(cancellationToken).ConfigureAwait(false);
         if (warnings.FirstOrDefault(warning => warning.Number == (int)MySqlErrorCode.IncompleteRollback) is { } incomplete)
-            throw _session.Context.Intercept(new MySqlException(incomplete.Message, incomplete.Number).Explain("Set ignoreNonTxTables=true to accept that."));
+            throw _session.Context.Intercept(
+                new MySqlException(incomplete.Message, incomplete.Number).Explain("Set ignoreNonTxTables=true to accept that."));
     }
 
     /// <summary>Sets a savepoint, replacing any of the same name.</summary>
-    public Task SaveAsync(string savepoint, CancellationToken cancellationToken = default) => RunAsync($"SAVEPOINT {Sql.Name(savepoint)}", cancellationToken);
+    public Task SaveAsync(string savepoint, CancellationToken cancellationToken = default) =>
+        RunAsync($"SAVEPOINT {Sql.Name(savepoint)}", cancellationToken);
 
     /// <summary>Undoes the work since a savepoint. The transaction stays open.</summary>
     public Task RollbackAsync(string savepoint, CancellationToken cancellationToken = default) =>
@@ -58,7 +60,8 @@ public sealed class SessionTransaction : IAsyncDisposable
     /// <summary>Rolls back unless it has been committed or rolled back. It never throws.</summary>
     public ValueTask DisposeAsync() => _open.DisposeAsync();
 
-    internal static async Task<SessionTransaction> BeginAsync(MySqlSession session, IsolationLevel isolationLevel, bool readOnly, CancellationToken cancellationToken)
+    internal static async Task<SessionTransaction> BeginAsync(
+        MySqlSession session, IsolationLevel isolationLevel, bool readOnly, CancellationToken cancellationToken)
     {
         string modes = (isolationLevel == IsolationLevel.Snapshot, readOnly) switch
         {
@@ -88,7 +91,8 @@ public sealed class SessionTransaction : IAsyncDisposable
             IsolationLevel.RepeatableRead or IsolationLevel.Snapshot => "REPEATABLE READ",
             IsolationLevel.Serializable => "SERIALIZABLE",
             _ => throw new ArgumentOutOfRangeException(
-                nameof(isolationLevel), isolationLevel, "MySQL has ReadUncommitted, ReadCommitted, RepeatableRead, Snapshot and Serializable."),
+                nameof(isolationLevel), isolationLevel,
+                "MySQL has ReadUncommitted, ReadCommitted, RepeatableRead, Snapshot and Serializable."),
         };
         return level is null ? null : StatementCommand.Housekeeping(Sql.Raw($"SET TRANSACTION ISOLATION LEVEL {level}"));
     }

@@ -22,7 +22,8 @@ public struct Sql
     public static Sql Out => $"{DBNull.Value}";
 
     /// <summary>The bound values, in order, with collections expanded.</summary>
-    public readonly IReadOnlyList<object?> Arguments => Array.ConvertAll(SqlBinder.Flatten(_parts.Span).Arguments, value => value.ToObject());
+    public readonly IReadOnlyList<object?> Arguments =>
+        Array.ConvertAll(SqlBinder.Flatten(_parts.Span).Arguments, value => value.ToObject());
 
     internal readonly ReadOnlySpan<SqlPart> Parts => _parts.Span;
 

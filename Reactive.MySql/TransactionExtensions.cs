@@ -15,7 +15,9 @@ public static class TransactionExtensions
     /// <param name="isolationLevel">The transaction's level.</param>
     /// <param name="maxAttempts">How often to try before the last error is thrown.</param>
     /// <param name="cancellationToken">Passed on to <paramref name="work"/>.</param>
-    /// <exception cref="MySqlOutcomeUnknownException">The commit was sent, and its answer was lost or came too long after a cancellation.</exception>
+    /// <exception cref="MySqlOutcomeUnknownException">
+    /// The commit was sent, and its answer was lost or came too long after a cancellation.
+    /// </exception>
     public static async Task<T> RunInTransactionAsync<T>(
         this MySqlExecutor db,
         Func<MySqlSession, CancellationToken, Task<T>> work,
@@ -38,7 +40,8 @@ public static class TransactionExtensions
                     await CommitAsync(transaction, cancellationToken).ConfigureAwait(false);
                     return result;
                 }
-                catch (Exception error) when (attempt < maxAttempts && (LostToAnother(error) || LostToAnother(loan.Session.Lease.Connection.State.TransactionFailure)))
+                catch (Exception error) when (attempt < maxAttempts
+                    && (LostToAnother(error) || LostToAnother(loan.Session.Lease.Connection.State.TransactionFailure)))
                 {
                     // The session's state tells even when an interceptor has replaced the exception.
                 }

@@ -10,7 +10,8 @@ public static class XaExtensions
     private const int MostAttempts = 8;
 
     /// <summary>Starts a branch at the session's isolation level.</summary>
-    public static Task<XaTransaction> BeginXaTransactionAsync(this MySqlSession session, Xid xid, CancellationToken cancellationToken = default) =>
+    public static Task<XaTransaction> BeginXaTransactionAsync(
+        this MySqlSession session, Xid xid, CancellationToken cancellationToken = default) =>
         session.BeginXaTransactionAsync(xid, IsolationLevel.Unspecified, cancellationToken);
 
     /// <summary>Starts a branch at an isolation level of its own.</summary>
@@ -77,7 +78,8 @@ public static class XaExtensions
                 if (!prepared.IsCompletedSuccessfully || !prepared.Result.Contains(xid))
                     throw;
                 if (attempt == MostAttempts)
-                    throw error.Explain("The branch is prepared, but another connection still holds it. Decide it there, or end that connection.");
+                    throw error.Explain(
+                        "The branch is prepared, but another connection still holds it. Decide it there, or end that connection.");
                 await Task.Delay(5 << attempt, cancellationToken).ConfigureAwait(false);
             }
         }

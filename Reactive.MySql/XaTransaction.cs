@@ -64,10 +64,13 @@ public sealed class XaTransaction : IAsyncDisposable
     }
 
     /// <summary>Rolls back, or lets go of a prepared branch so that any connection can decide it. It never throws.</summary>
-    /// <remarks>MariaDB, and MySQL with <c>xa_detach_on_prepare=OFF</c>, let go only when the connection ends, so the session gets a new one.</remarks>
+    /// <remarks>
+    /// MariaDB, and MySQL with <c>xa_detach_on_prepare=OFF</c>, let go only when the connection ends, so the session gets a new one.
+    /// </remarks>
     public ValueTask DisposeAsync() => _open.DisposeAsync();
 
-    internal static async Task<XaTransaction> BeginAsync(MySqlSession session, Xid xid, Command? prelude, CancellationToken cancellationToken)
+    internal static async Task<XaTransaction> BeginAsync(
+        MySqlSession session, Xid xid, Command? prelude, CancellationToken cancellationToken)
     {
         var statements = new XaStatements(xid);
         OpenTransaction open = await OpenTransaction

@@ -13,7 +13,7 @@ public sealed class CancelledWriteTests
         await using var proxy = await target.ProxyAsync();
         await using var db = target.ClientThrough(proxy, "pipelining=false&heartbeatInterval=0");
         await using var witness = await target.ClientAsync();
-        Sql table = await db.TableAsync();
+        Sql table = await witness.TableAsync();
         await using var session = await db.OpenSessionAsync();
         using var cancel = new CancellationTokenSource();
         proxy.FreezeAfter(FaultDirection.ToClient, 0);
@@ -37,7 +37,7 @@ public sealed class CancelledWriteTests
         await using var proxy = await target.ProxyAsync();
         await using var db = target.ClientThrough(proxy, "heartbeatInterval=0");
         await using var witness = await target.ClientAsync();
-        Sql table = await db.TableAsync();
+        Sql table = await witness.TableAsync();
         await using var session = await db.OpenSessionAsync();
         await using var transaction = await session.BeginTransactionAsync();
         await session.ExecuteAsync($"INSERT INTO {table} VALUES (1)");

@@ -69,7 +69,8 @@ internal sealed class ActiveRequest(Request request, RowBatchBuilder rows) : IRe
 
     public void Fail(Exception error) => Error ??= error;
 
-    public IUpload StartUpload(UploadSource source, int chunkSize) => _upload = UploadPump.Start(source, chunkSize, request.Connection!.WakeWriter);
+    public IUpload StartUpload(UploadSource source, int chunkSize) =>
+        _upload = UploadPump.Start(source, chunkSize, request.Connection!.WakeWriter);
 
     /// <summary>Moves what has been gathered to the feed.</summary>
     public void Flush(ExecuteResult? summary = null)

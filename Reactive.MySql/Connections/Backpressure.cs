@@ -2,7 +2,9 @@ using Reactive.MySql.Statements;
 
 namespace Reactive.MySql.Connections;
 
-/// <summary>Decides whether the actor stops reading because the oldest request's consumer is behind. Called under the actor's lock.</summary>
+/// <summary>
+/// Decides whether the actor stops reading because the oldest request's consumer is behind. Called under the actor's lock.
+/// </summary>
 internal static class Backpressure
 {
     /// <param name="pipeline">The connection's requests.</param>

@@ -65,7 +65,13 @@ internal sealed class ConnectionFactory
             protocol = CreateProtocol();
             link = await Link.OpenAsync(Host, Options, deadline.Token).ConfigureAwait(false);
 
-            var login = new LoginRequest(Host, Options) { Password = password, Database = database, IsLocal = link.IsLocal, ServerPublicKey = publicKey };
+            var login = new LoginRequest(Host, Options)
+            {
+                Password = password,
+                Database = database,
+                IsLocal = link.IsLocal,
+                ServerPublicKey = publicKey,
+            };
 
             // Not every stream honours a token.
             using (deadline.Token.UnsafeRegister(static state => ((Link)state!).Dispose(), link))
@@ -106,8 +112,11 @@ internal sealed class ConnectionFactory
     }
 
     private MySqlConnectionException TimedOut(bool reached) => new(
-        $"Could not {(reached ? "log in" : "connect")} to {HostName} within connectTimeout ({Options.ConnectTimeout.TotalMilliseconds:0} ms). "
-        + (reached ? "It accepted the connection but did not answer: it may be frozen, or not be a MySQL server." : "Check the address and any firewall."),
+        $"Could not {(reached ? "log in" : "connect")} to {HostName} "
+        + $"within connectTimeout ({Options.ConnectTimeout.TotalMilliseconds:0} ms). "
+        + (reached
+            ? "It accepted the connection but did not answer: it may be frozen, or not be a MySQL server."
+            : "Check the address and any firewall."),
         (int)MySqlErrorCode.CannotConnect, innerException: new TimeoutException());
 
     private MySqlConnectionException LostDuringLogin(Exception error)

@@ -1,4 +1,6 @@
 using System.Globalization;
+using System.Net.Sockets;
+using System.Security.Authentication;
 using Reactive.MySql.Protocol;
 
 namespace Reactive.MySql.Connections;
@@ -16,7 +18,8 @@ internal sealed class ConnectionLoss
         bool isParanoid = connection.Protocol.Options.Paranoid;
         _cause = isParanoid && cause is not (null or MySqlException) ? new IOException("The link failed.") : cause;
         _message = _cause is null ? "The client closed the connection."
-            : $"The connection{(isParanoid ? "" : $" to {connection.Factory.Host}")} was lost: {_cause.Message.TrimEnd('.')}. {Diagnose(connection, wasIdle)}";
+            : $"The connection{(isParanoid ? "" : $" to {connection.Factory.Host}")} was lost: {_cause.Message.TrimEnd('.')}. "
+                + $"{Diagnose(connection, wasIdle)}";
     }
 
     public bool IsDeliberate => _cause is null;
@@ -30,8 +33,8 @@ internal sealed class ConnectionLoss
     {
         MySqlProtocolException => new MySqlProtocolException(_cause.Message, _cause),
         MySqlException server => new MySqlConnectionException(_message, server.Number, server.SqlState, _cause),
-        null or IOException or TimeoutException or ObjectDisposedException or OperationCanceledException or System.Net.Sockets.SocketException
-            or System.Security.Authentication.AuthenticationException => new MySqlConnectionException(_message, innerException: _cause),
+        null or IOException or TimeoutException or ObjectDisposedException or OperationCanceledException or SocketException
+            or AuthenticationException => new MySqlConnectionException(_message, innerException: _cause),
         _ => new MySqlProtocolException($"The server's reply could not be read: {_cause.Message}", _cause),
     };
 
@@ -59,16 +62,20 @@ internal sealed class ConnectionLoss
         // The server's timer starts a little before the client's.
         if (!wasIdle && clock.LongestPause / 0.8 >= server.WriteTimeout)
         {
-            return $"The result was left unread for {Seconds(clock.LongestPause)}, and the server's {writeVariable} is {Seconds(server.WriteTimeout)}. "
+            return $"The result was left unread for {Seconds(clock.LongestPause)}, "
+                + $"and the server's {writeVariable} is {Seconds(server.WriteTimeout)}. "
                 + "Read faster, or raise netTimeoutForStreamingResults.";
         }
 
         if (idle / 0.8 >= server.IdleTimeout)
-            return $"It had been idle for {Seconds(idle)}, and the server's {idleVariable} is {Seconds(server.IdleTimeout)}. Raise that, or hold sessions for less time.";
+            return $"It had been idle for {Seconds(idle)}, and the server's {idleVariable} is {Seconds(server.IdleTimeout)}. "
+                + "Raise that, or hold sessions for less time.";
         if (!wasIdle && clock.LongestPause.TotalSeconds >= 1)
-            return $"The result was left unread for {Seconds(clock.LongestPause)}; the likely cause is the server's {writeVariable} (see netTimeoutForStreamingResults).";
+            return $"The result was left unread for {Seconds(clock.LongestPause)}; "
+                + $"the likely cause is the server's {writeVariable} (see netTimeoutForStreamingResults).";
         return idle.TotalSeconds >= 1
-            ? $"It had been idle for {Seconds(idle)}; the likely cause is the server's {idleVariable}, a firewall's idle limit, or a restart."
+            ? $"It had been idle for {Seconds(idle)}; the likely cause is the server's {idleVariable}, "
+                + "a firewall's idle limit, or a restart."
             : $"It had been idle for {Seconds(idle)}; the likely cause is a restart, a KILL or the network.";
     }
 

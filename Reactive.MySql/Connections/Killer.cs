@@ -3,7 +3,9 @@ using Reactive.MySql.Protocol;
 
 namespace Reactive.MySql.Connections;
 
-/// <summary>Sends KILL QUERY for the connections of one host, over one spare connection outside the pool, so that a full pool can still cancel.</summary>
+/// <summary>
+/// Sends KILL QUERY for the connections of one host, over one spare connection outside the pool, so that a full pool can still cancel.
+/// </summary>
 [SuppressMessage("Design", "CA1001", Justification = "A SemaphoreSlim holds nothing to release unless its wait handle is used.")]
 internal sealed class Killer(ConnectionFactory factory)
 {

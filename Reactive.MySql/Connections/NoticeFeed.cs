@@ -4,7 +4,9 @@ using System.Threading.Channels;
 
 namespace Reactive.MySql.Connections;
 
-/// <summary>Carries a client's notices from its actors to their readers. Each reader has a queue of its own, so none holds up a connection.</summary>
+/// <summary>
+/// Carries a client's notices from its actors to their readers. Each reader has a queue of its own, so none holds up a connection.
+/// </summary>
 internal sealed class NoticeFeed
 {
     public const int Capacity = 65536;
@@ -16,7 +18,8 @@ internal sealed class NoticeFeed
         foreach ((Func<MySqlNotice, bool> wants, ChannelWriter<MySqlNotice> queue) in _readers)
         {
             if (wants(notice) && !queue.TryWrite(notice))
-                queue.TryComplete(new InvalidOperationException($"The observer fell more than {Capacity:N0} notices behind. Do less work in it, or subscribe again."));
+                queue.TryComplete(new InvalidOperationException(
+                    $"The observer fell more than {Capacity:N0} notices behind. Do less work in it, or subscribe again."));
         }
     }
 
@@ -24,7 +27,8 @@ internal sealed class NoticeFeed
     /// <param name="end">Registers the action that completes the sequence.</param>
     /// <param name="cancellationToken">Ends the reading.</param>
     public async IAsyncEnumerable<MySqlNotice> ReadAsync(
-        Func<MySqlNotice, bool> wants, Func<Action, IDisposable> end, [EnumeratorCancellation] CancellationToken cancellationToken = default)
+        Func<MySqlNotice, bool> wants, Func<Action, IDisposable> end,
+        [EnumeratorCancellation] CancellationToken cancellationToken = default)
     {
         var queue = Channel.CreateBounded<MySqlNotice>(Capacity);
         var reader = new Reader(wants, queue.Writer);

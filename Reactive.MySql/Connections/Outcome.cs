@@ -3,7 +3,8 @@ namespace Reactive.MySql.Connections;
 /// <summary>The errors that tell a caller that its write may have been applied although it got no answer.</summary>
 internal static class Outcome
 {
-    private const string MayHaveApplied = "The statement had been sent and may or may not have been applied; check before running it again.";
+    private const string MayHaveApplied =
+        "The statement had been sent and may or may not have been applied; check before running it again.";
 
     /// <summary>The error for a write that <paramref name="cause"/> cut off from its answer.</summary>
     public static MySqlOutcomeUnknownException Unknown(Exception cause) => new($"{cause.Message} {MayHaveApplied}", innerException: cause);

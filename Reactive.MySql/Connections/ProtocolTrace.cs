@@ -4,7 +4,9 @@ using Reactive.MySql.Protocol;
 
 namespace Reactive.MySql.Connections;
 
-/// <summary>Logs a connection's traffic for <c>traceProtocol</c>. It shows sizes and message types, never content, and starts after the login.</summary>
+/// <summary>
+/// Logs a connection's traffic for <c>traceProtocol</c>. It shows sizes and message types, never content, and starts after the login.
+/// </summary>
 internal sealed class ProtocolTrace(RequestPipeline pipeline, SessionState state, ILogger logger) : IMessageHandler
 {
     public void OnSent(int length) => logger.BytesSent(state.Server.ConnectionId, length);

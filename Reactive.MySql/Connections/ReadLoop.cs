@@ -5,7 +5,9 @@ using Reactive.MySql.Protocol;
 
 namespace Reactive.MySql.Connections;
 
-/// <summary>The actor's read side. It feeds bytes to the oldest unanswered exchange, and stops while that one's consumer is behind.</summary>
+/// <summary>
+/// The actor's read side. It feeds bytes to the oldest unanswered exchange, and stops while that one's consumer is behind.
+/// </summary>
 internal sealed class ReadLoop
 {
     private readonly Channel<bool> _resume =

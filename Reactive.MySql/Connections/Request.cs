@@ -39,13 +39,17 @@ internal sealed class Request(Command command, RowDelivery delivery = RowDeliver
     /// <summary>The connection that it was last posted to.</summary>
     public Connection? Connection { get => _connection; set => _connection = value; }
 
-    /// <summary>Whether it failed before the server could act on it, with nothing of the caller's consumed, so that it may run elsewhere.</summary>
+    /// <summary>
+    /// Whether it failed before the server could act on it, with nothing of the caller's consumed, so that it may run elsewhere.
+    /// </summary>
     public bool CanMove { get; set; }
 
     /// <summary>Whether it has been sent and may store something, if only inside an open transaction.</summary>
     public bool MayHaveWritten { get; private set; }
 
-    /// <summary>Whether it has been sent and may store something that no rollback undoes: a commit, or a write in autocommit mode.</summary>
+    /// <summary>
+    /// Whether it has been sent and may store something that no rollback undoes: a commit, or a write in autocommit mode.
+    /// </summary>
     public bool MayHaveApplied { get; private set; }
 
     /// <summary>How often it has moved.</summary>
@@ -98,14 +102,18 @@ internal sealed class Request(Command command, RowDelivery delivery = RowDeliver
     /// <summary>Its last connection did not run it, and it is about to look for another.</summary>
     public void Detach() => (Connection, MayHaveWritten, MayHaveApplied) = (null, false, false);
 
-    /// <summary>Releases the caller at once, with <paramref name="reason"/> if it is still reading, and has the statement stopped.</summary>
+    /// <summary>
+    /// Releases the caller at once, with <paramref name="reason"/> if it is still reading, and has the statement stopped.
+    /// </summary>
     public void Abort(Exception? reason)
     {
         if (Feed.Abort(reason))
             StopWork();
     }
 
-    /// <summary>As <see cref="Abort"/>, for a reason that says whether it was sent. It cannot be sent while the reason is being made.</summary>
+    /// <summary>
+    /// As <see cref="Abort"/>, for a reason that says whether it was sent. It cannot be sent while the reason is being made.
+    /// </summary>
     public void AbortWith(Func<Request, Exception> reason)
     {
         bool wasRunning;

@@ -49,7 +49,8 @@ internal sealed class RequestPipeline(WireProtocol protocol) : IMessageHandler
             if (step is WriteStep.Waiting or WriteStep.More)
                 return step == WriteStep.More;
             if (step == WriteStep.Broken)
-                throw new MySqlConnectionException("The connection was closed to withdraw an upload that failed or was cancelled; the server keeps none of it.");
+                throw new MySqlConnectionException(
+                    "The connection was closed to withdraw an upload that failed or was cancelled; the server keeps none of it.");
 
             _writing = null;
             active.IsOver = step == WriteStep.Finished;
@@ -100,7 +101,8 @@ internal sealed class RequestPipeline(WireProtocol protocol) : IMessageHandler
     public List<Request> Recall(object group)
     {
         List<Request> recalled =
-            [.. _inFlight.Skip(1).Where(active => active.Request.Group == group && !active.IsOver && !active.IsAbandoned).Select(active => active.Disown())];
+            [.. _inFlight.Skip(1).Where(active => active.Request.Group == group && !active.IsOver && !active.IsAbandoned)
+                .Select(active => active.Disown())];
         for (int count = _waiting.Count; count > 0; count--)
         {
             Request request = _waiting.Dequeue();
@@ -210,11 +212,14 @@ internal sealed class RequestPipeline(WireProtocol protocol) : IMessageHandler
             AddFinished(finished);
 
             if (finished == _followUp && finished.Error is not null)
-                throw new MySqlConnectionException($"The connection could not be used after its last statement: {finished.Error.Message}", innerException: finished.Error);
+                throw new MySqlConnectionException(
+                    $"The connection could not be used after its last statement: {finished.Error.Message}", innerException: finished.Error);
             if (finished.Request.ClosesConnection)
-                throw new MySqlConnectionException("The connection was closed because a statement timed out and queryTimeoutKillsConnection is on.");
+                throw new MySqlConnectionException(
+                    "The connection was closed because a statement timed out and queryTimeoutKillsConnection is on.");
         }
     }
 
-    private void AddFinished(ActiveRequest active) => _lastFinished = _lastFinished is null ? _firstFinished = active : _lastFinished.Next = active;
+    private void AddFinished(ActiveRequest active) =>
+        _lastFinished = _lastFinished is null ? _firstFinished = active : _lastFinished.Next = active;
 }

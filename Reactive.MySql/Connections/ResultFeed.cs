@@ -134,7 +134,8 @@ internal sealed class ResultFeed : IValueTaskSource<ResultChunk?>
 
     ValueTaskSourceStatus IValueTaskSource<ResultChunk?>.GetStatus(short token) => _wake.GetStatus(token);
 
-    void IValueTaskSource<ResultChunk?>.OnCompleted(Action<object?> continuation, object? state, short token, ValueTaskSourceOnCompletedFlags flags) =>
+    void IValueTaskSource<ResultChunk?>.OnCompleted(
+        Action<object?> continuation, object? state, short token, ValueTaskSourceOnCompletedFlags flags) =>
         _wake.OnCompleted(continuation, state, token, flags);
 
     private ResultChunk? Take()

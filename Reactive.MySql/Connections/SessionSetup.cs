@@ -4,17 +4,22 @@ using Reactive.MySql.Values;
 
 namespace Reactive.MySql.Connections;
 
-/// <summary>Brings a session into the configured state, after its login and again after each reset. The statements of a step are pipelined.</summary>
+/// <summary>
+/// Brings a session into the configured state, after its login and again after each reset. The statements of a step are pipelined.
+/// </summary>
 internal static class SessionSetup
 {
     private const string AddStrictMode =
-        "sql_mode = IF(@@sql_mode LIKE '%STRICT_%', @@sql_mode, CONCAT_WS(',', IF(CHAR_LENGTH(@@sql_mode), @@sql_mode, NULL), 'STRICT_TRANS_TABLES'))";
+        "sql_mode = IF(@@sql_mode LIKE '%STRICT_%', @@sql_mode, "
+        + "CONCAT_WS(',', IF(CHAR_LENGTH(@@sql_mode), @@sql_mode, NULL), 'STRICT_TRANS_TABLES'))";
 
     public static async Task PrepareAsync(Connection connection, CancellationToken cancellationToken)
     {
         try
         {
-            Task greeted = connection.Protocol.AfterLogin is { } command ? connection.RunAsync(command, cancellationToken) : Task.CompletedTask;
+            Task greeted = connection.Protocol.AfterLogin is { } command
+                ? connection.RunAsync(command, cancellationToken)
+                : Task.CompletedTask;
             Task configured = ConfigureAsync(connection, timeZone: null, cancellationToken);
             Task<List<Row>> facts = connection.RunAsync(FactsQuery(connection), cancellationToken);
             Task<List<Row>> settings = connection.RunAsync(SettingsProbe.Instance, cancellationToken);
@@ -40,7 +45,9 @@ internal static class SessionSetup
 
         Task reset = connection.RunAsync(ControlCommand.Reset, cancellationToken);
         Task configured = ConfigureAsync(connection, baseline.TimeZone, cancellationToken);
-        Task used = baseline.Database is null ? Task.CompletedTask : connection.RunAsync($"USE {Sql.Name(baseline.Database)}", cancellationToken);
+        Task used = baseline.Database is null
+            ? Task.CompletedTask
+            : connection.RunAsync($"USE {Sql.Name(baseline.Database)}", cancellationToken);
         Task settings = connection.RunAsync(SettingsProbe.Instance, cancellationToken);
         Task<List<Row>> role = connection.RunAsync(Sql.Raw($"SELECT {CurrentRole(connection)} LIMIT 1"), cancellationToken);
         await Task.WhenAll(reset, configured, used, settings, role).ConfigureAwait(false);
@@ -52,7 +59,8 @@ internal static class SessionSetup
         MySqlOptions options = connection.Factory.Options;
         List<string> assignments = [.. connection.Protocol.SessionAssignments(), "autocommit = 1"];
         if (options.NetTimeoutForStreamingResults > TimeSpan.Zero)
-            assignments.Add($"{connection.Protocol.TimeoutVariables.Write} = {(long)Math.Ceiling(options.NetTimeoutForStreamingResults.TotalSeconds)}");
+            assignments.Add(
+                $"{connection.Protocol.TimeoutVariables.Write} = {(long)Math.Ceiling(options.NetTimeoutForStreamingResults.TotalSeconds)}");
         if (options.JdbcCompliantTruncation)
             assignments.Add(AddStrictMode);
 
@@ -71,7 +79,8 @@ internal static class SessionSetup
         (string idle, string write) = connection.Protocol.TimeoutVariables;
         string[] facts =
         [
-            "CONNECTION_ID()", "CONCAT_WS(':', @@hostname, @@port, @@server_id)", "@@version", $"@@{connection.Protocol.PacketLimitVariable}",
+            "CONNECTION_ID()", "CONCAT_WS(':', @@hostname, @@port, @@server_id)", "@@version",
+            $"@@{connection.Protocol.PacketLimitVariable}",
             "@@max_prepared_stmt_count", $"@@{idle}", $"@@{write}", "@@system_time_zone", "@@time_zone",
         ];
         return Sql.Raw($"SELECT {string.Concat(facts.Select(fact => $"CAST({fact} AS BINARY), "))}{CurrentRole(connection)} LIMIT 1");
@@ -100,7 +109,9 @@ internal static class SessionSetup
         };
         state.SetVariable("time_zone", Text(facts, 8) ?? "SYSTEM");
 
-        string? timeZone = options.ServerTimezone is { } zone ? await SessionTimeZone.ApplyAsync(connection, zone, cancellationToken).ConfigureAwait(false) : null;
+        string? timeZone = options.ServerTimezone is { } zone
+            ? await SessionTimeZone.ApplyAsync(connection, zone, cancellationToken).ConfigureAwait(false)
+            : null;
         if (options.DetectCustomCollations)
             await DetectCollationsAsync(connection, cancellationToken).ConfigureAwait(false);
         connection.Baseline = new SessionBaseline(state.Database, Text(facts, 9), timeZone);
@@ -109,7 +120,10 @@ internal static class SessionSetup
     private static async Task DetectCollationsAsync(Connection connection, CancellationToken cancellationToken)
     {
         List<Row> rows = await connection.RunAsync(
-            $"SELECT CAST(id AS BINARY), CAST(character_set_name AS BINARY) FROM information_schema.collations WHERE id IS NOT NULL LIMIT 65536",
+            $"""
+            SELECT CAST(id AS BINARY), CAST(character_set_name AS BINARY)
+            FROM information_schema.collations WHERE id IS NOT NULL LIMIT 65536
+            """,
             cancellationToken).ConfigureAwait(false);
         Dictionary<int, CharacterSet> collations = [];
         foreach (Row row in rows)
@@ -121,7 +135,8 @@ internal static class SessionSetup
         connection.State.Values = connection.State.Values with { CustomCollations = collations };
     }
 
-    private static Row OnlyRow(List<Row> rows) => rows is [Row row] ? row : throw new MySqlProtocolException("The server answered a one-row query with another number of rows.");
+    private static Row OnlyRow(List<Row> rows) =>
+        rows is [Row row] ? row : throw new MySqlProtocolException("The server answered a one-row query with another number of rows.");
 
     private static string? Text(Row row, int ordinal) => ordinal >= row.FieldCount
         ? throw new MySqlProtocolException("The server answered with too few columns.")

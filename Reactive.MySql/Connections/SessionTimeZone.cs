@@ -41,15 +41,18 @@ internal static partial class SessionTimeZone
     }
 
     // Samples a year, so that zones with the same offset today but other summer rules are told apart.
-    private static async Task<bool> IsSystemZoneAsync(Connection connection, TimeZoneInfo zone, DateTimeOffset now, CancellationToken cancellationToken)
+    private static async Task<bool> IsSystemZoneAsync(
+        Connection connection, TimeZoneInfo zone, DateTimeOffset now, CancellationToken cancellationToken)
     {
-        IEnumerable<Sql> agreements = Enumerable.Range(0, 53).Select(week => now.UtcDateTime.Date.AddDays(-7 * week)).Select(moment =>
-            (Sql)$"TIMESTAMPDIFF(SECOND, {moment}, CONVERT_TZ({moment}, '+00:00', 'SYSTEM')) = {(int)zone.GetUtcOffset(moment).TotalSeconds}");
-        List<Row> rows = await connection.RunAsync($"SELECT 1 FROM DUAL WHERE {Sql.Join($" AND ", agreements)} LIMIT 1", cancellationToken).ConfigureAwait(false);
+        IEnumerable<Sql> agreements = Enumerable.Range(0, 53).Select(week => now.UtcDateTime.Date.AddDays(-7 * week)).Select(day =>
+            (Sql)$"TIMESTAMPDIFF(SECOND, {day}, CONVERT_TZ({day}, '+00:00', 'SYSTEM')) = {(int)zone.GetUtcOffset(day).TotalSeconds}");
+        List<Row> rows = await connection.RunAsync($"SELECT 1 FROM DUAL WHERE {Sql.Join($" AND ", agreements)} LIMIT 1", cancellationToken)
+            .ConfigureAwait(false);
         return rows.Count == 1;
     }
 
     [LoggerMessage(104, LogLevel.Warning,
-        "The server does not know the time zone {Zone}, so the session uses its present offset, {Offset}, for every date. Load the server's time zone tables")]
+        "The server does not know the time zone {Zone}, so the session uses its present offset, {Offset}, for every date. "
+        + "Load the server's time zone tables")]
     private static partial void LogFixedOffset(ILogger logger, string zone, string offset);
 }

@@ -53,7 +53,9 @@ internal sealed class ClientContext : IAsyncDisposable
 
     public IObservable<T> Observe<T>(IAsyncEnumerable<T> source) => new StreamObservable<T>(source, Logger);
 
-    /// <summary>Passes an error through the exception interceptors in order, until one makes something other than a MySqlException of it.</summary>
+    /// <summary>
+    /// Passes an error through the exception interceptors in order, until one makes something other than a MySqlException of it.
+    /// </summary>
     public Exception Intercept(MySqlException error)
     {
         Exception result = error;
@@ -86,7 +88,8 @@ internal sealed class ClientContext : IAsyncDisposable
         if (change is { Status: ConnectionStatus.Connected or ConnectionStatus.FailedOver, Host: { } host })
         {
             // A group's new primary is its preferred host, so an election ends in Connected.
-            bool followsBreak = _lastServing is not null && change.Previous is ConnectionStatus.Reconnecting or ConnectionStatus.Unavailable;
+            bool followsBreak = _lastServing is not null
+                && change.Previous is ConnectionStatus.Reconnecting or ConnectionStatus.Unavailable;
             if (host != _lastServing && (change.Status == ConnectionStatus.FailedOver || followsBreak))
                 PoolMetrics.FailedOver(host);
             _lastServing = host;
@@ -94,6 +97,7 @@ internal sealed class ClientContext : IAsyncDisposable
 
         bool isTrouble = change.Status is ConnectionStatus.Reconnecting or ConnectionStatus.FailedOver or ConnectionStatus.Unavailable;
         if (change.Status != ConnectionStatus.Disconnected)
-            Logger.StateChanged(isTrouble ? LogLevel.Warning : LogLevel.Information, change.Error, change.Previous, change.Status, change.Host);
+            Logger.StateChanged(
+                isTrouble ? LogLevel.Warning : LogLevel.Information, change.Error, change.Previous, change.Status, change.Host);
     }
 }

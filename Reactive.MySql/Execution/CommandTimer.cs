@@ -3,7 +3,9 @@ using Reactive.MySql.Connections;
 
 namespace Reactive.MySql.Execution;
 
-/// <summary>Enforces a statement's timeout. It counts the time that the caller waits, and not the time that the caller takes over its rows.</summary>
+/// <summary>
+/// Enforces a statement's timeout. It counts the time that the caller waits, and not the time that the caller takes over its rows.
+/// </summary>
 internal sealed class CommandTimer(Request request, TimeSpan limit, MySqlOptions options) : IDisposable
 {
     // A timer takes no more than 49 days.

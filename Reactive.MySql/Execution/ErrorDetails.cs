@@ -19,7 +19,9 @@ internal static class ErrorDetails
         if (request.Command is StatementCommand { Statement: var statement })
         {
             if (error.Code == MySqlErrorCode.SyntaxError && SqlDisplay.HoldsCredentials(statement))
-                error = new MySqlException("The SQL has a syntax error. The server's text is withheld, since it may quote a password.", error.Number, error.SqlState);
+                error = new MySqlException(
+                    "The SQL has a syntax error. The server's text is withheld, since it may quote a password.",
+                    error.Number, error.SqlState);
             if (options is { DumpQueriesOnException: true, Paranoid: false })
                 error.Explain($"The statement was: {SqlDisplay.TextAndValues(statement, options)}");
         }

@@ -20,9 +20,11 @@ internal sealed class ExecutionHooks(MySqlExecutor executor)
     private MySqlOptions Options => executor.Context.Options;
 
     public static bool AreConfigured(MySqlOptions options) =>
-        options.QueryInterceptors.Count > 0 || options.ExceptionInterceptors.Count > 0 || StatementLog.IsOn(options) || ErrorDetails.AreOn(options);
+        options.QueryInterceptors.Count > 0 || options.ExceptionInterceptors.Count > 0 || StatementLog.IsOn(options)
+            || ErrorDetails.AreOn(options);
 
-    public static ExecutionHooks? For(MySqlExecutor executor) => executor.Context.HasHooks || OperationTrace.IsListenedTo ? new ExecutionHooks(executor) : null;
+    public static ExecutionHooks? For(MySqlExecutor executor) =>
+        executor.Context.HasHooks || OperationTrace.IsListenedTo ? new ExecutionHooks(executor) : null;
 
     /// <returns>The statement to run.</returns>
     public Sql BeforeStatement(Sql sql)
@@ -97,7 +99,16 @@ internal sealed class ExecutionHooks(MySqlExecutor executor)
         RowBatch? rows = query.AnswerColumns is { } names ? RowBatch.FromValues(names, query.AnswerRows, executor.Context.Values) : null;
         (request.Total, request.RowCount) = (query.Result, rows?.Count ?? 0);
         if (request.Delivery != RowDelivery.Discard)
-            request.Feed.Add(new ResultChunk { Columns = rows?.Columns, Rows = rows is { Count: > 0 } ? rows : null, StartsResult = true, Summary = query.Result });
+        {
+            request.Feed.Add(new ResultChunk
+            {
+                Columns = rows?.Columns,
+                Rows = rows is { Count: > 0 } ? rows : null,
+                StartsResult = true,
+                Summary = query.Result,
+            });
+        }
+
         request.Feed.Complete(null);
     }
 }

@@ -161,7 +161,8 @@ internal sealed class Multiplexer(Router router, Access access, Action<Request> 
                 isWatching = _isWatching = _lanes.Count > 0;
 
                 // A closing client has no other connection to give.
-                behind = _lanes.FindAll(lane => lane.Connection is not null && lane.Finished < lane.SubmittedAtLastTick && !router.IsClosing);
+                behind =
+                    _lanes.FindAll(lane => lane.Connection is not null && lane.Finished < lane.SubmittedAtLastTick && !router.IsClosing);
                 _lanes.ForEach(lane => lane.SubmittedAtLastTick = lane.Connection is null ? 0 : lane.Submitted);
                 behind.ForEach(lane => lane.IsRetired = true);
                 _lanes.ForEach(lane => lane.IsRetired |= MustGiveWay(lane));

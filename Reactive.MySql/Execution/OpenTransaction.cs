@@ -4,7 +4,9 @@ using Reactive.MySql.Statements;
 
 namespace Reactive.MySql.Execution;
 
-/// <summary>A transaction that the driver began on a session, from its start to its end, and the guard that keeps later calls inside it.</summary>
+/// <summary>
+/// A transaction that the driver began on a session, from its start to its end, and the guard that keeps later calls inside it.
+/// </summary>
 internal sealed class OpenTransaction : IAsyncDisposable
 {
     public static readonly StatementCommand Rollback = StatementCommand.Housekeeping(
@@ -162,7 +164,8 @@ internal sealed class OpenTransaction : IAsyncDisposable
     public async ValueTask DisposeAsync()
     {
         if (_isOver == 0)
-            await (IsPrepared ? DetachAsync() : RollbackAsync(CancellationToken.None)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await (IsPrepared ? DetachAsync() : RollbackAsync(CancellationToken.None))
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     // While a connection holds a prepared branch it can do nothing else, and no other can decide the branch.
@@ -194,7 +197,8 @@ internal sealed class OpenTransaction : IAsyncDisposable
         Connection connection = _session.Lease.Connection;
         Task<ExecuteResult>[] steps =
         [
-            .. _rollback[(IsPrepared ? ^1 : 0)..].Select(command => RunAsync(onlyIfBegun ? new IfBegun(this, command) : command, CancellationToken.None)),
+            .. _rollback[(IsPrepared ? ^1 : 0)..].Select(
+                command => RunAsync(onlyIfBegun ? new IfBegun(this, command) : command, CancellationToken.None)),
         ];
         Task restored = RestoreAutoCommitAsync();
         try
@@ -219,7 +223,8 @@ internal sealed class OpenTransaction : IAsyncDisposable
     {
         if (!_turnedAutoCommitOff)
             return;
-        var request = new Request(AutoCommitOn) { Guard = static (_, state) => state.InTransaction ? new InvalidOperationException() : null };
+        var request =
+            new Request(AutoCommitOn) { Guard = static (_, state) => state.InTransaction ? new InvalidOperationException() : null };
         _session.Lease.Connection.Post(request);
         await ((Task)request.Feed.ReadAsync().AsTask()).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
@@ -248,7 +253,8 @@ internal sealed class OpenTransaction : IAsyncDisposable
         {
             return command.IsHousekeeping && command.Traits.HasFlag(SqlTraits.EndsTransaction)
                 ? null
-                : new InvalidOperationException("The XA transaction is prepared. Commit, roll back or dispose it before using the session again.");
+                : new InvalidOperationException(
+                    "The XA transaction is prepared. Commit, roll back or dispose it before using the session again.");
         }
 
         // Nothing runs beside the BEGIN, so the first call after it sees the count that belongs to this transaction.
@@ -256,11 +262,14 @@ internal sealed class OpenTransaction : IAsyncDisposable
         if (_transactionsEnded == state.TransactionsEnded || (AllowsImplicitCommit && state.TransactionFailure is null))
             return null;
         return SessionGuards.RefuseAfterFailure(state) ?? new MySqlTransactionAbortedException(
-            "An earlier statement ended the transaction: COMMIT, ROLLBACK, BEGIN, LOCK TABLES and DDL such as CREATE INDEX all do, and all but ROLLBACK "
-            + "commit the work before them. Roll back or dispose the transaction before using the session again.");
+            "An earlier statement ended the transaction: COMMIT, ROLLBACK, BEGIN, LOCK TABLES and DDL such as CREATE INDEX all do, "
+            + "and all but ROLLBACK commit the work before them. "
+            + "Roll back or dispose the transaction before using the session again.");
     }
 
-    /// <summary>A rollback that must not touch what made the BEGIN fail: a transaction of the caller's own, or an XA branch of the same id.</summary>
+    /// <summary>
+    /// A rollback that must not touch what made the BEGIN fail: a transaction of the caller's own, or an XA branch of the same id.
+    /// </summary>
     private sealed class IfBegun(OpenTransaction transaction, Command rollback) : Command
     {
         public Command Inner => rollback;

@@ -19,7 +19,8 @@ internal sealed class ResultReader : IDisposable
     private ResultChunk? _current;
 
     private ResultReader(
-        MySqlExecutor executor, Command command, RowDelivery delivery, TimeSpan? timeout, ExecutionHooks? hooks, object? group, CancellationToken cancellationToken)
+        MySqlExecutor executor, Command command, RowDelivery delivery, TimeSpan? timeout, ExecutionHooks? hooks, object? group,
+        CancellationToken cancellationToken)
     {
         MySqlOptions options = executor.Context.Options;
         TimeSpan limit = options.EnableQueryTimeouts ? timeout ?? options.CommandTimeout : TimeSpan.Zero;
@@ -45,18 +46,21 @@ internal sealed class ResultReader : IDisposable
     public bool IsSingleCall => (Request.Command.Traits & (SqlTraits.Call | SqlTraits.SeveralStatements)) == SqlTraits.Call;
 
     /// <summary>Runs the application's SQL. The request is queued before this returns.</summary>
-    public static ResultReader Start(MySqlExecutor executor, Sql sql, RowDelivery delivery, CancellationToken cancellationToken, object? group = null)
+    public static ResultReader Start(
+        MySqlExecutor executor, Sql sql, RowDelivery delivery, CancellationToken cancellationToken, object? group = null)
     {
         cancellationToken.ThrowIfCancellationRequested();
         ExecutionHooks? hooks = ExecutionHooks.For(executor);
         try
         {
             Statement statement = SqlBinder.Bind(hooks?.BeforeStatement(sql) ?? sql);
-            if ((statement.Traits & SqlTraits.LocalFile) != 0 && statement.Settings?.LocalData is null && executor.Context.Options.Protocol != MySqlProtocol.X)
+            if ((statement.Traits & SqlTraits.LocalFile) != 0 && statement.Settings?.LocalData is null
+                && executor.Context.Options.Protocol != MySqlProtocol.X)
                 statement = LocalFiles.Attach(statement, executor.Context.Options);
             if (SqlDisplay.HoldsCredentials(statement))
                 hooks ??= new ExecutionHooks(executor);
-            return new ResultReader(executor, new StatementCommand(statement), delivery, statement.Settings?.Timeout, hooks, group, cancellationToken);
+            return new ResultReader(
+                executor, new StatementCommand(statement), delivery, statement.Settings?.Timeout, hooks, group, cancellationToken);
         }
         catch (Exception error) when (hooks is not null)
         {
@@ -66,7 +70,8 @@ internal sealed class ResultReader : IDisposable
     }
 
     /// <summary>Runs a command that is not the application's SQL, and that query interceptors therefore do not see.</summary>
-    public static ResultReader Start(MySqlExecutor executor, Command command, RowDelivery delivery, CancellationToken cancellationToken, object? group = null)
+    public static ResultReader Start(
+        MySqlExecutor executor, Command command, RowDelivery delivery, CancellationToken cancellationToken, object? group = null)
     {
         cancellationToken.ThrowIfCancellationRequested();
 

@@ -4,7 +4,9 @@ using Reactive.MySql.Statements;
 
 namespace Reactive.MySql.Execution;
 
-/// <summary>Keeps a session from working on after the server has ended its transaction, when each statement would commit by itself.</summary>
+/// <summary>
+/// Keeps a session from working on after the server has ended its transaction, when each statement would commit by itself.
+/// </summary>
 internal static class SessionGuards
 {
     /// <summary>The guard of every call that is not part of an <see cref="OpenTransaction"/>.</summary>

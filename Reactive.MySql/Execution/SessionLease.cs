@@ -140,7 +140,9 @@ internal sealed class SessionLease(ClientContext context, Access access, MySqlHo
         }
     }
 
-    /// <summary>Carries on with <paramref name="next"/>, which <paramref name="login"/> opened, and gives the old connection back.</summary>
+    /// <summary>
+    /// Carries on with <paramref name="next"/>, which <paramref name="login"/> opened, and gives the old connection back.
+    /// </summary>
     public async Task SwitchAsync(Connection next, Func<MySqlOptions, MySqlOptions> login)
     {
         Connection unused = next;

@@ -32,7 +32,8 @@ internal static class SessionRenewal
     /// <summary>Logs in on a new connection. Unlike COM_CHANGE_USER, that works on both protocols and a failure loses nothing.</summary>
     public static Task ChangeUserAsync(
         SessionLease lease, string user, string? password, string? database, CancellationToken cancellationToken) => LogInAsync(
-        lease, options => options with { User = user, Password = password, PasswordProvider = null, Database = database }, cancellationToken);
+        lease, options => options with { User = user, Password = password, PasswordProvider = null, Database = database },
+        cancellationToken);
 
     private static async Task AwaitTurnAsync(SessionLease lease, CancellationToken cancellationToken)
     {

@@ -7,7 +7,9 @@ using Reactive.MySql.Values;
 
 namespace Reactive.MySql.Execution;
 
-/// <summary>What <c>profileSQL</c>, <c>logSlowQueries</c>, <c>explainSlowQueries</c> and <c>useUsageAdvisor</c> write about a finished statement.</summary>
+/// <summary>
+/// What <c>profileSQL</c>, <c>logSlowQueries</c>, <c>explainSlowQueries</c> and <c>useUsageAdvisor</c> write about a finished statement.
+/// </summary>
 internal static class StatementLog
 {
     public static bool IsOn(MySqlOptions options) => options.ProfileSql || options.LogSlowQueries || options.UseUsageAdvisor;
@@ -57,8 +59,10 @@ internal static class StatementLog
         string plan;
         try
         {
-            Sql explain = Sql.Raw($"EXPLAIN FORMAT=TRADITIONAL {statement.Text}", Array.ConvertAll(statement.Arguments, value => value.ToObject()));
-            var rows = new RowStream<string>(executor, StatementCommand.Housekeeping(explain), RowProjection.Of(Describe), executor.Context.Disposed);
+            Sql explain =
+                Sql.Raw($"EXPLAIN FORMAT=TRADITIONAL {statement.Text}", Array.ConvertAll(statement.Arguments, value => value.ToObject()));
+            var rows = new RowStream<string>(
+                executor, StatementCommand.Housekeeping(explain), RowProjection.Of(Describe), executor.Context.Disposed);
             plan = string.Join("; ", await rows.ToListAsync().ConfigureAwait(false));
         }
         catch (Exception error)
@@ -70,5 +74,6 @@ internal static class StatementLog
     }
 
     private static string Describe(Row row) =>
-        string.Join(" ", Enumerable.Range(0, row.FieldCount).Where(i => !row.IsNull(i)).Select(i => $"{row.Columns[i].Name}={row.Get<string>(i)}"));
+        string.Join(
+            " ", Enumerable.Range(0, row.FieldCount).Where(i => !row.IsNull(i)).Select(i => $"{row.Columns[i].Name}={row.Get<string>(i)}"));
 }

@@ -4,7 +4,9 @@ using Reactive.MySql.Connections;
 
 namespace Reactive.MySql.Execution;
 
-/// <summary>Pushes an async sequence to each subscriber. The next item is not pulled until the observer has returned, which is the backpressure.</summary>
+/// <summary>
+/// Pushes an async sequence to each subscriber. The next item is not pulled until the observer has returned, which is the backpressure.
+/// </summary>
 internal sealed class StreamObservable<T>(IAsyncEnumerable<T> source, ILogger logger) : IObservable<T>
 {
     public IDisposable Subscribe(IObserver<T> observer)

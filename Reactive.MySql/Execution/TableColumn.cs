@@ -33,13 +33,16 @@ internal sealed record TableColumn(string Name, string Type, bool IsNullable, st
 
     public static async Task<List<TableColumn>> ListAsync(MySqlSession session, Sql table, CancellationToken cancellationToken)
     {
-        List<Row> rows = await session.ListAsync(StatementCommand.Housekeeping($"SHOW COLUMNS FROM {table}"), cancellationToken).ConfigureAwait(false);
+        List<Row> rows =
+            await session.ListAsync(StatementCommand.Housekeeping($"SHOW COLUMNS FROM {table}"), cancellationToken).ConfigureAwait(false);
         return rows.ConvertAll(row => new TableColumn(
-            Text(row, 0), string.Concat(Text(row, 1).TakeWhile(char.IsAsciiLetterOrDigit)).ToLowerInvariant(), Text(row, 2) == "YES", Text(row, 5)));
+            Text(row, 0), string.Concat(Text(row, 1).TakeWhile(char.IsAsciiLetterOrDigit)).ToLowerInvariant(),
+            Text(row, 2) == "YES", Text(row, 5)));
     }
 
     /// <summary>Servers describe some of SHOW's text as bytes.</summary>
-    public static string Text(Row row, int ordinal) => row[ordinal] is byte[] bytes ? Encoding.UTF8.GetString(bytes) : row.Get<string?>(ordinal) ?? "";
+    public static string Text(Row row, int ordinal) =>
+        row[ordinal] is byte[] bytes ? Encoding.UTF8.GetString(bytes) : row.Get<string?>(ordinal) ?? "";
 
     public bool IsNamed(string name) => Name.Equals(name, StringComparison.OrdinalIgnoreCase);
 

@@ -64,16 +64,20 @@ internal sealed class BatchRunner(SessionLoan loan, CancellationToken cancellati
         }
 
         if (loan.IsBorrowed && State.InTransaction)
-            throw new InvalidOperationException("The batch left a transaction open, which was rolled back. Run it on a session, inside BeginTransactionAsync.");
+            throw new InvalidOperationException(
+                "The batch left a transaction open, which was rolled back. Run it on a session, inside BeginTransactionAsync.");
 
         var result = new BatchResult(_outcomes, _affectedRows) { WarningCount = _warnings };
         int first = _outcomes.FindIndex(static outcome => outcome.Error is not null);
         if ((_stoppedBy ?? (first < 0 ? null : _outcomes[first].Error)) is not { } cause)
             return result;
 
-        string failures = first < 0 ? "" : $", of which {_outcomes.Count(outcome => outcome.Error is not null):N0} failed, the first at index {first}";
+        string failures = first < 0
+            ? ""
+            : $", of which {_outcomes.Count(outcome => outcome.Error is not null):N0} failed, the first at index {first}";
         throw Session.Context.Intercept(new MySqlBatchException(
-            $"The batch {(_stoppedBy is null ? "ran" : "stopped after")} {_outcomes.Count:N0} statement(s){failures}: {cause.Message}", result, cause));
+            $"The batch {(_stoppedBy is null ? "ran" : "stopped after")} {_outcomes.Count:N0} statement(s){failures}: {cause.Message}",
+            result, cause));
     }
 
     private void StopTheRest()
@@ -89,7 +93,8 @@ internal sealed class BatchRunner(SessionLoan loan, CancellationToken cancellati
     /// <returns>What the caller's sequence threw, if it did.</returns>
     private async Task<Exception?> SendAllAsync(IEnumerable<Sql> statements)
     {
-        using IEnumerator<(InsertRun? Run, Sql Single)> steps = BatchPlanner.Plan(statements, Options, State.Server.MaxAllowedPacket).GetEnumerator();
+        using IEnumerator<(InsertRun? Run, Sql Single)> steps =
+            BatchPlanner.Plan(statements, Options, State.Server.MaxAllowedPacket).GetEnumerator();
         while (_stoppedBy is null)
         {
             try
@@ -126,11 +131,13 @@ internal sealed class BatchRunner(SessionLoan loan, CancellationToken cancellati
             return;
 
         if (!_targets.TryGetValue(run.Shape.Head, out InsertTarget? target))
-            _targets[run.Shape.Head] = target = await InsertTarget.FindAsync(Session, run.Shape.Table, cancellationToken).ConfigureAwait(false);
+            _targets[run.Shape.Head] = target =
+                await InsertTarget.FindAsync(Session, run.Shape.Table, cancellationToken).ConfigureAwait(false);
         if (target is null)
             await SendSinglyAsync(run).ConfigureAwait(false);
         else
-            _sent.Enqueue(new Sent(ResultReader.Start(Session, new StatementCommand(joined), RowDelivery.Discard, cancellationToken), run, target));
+            _sent.Enqueue(
+                new Sent(ResultReader.Start(Session, new StatementCommand(joined), RowDelivery.Discard, cancellationToken), run, target));
     }
 
     private async ValueTask SendSinglyAsync(InsertRun run)
@@ -165,7 +172,8 @@ internal sealed class BatchRunner(SessionLoan loan, CancellationToken cancellati
         try
         {
             if (loan.IsBorrowed && traits?.HasFlag(SqlTraits.OpensTransaction) == true)
-                throw _stoppedBy = new InvalidOperationException("A transaction cannot be opened on the client. Run the batch on a session, inside BeginTransactionAsync.");
+                throw _stoppedBy = new InvalidOperationException(
+                    "A transaction cannot be opened on the client. Run the batch on a session, inside BeginTransactionAsync.");
             reader = ResultReader.Start(Session, sql, RowDelivery.Discard, cancellationToken, _mayPipeline == true ? this : null);
         }
         catch (Exception error) when (!cancellationToken.IsCancellationRequested)
@@ -209,7 +217,8 @@ internal sealed class BatchRunner(SessionLoan loan, CancellationToken cancellati
         for (int i = 0; i < _nextBlock.Count && _stoppedBy is null; i++)
         {
             Sql placed = _nextBlock[i].With((_nextBlock[i].Settings ?? StatementSettings.None) with { Place = new BlockPlace(block, i) });
-            _sent.Enqueue(new Sent(ResultReader.Start(Session, placed, RowDelivery.Discard, cancellationToken, block), InBlock: _nextBlock[i]));
+            _sent.Enqueue(
+                new Sent(ResultReader.Start(Session, placed, RowDelivery.Discard, cancellationToken, block), InBlock: _nextBlock[i]));
         }
 
         _nextBlock.Clear();
@@ -265,7 +274,8 @@ internal sealed class BatchRunner(SessionLoan loan, CancellationToken cancellati
         if (failed.IsAborted)
         {
             _fateOfTheRest = new MySqlOutcomeUnknownException(
-                "An earlier statement of the batch timed out. This one had been sent behind it, and may or may not have been applied.", innerException: cause);
+                "An earlier statement of the batch timed out. This one had been sent behind it, and may or may not have been applied.",
+                innerException: cause);
             return true;
         }
 
@@ -274,7 +284,8 @@ internal sealed class BatchRunner(SessionLoan loan, CancellationToken cancellati
 
         // These errors may undo the whole transaction, and those sent behind would hide that by opening a new one.
         if (_sent.Count > 0 && Session.Lease.Transaction is { } transaction
-            && cause is MySqlException { Code: MySqlErrorCode.LockWaitTimeout or MySqlErrorCode.RecordChanged or (MySqlErrorCode)LockTableFull } doubt)
+            && cause is MySqlException doubt
+            && doubt.Code is MySqlErrorCode.LockWaitTimeout or MySqlErrorCode.RecordChanged or (MySqlErrorCode)LockTableFull)
         {
             await transaction.CondemnAsync(doubt).ConfigureAwait(false);
         }

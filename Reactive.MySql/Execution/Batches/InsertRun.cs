@@ -51,7 +51,9 @@ internal sealed class InsertRun(int sizeLimit)
         }
 
         text.Append(Shape.Tail);
-        ParsedSql parsed = previous is not null && text.Equals(previous.Text.AsSpan()) ? previous : ParsedSql.Of(text.ToString(), SqlDialect.Default);
+        ParsedSql parsed = previous is not null && text.Equals(previous.Text.AsSpan())
+            ? previous
+            : ParsedSql.Of(text.ToString(), SqlDialect.Default);
         return new Statement(parsed, [.. arguments], AsText);
     }
 

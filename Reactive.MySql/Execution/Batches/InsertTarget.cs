@@ -22,7 +22,8 @@ internal sealed record InsertTarget(List<TableColumn> Columns, ulong? KeyStep)
             StatementCommand.Housekeeping($"""
                 SELECT @@auto_increment_increment, @@sql_mode LIKE '%STRICT%', EXISTS (
                     SELECT 1 FROM information_schema.triggers
-                    WHERE event_object_schema = {database} AND event_object_table = {name[^1]} AND action_timing = 'BEFORE' AND event_manipulation = 'INSERT')
+                    WHERE event_object_schema = {database} AND event_object_table = {name[^1]}
+                        AND action_timing = 'BEFORE' AND event_manipulation = 'INSERT')
                 LIMIT 1
                 """),
             cancellationToken);
@@ -38,7 +39,9 @@ internal sealed record InsertTarget(List<TableColumn> Columns, ulong? KeyStep)
             : null;
     }
 
-    /// <summary>Which value of each row goes into the AUTO_INCREMENT column: -1 if none does, and null if that column is not known.</summary>
+    /// <summary>
+    /// Which value of each row goes into the AUTO_INCREMENT column: -1 if none does, and null if that column is not known.
+    /// </summary>
     public int? KeyCell(InsertShape shape) =>
         Columns.Find(column => column.IsAutoIncrement) is not { } key ? null
         : shape.Columns?.FindIndex(key.IsNamed) ?? Columns.FindAll(column => !column.IsInvisible).IndexOf(key);
