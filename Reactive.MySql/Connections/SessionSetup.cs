@@ -1,4 +1,3 @@
-using System.Text;
 using Reactive.MySql.Protocol;
 using Reactive.MySql.Values;
 
@@ -51,7 +50,8 @@ internal static class SessionSetup
         Task settings = connection.RunAsync(SettingsProbe.Instance, cancellationToken);
         Task<List<Row>> role = connection.RunAsync(Sql.Raw($"SELECT {CurrentRole(connection)} LIMIT 1"), cancellationToken);
         await Task.WhenAll(reset, configured, used, settings, role).ConfigureAwait(false);
-        return connection.State.Database == baseline.Database && Text(OnlyRow(await role.ConfigureAwait(false)), 0) == baseline.Role;
+        return connection.State.Database == baseline.Database
+            && OnlyRow(await role.ConfigureAwait(false)).GetBinaryText(0) == baseline.Role;
     }
 
     private static Task ConfigureAsync(Connection connection, string? timeZone, CancellationToken cancellationToken)
@@ -95,26 +95,26 @@ internal static class SessionSetup
     {
         SessionState state = connection.State;
         MySqlOptions options = connection.Factory.Options;
-        state.Server = state.Server.WithVersion(Text(facts, 2) ?? "") with
+        state.Server = state.Server.WithVersion(facts.GetBinaryText(2) ?? "") with
         {
             ConnectionId = Number(facts, 0),
-            Identity = Text(facts, 1) ?? "",
+            Identity = facts.GetBinaryText(1) ?? "",
             MaxAllowedPacket = (int)Math.Min(Number(facts, 3), options.MaxAllowedPacket ?? Limits.MessageBytes),
             MaxPreparedStatements = (int)Math.Min(Number(facts, 4), int.MaxValue),
             IdleTimeout = TimeSpan.FromSeconds(Math.Min(Number(facts, 5), int.MaxValue)),
             WriteTimeout = TimeSpan.FromSeconds(Math.Min(Number(facts, 6), int.MaxValue)),
 
             // Any other abbreviation may belong to several zones, or to one season of a zone.
-            SystemTimeZone = Text(facts, 7) is "UTC" ? TimeZoneInfo.Utc : null,
+            SystemTimeZone = facts.GetBinaryText(7) is "UTC" ? TimeZoneInfo.Utc : null,
         };
-        state.SetVariable("time_zone", Text(facts, 8) ?? "SYSTEM");
+        state.SetVariable("time_zone", facts.GetBinaryText(8) ?? "SYSTEM");
 
         string? timeZone = options.ServerTimezone is { } zone
             ? await SessionTimeZone.ApplyAsync(connection, zone, cancellationToken).ConfigureAwait(false)
             : null;
         if (options.DetectCustomCollations)
             await DetectCollationsAsync(connection, cancellationToken).ConfigureAwait(false);
-        connection.Baseline = new SessionBaseline(state.Database, Text(facts, 9), timeZone);
+        connection.Baseline = new SessionBaseline(state.Database, facts.GetBinaryText(9), timeZone);
     }
 
     private static async Task DetectCollationsAsync(Connection connection, CancellationToken cancellationToken)
@@ -128,7 +128,7 @@ internal static class SessionSetup
         Dictionary<int, CharacterSet> collations = [];
         foreach (Row row in rows)
         {
-            if (CharacterSet.FromName(Text(row, 1) ?? "") is { } characterSet)
+            if (CharacterSet.FromName(row.GetBinaryText(1) ?? "") is { } characterSet)
                 collations[(int)Number(row, 0)] = characterSet;
         }
 
@@ -138,11 +138,7 @@ internal static class SessionSetup
     private static Row OnlyRow(List<Row> rows) =>
         rows is [Row row] ? row : throw new MySqlProtocolException("The server answered a one-row query with another number of rows.");
 
-    private static string? Text(Row row, int ordinal) => ordinal >= row.FieldCount
-        ? throw new MySqlProtocolException("The server answered with too few columns.")
-        : row.IsNull(ordinal) ? null : Encoding.UTF8.GetString(row.Get<byte[]>(ordinal));
-
-    private static long Number(Row row, int ordinal) => long.TryParse(Text(row, ordinal), out long number) && number >= 0
+    private static long Number(Row row, int ordinal) => long.TryParse(row.GetBinaryText(ordinal), out long number) && number >= 0
         ? number
         : throw new MySqlProtocolException("The server reported a setting that is not a number.");
 }

@@ -1,5 +1,5 @@
-using System.Text;
 using Reactive.MySql.Connections;
+using Reactive.MySql.Protocol;
 
 namespace Reactive.MySql.Routing;
 
@@ -18,7 +18,7 @@ internal static class ServerFacts
         Sql columns = Sql.Join($", ", expressions.Select(expression => (Sql)$"CAST(CONVERT({expression} USING utf8mb4) AS BINARY)"));
         List<Row> rows = await connection.RunAsync($"SELECT {columns} {rest}", cancellationToken).ConfigureAwait(false);
         return [.. rows.Select(row => row.FieldCount == expressions.Length
-            ? expressions.Select((_, i) => Encoding.UTF8.GetString(row.Get<byte[]?>(i) ?? [])).ToArray()
+            ? expressions.Select((_, i) => row.GetBinaryText(i) ?? "").ToArray()
             : throw new MySqlProtocolException("The server answered with another number of columns than was asked for."))];
     }
 }
