@@ -25,6 +25,9 @@ public sealed class ChangeStreamFaultTests(TestContext context)
         };
         await direct.RunAsync("INSERT INTO t VALUES (0), (1)", "INSERT INTO t VALUES (2)");
 
+        // The dump is the log's file, with a few more events and some framing. The request for it is shorter.
+        int dumpBytes = (await direct.Query($"SHOW BINARY LOGS").LastAsync()).Get<int>(1) + 600;
+
         async Task FollowAsync(MySqlClient db, int run)
         {
             int seen = 0;
@@ -33,7 +36,7 @@ public sealed class ChangeStreamFaultTests(TestContext context)
             seen.Should().Be(Rows);
         }
 
-        await FaultSweep.RunAsync(server, new Workload(FollowAsync) { Link = link, LogsIn = true }, context);
+        await FaultSweep.RunAsync(server, new Workload(FollowAsync) { Link = link, LogsIn = true, OwnBytes = dumpBytes }, context);
     }
 
     // The server keeps a dump whose reader has left until it next writes to it, or until another reader takes its id.

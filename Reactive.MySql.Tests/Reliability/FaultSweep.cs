@@ -7,6 +7,9 @@ namespace Reactive.MySql.Tests.Reliability;
 internal static class FaultSweep
 {
     private const int QuickOffsets = 3;
+
+    // What leads up to an exchange has sweeps of its own. Seeds in a row visit the bytes in between.
+    private const int LeadInStride = 8;
     private const int MostFailures = 200;
 
     public static async Task RunAsync(SandboxServer server, Workload work, TestContext context)
@@ -54,7 +57,7 @@ internal static class FaultSweep
             foreach (FaultKind kind in Enum.GetValues<FaultKind>())
             {
                 IEnumerable<int> offsets = FaultPlan.IsLong
-                    ? Enumerable.Range(0, size)
+                    ? Enumerable.Range(0, size).Where(offset => size - offset <= (work.OwnBytes ?? size) || (offset + FaultPlan.Seed) % LeadInStride == 0)
                     : Enumerable.Range(1, QuickOffsets - 1).Select(_ => random.Next(size)).Append(size - 1);
                 cases.AddRange(offsets.Select(offset => new Case(kind, direction, offset, (byte)random.Next(1, 256))));
             }

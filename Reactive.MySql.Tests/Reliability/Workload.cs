@@ -15,6 +15,9 @@ internal sealed record Workload(Func<MySqlClient, int, Task> RunAsync)
     /// <summary>Whether a run starts on a client that has no connection yet.</summary>
     public bool LogsIn { get; init; }
 
+    /// <summary>How many of the last bytes in each direction are the exchange itself, if logins and queries lead up to it.</summary>
+    public int? OwnBytes { get; init; }
+
     /// <summary>Checks on the server what a run left there, given the run's error, if any.</summary>
     public Func<int, Exception, Task> AuditAsync { get; init; } = (_, _) => Task.CompletedTask;
 }
