@@ -18,6 +18,7 @@ internal sealed class FaultLane(SandboxServer server, Workload work) : IAsyncDis
 
     // The first pause of the client's back-off.
     private static readonly TimeSpan Step = TimeSpan.FromMilliseconds(50);
+
     private static int _runs = 10_000_000;
 
     private readonly FaultProxy _proxy = FaultProxy.Start(work.Target == Target.X ? server.XPort : server.Port);
@@ -65,8 +66,7 @@ internal sealed class FaultLane(SandboxServer server, Workload work) : IAsyncDis
             // Only TLS notices every changed byte. Without it, a value or a cached statement may be wrong from here on.
             if (kind == FaultKind.Corrupt && work.Link != LinkKind.Tls)
             {
-                // A changed request gets other rows, which may not fit the caller's type.
-                if (error is not (null or MySqlException or InvalidCastException or AssertionFailedException) && error.GetType() != typeof(InvalidOperationException))
+                if (error is not (null or MySqlException) && !IsSignOfOtherRows(error))
                     Assert.Fail($"It threw {error}");
                 return fault.HasStruck;
             }
@@ -90,6 +90,11 @@ internal sealed class FaultLane(SandboxServer server, Workload work) : IAsyncDis
         await DropClientAsync();
         await _proxy.DisposeAsync();
     }
+
+    // A wrong value, one that does not fit its type, rows of another shape, or a column that is renamed or missing.
+    private static bool IsSignOfOtherRows(Exception error) =>
+        error is AssertionFailedException or InvalidCastException or ArgumentOutOfRangeException { ParamName: "ordinal" }
+        || error.GetType() == typeof(InvalidOperationException) || error.GetType() == typeof(ArgumentException);
 
     private async Task ReplaceClientAsync()
     {

@@ -21,10 +21,6 @@ public sealed class LinkFaultTests(TestContext context)
     {
         _server = await SandboxServer.StartMySqlAsync(new SandboxOptions { Arguments = ["--skip-log-bin"] });
         _direct = MySqlClient.Create(_server.Url);
-
-        // A first login fills the server's password cache, so that all later ones take the same steps.
-        await using var x = MySqlClient.Create(_server.XUrl);
-        await Task.WhenAll(_direct.PingAsync(), x.PingAsync());
     }
 
     [ClassCleanup]

@@ -38,8 +38,6 @@ public sealed class FaultProxy : IAsyncDisposable
     /// <summary>The delay of each byte in each direction, so a round trip takes twice this. Pipelined bytes wait together.</summary>
     public TimeSpan Latency { get; set; }
 
-    public bool IsFrozen => _frozen;
-
     public int LinksAccepted => _linksAccepted;
 
     public int LinksOpen => _links.Count;
@@ -47,6 +45,8 @@ public sealed class FaultProxy : IAsyncDisposable
     public long BytesToServer => _toServer.Passed;
 
     public long BytesToClient => _toClient.Passed;
+
+    internal bool IsFrozen => _frozen;
 
     internal ChangeSignal Changes { get; } = new();
 
