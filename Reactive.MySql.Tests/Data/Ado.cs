@@ -1,3 +1,4 @@
+using System.Data;
 using System.Data.Common;
 using Reactive.MySql.Data;
 using Reactive.MySql.Tests.Support;
@@ -19,7 +20,8 @@ internal static class Ado
     public static DbCommand Command(this DbConnection connection, string text, params (string Name, object Value)[] parameters)
     {
         DbCommand command = connection.CreateCommand();
-        (command.CommandText, command.Transaction) = (text, (connection as MySqlConnection)?.Transaction);
+        command.CommandText = text;
+        command.Transaction = connection is MySqlConnection { State: not ConnectionState.Closed } own ? own.Held.Transaction : null;
         foreach ((string name, object value) in parameters)
         {
             DbParameter parameter = command.CreateParameter();

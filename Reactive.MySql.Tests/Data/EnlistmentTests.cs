@@ -25,6 +25,22 @@ public sealed class EnlistmentTests
         Use(source, db => (db.Ids(t), Count(db, "Com_xa_prepare"))).Should().Be(("1", 0));
     }
 
+    [TestMethod]
+    public async Task An_old_reader_does_not_close_a_connection_that_was_opened_again_on_the_same_branch()
+    {
+        await using var source = new MySqlDataSource(await Target.Binary.UrlAsync());
+        using var scope = new TransactionScope(TransactionScopeAsyncFlowOption.Enabled);
+        using MySqlConnection db = source.OpenConnection();
+
+        using (db.Command("SELECT 1").ExecuteReader(System.Data.CommandBehavior.CloseConnection))
+        {
+            db.Close();
+            db.Open();
+        }
+
+        db.State.Should().Be(System.Data.ConnectionState.Open);
+    }
+
     [TestMethod, OnTargets]
     public async Task Two_resources_are_prepared_and_commit_together(Target target)
     {

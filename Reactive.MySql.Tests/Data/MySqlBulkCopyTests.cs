@@ -25,12 +25,13 @@ public sealed class MySqlBulkCopyTests
         copy.ColumnMappings.Add(new(2, "id"));
         copy.ColumnMappings.Add(new(0, "odd `name"));
         db.Close();
-        await using DbDataReader reader = other.Command("SELECT 'x', 'unused', 4").ExecuteReader();
+        await using DbDataReader reader = other.Command("SELECT 'x', 'unused', 4 UNION ALL SELECT 'y', '', 5").ExecuteReader();
         await copy.WriteToServerAsync(reader);
 
         db.State.Should().Be(ConnectionState.Closed);
         db.Open();
-        db.Command($"SELECT *, `odd ``name` IS NULL FROM {t} ORDER BY id").ExecuteReader().Dump().Should().Be(@"1,a'\N,7,0 3,,7,1 4,x,7,0");
+        db.Command($"SELECT *, `odd ``name` IS NULL FROM {t} ORDER BY id").ExecuteReader().Dump()
+            .Should().Be(@"1,a'\N,7,0 3,,7,1 4,x,7,0 5,y,7,0");
     }
 
     [TestMethod, OnTargets]

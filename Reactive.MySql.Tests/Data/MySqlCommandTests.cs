@@ -152,6 +152,37 @@ public sealed class MySqlCommandTests
         reader.GetString(0).Should().Be("1Mondayxyab");
     }
 
+    [TestMethod, OnTargets]
+    public async Task A_float_gains_no_digits_in_a_wider_column_and_loses_none_in_its_own(Target target)
+    {
+        await using MySqlConnection db = await target.ConnectAsync();
+        string t = db.Table("f FLOAT, d DOUBLE, m DECIMAL(20, 15)");
+
+        foreach (float value in new[] { 0.1f, 1.2345678f, 7.038531e-26f, float.MaxValue })
+        {
+            db.Run($"DELETE FROM {t}; INSERT INTO {t} VALUES (@f, @tenth, @tenth)", ("f", value), ("tenth", 0.1f));
+            db.Scalar($"SELECT COUNT(*) FROM {t} WHERE f = @exact AND d = 0.1 AND m = 0.1", ("exact", (double)value)).Should().Be(1L);
+        }
+    }
+
+    [TestMethod]
+    public void The_designers_constructor_sets_every_property() =>
+        new MySqlParameter("@p", MySqlDbType.NewDecimal, 9, ParameterDirection.InputOutput, true, 7, 2, "c", DataRowVersion.Original, 1.5m)
+            .Should().BeEquivalentTo(new
+            {
+                ParameterName = "@p",
+                MySqlDbType = MySqlDbType.NewDecimal,
+                DbType = DbType.Decimal,
+                Size = 9,
+                Direction = ParameterDirection.InputOutput,
+                IsNullable = true,
+                Precision = (byte)7,
+                Scale = (byte)2,
+                SourceColumn = "c",
+                SourceVersion = DataRowVersion.Original,
+                Value = 1.5m,
+            });
+
     [TestMethod]
     public async Task DateTimeKind_marks_what_is_read_and_refuses_the_other_kind()
     {

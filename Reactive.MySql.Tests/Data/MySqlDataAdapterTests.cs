@@ -27,15 +27,31 @@ public sealed class MySqlDataAdapterTests
         adapter.Update(table).Should().Be(3);
         added[0].Should().Be(12);
 
-        adapter.UpdateBatchSize = 10;
+        adapter.Invoking(_ => adapter.UpdateBatchSize = 10).Should().Throw<NotSupportedException>().WithMessage("*MySqlBulkCopy*");
         DataRow[] batch = [table.Rows.Add(-2, "c"), table.Rows.Add(-3, "d")];
         adapter.Update(table).Should().Be(2);
-        (batch[0][0], batch[1][0], adapter.UpdateBatchSize).Should().Be((13, 14, 10));
+        (batch[0][0], batch[1][0]).Should().Be((13, 14));
 
         using MySqlTransaction transaction = adapter.SelectCommand.Transaction = db.BeginTransaction();
         added[1] = "newer";
         adapter.Update(table);
         db.Command($"SELECT * FROM {t} ORDER BY id").ExecuteReader().Dump().Should().Be("10,it's,[1], 12,newer,, 13,c,, 14,d,,");
+    }
+
+    [TestMethod, OnTargets(Target.Binary, Target.MariaDb, Target.X)]
+    public async Task A_row_with_a_float_is_found_again(Target target)
+    {
+        await using MySqlConnection db = await target.ConnectAsync();
+        string t = db.Table("id INT PRIMARY KEY, f FLOAT");
+        db.Run($"INSERT INTO {t} VALUES (1, 0.1)");
+        using var adapter = new MySqlDataAdapter($"SELECT * FROM {t}", db);
+        using var builder = new MySqlCommandBuilder(adapter);
+        using var table = new DataTable();
+        adapter.Fill(table);
+        table.Rows[0]["f"] = 0.2f;
+
+        adapter.Update(table).Should().Be(1);
+        db.Scalar($"SELECT f FROM {t}").Should().Be(0.2f);
     }
 
     [TestMethod]

@@ -35,7 +35,7 @@ public sealed class MySqlCommandBuilder : DbCommandBuilder
             throw new InvalidOperationException(
                 "Parameters can be derived only for a command that has a connection and is a StoredProcedure.");
 
-        connection.ThrowUnlessIdle();
+        connection.Held.ThrowUnlessIdle();
         var name = ObjectName.Parse(command.CommandText);
         Routine routine = await connection.Source.Routines
             .FindAsync(connection.OpenSession, name, prefersFunction: false, cancellationToken).ConfigureAwait(false)

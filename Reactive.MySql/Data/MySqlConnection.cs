@@ -1,27 +1,21 @@
 using System.Data;
 using System.Data.Common;
 using System.Diagnostics.CodeAnalysis;
-using Microsoft.Extensions.Logging;
-using Reactive.MySql.Connections;
-using Reactive.MySql.Data.Commands;
 using Reactive.MySql.Data.Schema;
 using Reactive.MySql.Data.Sources;
-using Reactive.MySql.Execution;
 using SystemTransaction = System.Transactions.Transaction;
 
 namespace Reactive.MySql.Data;
 
 /// <summary>An ADO.NET connection: a <see cref="MySqlSession"/> while it is open. It runs one command at a time.</summary>
 [SuppressMessage("Usage", "CA1816", Justification = "Component's finalizer has work only while the connection is open.")]
-public sealed partial class MySqlConnection : DbConnection, ICloneable
+public sealed class MySqlConnection : DbConnection, ICloneable
 {
     private static readonly StateChangeEventArgs Opened = new(ConnectionState.Closed, ConnectionState.Open);
     private static readonly StateChangeEventArgs Closed = new(ConnectionState.Open, ConnectionState.Closed);
 
     private ClientSource? _source;
-    private MySqlSession? _session;
-    private TransactionBranch? _branch;
-    private CommandRun? _run;
+    private HeldSession? _held;
     private bool _isOpening;
     private bool _hidesPassword;
 
@@ -58,11 +52,11 @@ public sealed partial class MySqlConnection : DbConnection, ICloneable
         _source is null ? base.ConnectionTimeout : ClientSource.ToSeconds(_source.Options.ConnectTimeout);
 
     /// <inheritdoc/>
-    public override string Database => (_session is null ? _source?.Options.Database : _session.Database) ?? "";
+    public override string Database => (_held is null ? _source?.Options.Database : _held.Session.Database) ?? "";
 
     /// <inheritdoc/>
     public override string DataSource =>
-        _session?.Connection.Host.Name ?? string.Join(',', _source?.Options.Hosts.Select(host => host.Name) ?? []);
+        _held?.Session.Connection.Host.Name ?? string.Join(',', _source?.Options.Hosts.Select(host => host.Name) ?? []);
 
     /// <inheritdoc/>
     public override string ServerVersion => OpenSession.Connection.ServerVersion;
@@ -71,7 +65,7 @@ public sealed partial class MySqlConnection : DbConnection, ICloneable
     public int ServerThread => unchecked((int)OpenSession.Connection.Id);
 
     /// <summary>The state; <see cref="ConnectionState.Broken"/> while the socket of an open connection is lost.</summary>
-    public override ConnectionState State => _session is { } session
+    public override ConnectionState State => _held?.Session is { } session
         ? session.Lease.Connection.IsOpen ? ConnectionState.Open : ConnectionState.Broken
         : _isOpening ? ConnectionState.Connecting : ConnectionState.Closed;
 
@@ -90,18 +84,15 @@ public sealed partial class MySqlConnection : DbConnection, ICloneable
         }
     }
 
-    internal MySqlSession OpenSession => _session ?? throw new InvalidOperationException("The connection is not open. Call Open first.");
+    internal HeldSession Held => _held ?? throw new InvalidOperationException("The connection is not open. Call Open first.");
+
+    internal MySqlSession OpenSession => Held.Session;
 
     internal bool WantsWarnings => InfoMessage is not null;
 
     internal ClientSource Source => _source ?? throw new InvalidOperationException("The ConnectionString property is not set.");
 
     internal TimeSpan? CommandTimeout => _source?.CommandTimeout;
-
-    internal MySqlTransaction? Transaction { get; set; }
-
-    /// <summary>The command that is running, or whose reader is open.</summary>
-    internal CommandRun? Run => Volatile.Read(ref _run);
 
     /// <inheritdoc/>
     protected override DbProviderFactory DbProviderFactory => MySqlFactory.Instance;
@@ -149,8 +140,7 @@ public sealed partial class MySqlConnection : DbConnection, ICloneable
         _isOpening = true;
         try
         {
-            _branch = ambient is null ? null : await TransactionBranch.OpenAsync(this, ambient, cancellationToken).ConfigureAwait(false);
-            _session = _branch?.Session ?? await Source.OpenSessionAsync(cancellationToken).ConfigureAwait(false);
+            _held = await HeldSession.OpenAsync(Source, ambient, cancellationToken).ConfigureAwait(false);
         }
         finally
         {
@@ -168,19 +158,17 @@ public sealed partial class MySqlConnection : DbConnection, ICloneable
     /// <summary>Closes an open reader, rolls back an open <see cref="MySqlTransaction"/> and gives the connection back.</summary>
     public override async Task CloseAsync()
     {
-        if (_session is not { } session)
+        if (_held is not { } held)
             return;
         try
         {
-            if (Transaction is { } transaction)
-                await transaction.DisposeAsync().ConfigureAwait(false);
-            if (Run is { } run)
-                await run.CloseAsync().ConfigureAwait(false);
+            await held.EndWorkAsync().ConfigureAwait(false);
         }
         finally
         {
             GC.SuppressFinalize(this);
-            await GiveBackAsync(session).ConfigureAwait(false);
+            _held = null;
+            await held.GiveBackAsync().ConfigureAwait(false);
             OnStateChange(Closed);
         }
     }
@@ -199,7 +187,7 @@ public sealed partial class MySqlConnection : DbConnection, ICloneable
     public override async Task ChangeDatabaseAsync(string databaseName, CancellationToken cancellationToken = default)
     {
         ArgumentException.ThrowIfNullOrWhiteSpace(databaseName);
-        ThrowUnlessIdle();
+        Held.ThrowUnlessIdle();
         await OpenSession.ChangeDatabaseAsync(databaseName, cancellationToken).ConfigureAwait(false);
     }
 
@@ -211,8 +199,8 @@ public sealed partial class MySqlConnection : DbConnection, ICloneable
     {
         try
         {
-            await (_session?.PingAsync(cancellationToken) ?? Task.CompletedTask).ConfigureAwait(false);
-            return _session is not null;
+            await (_held?.Session.PingAsync(cancellationToken) ?? Task.CompletedTask).ConfigureAwait(false);
+            return _held is not null;
         }
         catch (MySqlException)
         {
@@ -223,7 +211,7 @@ public sealed partial class MySqlConnection : DbConnection, ICloneable
     /// <inheritdoc cref="MySqlSession.ResetAsync"/>
     public async ValueTask ResetConnectionAsync(CancellationToken cancellationToken = default)
     {
-        ThrowIfInTransaction();
+        Held.ThrowIfInTransaction();
         await OpenSession.ResetAsync(cancellationToken).ConfigureAwait(false);
     }
 
@@ -250,25 +238,16 @@ public sealed partial class MySqlConnection : DbConnection, ICloneable
     public async ValueTask<MySqlTransaction> BeginTransactionAsync(
         IsolationLevel isolationLevel, bool isReadOnly, CancellationToken cancellationToken = default)
     {
-        ThrowIfInTransaction();
-        ThrowIfBranchEnded();
+        Held.ThrowIfInTransaction();
+        Held.ThrowIfBranchEnded();
         SessionTransaction transaction = await OpenSession.BeginTransactionAsync(isolationLevel, isReadOnly, cancellationToken)
             .ConfigureAwait(false);
         OpenSession.Lease.Transaction!.AllowsImplicitCommit = true;
-        return Transaction = new MySqlTransaction(this, transaction);
+        return Held.Transaction = new MySqlTransaction(this, transaction);
     }
 
     /// <summary>Joins a transaction of System.Transactions. Null leaves one that has ended.</summary>
-    public override void EnlistTransaction(SystemTransaction? transaction)
-    {
-        ThrowUnlessIdle();
-        if (transaction is null ? _branch is null : _branch is { IsOver: false } && _branch.Transaction == transaction)
-            return;
-        ThrowIfInTransaction();
-        _branch = transaction is null
-            ? null
-            : Blocking.Wait(TransactionBranch.BeginAsync(this, OpenSession, transaction, CancellationToken.None));
-    }
+    public override void EnlistTransaction(SystemTransaction? transaction) => Held.Enlist(transaction);
 
     /// <inheritdoc cref="DbConnection.CreateCommand"/>
     public new MySqlCommand CreateCommand() => new(null, this);
@@ -304,29 +283,9 @@ public sealed partial class MySqlConnection : DbConnection, ICloneable
 
     object ICloneable.Clone() => Clone();
 
-    internal void ThrowUnlessIdle()
-    {
-        _ = OpenSession;
-        if (Run is not null)
-            throw Busy();
-    }
-
-    internal bool Holds(MySqlSession session) => _session == session;
+    internal bool Holds(HeldSession held) => _held == held;
 
     internal void OnWarnings(IReadOnlyList<MySqlWarning> warnings) => InfoMessage?.Invoke(this, new(warnings));
-
-    internal void ThrowIfBranchEnded() => _branch?.ThrowIfUnusable();
-
-    internal CommandRun BeginRun(TimeSpan timeout)
-    {
-        var run = new CommandRun(this, timeout);
-        return Interlocked.CompareExchange(ref _run, run, null) is null ? run : throw Busy();
-    }
-
-    internal void Release(CommandRun run) => Interlocked.CompareExchange(ref _run, null, run);
-
-    internal ResultReader Start(Sql sql) =>
-        _branch?.Start(sql) ?? ResultReader.Start(OpenSession, sql, RowDelivery.Stream, CancellationToken.None);
 
     /// <inheritdoc/>
     protected override DbTransaction BeginDbTransaction(IsolationLevel isolationLevel) => BeginTransaction(isolationLevel);
@@ -347,42 +306,8 @@ public sealed partial class MySqlConnection : DbConnection, ICloneable
     {
         if (disposing)
             Close();
-        else if (_session is { } leaked)
-            Reclaim(leaked);
+        else
+            Interlocked.Exchange(ref _held, null)?.Reclaim();
         base.Dispose(disposing);
-    }
-
-    [LoggerMessage(601, LogLevel.Warning, "A MySqlConnection was never closed. Dispose each, or the pool may run out before a collection.")]
-    private static partial void LogLeak(ILogger logger);
-
-    private static InvalidOperationException Busy() =>
-        new("The connection is running a command, or has an open reader. Close the reader first, or use another connection.");
-
-    private ValueTask GiveBackAsync(MySqlSession session)
-    {
-        (TransactionBranch? branch, _branch, _session) = (_branch, null, null);
-        return branch?.TryKeepSession() == true ? default : session.DisposeAsync();
-    }
-
-    // This is the finalizer's thread, where the application's loggers and interceptors must not run.
-    private void Reclaim(MySqlSession session)
-    {
-        CommandRun? run = Run;
-        _session = null;
-        Background.Run(async () =>
-        {
-            run?.Cancel(new ObjectDisposedException(nameof(MySqlConnection)));
-            await GiveBackAsync(session).ConfigureAwait(false);
-            run?.Dispose();
-            LogLeak(session.Context.Logger);
-        });
-    }
-
-    private void ThrowIfInTransaction()
-    {
-        ThrowUnlessIdle();
-        if (Transaction is not null || _branch is { IsOver: false })
-            throw new InvalidOperationException(
-                "The connection is already in a transaction. End that first; to nest work, use its savepoints.");
     }
 }

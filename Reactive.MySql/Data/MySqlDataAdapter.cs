@@ -1,15 +1,11 @@
 using System.Data;
 using System.Data.Common;
-using System.Diagnostics.CodeAnalysis;
 
 namespace Reactive.MySql.Data;
 
 /// <summary>Fills a <see cref="DataTable"/> and writes its changes back.</summary>
 public sealed class MySqlDataAdapter : DbDataAdapter
 {
-    private int _updateBatchSize = 1;
-    private bool _isUpdating;
-
     /// <summary>Creates an adapter without commands.</summary>
     public MySqlDataAdapter()
     {
@@ -48,30 +44,19 @@ public sealed class MySqlDataAdapter : DbDataAdapter
     /// <inheritdoc cref="DbDataAdapter.DeleteCommand"/>
     public new MySqlCommand? DeleteCommand { get => (MySqlCommand?)base.DeleteCommand; set => base.DeleteCommand = value; }
 
-    /// <summary>Takes any size, so that code which sets one runs. Rows still go one by one, each with its events and its key.</summary>
+    /// <summary>Always 1: rows go one by one, each with its events and its generated key.</summary>
+    /// <exception cref="NotSupportedException">Another size is set.</exception>
     public override int UpdateBatchSize
     {
-        get => _isUpdating ? 1 : _updateBatchSize;
+        get => 1;
         set
         {
             ArgumentOutOfRangeException.ThrowIfNegative(value);
-            _updateBatchSize = value;
-        }
-    }
-
-    /// <inheritdoc/>
-    [RequiresUnreferencedCode("The base class reads the types of a reader's schema table by reflection.")]
-    protected override int Update(DataRow[] dataRows, DataTableMapping tableMapping)
-    {
-        // A batch would save no round trip here, and the base class's batches give no row its outputs.
-        _isUpdating = true;
-        try
-        {
-            return base.Update(dataRows, tableMapping);
-        }
-        finally
-        {
-            _isUpdating = false;
+            if (value != 1)
+            {
+                throw new NotSupportedException(
+                    "The adapter sends rows one by one. Leave UpdateBatchSize at 1; to insert many rows quickly, use MySqlBulkCopy.");
+            }
         }
     }
 

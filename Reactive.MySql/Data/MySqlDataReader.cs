@@ -6,6 +6,7 @@ using System.Diagnostics.CodeAnalysis;
 using Reactive.MySql.Data.Commands;
 using Reactive.MySql.Data.Reading;
 using Reactive.MySql.Data.Schema;
+using Reactive.MySql.Data.Sources;
 using Reactive.MySql.Values;
 using Reactive.MySql.Values.Decoding;
 
@@ -22,13 +23,13 @@ public sealed class MySqlDataReader : DbDataReader, IDbColumnSchemaGenerator
     private readonly CommandBehavior _behavior;
     private readonly TableKeys? _keys;
     private readonly DateTimeKind _dateTimeKind;
-    private MySqlSession? _sessionToClose;
+    private HeldSession? _holdToClose;
     private bool _hasRead;
 
     internal MySqlDataReader(CommandRun run, CommandBehavior behavior, TableKeys? keys)
     {
         (_run, _behavior, _keys, _dateTimeKind) = (run, behavior, keys, run.Connection.Source.Options.DateTimeKind);
-        _sessionToClose = Has(CommandBehavior.CloseConnection) ? run.Connection.OpenSession : null;
+        _holdToClose = Has(CommandBehavior.CloseConnection) ? run.Connection.Held : null;
         run.Ended = () =>
         {
             _row.IsClosed = true;
@@ -100,7 +101,7 @@ public sealed class MySqlDataReader : DbDataReader, IDbColumnSchemaGenerator
         finally
         {
             // Also if a rollback has closed the reader, but not if the connection has been opened again.
-            if (Interlocked.Exchange(ref _sessionToClose, null) is { } session && _run.Connection.Holds(session))
+            if (Interlocked.Exchange(ref _holdToClose, null) is { } held && _run.Connection.Holds(held))
                 await _run.Connection.CloseAsync().ConfigureAwait(false);
         }
     }
@@ -149,7 +150,7 @@ public sealed class MySqlDataReader : DbDataReader, IDbColumnSchemaGenerator
     public override int GetValues(object[] values)
     {
         ArgumentNullException.ThrowIfNull(values);
-        _row.IsNull(0);
+        _row.ThrowUnlessOnRow();
         int count = Math.Min(values.Length, FieldCount);
         for (int i = 0; i < count; i++)
             values[i] = GetValue(i);

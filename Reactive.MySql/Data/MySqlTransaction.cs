@@ -1,5 +1,6 @@
 using System.Data;
 using System.Data.Common;
+using Reactive.MySql.Data.Sources;
 
 namespace Reactive.MySql.Data;
 
@@ -7,9 +8,10 @@ namespace Reactive.MySql.Data;
 public sealed class MySqlTransaction : DbTransaction
 {
     private readonly SessionTransaction _transaction;
+    private readonly HeldSession _held;
 
     internal MySqlTransaction(MySqlConnection connection, SessionTransaction transaction) =>
-        (Connection, _transaction) = (connection, transaction);
+        (Connection, _held, _transaction) = (connection, connection.Held, transaction);
 
     /// <summary>The connection; null once the transaction has ended.</summary>
     public new MySqlConnection? Connection { get; private set; }
@@ -23,8 +25,8 @@ public sealed class MySqlTransaction : DbTransaction
     /// <inheritdoc/>
     protected override DbConnection? DbConnection => Connection;
 
-    private MySqlConnection Owner =>
-        Connection ?? throw new InvalidOperationException("The transaction has already been committed or rolled back.");
+    private HeldSession Owner =>
+        Connection is null ? throw new InvalidOperationException("The transaction has already been committed or rolled back.") : _held;
 
     /// <inheritdoc/>
     public override void Commit() => Blocking.Wait(CommitAsync());
@@ -114,7 +116,8 @@ public sealed class MySqlTransaction : DbTransaction
 
     private void End()
     {
-        Connection?.Transaction = null;
+        if (Connection is not null)
+            _held.Transaction = null;
         Connection = null;
     }
 }

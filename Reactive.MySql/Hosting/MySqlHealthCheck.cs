@@ -8,12 +8,14 @@ namespace Reactive.MySql.Hosting;
 /// <param name="client">The client to check.</param>
 public sealed class MySqlHealthCheck(MySqlClient client) : IHealthCheck
 {
+    private readonly MySqlClient _client = client ?? throw new ArgumentNullException(nameof(client));
+
     /// <inheritdoc/>
     public async Task<HealthCheckResult> CheckHealthAsync(HealthCheckContext context, CancellationToken cancellationToken = default)
     {
         try
         {
-            await client.PingAsync(cancellationToken).ConfigureAwait(false);
+            await _client.PingAsync(cancellationToken).ConfigureAwait(false);
         }
         catch (Exception error) when (error is MySqlException or ObjectDisposedException)
         {
@@ -22,7 +24,7 @@ public sealed class MySqlHealthCheck(MySqlClient client) : IHealthCheck
                 context?.Registration?.FailureStatus ?? HealthStatus.Unhealthy, "The database does not answer.", error);
         }
 
-        ConnectionStateChange state = await client.StateChanges.FirstAsync().ToTask(cancellationToken).ConfigureAwait(false);
+        ConnectionStateChange state = await _client.StateChanges.FirstAsync().ToTask(cancellationToken).ConfigureAwait(false);
         return state.Status == ConnectionStatus.FailedOver
             ? HealthCheckResult.Degraded("The database answers from another host than the preferred one.")
             : HealthCheckResult.Healthy();

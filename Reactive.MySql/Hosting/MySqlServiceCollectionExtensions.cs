@@ -29,8 +29,8 @@ public static class MySqlServiceCollectionExtensions
 
     /// <summary>Registers one of several clients under a key, from a URL or a connection string.</summary>
     public static IServiceCollection AddKeyedMySqlClient(
-        this IServiceCollection services, object? serviceKey, string connectionString, Func<IServiceProvider, MySqlOptions,
-        MySqlOptions>? configure = null)
+        this IServiceCollection services, object? serviceKey, string connectionString,
+        Func<IServiceProvider, MySqlOptions, MySqlOptions>? configure = null)
     {
         var options = MySqlOptions.Parse(connectionString);
         return Add(services, serviceKey, provider => configure?.Invoke(provider, options) ?? options, connectionString);

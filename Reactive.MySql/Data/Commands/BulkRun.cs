@@ -25,7 +25,7 @@ internal static class BulkRun
         try
         {
             var timeout = TimeSpan.FromSeconds(executor.TimeoutSeconds);
-            using CommandRun run = executor.ValidateConnection().BeginRun(timeout);
+            using CommandRun run = CommandRun.Begin(executor.ValidateConnection(), timeout);
             return await WatchAsync(run, insert, timeout, cancellationToken).ConfigureAwait(false);
         }
         finally
@@ -44,7 +44,7 @@ internal static class BulkRun
         // Never disposed, since another thread may end the transaction at any time.
         var ended = new CancellationTokenSource();
         run.Cancelled = ended.Cancel;
-        run.Connection.ThrowIfBranchEnded();
+        run.Connection.Held.ThrowIfBranchEnded();
         using var deadline = new Deadline(timeout, session.Context.Options.TimeProvider);
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(ended.Token, deadline.Token, cancellationToken);
         try

@@ -56,8 +56,8 @@ internal sealed class CommandExecutor
     public MySqlConnection ValidateConnection()
     {
         MySqlConnection connection = Connection ?? throw new InvalidOperationException("The Connection property is not set.");
-        connection.ThrowUnlessIdle();
-        if (Transaction != connection.Transaction && !connection.Source.Options.IgnoreCommandTransaction)
+        connection.Held.ThrowUnlessIdle();
+        if (Transaction != connection.Held.Transaction && !connection.Source.Options.IgnoreCommandTransaction)
         {
             throw new InvalidOperationException(
                 "The Transaction property is not the connection's open transaction. Set it to that, or set ignoreCommandTransaction=true.");
@@ -117,6 +117,6 @@ internal sealed class CommandExecutor
     private CommandRun Begin(CommandSpec[] commands, CancellationToken cancellationToken)
     {
         cancellationToken.ThrowIfCancellationRequested();
-        return _run = Validate(commands).BeginRun(Timeout);
+        return _run = CommandRun.Begin(Validate(commands), Timeout);
     }
 }

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Reactive.MySql.Connections;
+using Reactive.MySql.Data.Sources;
 using Reactive.MySql.Execution;
 using Reactive.MySql.Statements;
 using Reactive.MySql.Values;
@@ -12,10 +13,9 @@ namespace Reactive.MySql.Data.Commands;
 /// </summary>
 internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) : IDisposable
 {
-    private static readonly StatementSettings UsualTimeout =
-        new() { Timeout = TimeSpan.FromSeconds(Sources.ClientSource.UsualCommandTimeout) };
+    private static readonly StatementSettings UsualTimeout = new() { Timeout = TimeSpan.FromSeconds(ClientSource.UsualCommandTimeout) };
 
-    private readonly SessionLease _lease = connection.OpenSession.Lease;
+    private readonly HeldSession _held = connection.Held;
     private List<CommandStep> _steps = [];
     private int _started;
     private volatile ResultReader? _reader;
@@ -42,6 +42,9 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
 
     /// <summary>Called when it is cancelled, for work that holds the connection through it but runs statements of its own.</summary>
     public Action? Cancelled { get; set; }
+
+    /// <exception cref="InvalidOperationException">Another command holds the connection.</exception>
+    public static CommandRun Begin(MySqlConnection connection, TimeSpan timeout) => connection.Held.Admit(new(connection, timeout));
 
     public void Load(List<CommandStep> steps) => (_steps, _started) = (steps, 0);
 
@@ -140,8 +143,8 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
         finally
         {
             // Ending a statement calls the application's interceptors, which may throw.
-            _lease.IsPinned = false;
-            connection.Release(this);
+            _held.Session.Lease.IsPinned = false;
+            _held.Release(this);
         }
     }
 
@@ -220,9 +223,9 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
         if (Volatile.Read(ref _cancellation) is { } cancellation)
             throw cancellation;
 
-        _lease.IsPinned = _started > 0;
+        _held.Session.Lease.IsPinned = _started > 0;
         Sql sql = _steps[_started++].Sql;
-        ResultReader reader = connection.Start(
+        ResultReader reader = connection.Held.Start(
             sql.Settings is null && timeout == UsualTimeout.Timeout ? sql.With(UsualTimeout) : sql.WithTimeout(timeout));
         Interlocked.Exchange(ref _reader, reader);
         if (Volatile.Read(ref _cancellation) is { } late)

@@ -10,7 +10,10 @@ internal static class ParameterValues
     {
         try
         {
-            return BoundValue.From(Adapt(parameter.Value, parameter.DeclaredType == typeof(string), options));
+            // A data adapter finds a row by its old values, and only the exact one equals a FLOAT.
+            return parameter is { Value: float exact, SourceColumn.Length: > 0, MySqlDbType: MySqlDbType.Float }
+                ? BoundValue.From(exact)
+                : BoundValue.From(Adapt(parameter.Value, parameter.DeclaredType == typeof(string), options));
         }
         catch (ArgumentException error)
         {
@@ -22,6 +25,8 @@ internal static class ParameterValues
     public static object? Adapt(object? value, bool isText, MySqlOptions options) => value switch
     {
         Enum member => BoundValue.From(member).ResolveEnum(asNumber: !isText).ToObject(),
+
+        float number => AsWritten(number),
 
         // All of it, wherever its position is, so that the command can run again.
         MemoryStream stream => stream.ToArray(),
@@ -50,5 +55,12 @@ internal static class ParameterValues
             object? value = Converter.For(type)!.Boxed(cell, column);
             parameter.Value = value is DateTime moment ? DateTime.SpecifyKind(moment, column.Context.Options.DateTimeKind) : value;
         }
+    }
+
+    // The shortest digits, so that 0.1f is 0.1 in a wider column too; unless a FLOAT would refuse them or take them for another value.
+    private static double AsWritten(float number)
+    {
+        double written = double.Parse(number.ToString(CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+        return (float)written == number && Math.Abs(written) <= float.MaxValue ? written : number;
     }
 }

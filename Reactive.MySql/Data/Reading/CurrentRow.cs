@@ -75,6 +75,12 @@ internal sealed class CurrentRow
         return _cells[ordinal].Length < 0;
     }
 
+    public void ThrowUnlessOnRow()
+    {
+        if (_readable == 0)
+            ThrowUnreadable(0);
+    }
+
     /// <summary>A cell that is not NULL, which is about to be read as <typeparamref name="T"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<byte> Cell<T>(int ordinal, out MySqlColumn column)

@@ -14,7 +14,7 @@ internal static class SchemaReader
     {
         ArgumentNullException.ThrowIfNull(name);
         cancellationToken.ThrowIfCancellationRequested();
-        connection.ThrowUnlessIdle();
+        connection.Held.ThrowUnlessIdle();
         SchemaCollection? collection = Array.Find(SchemaCollection.All, known => Keyword.Same(known.Name, name));
         string? common = Array.Find(CommonCollections.Names, known => Keyword.Same(known, name));
         if (collection is null && common is null)

@@ -22,11 +22,11 @@ internal sealed partial class TransactionBranch : ISinglePhaseNotification
     private readonly ClientSource _source;
     private readonly XaTransaction? _xa;
     private readonly SessionTransaction? _plain;
-    private MySqlConnection? _holder;
+    private HeldSession? _holder;
     private volatile Phase _phase;
 
     private TransactionBranch(
-        MySqlConnection holder, MySqlSession session, Transaction transaction, XaTransaction? xa, SessionTransaction? plain) =>
+        HeldSession holder, MySqlSession session, Transaction transaction, XaTransaction? xa, SessionTransaction? plain) =>
         (_holder, _source, Session, Transaction, _xa, _plain) = (holder, holder.Source, session, transaction, xa, plain);
 
     private enum Phase
@@ -47,22 +47,22 @@ internal sealed partial class TransactionBranch : ISinglePhaseNotification
     /// Takes up a branch that a closed connection left in this transaction, so that its work is seen, or else begins one.
     /// </summary>
     public static async Task<TransactionBranch> OpenAsync(
-        MySqlConnection connection, Transaction transaction, CancellationToken cancellationToken)
+        HeldSession holder, Transaction transaction, CancellationToken cancellationToken)
     {
         lock (ParkedGate)
         {
-            if (Parked.GetValueOrDefault((transaction, connection.Source))?.Find(branch => branch._phase == Phase.Active) is { } parked)
+            if (Parked.GetValueOrDefault((transaction, holder.Source))?.Find(branch => branch._phase == Phase.Active) is { } parked)
             {
                 parked.Unpark();
-                parked._holder = connection;
+                parked._holder = holder;
                 return parked;
             }
         }
 
-        MySqlSession session = await connection.Source.OpenSessionAsync(cancellationToken).ConfigureAwait(false);
+        MySqlSession session = await holder.Source.OpenSessionAsync(cancellationToken).ConfigureAwait(false);
         try
         {
-            return await BeginAsync(connection, session, transaction, cancellationToken).ConfigureAwait(false);
+            return await BeginAsync(holder, session, transaction, cancellationToken).ConfigureAwait(false);
         }
         catch
         {
@@ -72,17 +72,17 @@ internal sealed partial class TransactionBranch : ISinglePhaseNotification
     }
 
     public static async Task<TransactionBranch> BeginAsync(
-        MySqlConnection connection, MySqlSession session, Transaction transaction, CancellationToken cancellationToken)
+        HeldSession holder, MySqlSession session, Transaction transaction, CancellationToken cancellationToken)
     {
         DataIsolationLevel level = Enum.Parse<DataIsolationLevel>(transaction.IsolationLevel.ToString());
         var xid = new Xid(transaction.TransactionInformation.LocalIdentifier, Guid.NewGuid().ToString("N"));
-        bool usesXa = connection.Source.Options.UseXaTransactions;
+        bool usesXa = holder.Source.Options.UseXaTransactions;
         XaTransaction? xa = usesXa ? await session.BeginXaTransactionAsync(xid, level, cancellationToken).ConfigureAwait(false) : null;
         SessionTransaction? plain = usesXa
             ? null
             : await session.BeginTransactionAsync(level, false, cancellationToken).ConfigureAwait(false);
         session.Lease.Transaction!.AllowsImplicitCommit = !usesXa;
-        var branch = new TransactionBranch(connection, session, transaction, xa, plain);
+        var branch = new TransactionBranch(holder, session, transaction, xa, plain);
         try
         {
             transaction.EnlistVolatile(branch, EnlistmentOptions.None);
@@ -249,8 +249,7 @@ internal sealed partial class TransactionBranch : ISinglePhaseNotification
 
     private void Unpark()
     {
-        if (Parked.TryGetValue((Transaction, _source),
-            out List<TransactionBranch>? branches) && branches.Remove(this) && branches.Count == 0)
+        if (Parked.GetValueOrDefault((Transaction, _source)) is { } branches && branches.Remove(this) && branches.Count == 0)
             Parked.Remove((Transaction, _source));
     }
 }

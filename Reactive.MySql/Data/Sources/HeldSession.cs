@@ -1,0 +1,102 @@
+using System.Transactions;
+using Microsoft.Extensions.Logging;
+using Reactive.MySql.Connections;
+using Reactive.MySql.Data.Commands;
+using Reactive.MySql.Execution;
+
+namespace Reactive.MySql.Data.Sources;
+
+/// <summary>
+/// A connection's hold on a session, from one Open to its Close. It knows the one command and the one transaction that may be under
+/// way, and ends them before the session goes back.
+/// </summary>
+internal sealed partial class HeldSession
+{
+    private TransactionBranch? _branch;
+    private CommandRun? _run;
+
+    private HeldSession(ClientSource source) => Source = source;
+
+    public ClientSource Source { get; }
+
+    public MySqlSession Session { get; private set; } = null!;
+
+    public MySqlTransaction? Transaction { get; set; }
+
+    /// <summary>The command that is running, or whose reader is open.</summary>
+    public CommandRun? Run => Volatile.Read(ref _run);
+
+    public static async ValueTask<HeldSession> OpenAsync(ClientSource source, Transaction? ambient, CancellationToken cancellationToken)
+    {
+        var held = new HeldSession(source);
+        held._branch = ambient is null ? null : await TransactionBranch.OpenAsync(held, ambient, cancellationToken).ConfigureAwait(false);
+        held.Session = held._branch?.Session ?? await source.OpenSessionAsync(cancellationToken).ConfigureAwait(false);
+        return held;
+    }
+
+    public void ThrowUnlessIdle()
+    {
+        if (Run is not null)
+            throw Busy();
+    }
+
+    public void ThrowIfInTransaction()
+    {
+        ThrowUnlessIdle();
+        if (Transaction is not null || _branch is { IsOver: false })
+        {
+            throw new InvalidOperationException(
+                "The connection is already in a transaction. End that first; to nest work, use its savepoints.");
+        }
+    }
+
+    public void ThrowIfBranchEnded() => _branch?.ThrowIfUnusable();
+
+    /// <inheritdoc cref="MySqlConnection.EnlistTransaction"/>
+    public void Enlist(Transaction? transaction)
+    {
+        ThrowUnlessIdle();
+        if (transaction is null ? _branch is null : _branch is { IsOver: false } && _branch.Transaction == transaction)
+            return;
+        ThrowIfInTransaction();
+        _branch = transaction is null
+            ? null
+            : Blocking.Wait(TransactionBranch.BeginAsync(this, Session, transaction, CancellationToken.None));
+    }
+
+    /// <summary>Gives the session to a command until <see cref="Release"/>.</summary>
+    public CommandRun Admit(CommandRun run) => Interlocked.CompareExchange(ref _run, run, null) is null ? run : throw Busy();
+
+    public void Release(CommandRun run) => Interlocked.CompareExchange(ref _run, null, run);
+
+    public ResultReader Start(Sql sql) =>
+        _branch?.Start(sql) ?? ResultReader.Start(Session, sql, RowDelivery.Stream, CancellationToken.None);
+
+    /// <summary>Rolls back an open <see cref="MySqlTransaction"/>, and closes an open reader.</summary>
+    public async ValueTask EndWorkAsync()
+    {
+        if (Transaction is { } transaction)
+            await transaction.DisposeAsync().ConfigureAwait(false);
+        if (Run is { } run)
+            await run.CloseAsync().ConfigureAwait(false);
+    }
+
+    /// <summary>Returns the session to its pool, unless an enlisted transaction still needs it.</summary>
+    public ValueTask GiveBackAsync() => _branch?.TryKeepSession() == true ? default : Session.DisposeAsync();
+
+    /// <summary>For a finalizer, on whose thread the application's loggers and interceptors must not run.</summary>
+    public void Reclaim() => Background.Run(async () =>
+    {
+        CommandRun? run = Run;
+        run?.Cancel(new ObjectDisposedException(nameof(MySqlConnection)));
+        await GiveBackAsync().ConfigureAwait(false);
+        run?.Dispose();
+        LogLeak(Session.Context.Logger);
+    });
+
+    [LoggerMessage(601, LogLevel.Warning, "A MySqlConnection was never closed. Dispose each, or the pool may run out before a collection.")]
+    private static partial void LogLeak(ILogger logger);
+
+    private static InvalidOperationException Busy() =>
+        new("The connection is running a command, or has an open reader. Close the reader first, or use another connection.");
+}
