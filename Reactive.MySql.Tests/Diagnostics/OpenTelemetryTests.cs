@@ -28,6 +28,7 @@ public sealed class OpenTelemetryTests
         await Assert.ThrowsAsync<MySqlException>(() => session.ExecuteAsync($"DELETE FROM missing"));
         await transaction.CommitAsync();
 
+        spans = Within(parent, spans);
         spans.Select(span => (span.DisplayName, span.Kind, span.ParentId)).Should().Equal(
             new[] { "SELECT", "START", "DELETE", "COMMIT" }.Select(name => (name, ActivityKind.Client, parent.Id)));
         spans[0].TagObjects.ToDictionary().Should().BeEquivalentTo(new Dictionary<string, object>
@@ -56,7 +57,7 @@ public sealed class OpenTelemetryTests
         await using MySqlConnection connection = await new MySqlDataSource(db).OpenConnectionAsync();
         await new MySqlCommand("DO 1; DO 2; DO 3", connection).ExecuteNonQueryAsync();
 
-        spans.Skip(1).Select(span => span.ParentId).Should().Equal(request.Id, request.Id, request.Id);
+        Within(request, spans).Skip(1).Select(span => span.ParentId).Should().Equal(request.Id, request.Id, request.Id);
     }
 
     [TestMethod]
@@ -66,9 +67,10 @@ public sealed class OpenTelemetryTests
         using var provider = Sdk.CreateTracerProviderBuilder().AddSource("Reactive.MySql").AddInMemoryExporter(spans).Build();
         await using var db = await Target.Binary.ClientAsync("includeParameterValues=true");
 
+        using Activity request = new Activity("request") { ActivityTraceFlags = ActivityTraceFlags.Recorded }.Start();
         await db.ExecuteAsync($"SELECT {1.5}");
 
-        spans.Single().GetTagItem("db.query.parameter.0").Should().Be("1.5");
+        Within(request, spans).Single().GetTagItem("db.query.parameter.0").Should().Be("1.5");
     }
 
     [TestMethod]
@@ -131,4 +133,8 @@ public sealed class OpenTelemetryTests
         OperationTrace.IsListenedTo.Should().BeFalse();
         Reactive.MySql.Execution.ExecutionHooks.For(db).Should().BeNull();
     }
+
+    // The collector can roll back a connection that an earlier test left open, and that is a span too.
+    private static List<Activity> Within(Activity trace, List<Activity> spans) =>
+        [.. spans.ToArray().Where(span => span?.TraceId == trace.TraceId)];
 }

@@ -54,6 +54,21 @@ internal sealed class Chromium : IAsyncDisposable
         await CallAsync("Log.enable", new { });
         await CallAsync("Emulation.setDeviceMetricsOverride", new { width, height, deviceScaleFactor = 1, mobile = false });
         await CallAsync("Page.navigate", new { url });
+
+        // While the blank page gives way to this one, Chromium can refuse to evaluate anything.
+        while (true)
+        {
+            try
+            {
+                if (await EvaluateAsync("location.protocol + document.readyState") == "http:complete")
+                    return;
+            }
+            catch (CheckFailedException) when (!deadline.IsCancellationRequested)
+            {
+            }
+
+            await Task.Delay(100, deadline.Token);
+        }
     }
 
     /// <returns>The expression's value as text; empty if it is undefined or throws.</returns>
@@ -62,12 +77,14 @@ internal sealed class Chromium : IAsyncDisposable
             ? value.ToString()
             : "";
 
-    public async Task WaitUntilAsync(string what, string condition)
+    /// <summary>Waits for a JavaScript condition, and calls <paramref name="nudge"/> after each time that it is false.</summary>
+    public async Task WaitUntilAsync(string what, string condition, Func<Task>? nudge = null)
     {
         for (var waited = Stopwatch.StartNew(); await EvaluateAsync($"Boolean({condition})") != bool.TrueString; await Task.Delay(100))
         {
             if (waited.Elapsed > Patience)
                 throw new CheckFailedException($"Never happened: {what}. The page says:\n{await EvaluateAsync("document.body.innerText")}\n{string.Join('\n', Errors)}");
+            await (nudge?.Invoke() ?? Task.CompletedTask);
         }
 
         Console.WriteLine($"ok: {what}");
@@ -82,7 +99,15 @@ internal sealed class Chromium : IAsyncDisposable
         _process.Kill(entireProcessTree: true);
         await _process.WaitForExitAsync();
         _process.Dispose();
-        _profile.Delete(recursive: true);
+        try
+        {
+            _profile.Delete(recursive: true);
+        }
+        catch (IOException error)
+        {
+            // One of the browser's helpers may still be writing there, which says nothing about the page.
+            Console.Error.WriteLine($"{_profile.FullName} is left behind: {error.Message}");
+        }
     }
 
     private async Task<JsonElement> CallAsync(string method, object parameters)

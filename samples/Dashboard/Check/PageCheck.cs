@@ -58,8 +58,13 @@ internal static class PageCheck
     private static async Task FailOverAsync(Chromium page)
     {
         string victim = JsonSerializer.Serialize(await page.EvaluateAsync(Primary));
+        long killedAt = DateTimeOffset.UtcNow.ToUnixTimeMilliseconds();
         await page.EvaluateAsync("document.getElementById('kill').click()");
-        await page.WaitUntilAsync($"the primary {victim} is shown as down", $"document.querySelector('#hosts .down').firstChild.textContent == {victim}");
+
+        // The victim is soon back, so this asks the page's timeline and not its present list.
+        await page.WaitUntilAsync(
+            $"the primary {victim} is shown as down",
+            $"hostHistory.some(({{ at, all }}) => at >= {killedAt} && all.some(host => host.name == {victim} && host.role == 'down'))");
         await page.WaitUntilAsync("another host takes over", $"{Primary} != {victim} && {Text("status")}.endsWith({Primary})");
         await ExpectMovementAsync(page);
         await page.WaitUntilAsync("the victim rejoins", "document.querySelectorAll('#hosts .secondary').length == 2 && !document.getElementById('kill').disabled");
@@ -73,10 +78,13 @@ internal static class PageCheck
             new MutationObserver(() => window.wasShown ||= {{Text("feed")}}.includes({{markup}})).observe(document.getElementById('feed'), { childList: true })
             """);
         await db.ExecuteAsync($"UPDATE dashboard_products SET name = {Markup}");
-        for (int i = 0; i < 5; i++)
-            await db.ExecuteAsync($"INSERT INTO dashboard_orders (placed_ms, product_id, city, quantity, amount) VALUES (0, 0, {Markup}, 1, 1)");
+
+        // A page that falls behind skips to the latest orders, so they keep coming until one is seen.
         await page.WaitUntilAsync(
-            "markup from the database stays text", $"window.wasShown && {Text("products")}.includes({markup}) && !document.querySelector('img') && !window.wasRun");
+            "markup from the database stays text",
+            $"window.wasShown && {Text("products")}.includes({markup}) && !document.querySelector('img') && !window.wasRun",
+            () => db.ExecuteAsync(
+                $"INSERT INTO dashboard_orders (placed_ms, product_id, city, quantity, amount) VALUES (0, 0, {Markup}, 1, 1)"));
     }
 
     private static async Task ExpectKillIsGuardedAsync(string url)
