@@ -1,4 +1,5 @@
 using System.Diagnostics.CodeAnalysis;
+using System.Runtime.CompilerServices;
 using Reactive.MySql.Changes;
 using Reactive.MySql.Changes.Live;
 using Reactive.MySql.Values;
@@ -34,8 +35,10 @@ public static class ChangeExtensions
     public static IObservable<IReadOnlyList<Row>> Watch(this MySqlClient client, Sql sql, CancellationToken cancellationToken = default) =>
         client.Watch(sql, Defaults, cancellationToken);
 
+    // The priority makes `new() { ... }` mean the options, and not a token.
     /// <inheritdoc cref="Watch(MySqlClient, Sql, CancellationToken)"/>
-    public static IObservable<IReadOnlyList<Row>> Watch(this MySqlClient client, Sql sql, WatchOptions options, CancellationToken cancellationToken = default) =>
+    [OverloadResolutionPriority(1)]
+    public static IObservable<IReadOnlyList<Row>> Watch(this MySqlClient client, Sql sql, WatchOptions? options, CancellationToken cancellationToken = default) =>
         Observe(client, sql, options, static row => row, cancellationToken);
 
     /// <summary>Emits a query's result now, and again whenever it changes, mapped as <c>Query&lt;T&gt;</c> maps it.</summary>
@@ -44,15 +47,16 @@ public static class ChangeExtensions
         this MySqlClient client, Sql sql, CancellationToken cancellationToken = default) => client.Watch<T>(sql, Defaults, cancellationToken);
 
     /// <inheritdoc cref="Watch{T}(MySqlClient, Sql, CancellationToken)"/>
+    [OverloadResolutionPriority(1)]
     public static IObservable<IReadOnlyList<T>> Watch<[DynamicallyAccessedMembers(RowMapper.Members)] T>(
-        this MySqlClient client, Sql sql, WatchOptions options, CancellationToken cancellationToken = default) =>
+        this MySqlClient client, Sql sql, WatchOptions? options, CancellationToken cancellationToken = default) =>
         Observe(client, sql, options, static row => row.As<T>(), cancellationToken);
 
     private static IObservable<IReadOnlyList<T>> Observe<T>(
-        MySqlClient client, Sql sql, WatchOptions options, Converter<Row, T> map, CancellationToken cancellationToken)
+        MySqlClient client, Sql sql, WatchOptions? options, Converter<Row, T> map, CancellationToken cancellationToken)
     {
         ArgumentNullException.ThrowIfNull(client);
-        return client.Context.Observe(new LiveQuery(client.Context, sql, options).ReadAsync(cancellationToken)
+        return client.Context.Observe(new LiveQuery(client.Context, sql, options ?? Defaults).ReadAsync(cancellationToken)
             .Select(IReadOnlyList<T> (rows) => rows.ConvertAll(map)));
     }
 }

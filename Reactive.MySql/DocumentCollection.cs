@@ -136,7 +136,8 @@ public sealed class DocumentCollection
     }
 
     private Task<T?> GetAsync<T>(string id, RowProjection<T> projection, CancellationToken cancellationToken) =>
-        new FindQuery<T>(new FindPlan(Selection.ById(_store, id)), projection).SingleOrDefaultAsync(cancellationToken).AsTask();
+        new FindQuery<T>(new FindPlan(Selection.ById(_store, id)), projection, cancellationToken)
+            .SingleOrDefaultAsync(CancellationToken.None).AsTask();
 
     private async Task<AddResult> InsertAsync(Node[] documents, bool replaces, CancellationToken cancellationToken)
     {

@@ -13,8 +13,10 @@ public sealed class FindQuery<T> : IAsyncEnumerable<T>
 {
     private readonly FindPlan _plan;
     private readonly RowProjection<T> _projection;
+    private readonly CancellationToken _token;
 
-    internal FindQuery(FindPlan plan, RowProjection<T> projection) => (_plan, _projection) = (plan, projection);
+    internal FindQuery(FindPlan plan, RowProjection<T> projection, CancellationToken token = default) =>
+        (_plan, _projection, _token) = (plan, projection, token);
 
     private MySqlExecutor Executor => _plan.Selection.Store.Executor;
 
@@ -55,11 +57,12 @@ public sealed class FindQuery<T> : IAsyncEnumerable<T>
         With(_plan with { Lock = FindRequest.Types.Lock.Exclusive, Contention = contention });
 
     /// <summary>The same search as a cold observable. A slow observer slows the server down.</summary>
-    public IObservable<T> Observe() => Executor.Context.Observe(this);
+    public IObservable<T> Observe(CancellationToken cancellationToken = default) =>
+        Executor.Context.Observe(new FindQuery<T>(_plan, _projection, cancellationToken));
 
     /// <inheritdoc/>
     public IAsyncEnumerator<T> GetAsyncEnumerator(CancellationToken cancellationToken = default) =>
-        new RowStream<T>(Executor, _plan.ToCommand(), _projection, cancellationToken).GetAsyncEnumerator(cancellationToken);
+        new RowStream<T>(Executor, _plan.ToCommand(), _projection, _token).GetAsyncEnumerator(cancellationToken);
 
     private FindQuery<T> With(FindPlan plan) => new(plan, _projection);
 

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Reactive.MySql.Documents;
 using Reactive.MySql.Protocol.X.Messages;
 
@@ -19,10 +20,17 @@ public sealed class MySqlSchema
     /// <summary>A table or view, without asking the server whether it exists.</summary>
     public MySqlTable GetTable(string name) => new(new Store(_executor, Name, name, StoreKind.Rows));
 
+    /// <summary>Creates a collection. It is an error if it exists.</summary>
+    public Task<DocumentCollection> CreateCollectionAsync(string name, CancellationToken cancellationToken = default) =>
+        CreateCollectionAsync(name, options: null, cancellationToken);
+
     /// <summary>Creates a collection.</summary>
-    public async Task<DocumentCollection> CreateCollectionAsync(string name, CollectionOptions? options = null, CancellationToken cancellationToken = default)
+    [OverloadResolutionPriority(1)]
+    public async Task<DocumentCollection> CreateCollectionAsync(
+        string name, CollectionOptions? options, CancellationToken cancellationToken = default)
     {
-        await AdminCommands.CreateAsync(new Store(_executor, Name, name, StoreKind.Documents), options ?? new(), cancellationToken).ConfigureAwait(false);
+        var store = new Store(_executor, Name, name, StoreKind.Documents);
+        await AdminCommands.CreateAsync(store, options ?? new(), cancellationToken).ConfigureAwait(false);
         return GetCollection(name);
     }
 

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Reactive.MySql.Execution;
 using Reactive.MySql.Routing;
 
@@ -14,11 +15,12 @@ public static class XProtocolExtensions
 
     /// <summary>Creates a collection in the current database. It is an error if it exists.</summary>
     public static Task<DocumentCollection> CreateCollectionAsync(this MySqlExecutor db, string name, CancellationToken cancellationToken = default) =>
-        db.GetSchema().CreateCollectionAsync(name, options: null, cancellationToken);
+        db.GetSchema().CreateCollectionAsync(name, cancellationToken);
 
     /// <summary>Creates a collection in the current database.</summary>
+    [OverloadResolutionPriority(1)]
     public static Task<DocumentCollection> CreateCollectionAsync(
-        this MySqlExecutor db, string name, CollectionOptions options, CancellationToken cancellationToken = default) =>
+        this MySqlExecutor db, string name, CollectionOptions? options, CancellationToken cancellationToken = default) =>
         db.GetSchema().CreateCollectionAsync(name, options, cancellationToken);
 
     /// <summary>The named database, or the current one, without asking the server whether it exists.</summary>

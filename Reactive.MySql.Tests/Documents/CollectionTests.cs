@@ -192,6 +192,7 @@ public sealed class CollectionTests
 
         using var cancel = new CancellationTokenSource(100);
         await Assert.ThrowsAsync<OperationCanceledException>(async () => await people.Find("sleep(600)").ToListAsync(cancel.Token));
+        await Assert.ThrowsAsync<OperationCanceledException>(async () => await people.Find("sleep(600)").Observe(cancel.Token));
 
         (await people.CountAsync()).Should().Be(3);
     }
