@@ -5,7 +5,7 @@ public sealed record ChangeOptions
 {
     /// <summary>
     /// The tables, each as <c>shop.orders</c>, <c>shop.*</c>, or <c>orders</c> for the client's database. Put backticks around a name
-    /// that holds a dot. None means every table of the client's database.
+    /// that holds a dot or a star. None means every table of the client's database.
     /// </summary>
     public IReadOnlyList<string> Tables { get; init; } = [];
 

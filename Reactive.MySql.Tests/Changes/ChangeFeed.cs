@@ -5,7 +5,7 @@ namespace Reactive.MySql.Tests.Changes;
 /// <summary>A change stream that a test pulls from. It fails instead of waiting for ever.</summary>
 internal sealed class ChangeFeed : IAsyncDisposable
 {
-    private readonly CancellationTokenSource _patience = new(Eventually.Patience);
+    private readonly CancellationTokenSource _patience = new();
     private readonly IAsyncEnumerator<RowChange> _changes;
 
     public ChangeFeed(MySqlClient db, ChangeOptions options) => _changes = db.Changes(options, _patience.Token).GetAsyncEnumerator();
@@ -39,7 +39,13 @@ internal sealed class ChangeFeed : IAsyncDisposable
 
     public static string Show(Row row) => string.Join(',', Enumerable.Range(0, row.FieldCount).Select(i => row.Get<string>(i) ?? "NULL"));
 
-    public async Task<RowChange> NextAsync() => await _changes.MoveNextAsync() ? _changes.Current : throw new AssertFailedException("The stream ended.");
+    public async Task<RowChange> NextAsync()
+    {
+        _patience.CancelAfter(Eventually.Patience);
+        bool hasNext = await _changes.MoveNextAsync();
+        _patience.CancelAfter(Timeout.Infinite);
+        return hasNext ? _changes.Current : throw new AssertFailedException("The stream ended.");
+    }
 
     public async Task<List<RowChange>> TakeAsync(int count)
     {

@@ -24,7 +24,7 @@ public class ChangeQueueTests
 
     private static ChangeQueue Interrupted()
     {
-        var queue = new ChangeQueue(null, TimeProvider.System) { Checkpoint = Checkpoint.Parse("1;mariadb;0-1-5") };
+        var queue = new ChangeQueue(null, TimeProvider.System) { Checkpoint = Checkpoint.Parse("1;mariadb;0-1-5;end") };
         Add(queue, CutShort, "a", "b", "c");
         Drain(queue).Should().Equal("a", "b");
         queue.Interrupt();
@@ -37,7 +37,7 @@ public class ChangeQueueTests
     private static void Commit(ChangeQueue queue, TransactionId transaction, string position, params string[] tables)
     {
         Add(queue, transaction, tables);
-        queue.Commit(Checkpoint.Parse($"1;mariadb;{position}"));
+        queue.Commit(Checkpoint.Parse($"1;mariadb;{position};end"));
     }
 
     private static List<string> Drain(ChangeQueue queue)

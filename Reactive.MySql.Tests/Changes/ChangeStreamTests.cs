@@ -182,9 +182,9 @@ public class ChangeStreamTests
     }
 
     [TestMethod]
-    [DataRow(Source.MySql, "1;mysql;11111111-2222-3333-4444-555555555555:1-5", "*lacks transactions*")]
-    [DataRow(Source.MySql, "1;mariadb;0-1-5", "*another kind of server*")]
-    [DataRow(Source.MySqlWithoutGtids, "1;file;11111111-2222-3333-4444-555555555555:binlog.000001:4", "*another server*gtid_mode=ON*")]
+    [DataRow(Source.MySql, "1;mysql;11111111-2222-3333-4444-555555555555:1-5;end", "*lacks transactions*")]
+    [DataRow(Source.MySql, "1;mariadb;0-1-5;end", "*another kind of server*")]
+    [DataRow(Source.MySqlWithoutGtids, "1;file;11111111-2222-3333-4444-555555555555:binlog.000001:4;end", "*another server*gtid_mode=ON*")]
     public async Task A_checkpoint_from_another_history_is_refused(Source source, string checkpoint, string message)
     {
         await using MySqlClient db = await Servers.ClientAsync(source);
@@ -299,11 +299,50 @@ public class ChangeStreamTests
     {
         await using MySqlClient db = await Servers.ClientAsync(Source.MySql);
         await using var proxy = FaultProxy.Start((await Servers.GetAsync(Source.MySql)).Port);
-        await using var reader = MySqlClient.Create($"{proxy.Url}?connectTimeout=2000");
+        await using var reader = MySqlClient.Create($"{proxy.Url}?connectTimeout=5s");
         await using ChangeFeed feed = await ChangeFeed.StartAsync(reader, new ChangeOptions { Tables = [await db.CreateAsync()], ReconnectTimeout = TimeSpan.FromMilliseconds(200) });
         proxy.RefuseNewLinks();
         proxy.CutAll();
         await feed.ExpectErrorAsync<MySqlConnectionException>("*ReconnectTimeout*");
+    }
+
+    [TestMethod]
+    [DataRow(false)]
+    [DataRow(true)]
+    public async Task A_stream_that_reconnects_but_never_gets_past_one_change_fails_after_the_reconnect_timeout(bool failsInSideQuery)
+    {
+        await using MySqlClient db = await Servers.ClientAsync(Source.MySql);
+        await db.RunAsync("FLUSH BINARY LOGS");
+        string t = await db.CreateAsync("v LONGBLOB"), before = await ChangeFeed.PresentAsync(db, t);
+        await using MySqlSession writer = await db.OpenSessionAsync();
+        foreach (string sql in new[] { $"XA START '{t}'", $"INSERT INTO {t} VALUES (REPEAT('x', 500000))", $"XA END '{t}'", $"XA PREPARE '{t}'" })
+            await writer.ExecuteAsync(Sql.Raw(sql));
+
+        // From after the prepare, the large row is looked up on a second connection.
+        string start = failsInSideQuery ? await ChangeFeed.PresentAsync(db, t) : before;
+        await writer.ExecuteAsync(Sql.Raw($"XA COMMIT '{t}'"));
+        await using var proxy = FaultProxy.Start((await Servers.GetAsync(Source.MySql)).Port);
+        await using var reader = MySqlClient.Create(proxy.Url);
+        var options = new ChangeOptions { Tables = [t], Checkpoint = start, ReconnectTimeout = TimeSpan.FromMilliseconds(10) };
+        await using var feed = new ChangeFeed(reader, options);
+        for (int i = 1; i <= 20; i++)
+            proxy.CutAfter(FaultDirection.ToClient, i * 200_000);
+
+        await feed.ExpectErrorAsync<MySqlConnectionException>("*ReconnectTimeout*");
+    }
+
+    [TestMethod]
+    public async Task A_table_whose_name_is_a_star_is_one_table()
+    {
+        await using MySqlClient db = await Servers.ClientAsync(Source.MySql);
+        string shop = Scratch.Name("shop");
+        await db.RunAsync($"CREATE DATABASE {shop}", $"CREATE TABLE {shop}.`*` (id INT)", $"CREATE TABLE {shop}.other (id INT)");
+        await using ChangeFeed star = await ChangeFeed.StartAsync(db, $"{shop}.`*`"), other = await ChangeFeed.StartAsync(db, $"{shop}.other");
+
+        await db.RunAsync($"USE {shop}", "INSERT INTO other VALUES (1)", "INSERT INTO `*` VALUES (2)", "TRUNCATE `*`", "INSERT INTO other VALUES (3)");
+
+        (await star.ExpectAsync("Insert 2", "Truncate")).Should().OnlyContain(change => change.Table == $"{shop}.`*`");
+        await other.ExpectAsync("Insert 1", "Insert 3");
     }
 
     private sealed record Item(int Id, string Name);

@@ -14,24 +14,26 @@ public class CheckpointTests
 
     // Users have these in their databases. Never change or remove one.
     [TestMethod]
-    [DataRow("1;snapshot", null, null)]
-    [DataRow("1;mysql;", "", "")]
-    [DataRow($"1;mysql;{Uuid}:1-9:1000001,{Uuid}:blue:1", $"{Uuid}:1-9:1000001,{Uuid}:blue:1", $"{Uuid}:1-9:1000001,{Uuid}:blue:1")]
-    [DataRow($"1;mysql;{Uuid}:1-9;{Uuid}:1-6", $"{Uuid}:1-9", $"{Uuid}:1-6")]
-    [DataRow("1;mariadb;0-1-15,7-2-3", "0-1-15,7-2-3", "0-1-15,7-2-3")]
-    [DataRow($"1;file;{Uuid}:bin%3Blog.000042:1200", $"{Uuid}:bin%3Blog.000042:1200", $"{Uuid}:bin%3Blog.000042:1200")]
-    [DataRow($"1;file;{Uuid}:b.000001:5000000000;{Uuid}:b.000001:4", $"{Uuid}:b.000001:5000000000", $"{Uuid}:b.000001:4")]
-    public void Version_1_checkpoints_open(string text, string delivered, string start)
+    [DataRow("1;snapshot;end", null, null)]
+    [DataRow("1;mysql;;end", "", "")]
+    [DataRow($"1;mysql;{Uuid}:1-9:1000001,{Uuid}:blue:1;end", $"{Uuid}:1-9:1000001,{Uuid}:blue:1", $"{Uuid}:1-9:1000001,{Uuid}:blue:1")]
+    [DataRow($"1;mysql;{Uuid}:1-9;{Uuid}:1-6;end", $"{Uuid}:1-9", $"{Uuid}:1-6")]
+    [DataRow("1;mariadb;0-1-15,7-2-3;end", "0-1-15,7-2-3", "0-1-15,7-2-3")]
+    [DataRow($"1;file;{Uuid}:bin%3Blog.000042:1200;end", $"{Uuid}:bin%3Blog.000042:1200", $"{Uuid}:bin%3Blog.000042:1200")]
+    [DataRow($"1;file;{Uuid}:b.000001:5000000000;{Uuid}:b.000001:4;end", $"{Uuid}:b.000001:5000000000", $"{Uuid}:b.000001:4")]
+    public void Version_1_checkpoints_open_unless_they_are_cut_short(string text, string delivered, string start)
     {
         var checkpoint = Checkpoint.Parse(text);
         (checkpoint.Delivered?.ToString(), checkpoint.Start?.ToString(), checkpoint.ToString()).Should().Be((delivered, start, text));
+        for (int length = 0; length < text.Length; length++)
+            text[..length].Invoking(Checkpoint.Parse).Should().Throw<ArgumentException>().WithMessage("*cut short*");
     }
 
     [TestMethod]
     public void A_later_version_is_named_as_such_and_damage_is_an_argument_error()
     {
         FluentActions.Invoking(() => Checkpoint.Parse("2;mysql;x")).Should().Throw<ArgumentException>().WithMessage("*later release*");
-        string[] valid = [$"1;mysql;{Uuid}:1-9:tag:4;{Uuid}:1", "1;mariadb;0-1-15,7-2-3", $"1;file;{Uuid}:binlog.000042:1200"];
+        string[] valid = [$"1;mysql;{Uuid}:1-9:tag:4;{Uuid}:1;end", "1;mariadb;0-1-15,7-2-3;end", $"1;file;{Uuid}:binlog.000042:1200;end"];
         Gen.Select(Gen.Int[0, 2].Select(i => valid[i]), Gen.Int[0, 200], Gen.Int[0, 3], Gen.Char[";:,-%09az' "].Array[0, 2]).Sample((text, at, removed, added) =>
         {
             at %= text.Length;
@@ -60,7 +62,7 @@ public class CheckpointTests
     [TestMethod]
     public void A_file_that_grows_past_4_GiB_resumes_from_the_last_offset_that_can_be_asked_for()
     {
-        var start = Checkpoint.Parse($"1;file;{Uuid}:b.000001:4294967000");
+        var start = Checkpoint.Parse($"1;file;{Uuid}:b.000001:4294967000;end");
         List<string> Follow(Checkpoint from)
         {
             var log = new LogParser(from.Start, SqlDialect.Default, int.MaxValue);
@@ -74,7 +76,7 @@ public class CheckpointTests
             return [.. commits.Output.Select(entry => entry.Checkpoint?.ToString() ?? "change")];
         }
 
-        string first = $"1;file;{Uuid}:b.000001:4294967496;{Uuid}:b.000001:4294967000", second = first.Replace("4294967496", "4294968196");
+        string first = $"1;file;{Uuid}:b.000001:4294967496;{Uuid}:b.000001:4294967000;end", second = first.Replace("4294967496", "4294968196");
         Follow(start).Should().Equal("change", first, "change", second);
         Follow(Checkpoint.Parse(first)).Should().Equal(first, "change", second);
     }

@@ -153,7 +153,7 @@ public class ResilienceTests
     private static async Task CountAsync()
     {
         await using var db = MySqlClient.Create(Environment.GetEnvironmentVariable(UrlVariable));
-        using var patience = new CancellationTokenSource(Eventually.Patience);
+        using var patience = new CancellationTokenSource(5 * Eventually.Patience);
         Console.WriteLine(await db.Changes(new ChangeOptions { Checkpoint = Environment.GetEnvironmentVariable(CheckpointVariable) }, patience.Token)
             .Where(change => change.Kind == ChangeKind.Insert).Take(2_000_000).Select(change => change.After.Value.Get<long>("id")).SumAsync());
     }

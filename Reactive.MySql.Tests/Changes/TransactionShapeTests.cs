@@ -23,8 +23,7 @@ public class TransactionShapeTests
             $"INSERT INTO {t} VALUES (1, '{a}')", $"UPDATE {t} SET v = '{b}'", $"DELETE FROM {t}", $"ALTER TABLE {t} COMMENT '{a}'");
 
         List<RowChange> changes = await feed.ExpectAsync($"Insert 1,{a}", $"Update 1,{a} > 1,{b}", $"Delete 1,{b}", "Schema");
-        (await db.Query($"SHOW BINLOG EVENTS", row => row.Get<string>("Event_type")).ToListAsync())
-            .Should().Contain(source == Source.MariaDb ? "Update_rows_compressed_v1" : "Transaction_payload");
+        (await ListEventTypesAsync(db)).Should().Contain(source == Source.MariaDb ? "Update_rows_compressed_v1" : "Transaction_payload");
         await using ChangeFeed resumed = ChangeFeed.Resume(db, changes[1].Checkpoint, t);
         await resumed.ExpectAsync($"Delete 1,{b}");
     }
@@ -50,7 +49,7 @@ public class TransactionShapeTests
             ChangeFeed.Show((await feed.NextAsync()).After.Value).Should().Be(ChangeFeed.Show(await db.Query($"SELECT * FROM {Sql.Name(t)}").SingleAsync()), edit);
         }
 
-        (await db.Query($"SHOW BINLOG EVENTS").CountAsync(row => row.Get<string>("Event_type") == "Update_rows_partial")).Should().BeGreaterThan(5);
+        (await ListEventTypesAsync(db)).Count(type => type == "Update_rows_partial").Should().BeGreaterThan(5);
     }
 
     [TestMethod]
@@ -309,6 +308,12 @@ public class TransactionShapeTests
         await using ChangeFeed feed = await ChangeFeed.StartAsync(db, t);
         await db.RunAsync("SET sql_log_bin = 0", $"ALTER TABLE {t} DROP a", "SET sql_log_bin = 1", $"INSERT INTO {t} VALUES (1)");
         await feed.ExpectErrorAsync<MySqlSnapshotNeededException>("*do not match*");
+    }
+
+    private static async Task<List<string>> ListEventTypesAsync(MySqlClient db)
+    {
+        string newest = (await db.Query($"SHOW BINARY LOGS").LastAsync()).Get<string>(0);
+        return await db.Query(Sql.Raw($"SHOW BINLOG EVENTS IN '{newest}'"), row => row.Get<string>("Event_type")).ToListAsync();
     }
 
     private static async Task<MySqlSession> PrepareAsync(MySqlClient db, string xid, string statement)

@@ -59,7 +59,7 @@ internal sealed class ChangeDecoder(SchemaCatalog catalog, ChangeQueue queue, Ch
         {
             _bindings.Clear();
             catalog.Forget(outdated);
-            await catalog.LoadAsync(outdated.Where(table => table.Table != TableFilter.AnyTable), queue.Checkpoint!, committed.Transaction).ConfigureAwait(false);
+            await catalog.LoadAsync(outdated.Where(table => !table.IsWholeDatabase), queue.Checkpoint!, committed.Transaction).ConfigureAwait(false);
         }
 
         ChangeKind kind = statement.Effect == StatementEffect.Truncates ? ChangeKind.Truncate : ChangeKind.Schema;

@@ -26,6 +26,9 @@ internal sealed class ChangeQueue(TimeSpan? progressInterval, TimeProvider time)
     /// <summary>The transactions of which only a first part has been delivered.</summary>
     public IEnumerable<TransactionId> Interrupted => _interrupted.Keys;
 
+    /// <summary>How many changes of a transaction had been delivered when it was last interrupted.</summary>
+    public long CountDelivered(TransactionId transaction) => _interrupted.GetValueOrDefault(transaction);
+
     public bool TryTake([NotNullWhen(true)] out RowChange? change) => _ready.TryDequeue(out change);
 
     /// <param name="run">The changes.</param>
@@ -33,7 +36,7 @@ internal sealed class ChangeQueue(TimeSpan? progressInterval, TimeProvider time)
     public void Add(ChangeRun run, TransactionId? transaction)
     {
         if (_count == 0)
-            (_transaction, _alreadyDelivered) = (transaction, transaction is { } id && _interrupted.Count > 0 ? _interrupted.GetValueOrDefault(id) : 0);
+            (_transaction, _alreadyDelivered) = (transaction, transaction is { } id && _interrupted.Count > 0 ? CountDelivered(id) : 0);
 
         int count = run.Count;
         for (int i = (int)Math.Clamp(_alreadyDelivered - _count, 0, count); i < count; i++)

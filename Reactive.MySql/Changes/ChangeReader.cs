@@ -3,6 +3,7 @@ using Reactive.MySql.Changes.Log;
 using Reactive.MySql.Changes.Schemas;
 using Reactive.MySql.Execution;
 using Reactive.MySql.Protocol.Binlog;
+using Reactive.MySql.Protocol.Binlog.Positions;
 
 namespace Reactive.MySql.Changes;
 
@@ -29,6 +30,7 @@ internal sealed class ChangeReader : IDisposable
     private LogReader? _log;
     private CommitFilter? _commits;
     private EarlierPrepares? _earlier;
+    private (TransactionId Transaction, long Delivered)? _failedAt;
 
     public ChangeReader(ClientContext client, ChangeOptions options, TableFilter tables, Checkpoint? start, CancellationToken token)
     {
@@ -71,8 +73,10 @@ internal sealed class ChangeReader : IDisposable
             }
             catch (MySqlException error) when (_hasConnected && Retries.MayPass(error))
             {
-                Dispose();
                 Queue.Interrupt();
+                if (_commits is not null && HasGotFurther())
+                    _retries.Reset();
+                Dispose();
                 await _retries.WaitAsync(error, _token).ConfigureAwait(false);
             }
         }
@@ -83,6 +87,15 @@ internal sealed class ChangeReader : IDisposable
         _log?.Dispose();
         _source?.Connection.Dispose();
         (_source, _snapshot, _log, _commits, _earlier) = (null, null, null, null, null);
+    }
+
+    // A dump that starts well and then fails where the last one did has not recovered, so ReconnectTimeout runs on.
+    private bool HasGotFurther()
+    {
+        TransactionId current = _log!.Parser.Transaction;
+        (TransactionId, long)? before = _failedAt;
+        _failedAt = _commits!.IsInTransaction ? (current, Queue.CountDelivered(current)) : null;
+        return _failedAt is null || _failedAt != before;
     }
 
     private void Take(in LogEntry entry)
@@ -111,7 +124,6 @@ internal sealed class ChangeReader : IDisposable
             _log = await LogReader.StartAsync(_source.Connection, start.Start, _serverId, _options.HeartbeatInterval, _source.ActiveFile).ConfigureAwait(false);
             _commits = new CommitFilter(start, _tables, _client.Options.MaxBufferedResultSize);
             _earlier = new EarlierPrepares(_source, start.Start, rows => _tables.Matches(rows.Table!.Name) || _cascades?.FindUnlogged(rows) is not null);
-            _retries.Reset();
         }
         else if (await _snapshot.ReadAsync().ConfigureAwait(false) is (TableName table, { } rows))
         {

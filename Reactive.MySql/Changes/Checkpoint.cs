@@ -12,6 +12,9 @@ internal sealed class Checkpoint(LogPosition? delivered, LogPosition? replayFrom
     private const string Version = "1";
     private const string SnapshotScheme = "snapshot";
 
+    // A position that lost its tail, in a column that was too short, would often be a valid earlier one.
+    private const string End = "end";
+
     private string? _text;
 
     public LogPosition Delivered => delivered!;
@@ -25,9 +28,9 @@ internal sealed class Checkpoint(LogPosition? delivered, LogPosition? replayFrom
         {
             return text.Split(';') switch
             {
-                [Version, SnapshotScheme] => InSnapshot,
-                [Version, string scheme, string position] => Verify(new(LogPosition.Parse(scheme, position))),
-                [Version, string scheme, string position, string earlier] =>
+                [Version, SnapshotScheme, End] => InSnapshot,
+                [Version, string scheme, string position, End] => Verify(new(LogPosition.Parse(scheme, position))),
+                [Version, string scheme, string position, string earlier, End] =>
                     Verify(new(LogPosition.Parse(scheme, position), LogPosition.Parse(scheme, earlier))),
                 [not Version and var version, _, ..] when uint.TryParse(version, out _) =>
                     throw new ArgumentException($"The checkpoint has version {version}, so a later release of the driver wrote it. Update the driver."),
@@ -36,13 +39,13 @@ internal sealed class Checkpoint(LogPosition? delivered, LogPosition? replayFrom
         }
         catch (FormatException error)
         {
-            throw new ArgumentException("The checkpoint is malformed. Pass a RowChange.Checkpoint whole and unchanged, or null for none.", error);
+            throw new ArgumentException("The checkpoint is malformed or cut short. Pass a RowChange.Checkpoint whole and unchanged, or null for none.", error);
         }
     }
 
     public override string ToString() => _text ??= delivered is null
-        ? $"{Version};{SnapshotScheme}"
-        : $"{Version};{delivered.Scheme};{delivered}{(replayFrom is null ? "" : $";{replayFrom}")}";
+        ? $"{Version};{SnapshotScheme};{End}"
+        : $"{Version};{delivered.Scheme};{delivered}{(replayFrom is null ? "" : $";{replayFrom}")};{End}";
 
     private static Checkpoint Verify(Checkpoint checkpoint) => checkpoint.Start.IsAddressable ? checkpoint : throw new FormatException();
 }

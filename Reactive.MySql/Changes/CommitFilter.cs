@@ -35,6 +35,9 @@ internal sealed class CommitFilter(Checkpoint start, TableFilter tables, long mo
 
     public Queue<CommittedEntry> Output { get; } = [];
 
+    /// <summary>Whether a transaction has begun whose end has not left <see cref="Output"/> yet.</summary>
+    public bool IsInTransaction => _isOpen || Output.Count > 0;
+
     public static void RequireRoom(long undecidedBytes, long limit)
     {
         if (undecidedBytes > limit)

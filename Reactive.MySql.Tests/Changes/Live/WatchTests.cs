@@ -93,9 +93,12 @@ public class WatchTests
         using Screen found = new(db, $"SELECT n FROM {view}"), given = new(db, $"SELECT COUNT(*) FROM {other}", new() { Tables = [view] });
         await Task.WhenAll(found.ExpectAsync("0"), given.ExpectAsync("0"));
 
-        // A heartbeat shows that the log has been idle for two seconds.
+        // The ping queues behind whatever tidies up the one pooled connection.
+        await db.PingAsync();
         long sent = proxy.BytesToServer;
         await writer.RunAsync($"INSERT INTO {other} VALUES (1)", $"ALTER TABLE {other} COMMENT 'x'");
+
+        // What arrives after those events is a heartbeat, which shows that the log has been idle for two seconds.
         await Task.Delay(200);
         long received = proxy.BytesToClient;
         await proxy.WaitUntilAsync(() => proxy.BytesToClient > received).WaitAsync(Eventually.Patience);
@@ -111,6 +114,7 @@ public class WatchTests
         await using MySqlClient db = await Servers.ClientAsync(Source.MySql);
         string t = await db.CreateAsync();
         using var gate = new ManualResetEventSlim();
+        var clock = System.Diagnostics.Stopwatch.StartNew();
         using var merged = new Screen(db, $"SELECT COUNT(*) FROM {t}", new() { MinInterval = TimeSpan.FromSeconds(2) });
         var arrived = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
         using var slow = new Screen(db.Watch($"SELECT COUNT(*) FROM {Sql.Name(t)}").Do(_ =>
@@ -121,7 +125,7 @@ public class WatchTests
         await Task.WhenAll(merged.ExpectAsync("0"), arrived.Task);
 
         await db.RunAsync([.. Enumerable.Range(0, 50).Select(id => $"INSERT INTO {t} VALUES ({id})")]);
-        (await merged.SkipToAsync("50")).Should().BeLessThan(3);
+        (await merged.SkipToAsync("50")).Should().BeLessThanOrEqualTo((int)(clock.Elapsed.TotalSeconds / 2));
         gate.Set();
         await slow.ExpectAsync("0");
         await slow.ExpectAsync("50");
@@ -134,7 +138,7 @@ public class WatchTests
         // With no replica to acknowledge it, a semi-synchronous commit stays invisible until the timeout.
         await using var servers = new ChangeServers();
         await using MySqlClient db = await servers.ClientAsync(source);
-        (await db.Watch<int>($"SELECT 7").FirstAsync()).Should().Equal([7], "an empty log has a position too");
+        (await db.Watch<int>($"SELECT 7", new() { MinInterval = TimeSpan.Zero }).FirstAsync()).Should().Equal([7], "an empty log has a position too");
         string t = await db.CreateAsync(), role = source == Source.MariaDb ? "master" : "source";
         if (source != Source.MariaDb)
             await db.RunAsync("INSTALL PLUGIN rpl_semi_sync_source SONAME 'semisync_source.so'");

@@ -11,12 +11,12 @@ internal sealed class Dependencies(IEnumerable<TableName> tables)
 
     public IEnumerable<TableName> Tables => tables;
 
-    /// <param name="lowerCase">Tables in lower case; one named <see cref="TableFilter.AnyTable"/> stands for its database.</param>
+    /// <param name="lowerCase">Tables and whole databases, in lower case.</param>
     public bool IncludeAny(HashSet<TableName> lowerCase)
     {
         foreach (TableName table in lowerCase)
         {
-            if (_tables.Count == 0 || _tables.Contains(table) || table.Table == TableFilter.AnyTable)
+            if (_tables.Count == 0 || _tables.Contains(table) || table.IsWholeDatabase)
                 return true;
         }
 

@@ -11,7 +11,6 @@ internal sealed class LiveQuery
 
     public LiveQuery(ClientContext client, Sql sql, WatchOptions options)
     {
-        ArgumentNullException.ThrowIfNull(options);
         ArgumentNullException.ThrowIfNull(options.Tables);
         ArgumentOutOfRangeException.ThrowIfLessThan(options.MinInterval, TimeSpan.Zero);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(options.MinInterval, LongestInterval);

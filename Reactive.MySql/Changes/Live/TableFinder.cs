@@ -30,7 +30,7 @@ internal sealed class TableFinder
         }
 
         // A table created later would belong to a whole database too.
-        if (given?.Patterns.Any(pattern => pattern.Table == TableFilter.AnyTable) == true)
+        if (given?.Patterns.Any(pattern => pattern.IsWholeDatabase) == true)
             return Dependencies.Everything;
 
         HashSet<TableName> found = [];
@@ -67,7 +67,7 @@ internal sealed class TableFinder
                 .ToLookup(table => table.Table, StringComparer.OrdinalIgnoreCase);
         }
 
-        return name.Table == TableFilter.AnyTable ? tables.SelectMany(same => same) : tables[name.Table];
+        return name.IsWholeDatabase ? tables.SelectMany(same => same) : tables[name.Table];
     }
 
     /// <returns>Null if the server will not tell.</returns>

@@ -42,7 +42,7 @@ internal sealed record LoggedStatement(StatementEffect Effect, TableName[] Table
         int noun = words.Skip(verb + 1, "OR", "REPLACE", "ONLINE", "IGNORE", "UNIQUE", "FULLTEXT", "SPATIAL", "VECTOR");
         int name = words.Skip(noun + 1, "IF", "NOT", "EXISTS");
         if (words.Is(noun, "DATABASE", "SCHEMA") && (words.Is(verb, "DROP") || words.Is(verb + 1, "OR")) && words.NameAt(name) is { } database)
-            return new(StatementEffect.Redefines, [new TableName(database, TableFilter.AnyTable)]);
+            return new(StatementEffect.Redefines, [TableName.AllOf(database)]);
         if (words.Is(noun, "INDEX"))
             return new(StatementEffect.Extends, [.. words.IndexesOf("ON").Take(1).SelectMany(on => words.TableAt(on + 1))]);
         if (!words.Is(noun, "TABLE", "TABLES"))

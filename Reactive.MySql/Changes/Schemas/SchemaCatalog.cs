@@ -27,7 +27,7 @@ internal sealed class SchemaCatalog(CascadeGuard? cascades)
 
     public void Forget(List<TableName> tables)
     {
-        foreach (TableName known in _schemas.Keys.Where(known => tables.Contains(known) || tables.Contains(known with { Table = TableFilter.AnyTable })).ToList())
+        foreach (TableName known in _schemas.Keys.Where(known => tables.Exists(table => table.Covers(known))).ToList())
             _schemas.Remove(known);
     }
 

@@ -43,7 +43,6 @@ internal sealed class SchemaScout(LogSource source)
     /// <summary>The strongest change to a table that lies ahead of the stream.</summary>
     public StatementEffect FindChange(TableName table) => _ahead
         .Select(found => found.Statement)
-        .Where(statement => statement.Tables.Select(name => source.IgnoresCase ? name.ToLower() : name)
-            .Any(name => name == table || name == table with { Table = TableFilter.AnyTable }))
+        .Where(statement => statement.Tables.Any(name => (source.IgnoresCase ? name.ToLower() : name).Covers(table)))
         .Select(statement => statement.Effect).DefaultIfEmpty().Max();
 }

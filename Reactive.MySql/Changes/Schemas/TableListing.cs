@@ -17,7 +17,7 @@ internal static class TableListing
         {
             try
             {
-                if (pattern.Table == TableFilter.AnyTable)
+                if (pattern.IsWholeDatabase)
                     tables.AddRange((await ListAsync(connection, pattern.Database).ConfigureAwait(false)).Select(filter.Normalize));
                 else if (!mustExist || !(await TableSchema.DescribeAsync(connection, pattern).ConfigureAwait(false)).IsView)
                     tables.Add(pattern);
