@@ -16,7 +16,8 @@ public static class ChangeExtensions
     /// after a cut or a failover with no change missed or repeated.
     /// </summary>
     /// <exception cref="ArgumentException">A table name, the checkpoint or another option is malformed.</exception>
-    public static IAsyncEnumerable<RowChange> Changes(this MySqlClient client, ChangeOptions options, CancellationToken cancellationToken = default)
+    public static IAsyncEnumerable<RowChange> Changes(
+        this MySqlClient client, ChangeOptions options, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(client);
         return new ChangeStream(client.Context, options).ReadAsync(cancellationToken);
@@ -24,7 +25,8 @@ public static class ChangeExtensions
 
     /// <summary><see cref="Changes"/> as an observable. A slow observer holds the stream back and loses nothing.</summary>
     /// <inheritdoc cref="Changes" path="/exception"/>
-    public static IObservable<RowChange> ObserveChanges(this MySqlClient client, ChangeOptions options, CancellationToken cancellationToken = default)
+    public static IObservable<RowChange> ObserveChanges(
+        this MySqlClient client, ChangeOptions options, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(client);
         return client.Context.Observe(client.Changes(options, cancellationToken));
@@ -38,13 +40,15 @@ public static class ChangeExtensions
     // The priority makes `new() { ... }` mean the options, and not a token.
     /// <inheritdoc cref="Watch(MySqlClient, Sql, CancellationToken)"/>
     [OverloadResolutionPriority(1)]
-    public static IObservable<IReadOnlyList<Row>> Watch(this MySqlClient client, Sql sql, WatchOptions? options, CancellationToken cancellationToken = default) =>
+    public static IObservable<IReadOnlyList<Row>> Watch(
+        this MySqlClient client, Sql sql, WatchOptions? options, CancellationToken cancellationToken = default) =>
         Observe(client, sql, options, static row => row, cancellationToken);
 
     /// <summary>Emits a query's result now, and again whenever it changes, mapped as <c>Query&lt;T&gt;</c> maps it.</summary>
     /// <exception cref="ArgumentException">The SQL writes, or an option is malformed.</exception>
     public static IObservable<IReadOnlyList<T>> Watch<[DynamicallyAccessedMembers(RowMapper.Members)] T>(
-        this MySqlClient client, Sql sql, CancellationToken cancellationToken = default) => client.Watch<T>(sql, Defaults, cancellationToken);
+        this MySqlClient client, Sql sql, CancellationToken cancellationToken = default) =>
+        client.Watch<T>(sql, Defaults, cancellationToken);
 
     /// <inheritdoc cref="Watch{T}(MySqlClient, Sql, CancellationToken)"/>
     [OverloadResolutionPriority(1)]

@@ -12,12 +12,14 @@ public sealed record ChangeOptions
     /// <summary>A stored <see cref="RowChange.Checkpoint"/> to carry on from. Null starts at the present.</summary>
     public string? Checkpoint { get; init; }
 
-    /// <summary>Whether a stream without a <see cref="Checkpoint"/> first delivers every existing row, as of the moment its changes begin.</summary>
+    /// <summary>
+    /// Whether a stream without a <see cref="Checkpoint"/> first delivers every existing row, as of the moment its changes begin.
+    /// </summary>
     public bool Snapshot { get; init; }
 
     /// <summary>
-    /// If set, a <see cref="ChangeKind.Progress"/> item comes once the stream is running, and then at most this often while the log moves on
-    /// without a change to these tables. Storing its checkpoint keeps the position from ageing until the server purges it.
+    /// If set, a <see cref="ChangeKind.Progress"/> item comes once the stream is running, and then at most this often while the log moves
+    /// on without a change to these tables. Storing its checkpoint keeps the position from ageing until the server purges it.
     /// </summary>
     public TimeSpan? ProgressInterval { get; init; }
 
@@ -30,7 +32,9 @@ public sealed record ChangeOptions
     /// <summary>The id under which the stream counts as a replica. Each reader needs its own; null draws a random one.</summary>
     public uint? ServerId { get; init; }
 
-    /// <summary>Accepts rows that lack columns, as <c>binlog_row_image=MINIMAL</c> and <c>NOBLOB</c> log them. Read such rows by name.</summary>
+    /// <summary>
+    /// Accepts rows that lack columns, as <c>binlog_row_image=MINIMAL</c> and <c>NOBLOB</c> log them. Read such rows by name.
+    /// </summary>
     public bool AllowPartialRows { get; init; }
 
     /// <summary>Accepts tables that a foreign key's <c>CASCADE</c> or <c>SET NULL</c> may change without the server logging it.</summary>

@@ -8,7 +8,9 @@ using Reactive.MySql.Protocol.X.Messages;
 
 namespace Reactive.MySql;
 
-/// <summary>A collection of JSON documents, reached through the client or session that it came from. It is as thread-safe as that is.</summary>
+/// <summary>
+/// A collection of JSON documents, reached through the client or session that it came from. It is as thread-safe as that is.
+/// </summary>
 [SuppressMessage("Naming", "CA1711", Justification = "Collection is the X DevAPI's word for it.")]
 public sealed class DocumentCollection
 {
@@ -37,7 +39,8 @@ public sealed class DocumentCollection
         InsertAsync([.. documents.Select(document => DocumentJson.Encode(document))], replaces: false, cancellationToken);
 
     /// <inheritdoc cref="AddRangeAsync(IEnumerable{JsonElement}, CancellationToken)"/>
-    public Task<AddResult> AddRangeAsync<T>(IEnumerable<T> documents, JsonTypeInfo<T> typeInfo, CancellationToken cancellationToken = default) =>
+    public Task<AddResult> AddRangeAsync<T>(
+        IEnumerable<T> documents, JsonTypeInfo<T> typeInfo, CancellationToken cancellationToken = default) =>
         AddRangeAsync(documents.Select(document => JsonSerializer.SerializeToElement(document, typeInfo)), cancellationToken);
 
     /// <inheritdoc cref="AddRangeAsync(IEnumerable{JsonElement}, CancellationToken)"/>
@@ -53,7 +56,8 @@ public sealed class DocumentCollection
     }
 
     /// <inheritdoc cref="AddOrReplaceAsync(string, JsonElement, CancellationToken)"/>
-    public Task<AddResult> AddOrReplaceAsync<T>(string id, T document, JsonTypeInfo<T> typeInfo, CancellationToken cancellationToken = default) =>
+    public Task<AddResult> AddOrReplaceAsync<T>(
+        string id, T document, JsonTypeInfo<T> typeInfo, CancellationToken cancellationToken = default) =>
         AddOrReplaceAsync(id, JsonSerializer.SerializeToElement(document, typeInfo), cancellationToken);
 
     /// <inheritdoc cref="AddOrReplaceAsync(string, JsonElement, CancellationToken)"/>
@@ -65,11 +69,13 @@ public sealed class DocumentCollection
     public Task<ExecuteResult> ReplaceAsync(string id, JsonElement document, CancellationToken cancellationToken = default)
     {
         Node replacement = DocumentJson.Encode(document, id);
-        return new ModifyStatement(Selection.ById(_store, id)).With(Edit.Types.Kind.Set, new FieldName(), _ => replacement).ExecuteAsync(cancellationToken);
+        return new ModifyStatement(Selection.ById(_store, id)).With(Edit.Types.Kind.Set, new FieldName(), _ => replacement)
+            .ExecuteAsync(cancellationToken);
     }
 
     /// <inheritdoc cref="ReplaceAsync(string, JsonElement, CancellationToken)"/>
-    public Task<ExecuteResult> ReplaceAsync<T>(string id, T document, JsonTypeInfo<T> typeInfo, CancellationToken cancellationToken = default) =>
+    public Task<ExecuteResult> ReplaceAsync<T>(
+        string id, T document, JsonTypeInfo<T> typeInfo, CancellationToken cancellationToken = default) =>
         ReplaceAsync(id, JsonSerializer.SerializeToElement(document, typeInfo), cancellationToken);
 
     /// <inheritdoc cref="ReplaceAsync(string, JsonElement, CancellationToken)"/>
@@ -78,8 +84,11 @@ public sealed class DocumentCollection
         ReplaceAsync(id, document, DocumentJson.Reflect<T>(), cancellationToken);
 
     /// <summary>The document that has this id, or null.</summary>
-    public async Task<JsonElement?> GetAsync(string id, CancellationToken cancellationToken = default) =>
-        await GetAsync(id, DocumentJson.Elements, cancellationToken).ConfigureAwait(false) is { ValueKind: not JsonValueKind.Undefined } found ? found : null;
+    public async Task<JsonElement?> GetAsync(string id, CancellationToken cancellationToken = default)
+    {
+        JsonElement found = await GetAsync(id, DocumentJson.Elements, cancellationToken).ConfigureAwait(false);
+        return found.ValueKind == JsonValueKind.Undefined ? null : found;
+    }
 
     /// <summary>The document that has this id, or the default of <typeparamref name="T"/>.</summary>
     public Task<T?> GetAsync<T>(string id, JsonTypeInfo<T> typeInfo, CancellationToken cancellationToken = default) =>
@@ -87,13 +96,16 @@ public sealed class DocumentCollection
 
     /// <inheritdoc cref="GetAsync{T}(string, JsonTypeInfo{T}, CancellationToken)"/>
     [RequiresUnreferencedCode(DocumentJson.NeedsReflection), RequiresDynamicCode(DocumentJson.NeedsReflection)]
-    public Task<T?> GetAsync<T>(string id, CancellationToken cancellationToken = default) => GetAsync(id, DocumentJson.Reflect<T>(), cancellationToken);
+    public Task<T?> GetAsync<T>(string id, CancellationToken cancellationToken = default) =>
+        GetAsync(id, DocumentJson.Reflect<T>(), cancellationToken);
 
     /// <summary>Removes the document that has this id. If there is none, no row is affected.</summary>
     public Task<ExecuteResult> RemoveAsync(string id, CancellationToken cancellationToken = default) =>
         new RemoveStatement(Selection.ById(_store, id)).ExecuteAsync(cancellationToken);
 
-    /// <summary>The documents that meet a condition such as <c>age &gt; :n</c>, or all of them. Bind values; never build the text from input.</summary>
+    /// <summary>
+    /// The documents that meet a condition such as <c>age &gt; :n</c>, or all of them. Bind values; never build the text from input.
+    /// </summary>
     public FindQuery<JsonElement> Find(string? condition = null) => Find(condition, DocumentJson.Elements);
 
     /// <inheritdoc cref="Find(string?)"/>
@@ -119,11 +131,13 @@ public sealed class DocumentCollection
     public Task DropAsync(CancellationToken cancellationToken = default) => AdminCommands.DropAsync(_store, cancellationToken);
 
     /// <summary>Creates an index on members of the documents.</summary>
-    public Task CreateIndexAsync(string name, IEnumerable<IndexField> fields, bool unique = false, CancellationToken cancellationToken = default) =>
+    public Task CreateIndexAsync(
+        string name, IEnumerable<IndexField> fields, bool unique = false, CancellationToken cancellationToken = default) =>
         AdminCommands.CreateIndexAsync(_store, name, [.. fields], unique, cancellationToken);
 
     /// <summary>Drops an index. It is an error if it does not exist.</summary>
-    public Task DropIndexAsync(string name, CancellationToken cancellationToken = default) => AdminCommands.DropIndexAsync(_store, name, cancellationToken);
+    public Task DropIndexAsync(string name, CancellationToken cancellationToken = default) =>
+        AdminCommands.DropIndexAsync(_store, name, cancellationToken);
 
     /// <summary>Replaces its JSON Schema. To enforce it, the documents that it has must satisfy it.</summary>
     public Task SetJsonSchemaAsync(JsonElement schema, bool enforce = true, CancellationToken cancellationToken = default) =>
@@ -143,7 +157,8 @@ public sealed class DocumentCollection
     {
         if (documents.Length == 0)
             return new AddResult(0, []);
-        MessageCommand command = _store.Insert(_ => documents.Select(document => new NodeList { Items = { document } }), columns: [], replaces);
+        MessageCommand command = _store.Insert(
+            _ => documents.Select(document => new NodeList { Items = { document } }), columns: [], replaces);
         ExecuteResult result = await _store.Executor.RunAsync(command, cancellationToken).ConfigureAwait(false);
         return new AddResult(result.AffectedRows, command.DocumentIds);
     }

@@ -26,7 +26,9 @@ public sealed class FindQuery<T> : IAsyncEnumerable<T>
     /// <summary>Gives <c>:name</c> its value.</summary>
     public FindQuery<T> Bind(string name, object? value) => With(_plan.Selection.Bind(name, value));
 
-    /// <summary>Returns these fields only, each an expression with an optional <c>AS alias</c>. One object expression becomes the whole document.</summary>
+    /// <summary>
+    /// Returns these fields only, each an expression with an optional <c>AS alias</c>. One object expression becomes the whole document.
+    /// </summary>
     public FindQuery<T> Fields(params string[] fields) => With(fields.Aggregate(_plan, (plan, field) => plan.Select(field)));
 
     /// <summary>Returns one result for each distinct value of these expressions.</summary>

@@ -17,11 +17,14 @@ public sealed class ModifyStatement
     private readonly Selection _selection;
     private readonly ImmutableList<Func<Selection.Parts, Edit>> _edits;
 
-    internal ModifyStatement(Selection selection, ImmutableList<Func<Selection.Parts, Edit>>? edits = null) => (_selection, _edits) = (selection, edits ?? []);
+    internal ModifyStatement(Selection selection, ImmutableList<Func<Selection.Parts, Edit>>? edits = null) =>
+        (_selection, _edits) = (selection, edits ?? []);
 
     private Store Store => _selection.Store;
 
-    /// <summary>Sets a field to a value. A string is a value, never an expression. A document that lacks the field's parent stays as it is.</summary>
+    /// <summary>
+    /// Sets a field to a value. A string is a value, never an expression. A document that lacks the field's parent stays as it is.
+    /// </summary>
     public ModifyStatement Set(string field, object? value) => WithValue(EditKind.Set, field, value);
 
     /// <summary>Sets a field to the result of an expression, such as <c>age + 1</c>.</summary>
@@ -29,8 +32,9 @@ public sealed class ModifyStatement
     {
         Clause<Node> clause = Clause.Value(expression, Store.Kind);
         FieldName target = Clause.Target(field, Store.Kind);
-        return new ModifyStatement(_selection.Using(clause), _edits)
-            .With(EditKind.Set, target, parts => IsWholeColumn(target) ? clause.Build(parts.Resolve) : WholeNumbers.Keep(parts.Value(clause.Build(parts.Resolve))));
+        return new ModifyStatement(_selection.Using(clause), _edits).With(EditKind.Set, target, parts => IsWholeColumn(target)
+            ? clause.Build(parts.Resolve)
+            : WholeNumbers.Keep(parts.Value(clause.Build(parts.Resolve))));
     }
 
     /// <summary>Removes a member or an array element.</summary>
@@ -41,7 +45,9 @@ public sealed class ModifyStatement
     {
         if (Store.Kind != StoreKind.Documents)
             throw new InvalidOperationException("Patch applies to documents. For a JSON column, call SetExpression with JSON_MERGE_PATCH.");
-        return patch.ValueKind == JsonValueKind.Object ? WithValue(EditKind.Patch, "$", patch) : throw new ArgumentException("A patch must be a JSON object.", nameof(patch));
+        return patch.ValueKind == JsonValueKind.Object
+            ? WithValue(EditKind.Patch, "$", patch)
+            : throw new ArgumentException("A patch must be a JSON object.", nameof(patch));
     }
 
     /// <summary>Inserts a value before the element that the field names, such as <c>tags[0]</c>.</summary>
@@ -63,7 +69,8 @@ public sealed class ModifyStatement
     public async Task<ExecuteResult> ExecuteAsync(CancellationToken cancellationToken = default)
     {
         if (_edits.IsEmpty)
-            throw new InvalidOperationException("There is nothing to change. Call Set, Unset, Patch, ArrayInsert or ArrayAppend, and use the statement that it returns.");
+            throw new InvalidOperationException(
+                "There is nothing to change. Call Set, Unset, Patch, ArrayInsert or ArrayAppend, and use the statement that it returns.");
 
         MessageCommand command = _selection.ToCommand(ClientFrame.Update, Store.Writes, parts => new UpdateRequest
         {
@@ -77,8 +84,11 @@ public sealed class ModifyStatement
         return await Store.Executor.RunAsync(command, cancellationToken).ConfigureAwait(false);
     }
 
-    internal ModifyStatement With(EditKind kind, FieldName field, Func<Selection.Parts, Node?> value) => new(
-        _selection, _edits.Add(parts => new Edit { Kind = kind == EditKind.Set && IsWholeColumn(field) ? EditKind.SetColumn : kind, Field = field, Value = value(parts) }));
+    internal ModifyStatement With(EditKind kind, FieldName field, Func<Selection.Parts, Node?> value)
+    {
+        kind = kind == EditKind.Set && IsWholeColumn(field) ? EditKind.SetColumn : kind;
+        return new(_selection, _edits.Add(parts => new Edit { Kind = kind, Field = field, Value = value(parts) }));
+    }
 
     private static bool IsWholeColumn(FieldName field) => field is { HasColumn: true, Path.Count: 0 };
 

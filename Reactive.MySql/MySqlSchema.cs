@@ -47,6 +47,7 @@ public sealed class MySqlSchema
         $"SELECT COUNT(*) > 0 FROM information_schema.schemata WHERE schema_name = COALESCE({Name}, DATABASE())", cancellationToken);
 
     /// <summary>Drops it with everything in it. It is an error if it does not exist.</summary>
-    public Task DropAsync(CancellationToken cancellationToken = default) => _executor.ExecuteAsync(
-        $"DROP DATABASE {Sql.Name(Name ?? throw new InvalidOperationException("To drop a schema, name it: GetSchema(name).DropAsync()."))}", cancellationToken);
+    public Task DropAsync(CancellationToken cancellationToken = default) => Name is null
+        ? throw new InvalidOperationException("To drop a schema, name it: GetSchema(name).DropAsync().")
+        : _executor.ExecuteAsync($"DROP DATABASE {Sql.Name(Name)}", cancellationToken);
 }

@@ -27,13 +27,17 @@ public sealed class MySqlTable
     /// <param name="columns">The columns that each row has values for; none means all, in the table's order.</param>
     /// <param name="rows">The values.</param>
     /// <param name="cancellationToken">Stops the statement.</param>
-    public async Task<ExecuteResult> InsertAsync(IEnumerable<string> columns, IEnumerable<object?[]> rows, CancellationToken cancellationToken = default)
+    public async Task<ExecuteResult> InsertAsync(
+        IEnumerable<string> columns, IEnumerable<object?[]> rows, CancellationToken cancellationToken = default)
     {
         string[] names = [.. columns];
         Operand[][] operands = [.. rows.Select(row => Array.ConvertAll(row, value => Operands.Of(value, StoreKind.Rows)))];
-        return operands.Length == 0 ? default : await _store.Executor.RunAsync(_store.Insert(Build, names), cancellationToken).ConfigureAwait(false);
+        return operands.Length == 0
+            ? default
+            : await _store.Executor.RunAsync(_store.Insert(Build, names), cancellationToken).ConfigureAwait(false);
 
-        IEnumerable<NodeList> Build(ValueContext values) => operands.Select(row => new NodeList { Items = { row.Select(operand => operand(values)) } });
+        IEnumerable<NodeList> Build(ValueContext values) =>
+            operands.Select(row => new NodeList { Items = { row.Select(operand => operand(values)) } });
     }
 
     /// <summary>Starts a change to the rows that meet a condition; <c>"true"</c> is all of them.</summary>

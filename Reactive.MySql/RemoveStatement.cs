@@ -24,8 +24,14 @@ public sealed class RemoveStatement
     public async Task<ExecuteResult> ExecuteAsync(CancellationToken cancellationToken = default)
     {
         Store store = _selection.Store;
-        MessageCommand command = _selection.ToCommand(ClientFrame.Delete, Store.Writes, parts =>
-            new DeleteRequest { Store = store.WireName, StoreKind = store.Kind, Condition = parts.Condition, Order = { parts.Order }, Page = parts.Page });
+        MessageCommand command = _selection.ToCommand(ClientFrame.Delete, Store.Writes, parts => new DeleteRequest
+        {
+            Store = store.WireName,
+            StoreKind = store.Kind,
+            Condition = parts.Condition,
+            Order = { parts.Order },
+            Page = parts.Page,
+        });
         return await store.Executor.RunAsync(command, cancellationToken).ConfigureAwait(false);
     }
 }

@@ -4,7 +4,9 @@ using Reactive.MySql.Routing;
 
 namespace Reactive.MySql;
 
-/// <summary>What a client or session can do only over <c>mysqlx://</c>. Over <c>mysql://</c> each method throws <see cref="NotSupportedException"/>.</summary>
+/// <summary>
+/// What a client or session can do only over <c>mysqlx://</c>. Over <c>mysql://</c> each method throws <see cref="NotSupportedException"/>.
+/// </summary>
 public static class XProtocolExtensions
 {
     /// <summary>A collection of the current database, without asking the server whether it exists.</summary>
@@ -14,7 +16,8 @@ public static class XProtocolExtensions
     public static MySqlTable GetTable(this MySqlExecutor db, string name) => db.GetSchema().GetTable(name);
 
     /// <summary>Creates a collection in the current database. It is an error if it exists.</summary>
-    public static Task<DocumentCollection> CreateCollectionAsync(this MySqlExecutor db, string name, CancellationToken cancellationToken = default) =>
+    public static Task<DocumentCollection> CreateCollectionAsync(
+        this MySqlExecutor db, string name, CancellationToken cancellationToken = default) =>
         db.GetSchema().CreateCollectionAsync(name, cancellationToken);
 
     /// <summary>Creates a collection in the current database.</summary>
@@ -31,7 +34,8 @@ public static class XProtocolExtensions
     }
 
     /// <summary>Creates a database. It is an error if it exists.</summary>
-    public static async Task<MySqlSchema> CreateSchemaAsync(this MySqlExecutor db, string name, CancellationToken cancellationToken = default)
+    public static async Task<MySqlSchema> CreateSchemaAsync(
+        this MySqlExecutor db, string name, CancellationToken cancellationToken = default)
     {
         MySqlSchema schema = db.GetSchema(name);
         await db.ExecuteAsync($"CREATE DATABASE {Sql.Name(name)}", cancellationToken).ConfigureAwait(false);
@@ -42,7 +46,8 @@ public static class XProtocolExtensions
     public static async Task<IReadOnlyList<string>> ListSchemasAsync(this MySqlExecutor db, CancellationToken cancellationToken = default)
     {
         RequireX(db);
-        return await db.Query($"SHOW DATABASES", row => row.Get<string>(0), cancellationToken).ToListAsync(cancellationToken).ConfigureAwait(false);
+        return await db.Query($"SHOW DATABASES", row => row.Get<string>(0), cancellationToken)
+            .ToListAsync(cancellationToken).ConfigureAwait(false);
     }
 
     /// <summary>
@@ -58,7 +63,8 @@ public static class XProtocolExtensions
 
         StatusTracker state = session.Lease.State;
         return context.Observe(context.Notices.ReadAsync(
-            notice => state.Status != ConnectionStatus.Closed && session.Connection is var own && (own.Id, own.Host) == (notice.ConnectionId, notice.Host),
+            notice => state.Status != ConnectionStatus.Closed && session.Connection is var own
+                && (own.Id, own.Host) == (notice.ConnectionId, notice.Host),
             end => state.Changes.Subscribe(_ => { }, end)));
     }
 
@@ -66,6 +72,8 @@ public static class XProtocolExtensions
     {
         ArgumentNullException.ThrowIfNull(db);
         if (db.Context.Options.Protocol != MySqlProtocol.X)
-            throw new NotSupportedException("Collections, table builders and notices need the X Protocol. Use a mysqlx:// URL, with the server's X port (33060 by default).");
+            throw new NotSupportedException(
+                "Collections, table builders and notices need the X Protocol. "
+                + "Use a mysqlx:// URL, with the server's X port (33060 by default).");
     }
 }

@@ -37,8 +37,8 @@ internal sealed class ChangeDecoder(SchemaCatalog catalog, ChangeQueue queue, Ch
         if (images.Missing is not null && !options.AllowPartialRows)
         {
             throw new MySqlChangeStreamException(
-                $"A change to {binding.Table} was logged without some of its columns ({images.Missing}). Writers need binlog_row_image=FULL; "
-                + "or set ChangeOptions.AllowPartialRows to get the columns that are there.");
+                $"A change to {binding.Table} was logged without some of its columns ({images.Missing}). "
+                + "Writers need binlog_row_image=FULL; or set ChangeOptions.AllowPartialRows to get the columns that are there.");
         }
 
         ChangeKind kind = images.Before is null ? ChangeKind.Insert : images.After is null ? ChangeKind.Delete : ChangeKind.Update;
@@ -59,7 +59,8 @@ internal sealed class ChangeDecoder(SchemaCatalog catalog, ChangeQueue queue, Ch
         {
             _bindings.Clear();
             catalog.Forget(outdated);
-            await catalog.LoadAsync(outdated.Where(table => !table.IsWholeDatabase), queue.Checkpoint!, committed.Transaction).ConfigureAwait(false);
+            await catalog.LoadAsync(outdated.Where(table => !table.IsWholeDatabase), queue.Checkpoint!, committed.Transaction)
+                .ConfigureAwait(false);
         }
 
         ChangeKind kind = statement.Effect == StatementEffect.Truncates ? ChangeKind.Truncate : ChangeKind.Schema;
@@ -72,14 +73,16 @@ internal sealed class ChangeDecoder(SchemaCatalog catalog, ChangeQueue queue, Ch
         if (chosen.Count > 0)
         {
             throw MySqlSnapshotNeededException.Because(
-                $"A change that may concern {chosen[0].Database}'s chosen tables was logged as a statement, without its rows. Every writer needs binlog_format=ROW.");
+                $"A change that may concern {chosen[0].Database}'s chosen tables was logged as a statement, without its rows. "
+                + "Every writer needs binlog_format=ROW.");
         }
 
         if (!options.AllowStatementWrites)
         {
             throw new MySqlChangeStreamException(
-                "A write was logged as a statement, without its rows. It names no chosen table, but could have changed one through a trigger, view, function "
-                + "or foreign key. If it cannot, set ChangeOptions.AllowStatementWrites; otherwise give every writer binlog_format=ROW and take a new snapshot.");
+                "A write was logged as a statement, without its rows. It names no chosen table, but could have changed one through a "
+                + "trigger, view, function or foreign key. If it cannot, set ChangeOptions.AllowStatementWrites; "
+                + "otherwise give every writer binlog_format=ROW and take a new snapshot.");
         }
     }
 

@@ -81,7 +81,8 @@ internal sealed class ChangeQueue(TimeSpan? progressInterval, TimeProvider time)
         if (_transaction is { } id && _count > _alreadyDelivered)
             _interrupted.Remove(id);
         if (_interrupted.Keys.Any(checkpoint.Delivered.Includes))
-            throw MySqlSnapshotNeededException.Because("A transaction that was partly delivered is not the same on the server that the stream came back to.");
+            throw MySqlSnapshotNeededException.Because(
+                "A transaction that was partly delivered is not the same on the server that the stream came back to.");
     }
 
     private bool IsProgressDue() => progressInterval is { } interval && Checkpoint != _announced && _interrupted.Count == 0

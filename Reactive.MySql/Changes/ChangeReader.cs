@@ -121,9 +121,11 @@ internal sealed class ChangeReader : IDisposable
         else if (_snapshot is null)
         {
             Checkpoint start = Queue.Checkpoint!;
-            _log = await LogReader.StartAsync(_source.Connection, start.Start, _serverId, _options.HeartbeatInterval, _source.ActiveFile).ConfigureAwait(false);
+            _log = await LogReader.StartAsync(_source.Connection, start.Start, _serverId, _options.HeartbeatInterval, _source.ActiveFile)
+                .ConfigureAwait(false);
             _commits = new CommitFilter(start, _tables, _client.Options.MaxBufferedResultSize);
-            _earlier = new EarlierPrepares(_source, start.Start, rows => _tables.Matches(rows.Table!.Name) || _cascades?.FindUnlogged(rows) is not null);
+            _earlier = new EarlierPrepares(
+                _source, start.Start, rows => _tables.Matches(rows.Table!.Name) || _cascades?.FindUnlogged(rows) is not null);
         }
         else if (await _snapshot.ReadAsync().ConfigureAwait(false) is (TableName table, { } rows))
         {
@@ -148,7 +150,8 @@ internal sealed class ChangeReader : IDisposable
 
         bool isResuming = Queue.Checkpoint is not null && Queue.Checkpoint != Checkpoint.InSnapshot;
         if (isResuming)
-            await source.RequireHistoryAsync(Queue.Interrupted.Aggregate(Queue.Checkpoint!.Delivered, (seen, id) => seen.Add(id))).ConfigureAwait(false);
+            await source.RequireHistoryAsync(Queue.Interrupted.Aggregate(Queue.Checkpoint!.Delivered, (seen, id) => seen.Add(id)))
+                .ConfigureAwait(false);
 
         List<TableName> tables = await TableListing.ExpandAsync(source.Connection, _tables, mustExist: !isResuming).ConfigureAwait(false);
         if (Queue.Checkpoint != Checkpoint.InSnapshot)

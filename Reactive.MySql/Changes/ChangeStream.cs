@@ -16,7 +16,8 @@ internal sealed class ChangeStream
         ArgumentNullException.ThrowIfNull(options);
         ArgumentOutOfRangeException.ThrowIfLessThan(options.HeartbeatInterval, TimeSpan.FromMilliseconds(10));
         ArgumentOutOfRangeException.ThrowIfGreaterThan(options.HeartbeatInterval, TimeSpan.FromHours(1));
-        ArgumentOutOfRangeException.ThrowIfLessThan(options.ProgressInterval ?? TimeSpan.Zero, TimeSpan.Zero, nameof(options.ProgressInterval));
+        ArgumentOutOfRangeException.ThrowIfLessThan(
+            options.ProgressInterval ?? TimeSpan.Zero, TimeSpan.Zero, nameof(options.ProgressInterval));
         ArgumentOutOfRangeException.ThrowIfZero(options.ServerId ?? 1, nameof(options.ServerId));
         if (options.ReconnectTimeout != Timeout.InfiniteTimeSpan)
             ArgumentOutOfRangeException.ThrowIfLessThan(options.ReconnectTimeout, TimeSpan.Zero);

@@ -4,7 +4,9 @@ namespace Reactive.MySql.Changes;
 
 /// <summary>Where a change stream stands. Users store its text, so every later release must read what this one writes.</summary>
 /// <param name="delivered">All transactions before this have been delivered. Null while a snapshot is under way.</param>
-/// <param name="replayFrom">An earlier point that reading must start at, to find the rows of an XA transaction that is still undecided.</param>
+/// <param name="replayFrom">
+/// An earlier point that reading must start at, to find the rows of an XA transaction that is still undecided.
+/// </param>
 internal sealed class Checkpoint(LogPosition? delivered, LogPosition? replayFrom = null)
 {
     public static readonly Checkpoint InSnapshot = new(null);
@@ -33,13 +35,15 @@ internal sealed class Checkpoint(LogPosition? delivered, LogPosition? replayFrom
                 [Version, string scheme, string position, string earlier, End] =>
                     Verify(new(LogPosition.Parse(scheme, position), LogPosition.Parse(scheme, earlier))),
                 [not Version and var version, _, ..] when uint.TryParse(version, out _) =>
-                    throw new ArgumentException($"The checkpoint has version {version}, so a later release of the driver wrote it. Update the driver."),
+                    throw new ArgumentException(
+                        $"The checkpoint has version {version}, so a later release of the driver wrote it. Update the driver."),
                 _ => throw new FormatException(),
             };
         }
         catch (FormatException error)
         {
-            throw new ArgumentException("The checkpoint is malformed or cut short. Pass a RowChange.Checkpoint whole and unchanged, or null for none.", error);
+            throw new ArgumentException(
+                "The checkpoint is malformed or cut short. Pass a RowChange.Checkpoint whole and unchanged, or null for none.", error);
         }
     }
 

@@ -43,7 +43,8 @@ internal sealed class CommitFilter(Checkpoint start, TableFilter tables, long mo
         if (undecidedBytes > limit)
         {
             throw new MySqlChangeStreamException(
-                $"The rows of XA transactions that await their outcome take more than maxBufferedResultSize ({limit:N0} bytes). Raise that option.");
+                $"The rows of XA transactions that await their outcome take more than maxBufferedResultSize ({limit:N0} bytes). "
+                + "Raise that option.");
         }
     }
 
@@ -72,7 +73,8 @@ internal sealed class CommitFilter(Checkpoint start, TableFilter tables, long mo
                 Undo(_savepoints.GetValueOrDefault(entry.Name!));
                 break;
             case EntryKind.Incident:
-                throw MySqlSnapshotNeededException.Because("The server recorded an incident: some changes are missing from its binary log.");
+                throw MySqlSnapshotNeededException.Because(
+                    "The server recorded an incident: some changes are missing from its binary log.");
             case EntryKind.Idle when !_isOpen:
                 Advance(log.Position, endsTransaction: false);
                 break;
@@ -109,7 +111,8 @@ internal sealed class CommitFilter(Checkpoint start, TableFilter tables, long mo
         if (keep < _released)
         {
             throw MySqlSnapshotNeededException.Because(
-                "A large transaction that also wrote to a table without transactions rolled back rows that the stream has already delivered.");
+                "A large transaction that also wrote to a table without transactions "
+                + "rolled back rows that the stream has already delivered.");
         }
 
         int first = (int)Math.Min(keep - _released, _held.Count);

@@ -27,9 +27,10 @@ internal sealed class EarlierPrepares(LogSource source, LogPosition start, Func<
         while (!_found.Remove(xid, out entries))
         {
             using LogConnection connection = await source.Connection.OpenSiblingAsync().ConfigureAwait(false);
-            _files ??= new((await connection.QueryAsync($"SHOW BINARY LOGS", LogSource.Privileges).ConfigureAwait(false)).Select(row => row.Get<string>(0)));
+            _files ??= await ListFilesAsync(connection).ConfigureAwait(false);
             if (!_files.TryPop(out string? file))
-                throw MySqlSnapshotNeededException.Because($"The XA transaction {xid} was prepared before the oldest binary log, so its rows are unknown.");
+                throw MySqlSnapshotNeededException.Because(
+                    $"The XA transaction {xid} was prepared before the oldest binary log, so its rows are unknown.");
 
             // An id can be used again, and then the later file's is the one that is still open.
             foreach ((string name, LogEntry[] rows) in await ReadUndecidedAsync(connection, file).ConfigureAwait(false))
@@ -44,7 +45,8 @@ internal sealed class EarlierPrepares(LogSource source, LogPosition start, Func<
         Dictionary<string, LogEntry[]> undecided = new(StringComparer.OrdinalIgnoreCase);
         List<LogEntry> open = [];
         (bool isEarlier, bool isXa, long bytes) = (false, false, 0);
-        using LogReader log = await LogReader.StartAsync(connection, new FilePosition("", file, FirstOffset), serverId: 0, Heartbeat).ConfigureAwait(false);
+        using LogReader log = await LogReader.StartAsync(connection, new FilePosition("", file, FirstOffset), serverId: 0, Heartbeat)
+            .ConfigureAwait(false);
         do
         {
             while (log.TryRead(out LogEntry entry))
@@ -65,7 +67,8 @@ internal sealed class EarlierPrepares(LogSource source, LogPosition start, Func<
                         undecided[entry.Name!] = [.. open];
                         open.Clear();
                         break;
-                    case EntryKind.XaCommit or EntryKind.XaRollback when isEarlier && undecided.Remove(entry.Name!, out LogEntry[]? decided):
+                    case EntryKind.XaCommit or EntryKind.XaRollback when isEarlier
+                        && undecided.Remove(entry.Name!, out LogEntry[]? decided):
                         bytes -= SizeOf(decided);
                         break;
                     case EntryKind.Savepoint or EntryKind.RollbackToSavepoint or EntryKind.Statement when isXa:
@@ -78,6 +81,12 @@ internal sealed class EarlierPrepares(LogSource source, LogPosition start, Func<
         }
         while (await log.FillAsync().ConfigureAwait(false));
         return undecided;
+    }
+
+    private static async Task<Stack<string>> ListFilesAsync(LogConnection connection)
+    {
+        List<Row> files = await connection.QueryAsync($"SHOW BINARY LOGS", LogSource.Privileges).ConfigureAwait(false);
+        return new(files.Select(file => file.Get<string>(0)));
     }
 
     private static long SizeOf(IEnumerable<LogEntry> entries) => entries.Sum(entry => (long)entry.Event.Body.Length);

@@ -45,7 +45,8 @@ internal sealed class Snapshot(LogConnection connection, LogPosition position, Q
             // A text row would have only six digits of a FLOAT.
             Sql select = $"SELECT {next.Columns} FROM {next.Table.Quoted}";
             _query ??= connection.Start(
-                new StatementCommand(SqlBinder.Bind(select.With(StatementSettings.None with { MustPrepare = true }))), RowDelivery.KeptStream);
+                new StatementCommand(SqlBinder.Bind(select.With(StatementSettings.None with { MustPrepare = true }))),
+                RowDelivery.KeptStream);
             while (await connection.ReadAsync(_query).ConfigureAwait(false) is { } chunk)
             {
                 if (chunk.Rows is { } rows)
@@ -66,9 +67,11 @@ internal sealed class Snapshot(LogConnection connection, LogPosition position, Q
     private static async Task<LogPosition> BeginOnMariaDbAsync(LogConnection connection)
     {
         await StartTransactionAsync(connection).ConfigureAwait(false);
-        TransactionId at = LogVisibility.ReadVisibleOffset(await connection.QueryAsync(LogVisibility.VisibleOffsetQuery).ConfigureAwait(false));
+        TransactionId at = LogVisibility.ReadVisibleOffset(
+            await connection.QueryAsync(LogVisibility.VisibleOffsetQuery).ConfigureAwait(false));
         List<Row> rows = await connection.QueryAsync($"SELECT BINLOG_GTID_POS({at.Source}, {at.Number})").ConfigureAwait(false);
-        return DomainPosition.Parse(rows[0].Get<string?>(0) ?? throw new MySqlTimeoutException("The server could not tell the snapshot's position."));
+        return DomainPosition.Parse(
+            rows[0].Get<string?>(0) ?? throw new MySqlTimeoutException("The server could not tell the snapshot's position."));
     }
 
     // MySQL does not tell a snapshot's position. While the tables are locked, no change to them can fall between the two.
@@ -93,7 +96,8 @@ internal sealed class Snapshot(LogConnection connection, LogPosition position, Q
             await locker.QueryAsync($"SET lock_wait_timeout = 1").ConfigureAwait(false);
             await locker.QueryAsync(
                 $"LOCK TABLES {Sql.Join($", ", tables.Select(table => (Sql)$"{table.Quoted} READ"))}",
-                grants: tables.Select(table => $"SELECT, LOCK TABLES ON {Identifier.Quote(table.Database)}.*").Distinct()).ConfigureAwait(false);
+                grants: tables.Select(table => $"SELECT, LOCK TABLES ON {Identifier.Quote(table.Database)}.*").Distinct())
+                .ConfigureAwait(false);
         }
         catch (MySqlTimeoutException error)
         {

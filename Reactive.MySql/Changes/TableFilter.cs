@@ -46,7 +46,9 @@ internal sealed partial class TableFilter
         database = match.Groups["database"] is { Success: true } given ? Identifier.Unquote(given.Value) : database;
         if (string.IsNullOrEmpty(database))
             throw new ArgumentException($"The client has no database, so '{text}' needs one before it, as in shop.{text}.");
-        return match.Groups["table"] is { Success: true } table ? new(database, Identifier.Unquote(table.Value)) : TableName.AllOf(database);
+        return match.Groups["table"] is { Success: true } table
+            ? new(database, Identifier.Unquote(table.Value))
+            : TableName.AllOf(database);
     }
 
     [GeneratedRegex(@"\A(?:(?<database>`(?:[^`\0]|``)+`|[^.`*\0]+)\.)?(?:\*|(?<table>`(?:[^`\0]|``)+`|[^.`*\0]+))\z")]

@@ -8,7 +8,8 @@ namespace Reactive.MySql.Diagnostics;
 /// <summary>The span and the duration of one operation, on OpenTelemetry's stable database conventions.</summary>
 internal sealed class OperationTrace
 {
-    private static readonly Histogram<double> Duration = Telemetry.Seconds("db.client.operation.duration", "How long database operations take.");
+    private static readonly Histogram<double> Duration = Telemetry.Seconds(
+        "db.client.operation.duration", "How long database operations take.");
 
     private readonly long _started = Stopwatch.GetTimestamp();
     private readonly Activity? _activity;
@@ -21,7 +22,8 @@ internal sealed class OperationTrace
 
         // The span is a leaf: what the caller does between rows is not part of it.
         (Activity? parent, ExecutionContext? context) = (Activity.Current, ExecutionContext.Capture());
-        _activity = Telemetry.Source.StartActivity(summary, ActivityKind.Client, parentContext: default, Tags(options.Hosts[0], options.Database));
+        _activity = Telemetry.Source.StartActivity(
+            summary, ActivityKind.Client, parentContext: default, Tags(options.Hosts[0], options.Database));
         Restore(parent, context);
         if (_activity is not { IsAllDataRequested: true } || statement is not { } sql)
             return;

@@ -5,12 +5,15 @@ using Reactive.MySql.Values;
 
 namespace Reactive.MySql.Diagnostics;
 
-/// <summary>Renders a statement for a log, a trace or an exception: on one line, cut to length, and without values unless they are asked for.</summary>
+/// <summary>
+/// Renders a statement for a log, a trace or an exception: on one line, cut to length, and without values unless they are asked for.
+/// </summary>
 internal static class SqlDisplay
 {
     /// <summary>Whether it may hold a password, which is never shown.</summary>
     public static bool HoldsCredentials(in Statement statement) => (statement.Traits & SqlTraits.Barrier) != 0
-        && (statement.Text.Contains("IDENTIFIED", StringComparison.OrdinalIgnoreCase) || statement.Text.Contains("PASSWORD", StringComparison.OrdinalIgnoreCase));
+        && (statement.Text.Contains("IDENTIFIED", StringComparison.OrdinalIgnoreCase)
+            || statement.Text.Contains("PASSWORD", StringComparison.OrdinalIgnoreCase));
 
     public static bool ShowsValues(in Statement statement, MySqlOptions options) =>
         options is { IncludeParameterValues: true, Paranoid: false } && !HoldsCredentials(statement);
@@ -29,9 +32,13 @@ internal static class SqlDisplay
     public static string Text(in Statement statement, MySqlOptions options) =>
         Clip(ShowsValues(statement, options) ? statement.Text : Mask(statement, options.MaxQuerySizeToLog), options);
 
-    public static string TextAndValues(in Statement statement, MySqlOptions options) => ShowsValues(statement, options) && statement.Arguments.Length > 0
-        ? $"{Text(statement, options)} with ({Clip(string.Join(", ", statement.Arguments.Take(options.MaxQuerySizeToLog).Select(value => Value(value, options))), options)})"
-        : Text(statement, options);
+    public static string TextAndValues(in Statement statement, MySqlOptions options)
+    {
+        if (!ShowsValues(statement, options) || statement.Arguments.Length == 0)
+            return Text(statement, options);
+        IEnumerable<string> values = statement.Arguments.Take(options.MaxQuerySizeToLog).Select(value => Value(value, options));
+        return $"{Text(statement, options)} with ({Clip(string.Join(", ", values), options)})";
+    }
 
     public static string Value(BoundValue value, MySqlOptions options) => Clip(value.ToObject() switch
     {

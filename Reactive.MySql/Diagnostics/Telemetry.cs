@@ -13,5 +13,6 @@ internal static class Telemetry
 
     /// <summary>A histogram with the buckets that the database conventions advise.</summary>
     public static Histogram<double> Seconds(string name, string description) => Meter.CreateHistogram(
-        name, "s", description, tags: null, new InstrumentAdvice<double> { HistogramBucketBoundaries = [0.001, 0.005, 0.01, 0.05, 0.1, 0.5, 1, 5, 10] });
+        name, "s", description, tags: null,
+        new InstrumentAdvice<double> { HistogramBucketBoundaries = [0.001, 0.005, 0.01, 0.05, 0.1, 0.5, 1, 5, 10] });
 }

@@ -17,14 +17,20 @@ internal static class AdminCommands
         Variant settings = Variants.Map(
             ("reuse_existing", options.ReuseExisting ? Variants.Of(true) : null),
             ("validation", options.JsonSchema is { } schema ? Validation(schema, isEnforced: true) : null));
-        return DefineAsync(store, "create_collection", [("name", Variants.Of(store.Name)), ("options", settings.Map.Entries.Count > 0 ? settings : null)], cancellationToken);
+        return DefineAsync(
+            store, "create_collection", [("name", Variants.Of(store.Name)), ("options", settings.Map.Entries.Count > 0 ? settings : null)],
+            cancellationToken);
     }
 
     public static Task DropAsync(Store store, CancellationToken cancellationToken) =>
         DefineAsync(store, "drop_collection", [("name", Variants.Of(store.Name))], cancellationToken);
 
-    public static Task SetValidationAsync(Store store, JsonElement schema, bool isEnforced, CancellationToken cancellationToken) => DefineAsync(
-        store, "modify_collection_options", [("name", Variants.Of(store.Name)), ("options", Variants.Map(("validation", Validation(schema, isEnforced))))], cancellationToken);
+    public static Task SetValidationAsync(Store store, JsonElement schema, bool isEnforced, CancellationToken cancellationToken)
+    {
+        Variant settings = Variants.Map(("validation", Validation(schema, isEnforced)));
+        return DefineAsync(
+            store, "modify_collection_options", [("name", Variants.Of(store.Name)), ("options", settings)], cancellationToken);
+    }
 
     public static Task CreateIndexAsync(Store store, string name, IndexField[] fields, bool isUnique, CancellationToken cancellationToken)
     {
@@ -42,9 +48,11 @@ internal static class AdminCommands
     }
 
     public static Task DropIndexAsync(Store store, string name, CancellationToken cancellationToken) =>
-        DefineAsync(store, "drop_collection_index", [("collection", Variants.Of(store.Name)), ("name", Variants.Of(name))], cancellationToken);
+        DefineAsync(
+            store, "drop_collection_index", [("collection", Variants.Of(store.Name)), ("name", Variants.Of(name))], cancellationToken);
 
-    public static async Task<IReadOnlyList<string>> ListAsync(MySqlExecutor executor, string? schema, StoreKind kind, string? pattern, CancellationToken cancellationToken)
+    public static async Task<IReadOnlyList<string>> ListAsync(
+        MySqlExecutor executor, string? schema, StoreKind kind, string? pattern, CancellationToken cancellationToken)
     {
         MessageCommand command = Command("list_objects", schema, SqlTraits.Query, [("pattern", Variants.Of(pattern))]);
         return await new RowStream<Row>(executor, command, RowProjection.Rows, cancellationToken)
@@ -67,7 +75,8 @@ internal static class AdminCommands
     private static Variant Validation(JsonElement schema, bool isEnforced) =>
         Variants.Map(("level", Variants.Of(isEnforced ? "strict" : "off")), ("schema", Variants.Of(schema.GetRawText())));
 
-    private static Task<ExecuteResult> DefineAsync(Store store, string name, (string, Variant?)[] arguments, CancellationToken cancellationToken) =>
+    private static Task<ExecuteResult> DefineAsync(
+        Store store, string name, (string, Variant?)[] arguments, CancellationToken cancellationToken) =>
         store.Executor.RunAsync(Command(name, store.Schema, Defines, arguments), cancellationToken);
 
     private static MessageCommand Command(string name, string? schema, SqlTraits traits, (string, Variant?)[] arguments) => new(

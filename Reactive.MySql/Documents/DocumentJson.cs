@@ -12,7 +12,9 @@ using Reactive.MySql.Values;
 
 namespace Reactive.MySql.Documents;
 
-/// <summary>Documents to and from JSON text, which unlike the protocol's own objects can be nested as deeply as the server stores them.</summary>
+/// <summary>
+/// Documents to and from JSON text, which unlike the protocol's own objects can be nested as deeply as the server stores them.
+/// </summary>
 internal static class DocumentJson
 {
     public const string IdName = "_id";
@@ -21,7 +23,8 @@ internal static class DocumentJson
     /// <summary>The server's own limit is 100.</summary>
     private const int MostDepth = 128;
 
-    public static readonly RowProjection<JsonElement> Elements = new Reader<JsonElement>(static json => JsonElement.Parse(json, new() { MaxDepth = MostDepth }));
+    public static readonly RowProjection<JsonElement> Elements =
+        new Reader<JsonElement>(static json => JsonElement.Parse(json, new() { MaxDepth = MostDepth }));
 
     private delegate T Parser<T>(ReadOnlySpan<byte> json);
 
@@ -42,12 +45,15 @@ internal static class DocumentJson
         if (document.ValueKind != JsonValueKind.Object)
         {
             throw new ArgumentException(
-                $"A document must be a JSON object, not {document.ValueKind}. For JSON text call JsonElement.Parse, and for several documents AddRangeAsync.", nameof(document));
+                $"A document must be a JSON object, not {document.ValueKind}. "
+                + "For JSON text call JsonElement.Parse, and for several documents AddRangeAsync.",
+                nameof(document));
         }
 
         bool hasId = document.TryGetProperty(IdName, out JsonElement own) && own.ValueKind != JsonValueKind.Null;
         if (hasId && id is not null && own.ToString() != id)
-            throw new ArgumentException($"The document's _id is {own.GetRawText()}, not \"{id}\". An id cannot be changed.", nameof(document));
+            throw new ArgumentException(
+                $"The document's _id is {own.GetRawText()}, not \"{id}\". An id cannot be changed.", nameof(document));
 
         var json = new ArrayBufferWriter<byte>();
         using (var writer = new Utf8JsonWriter(json, new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
@@ -67,6 +73,7 @@ internal static class DocumentJson
     {
         public override RowDelivery Delivery => RowDelivery.Stream;
 
-        public override T Map(object? prepared, RowBatch batch, int index) => parse(batch[index].TryGetBytes(0, out ReadOnlySpan<byte> json) ? json : "null"u8);
+        public override T Map(object? prepared, RowBatch batch, int index) =>
+            parse(batch[index].TryGetBytes(0, out ReadOnlySpan<byte> json) ? json : "null"u8);
     }
 }

@@ -50,7 +50,8 @@ internal sealed record FindPlan(Selection Selection)
     private FindRequest Build(Selection.Parts parts)
     {
         Output[] outputs = [.. Outputs.SelectMany(clause => clause.Build(parts.Resolve))];
-        var grouped = new MemberTypes([.. outputs.Where(output => MemberTypes.Default.IsJson(output.Value)).Select(output => output.Alias)]);
+        var grouped = new MemberTypes(
+            [.. outputs.Where(output => MemberTypes.Default.IsJson(output.Value)).Select(output => output.Alias)]);
         foreach (Output output in outputs)
             output.Value = parts.Value(output.Value);
 
@@ -61,7 +62,8 @@ internal sealed record FindPlan(Selection Selection)
             Condition = parts.Condition,
             Groups = { Groups.SelectMany(clause => clause.Build(parts.Resolve)).Select(parts.Value).Select(ExpandAlias) },
             GroupCondition = Selection.Parts.All(
-                GroupConditions.Select(clause => clause.Build(parts.Resolve)).Select(node => Store.Kind == StoreKind.Documents ? grouped.Condition(node) : node)),
+                GroupConditions.Select(clause => clause.Build(parts.Resolve))
+                    .Select(node => Store.Kind == StoreKind.Documents ? grouped.Condition(node) : node)),
             Order = { parts.Order.Select(key => new SortKey { Value = ExpandAlias(key.Value), Direction = key.Direction }) },
             Page = Offset == 0 ? parts.Page : new Page { Count = (ulong)(Selection.Count ?? long.MaxValue), Skip = (ulong)Offset },
         };
@@ -69,7 +71,9 @@ internal sealed record FindPlan(Selection Selection)
         if (Lock is { } mode)
             request.Lock = mode;
         if (Contention != LockContention.Wait)
-            request.Contention = Contention == LockContention.NoWait ? FindRequest.Types.Contention.Fail : FindRequest.Types.Contention.Skip;
+            request.Contention = Contention == LockContention.NoWait
+                ? FindRequest.Types.Contention.Fail
+                : FindRequest.Types.Contention.Skip;
         return request;
 
         // ONLY_FULL_GROUP_BY wants a group's key selected exactly as it was given.
@@ -84,7 +88,8 @@ internal sealed record FindPlan(Selection Selection)
         // The server would look for a member of that name in the stored document, find none, and sort by nothing.
         Node ExpandAlias(Node key) => key.PlainMember() is not { } name ? key
             : Array.Find(outputs, output => output.Alias == name)?.Value
-                ?? (outputs is [{ HasAlias: false, Value.Map: { } map }] ? map.Entries.FirstOrDefault(entry => entry.Name == name)?.Value : null)
+                ?? (outputs is [{ HasAlias: false, Value.Map: { } map }] ? map.Entries : [])
+                    .FirstOrDefault(entry => entry.Name == name)?.Value
                 ?? key;
     }
 }

@@ -37,8 +37,9 @@ internal static class Operands
     }
 
     // The lists that a column can hold are bytes, text and vectors.
-    private static bool IsList(object? value, StoreKind kind) =>
-        value is float[]? kind == StoreKind.Documents : value is IEnumerable and not (string or byte[] or char[] or ArraySegment<byte> or JsonNode or IDictionary);
+    private static bool IsList(object? value, StoreKind kind) => value is float[]
+        ? kind == StoreKind.Documents
+        : value is IEnumerable and not (string or byte[] or char[] or ArraySegment<byte> or JsonNode or IDictionary);
 
     private static Operand ForColumn(BoundValue value) => value.Kind switch
     {
@@ -47,11 +48,13 @@ internal static class Operands
         BoundKind.Json => _ => Nodes.Constant(Scalars.Json(Encoding.UTF8.GetBytes(value.Text))),
         BoundKind.Boolean => _ => Nodes.Constant(Scalars.Of(value.Bits != 0)),
         BoundKind.Decimal => _ => Nodes.Exact(value.Decimal?.ToString(CultureInfo.InvariantCulture) ?? value.Text),
-        _ => context => Scalars.Of(value, context) is var scalar && scalar.Blob is null ? Nodes.Constant(scalar) : Binary(scalar.Blob.Data.Span),
+        _ => context =>
+            Scalars.Of(value, context) is var scalar && scalar.Blob is null ? Nodes.Constant(scalar) : Binary(scalar.Blob.Data.Span),
     };
 
     // The server would write the bytes themselves into its SQL as UTF-8 text.
-    private static Node Binary(ReadOnlySpan<byte> bytes) => Nodes.Call(new QualifiedName { Name = "unhex" }, Nodes.Constant(Scalars.Of(Convert.ToHexString(bytes))));
+    private static Node Binary(ReadOnlySpan<byte> bytes) =>
+        Nodes.Call(new QualifiedName { Name = "unhex" }, Nodes.Constant(Scalars.Of(Convert.ToHexString(bytes))));
 
     private static Scalar ForDocument(object? value)
     {
@@ -121,7 +124,8 @@ internal static class Operands
                 writer.WriteStartObject();
                 foreach (DictionaryEntry member in members)
                 {
-                    writer.WritePropertyName(member.Key as string ?? throw new ArgumentException("A dictionary needs string keys to be a JSON object."));
+                    writer.WritePropertyName(
+                        member.Key as string ?? throw new ArgumentException("A dictionary needs string keys to be a JSON object."));
                     Write(writer, member.Value);
                 }
 
@@ -135,7 +139,8 @@ internal static class Operands
                 break;
             default:
                 throw new ArgumentException(
-                    $"Cannot use a {value.GetType().Name} as a JSON value. Pass a number, bool, string, date, Guid, list, dictionary or JsonElement; for an object, call JsonSerializer.SerializeToElement.");
+                    $"Cannot use a {value.GetType().Name} as a JSON value. Pass a number, bool, string, date, Guid, list, dictionary or "
+                    + "JsonElement; for an object, call JsonSerializer.SerializeToElement.");
         }
     }
 }

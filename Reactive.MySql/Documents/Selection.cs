@@ -88,7 +88,9 @@ internal sealed record Selection(Store Store)
     {
         public ValueContext Values => values;
 
-        public Node? Condition => All(selection.Conditions.Select(condition => condition(Resolve)).Select(node => IsOnDocuments ? MemberTypes.Default.Condition(node) : node));
+        public Node? Condition => All(selection.Conditions
+            .Select(condition => condition(Resolve))
+            .Select(node => IsOnDocuments ? MemberTypes.Default.Condition(node) : node));
 
         public IEnumerable<SortKey> Order => selection.Order.SelectMany(clause => clause.Build(Resolve))
             .Select(key => new SortKey { Value = Value(key.Value), Direction = key.Direction });
@@ -97,7 +99,8 @@ internal sealed record Selection(Store Store)
 
         private bool IsOnDocuments => selection.Store.Kind == StoreKind.Documents;
 
-        public static Node? All(IEnumerable<Node> conditions) => conditions.ToArray() is { Length: > 0 } terms ? Nodes.Balance("&&", terms).CheckDepth() : null;
+        public static Node? All(IEnumerable<Node> conditions) =>
+            conditions.ToArray() is { Length: > 0 } terms ? Nodes.Balance("&&", terms).CheckDepth() : null;
 
         public Node Value(Node parsed) => IsOnDocuments ? MemberTypes.Default.Value(parsed) : parsed;
 

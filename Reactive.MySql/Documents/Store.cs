@@ -10,7 +10,9 @@ internal sealed record Store(MySqlExecutor Executor, string? Schema, string Name
 {
     public const SqlTraits Writes = SqlTraits.Change | SqlTraits.MayWrite;
 
-    public string Name { get; } = string.IsNullOrEmpty(Name) ? throw new ArgumentException("A collection or table needs a name.", nameof(Name)) : Name;
+    public string Name { get; } = string.IsNullOrEmpty(Name)
+        ? throw new ArgumentException("A collection or table needs a name.", nameof(Name))
+        : Name;
 
     public QualifiedName WireName => Schema is null ? new() { Name = Name } : new() { Name = Name, Schema = Schema };
 

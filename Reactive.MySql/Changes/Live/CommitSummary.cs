@@ -26,8 +26,10 @@ internal sealed class CommitSummary
         // A statement logged in place of its rows does not show what its triggers did.
         var statement = LoggedStatement.Parse(query);
         MayChangeAnything |= statement.HidesRows;
-        if (statement.Effect != StatementEffect.ChangesRows)
-            Redefined.UnionWith(new SqlWords(query.Text, query.Dialect, query.Database).PossibleTables().Concat(statement.Tables).Select(name => name.ToLower()));
+        if (statement.Effect == StatementEffect.ChangesRows)
+            return;
+        var words = new SqlWords(query.Text, query.Dialect, query.Database);
+        Redefined.UnionWith(words.PossibleTables().Concat(statement.Tables).Select(name => name.ToLower()));
     }
 
     public void MoveTo(CommitSummary other)

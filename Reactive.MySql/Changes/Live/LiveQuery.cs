@@ -14,14 +14,17 @@ internal sealed class LiveQuery
         ArgumentNullException.ThrowIfNull(options.Tables);
         ArgumentOutOfRangeException.ThrowIfLessThan(options.MinInterval, TimeSpan.Zero);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(options.MinInterval, LongestInterval);
-        ArgumentOutOfRangeException.ThrowIfLessThanOrEqual(options.PollingInterval ?? LongestInterval, TimeSpan.Zero, nameof(options.PollingInterval));
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(options.PollingInterval ?? LongestInterval, LongestInterval, nameof(options.PollingInterval));
+        ArgumentOutOfRangeException.ThrowIfLessThanOrEqual(
+            options.PollingInterval ?? LongestInterval, TimeSpan.Zero, nameof(options.PollingInterval));
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(
+            options.PollingInterval ?? LongestInterval, LongestInterval, nameof(options.PollingInterval));
 
         Statement statement = SqlBinder.Bind(sql);
         bool onlyReads = (statement.Traits & (SqlTraits.Change | SqlTraits.SeveralStatements)) == 0
             && (statement.Traits & (SqlTraits.Query | SqlTraits.Call)) != 0;
         if (!onlyReads)
-            throw new ArgumentException("Watch runs its SQL again and again, so that must be one SELECT, or a CALL that only reads.", nameof(sql));
+            throw new ArgumentException(
+                "Watch runs its SQL again and again, so that must be one SELECT, or a CALL that only reads.", nameof(sql));
 
         (Client, Sql, Text, Options) = (client, sql, statement.Text, options);
         Tables = options.Tables.Count > 0 ? TableFilter.Parse(options.Tables, client.Options.Database) : null;
@@ -65,5 +68,7 @@ internal sealed class LiveQuery
 
     private static bool AreSame(List<Row> last, List<Row> rows) => last.Count == rows.Count
         && last.Zip(rows).All(pair => pair.First.HasSameBytes(pair.Second))
-        && (rows.Count == 0 || last[0].Columns.Select(column => column.ToString()).SequenceEqual(rows[0].Columns.Select(column => column.ToString())));
+        && (rows.Count == 0 || DescribeColumns(last[0]).SequenceEqual(DescribeColumns(rows[0])));
+
+    private static IEnumerable<string> DescribeColumns(Row row) => row.Columns.Select(column => column.ToString());
 }

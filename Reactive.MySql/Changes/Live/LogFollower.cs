@@ -6,7 +6,9 @@ using Reactive.MySql.Protocol.Binlog;
 
 namespace Reactive.MySql.Changes.Live;
 
-/// <summary>Follows the log for a hub until it is stopped. After a loss it starts again at the present, and every watch runs once.</summary>
+/// <summary>
+/// Follows the log for a hub until it is stopped. After a loss it starts again at the present, and every watch runs once.
+/// </summary>
 [SuppressMessage("Design", "CA1001", Justification = "The source has no timer or handle, and Stop may race with the end of the work.")]
 internal sealed class LogFollower
 {
@@ -40,7 +42,8 @@ internal sealed class LogFollower
                 {
                     await FollowAsync(stop.Token).ConfigureAwait(false);
                 }
-                catch (MySqlException error) when ((_hasConnected && Retries.MayPass(error)) || (_hasFollowed && error.Number == LogReader.LogReadFailed))
+                catch (MySqlException error) when ((_hasConnected && Retries.MayPass(error))
+                    || (_hasFollowed && error.Number == LogReader.LogReadFailed))
                 {
                     await _retries.WaitAsync(error, stop.Token).ConfigureAwait(false);
                 }
@@ -57,7 +60,8 @@ internal sealed class LogFollower
         LogSource source = await LogSource.OpenAsync(_client, token).ConfigureAwait(false);
         _hasConnected = true;
         using LogConnection connection = source.Connection;
-        using LogReader log = await LogReader.StartAsync(connection, source.Position, _serverId, Heartbeat, source.ActiveFile).ConfigureAwait(false);
+        using LogReader log = await LogReader.StartAsync(connection, source.Position, _serverId, Heartbeat, source.ActiveFile)
+            .ConfigureAwait(false);
         _hasFollowed = true;
         _retries.Reset();
 

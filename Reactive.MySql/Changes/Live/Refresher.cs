@@ -75,7 +75,8 @@ internal sealed partial class Refresher : IDisposable
         if (_query.Options.PollingInterval is not { } interval)
         {
             throw new MySqlChangeStreamException(
-                $"{error.Message} Or set WatchOptions.PollingInterval, to run the query at that interval without the log.", error.Number, error.SqlState, error);
+                $"{error.Message} Or set WatchOptions.PollingInterval, to run the query at that interval without the log.",
+                error.Number, error.SqlState, error);
         }
 
         LogPolling(_query.Client.Logger, interval, error.Message);
@@ -129,8 +130,10 @@ internal sealed partial class Refresher : IDisposable
     {
         if (watcher.TakePosition() is { } newer)
             (_position, _recheck) = (newer, null);
-        bool isVisible = await _hub.PrepareAsync(
-            watcher, _position!, connection, finder => finder.FindAsync(connection, _query.Text, _query.Tables, _token), _token).ConfigureAwait(false);
-        _recheck = isVisible ? null : TimeSpan.FromTicks(Math.Clamp(2 * (_recheck?.Ticks ?? 0), ShortestRecheck.Ticks, LongestRecheck.Ticks));
+        Task<Dependencies> Find(TableFinder finder) => finder.FindAsync(connection, _query.Text, _query.Tables, _token);
+        bool isVisible = await _hub.PrepareAsync(watcher, _position!, connection, Find, _token).ConfigureAwait(false);
+        _recheck = isVisible
+            ? null
+            : TimeSpan.FromTicks(Math.Clamp(2 * (_recheck?.Ticks ?? 0), ShortestRecheck.Ticks, LongestRecheck.Ticks));
     }
 }

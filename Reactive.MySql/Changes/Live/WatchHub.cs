@@ -32,7 +32,9 @@ internal sealed class WatchHub
 
     public static WatchHub Of(ClientContext client) => Hubs.GetValue(client, static client => new WatchHub(client));
 
-    /// <summary>The watcher first turns stale once the log is being followed, so no commit can fall between its first run and that.</summary>
+    /// <summary>
+    /// The watcher first turns stale once the log is being followed, so no commit can fall between its first run and that.
+    /// </summary>
     public Watcher Join()
     {
         var watcher = new Watcher();

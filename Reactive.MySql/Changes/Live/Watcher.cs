@@ -7,7 +7,8 @@ namespace Reactive.MySql.Changes.Live;
 internal sealed class Watcher
 {
     // Only the latest position matters, which is what merges a burst.
-    private readonly Channel<LogPosition> _stale = Channel.CreateBounded<LogPosition>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropOldest });
+    private readonly Channel<LogPosition> _stale = Channel.CreateBounded<LogPosition>(
+        new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropOldest });
 
     /// <summary>Null until they are found; every change counts meanwhile.</summary>
     public Dependencies? Dependencies { get; set; }

@@ -50,7 +50,8 @@ internal sealed class LogConnection : IDisposable
         Connection connection = await client.Router.OpenDedicatedAsync(Access.ReadWrite, token).ConfigureAwait(false);
         LogConnection opened = await PrepareAsync(connection, token).ConfigureAwait(false);
         opened._following = client.Router.State.Changes
-            .Where(change => change.Status is ConnectionStatus.Connected or ConnectionStatus.FailedOver && !client.Router.Serves(Access.ReadWrite, connection))
+            .Where(change => change.Status is ConnectionStatus.Connected or ConnectionStatus.FailedOver)
+            .Where(_ => !client.Router.Serves(Access.ReadWrite, connection))
             .Subscribe(_ => connection.Abort(new IOException("The client has moved to another host.")));
         return opened;
     }
@@ -63,7 +64,8 @@ internal sealed class LogConnection : IDisposable
             return await PrepareAsync(sibling, _token).ConfigureAwait(false);
 
         sibling.Abort(null);
-        throw new MySqlConnectionException("A second connection to the same address reached another server. Give a change stream an address that leads to one.");
+        throw new MySqlConnectionException(
+            "A second connection to the same address reached another server. Give a change stream an address that leads to one.");
     }
 
     /// <summary>Sets how long the server may stay silent while it is waited for.</summary>
@@ -123,9 +125,10 @@ internal sealed class LogConnection : IDisposable
         using LogConnection sibling = await OpenSiblingAsync().ConfigureAwait(false);
         string user = (await sibling.QueryAsync($"SELECT CURRENT_USER()").ConfigureAwait(false))[0].Get<string>(0);
         int at = user.LastIndexOf('@');
-        string account = string.Join('@', new[] { user[..Math.Max(at, 0)], user[(at + 1)..] }.Select(part => $"'{part.Replace("'", "''", StringComparison.Ordinal)}'"));
+        string account = $"{Quote(user[..Math.Max(at, 0)])}@{Quote(user[(at + 1)..])}";
         return new MySqlChangeStreamException(
-            $"The account lacks a privilege that following changes needs. Run: {string.Join(' ', grants.Select(grant => $"GRANT {grant} TO {account};"))}",
+            "The account lacks a privilege that following changes needs. Run: "
+            + $"{string.Join(' ', grants.Select(grant => $"GRANT {grant} TO {account};"))}",
             error.Number, error.SqlState, error);
     }
 
@@ -152,7 +155,8 @@ internal sealed class LogConnection : IDisposable
                     lock_wait_timeout = {LockWaitSeconds}, sql_select_limit = {ulong.MaxValue},
                     {Sql.Name(connection.State.Server.IsMariaDb ? "max_statement_time" : "max_execution_time")} = 0
                 """).ConfigureAwait(false);
-            connection.State.Values = connection.State.Values with { ClientCharacterSet = CharacterSet.Utf8mb4, ResultCharacterSet = CharacterSet.Utf8mb4 };
+            connection.State.Values =
+                connection.State.Values with { ClientCharacterSet = CharacterSet.Utf8mb4, ResultCharacterSet = CharacterSet.Utf8mb4 };
             return prepared;
         }
         catch
@@ -161,6 +165,8 @@ internal sealed class LogConnection : IDisposable
             throw;
         }
     }
+
+    private static string Quote(string text) => $"'{text.Replace("'", "''", StringComparison.Ordinal)}'";
 
     private void StartWaiting()
     {
@@ -171,6 +177,7 @@ internal sealed class LogConnection : IDisposable
     private void CheckSilence()
     {
         if (_isWaiting && _time.GetElapsedTime(_waitingSince) > _patience && _connection.Clock.Silence > _patience)
-            _connection.Abort(new TimeoutException($"The server sent nothing, not even a heartbeat, for {_patience.TotalMilliseconds:0} ms."));
+            _connection.Abort(
+                new TimeoutException($"The server sent nothing, not even a heartbeat, for {_patience.TotalMilliseconds:0} ms."));
     }
 }

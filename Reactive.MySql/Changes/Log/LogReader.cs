@@ -36,10 +36,12 @@ internal sealed partial class LogReader : IDisposable
     public static uint DrawServerId() => (uint)Random.Shared.NextInt64(1L << 31, uint.MaxValue);
 
     /// <summary>Starts a dump, and returns once the server has accepted it. With id 0 it stops at the end of the log.</summary>
-    public static async Task<LogReader> StartAsync(LogConnection connection, LogPosition start, uint serverId, TimeSpan heartbeat, string? activeFile = null)
+    public static async Task<LogReader> StartAsync(
+        LogConnection connection, LogPosition start, uint serverId, TimeSpan heartbeat, string? activeFile = null)
     {
         TimeSpan socketTimeout = connection.Options.SocketTimeout;
-        long nanoseconds = TimeSpan.NanosecondsPerTick * (socketTimeout > TimeSpan.Zero ? Math.Min(heartbeat.Ticks, socketTimeout.Ticks / 2) : heartbeat.Ticks);
+        long ticks = socketTimeout > TimeSpan.Zero ? Math.Min(heartbeat.Ticks, socketTimeout.Ticks / 2) : heartbeat.Ticks;
+        long nanoseconds = ticks * TimeSpan.NanosecondsPerTick;
         Sql position = start is DomainPosition ? (Sql)$", @slave_connect_state = {start.ToString()}" : default;
         await connection.QueryAsync($"""
             SET @master_binlog_checksum = 'CRC32', @source_binlog_checksum = 'CRC32', @mariadb_slave_capability = 4,
@@ -109,12 +111,14 @@ internal sealed partial class LogReader : IDisposable
         if (error.Number == SameServerId || error.Message.Contains("same server_uuid/server_id", StringComparison.Ordinal))
         {
             return new MySqlChangeStreamException(
-                $"Another reader connected with the server id {_serverId}, which ended this one. Give each its own ChangeOptions.ServerId, or leave it unset.",
+                $"Another reader connected with the server id {_serverId}, which ended this one. "
+                + "Give each its own ChangeOptions.ServerId, or leave it unset.",
                 error.Number, innerException: error);
         }
 
         return LostPosition().IsMatch(error.Message)
-            ? MySqlSnapshotNeededException.Because($"The stream's position is not in the server's binary log, which has been purged or reset. {said}", error)
+            ? MySqlSnapshotNeededException.Because(
+                $"The stream's position is not in the server's binary log, which has been purged or reset. {said}", error)
             : new MySqlChangeStreamException($"The binary log could not be read. {said}", error.Number, innerException: error);
     }
 }

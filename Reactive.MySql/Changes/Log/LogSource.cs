@@ -50,7 +50,8 @@ internal sealed class LogSource
         LogConnection connection = await LogConnection.OpenAsync(client, token).ConfigureAwait(false);
         try
         {
-            List<Row> rows = await connection.QueryAsync($"SHOW GLOBAL VARIABLES WHERE Variable_name IN ({Settings})").ConfigureAwait(false);
+            List<Row> rows = await connection.QueryAsync($"SHOW GLOBAL VARIABLES WHERE Variable_name IN ({Settings})")
+                .ConfigureAwait(false);
             var source = new LogSource(connection, rows.ToDictionary(row => row.Get<string>(0), row => row.Get<string?>(1) ?? ""));
             source.RequireLog();
             source.Position = await source.ReadPositionAsync(connection).ConfigureAwait(false);
@@ -77,8 +78,14 @@ internal sealed class LogSource
         _ignoredDatabases = status.Get<string>(3).Split(',', StringSplitOptions.RemoveEmptyEntries);
         try
         {
-            return IsMariaDb ? DomainPosition.Parse((await connection.QueryAsync($"SELECT @@gtid_binlog_pos").ConfigureAwait(false))[0].Get<string>(0))
-                : Setting("gtid_mode") == "ON" ? GtidSet.Parse(status.Get<string>(4))
+            if (IsMariaDb)
+            {
+                List<Row> last = await connection.QueryAsync($"SELECT @@gtid_binlog_pos").ConfigureAwait(false);
+                return DomainPosition.Parse(last[0].Get<string>(0));
+            }
+
+            return Setting("gtid_mode") == "ON"
+                ? GtidSet.Parse(status.Get<string>(4))
                 : new FilePosition(Setting("server_uuid"), status.Get<string>(0), status.Get<ulong>(1));
         }
         catch (FormatException error)
@@ -94,18 +101,21 @@ internal sealed class LogSource
         foreach (string database in tables.Select(table => table.Database))
         {
             if (_onlyDatabases.Length > 0 && !_onlyDatabases.Contains(database, names))
-                throw new MySqlChangeStreamException($"The server logs only some databases. Restart it with --binlog-do-db={database} as well.");
+                throw new MySqlChangeStreamException(
+                    $"The server logs only some databases. Restart it with --binlog-do-db={database} as well.");
             if (_onlyDatabases.Length == 0 && _ignoredDatabases.Contains(database, names))
-                throw new MySqlChangeStreamException($"The server does not log {database}. Restart it without --binlog-ignore-db={database}.");
+                throw new MySqlChangeStreamException(
+                    $"The server does not log {database}. Restart it without --binlog-ignore-db={database}.");
         }
     }
 
     /// <summary>Throws unless the server logs the rows of these tables.</summary>
     public void RequireRows(IEnumerable<TableName> tables, bool allowsPartialRows)
     {
-        string Remedy(string variable, string value) => IsMariaDb || Connection.State.Server.Version < 80000
-            ? $"The server has {variable}={Setting(variable)}. Run SET GLOBAL {variable} = '{value}', put the same in its option file, and reconnect the writers."
-            : $"The server has {variable}={Setting(variable)}. Run SET PERSIST {variable} = '{value}', and reconnect the writers.";
+        bool canPersist = !IsMariaDb && Connection.State.Server.Version >= 80000;
+        string Remedy(string variable, string value) => $"The server has {variable}={Setting(variable)}. " + (canPersist
+            ? $"Run SET PERSIST {variable} = '{value}', and reconnect the writers."
+            : $"Run SET GLOBAL {variable} = '{value}', put the same in its option file, and reconnect the writers.");
 
         if (Setting("binlog_format") != "ROW")
             throw new MySqlChangeStreamException(Remedy("binlog_format", "ROW"));
@@ -114,7 +124,9 @@ internal sealed class LogSource
         RequireLogged(tables);
     }
 
-    /// <summary>Throws unless the server has all that a stream has seen. It would accept a position from another history in silence.</summary>
+    /// <summary>
+    /// Throws unless the server has all that a stream has seen. It would accept a position from another history in silence.
+    /// </summary>
     public async Task RequireHistoryAsync(LogPosition seen)
     {
         if (seen is FilePosition file && !IsMariaDb)
@@ -126,7 +138,8 @@ internal sealed class LogSource
         }
 
         if (seen.Scheme != Position.Scheme)
-            throw MySqlSnapshotNeededException.Because("The stream's position comes from another kind of server, or from one with another gtid_mode.");
+            throw MySqlSnapshotNeededException.Because(
+                "The stream's position comes from another kind of server, or from one with another gtid_mode.");
 
         // The server checks its own transactions itself, and knows of those that are logged but not yet visible.
         seen = seen is GtidSet set ? set.Without(Setting("server_uuid")) : seen;
@@ -136,7 +149,8 @@ internal sealed class LogSource
             if (tries == CatchUpTries && IsReadOnly)
                 throw new MySqlConnectionException($"{Lacks}. It is read-only, and may be a replica that lags.");
             if (tries == CatchUpTries)
-                throw MySqlSnapshotNeededException.Because($"{Lacks}: a failover lost them, or the checkpoint belongs to another database.");
+                throw MySqlSnapshotNeededException.Because(
+                    $"{Lacks}: a failover lost them, or the checkpoint belongs to another database.");
             await Connection.PauseAsync(CatchUpPause).ConfigureAwait(false);
             Position = await ReadPositionAsync(Connection).ConfigureAwait(false);
         }
@@ -151,7 +165,8 @@ internal sealed class LogSource
         if (IsReadOnly && Setting("log_replica_updates") != "ON" && Setting("log_slave_updates") != "ON")
         {
             throw new MySqlChangeStreamException(
-                $"The server is read-only and does not log what it replicates. Restart it with --log-{(IsMariaDb ? "slave" : "replica")}-updates=ON.");
+                "The server is read-only and does not log what it replicates. "
+                + $"Restart it with --log-{(IsMariaDb ? "slave" : "replica")}-updates=ON.");
         }
     }
 }

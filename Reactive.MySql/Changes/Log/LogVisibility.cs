@@ -29,19 +29,24 @@ internal static class LogVisibility
         }
 
         if (position is GtidSet)
-            return (await Run($"SELECT WAIT_FOR_EXECUTED_GTID_SET({position.ToString()}, 1) LIMIT 1").ConfigureAwait(false))[0].Get<int>(0) == 0;
+        {
+            List<Row> timedOut = await Run($"SELECT WAIT_FOR_EXECUTED_GTID_SET({position.ToString()}, 1) LIMIT 1").ConfigureAwait(false);
+            return timedOut[0].Get<int>(0) == 0;
+        }
 
         // Without GTIDs, a transaction is in this count from before it is logged until it is visible.
         if (position is FilePosition)
-            return await PollAsync($"SHOW GLOBAL STATUS LIKE 'Ongoing_anonymous_transaction_count'", rows => rows[0].Get<long>(1) == 0).ConfigureAwait(false);
+            return await PollAsync($"SHOW GLOBAL STATUS LIKE 'Ongoing_anonymous_transaction_count'", rows => rows[0].Get<long>(1) == 0)
+                .ConfigureAwait(false);
 
         // MariaDB's GTID position runs ahead of what is visible, so it only shows that the present end of the log is far enough.
-        if (!await PollAsync($"SELECT @@gtid_binlog_pos LIMIT 1", rows => DomainPosition.Parse(rows[0].Get<string>(0)).Includes(position)).ConfigureAwait(false))
+        bool IsLogged(List<Row> rows) => DomainPosition.Parse(rows[0].Get<string>(0)).Includes(position);
+        if (!await PollAsync($"SELECT @@gtid_binlog_pos LIMIT 1", IsLogged).ConfigureAwait(false))
             return false;
         Row status = (await Run(LogSource.StatusQuery(connection.State.Server)).ConfigureAwait(false))[0];
         var end = new TransactionId(status.Get<string>(0), status.Get<ulong>(1));
-        return await PollAsync(
-            VisibleOffsetQuery, rows => ReadVisibleOffset(rows) is var at && new FilePosition("", at.Source, at.Number).Includes(end)).ConfigureAwait(false);
+        bool IsVisible(List<Row> rows) => ReadVisibleOffset(rows) is var at && new FilePosition("", at.Source, at.Number).Includes(end);
+        return await PollAsync(VisibleOffsetQuery, IsVisible).ConfigureAwait(false);
     }
 
     /// <summary>Reads the file and offset up to which MariaDB's transactions are visible, to the open snapshot if there is one.</summary>

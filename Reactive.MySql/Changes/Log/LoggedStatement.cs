@@ -41,7 +41,8 @@ internal sealed record LoggedStatement(StatementEffect Effect, TableName[] Table
 
         int noun = words.Skip(verb + 1, "OR", "REPLACE", "ONLINE", "IGNORE", "UNIQUE", "FULLTEXT", "SPATIAL", "VECTOR");
         int name = words.Skip(noun + 1, "IF", "NOT", "EXISTS");
-        if (words.Is(noun, "DATABASE", "SCHEMA") && (words.Is(verb, "DROP") || words.Is(verb + 1, "OR")) && words.NameAt(name) is { } database)
+        if (words.Is(noun, "DATABASE", "SCHEMA") && (words.Is(verb, "DROP") || words.Is(verb + 1, "OR"))
+            && words.NameAt(name) is { } database)
             return new(StatementEffect.Redefines, [TableName.AllOf(database)]);
         if (words.Is(noun, "INDEX"))
             return new(StatementEffect.Extends, [.. words.IndexesOf("ON").Take(1).SelectMany(on => words.TableAt(on + 1))]);
@@ -89,9 +90,11 @@ internal sealed record LoggedStatement(StatementEffect Effect, TableName[] Table
         return new(effect, [.. tables]);
     }
 
-    private static StatementEffect EffectOfClause(SqlWords words, int i) =>
-        words.Is(i, "ADD") || (words.Is(i, "DROP", "RENAME") && words.Is(i + 1, "INDEX", "KEY", "FOREIGN", "CHECK")) ? StatementEffect.Extends
-        : words.Is(i, "ALGORITHM", "LOCK", "COMMENT", "AUTO_INCREMENT", "ALTER", "DISABLE", "ENABLE", "TRUNCATE") || words.Is(i + 1, "PARTITION")
-            ? StatementEffect.KeepsColumns
-        : StatementEffect.Redefines;
+    private static StatementEffect EffectOfClause(SqlWords words, int i)
+    {
+        if (words.Is(i, "ADD") || (words.Is(i, "DROP", "RENAME") && words.Is(i + 1, "INDEX", "KEY", "FOREIGN", "CHECK")))
+            return StatementEffect.Extends;
+        bool keepsColumns = words.Is(i, "ALGORITHM", "LOCK", "COMMENT", "AUTO_INCREMENT", "ALTER", "DISABLE", "ENABLE", "TRUNCATE");
+        return keepsColumns || words.Is(i + 1, "PARTITION") ? StatementEffect.KeepsColumns : StatementEffect.Redefines;
+    }
 }

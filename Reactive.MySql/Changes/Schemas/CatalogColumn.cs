@@ -24,7 +24,9 @@ internal sealed class CatalogColumn
 
     public string Name { get; }
 
-    /// <summary>MariaDB logs a generated column with some changes only. Leaving it out of all keeps the other columns in their places.</summary>
+    /// <summary>
+    /// MariaDB logs a generated column with some changes only. Leaving it out of all keeps the other columns in their places.
+    /// </summary>
     public bool IsDelivered { get; }
 
     public bool IsSet => _baseType == "set";
@@ -47,7 +49,8 @@ internal sealed class CatalogColumn
         "binary" or "uuid" or "inet4" or "inet6" => LoggedType.Char,
         "varbinary" => LoggedType.VarChar,
         "vector" when logged.Type == LoggedType.VarChar => LoggedType.VarChar,
-        _ when _baseType.EndsWith("text", StringComparison.Ordinal) || _baseType.EndsWith("blob", StringComparison.Ordinal) => LoggedType.Blob,
+        _ when _baseType.EndsWith("text", StringComparison.Ordinal) || _baseType.EndsWith("blob", StringComparison.Ordinal) =>
+            LoggedType.Blob,
         _ => Enum.TryParse(_baseType, ignoreCase: true, out LoggedType same) ? same : LoggedType.Geometry,
     };
 

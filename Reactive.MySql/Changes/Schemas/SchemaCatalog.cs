@@ -5,7 +5,9 @@ using Reactive.MySql.Protocol.Binlog.Rows;
 
 namespace Reactive.MySql.Changes.Schemas;
 
-/// <summary>What a change stream knows of its tables. A schema holds from when it is loaded until a statement about that table passes.</summary>
+/// <summary>
+/// What a change stream knows of its tables. A schema holds from when it is loaded until a statement about that table passes.
+/// </summary>
 internal sealed class SchemaCatalog(CascadeGuard? cascades)
 {
     private readonly Dictionary<TableName, TableSchema> _schemas = [];
@@ -34,7 +36,8 @@ internal sealed class SchemaCatalog(CascadeGuard? cascades)
     /// <inheritdoc cref="CascadeGuard.FindTargets"/>
     public IEnumerable<TableName> FindCascadeTargets(IEnumerable<TableName> parents) => cascades?.FindTargets(parents) ?? [];
 
-    public IEnumerable<string> ColumnsOf(TableName table) => _schemas[table].Columns.Where(column => column.IsDelivered).Select(column => column.Name);
+    public IEnumerable<string> ColumnsOf(TableName table) =>
+        _schemas[table].Columns.Where(column => column.IsDelivered).Select(column => column.Name);
 
     /// <summary>Loads the tables that are not known yet.</summary>
     public Task LoadAsync(IEnumerable<TableName> tables, Checkpoint stream, TransactionId? current) =>
@@ -70,7 +73,8 @@ internal sealed class SchemaCatalog(CascadeGuard? cascades)
         {
             TableSchema schema = loaded[table] = await TableSchema.ReadAsync(connection, table, mustName).ConfigureAwait(false);
             if (schema.Definition is { IsVersioned: true })
-                throw new MySqlChangeStreamException($"{table} is system-versioned, so the log mixes its history with its rows. Leave it out, or use Watch.");
+                throw new MySqlChangeStreamException(
+                    $"{table} is system-versioned, so the log mixes its history with its rows. Leave it out, or use Watch.");
             if (cascades is not null && schema.Definition is { } definition)
                 await cascades.AddAsync(connection, _source, table, definition).ConfigureAwait(false);
         }

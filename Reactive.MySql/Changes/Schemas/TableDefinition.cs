@@ -56,11 +56,14 @@ internal sealed class TableDefinition
     // The server rewrites a view so that each table follows FROM or JOIN, under its quoted name. The key tells the doubtful ones.
     private static ILookup<bool, TableName> FindTablesOfView(SqlWords words)
     {
-        HashSet<string?> commonExpressions = [.. words.IndexesOf("AS").Where(index => words.Is(index + 1, "(")).Select(index => words.NameAt(index - 1))];
+        HashSet<string?> commonExpressions =
+            [.. words.IndexesOf("AS").Where(index => words.Is(index + 1, "(")).Select(index => words.NameAt(index - 1))];
         return words.IndexesOf("FROM").Concat(words.IndexesOf("JOIN")).Concat(words.IndexesOf("STRAIGHT_JOIN"))
             .Select(index => words.Skip(index + 1, "("))
             .Where(index => words.IsQuotedName(index) && words.NameAt(index) is not null)
-            .ToLookup(index => !words.Is(index + 1, ".") && commonExpressions.Contains(words.NameAt(index)), index => words.TableAt(index).Single());
+            .ToLookup(
+                index => !words.Is(index + 1, ".") && commonExpressions.Contains(words.NameAt(index)),
+                index => words.TableAt(index).Single());
     }
 
     // In a view the server quotes a stored function's name, and never a built-in one's.

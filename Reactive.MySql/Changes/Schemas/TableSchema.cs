@@ -23,7 +23,8 @@ internal sealed class TableSchema(TableName name, TableDefinition? definition, C
         connection.QueryAsync($"SELECT * FROM {table.Quoted} LIMIT 0", SelectGrant(table));
 
     public static async Task<TableDefinition> DescribeAsync(LogConnection connection, TableName table) => new(
-        table, (await connection.QueryAsync(TableDefinition.Query(table), SelectGrant(table)).ConfigureAwait(false))[0], connection.State.Dialect);
+        table, (await connection.QueryAsync(TableDefinition.Query(table), SelectGrant(table)).ConfigureAwait(false))[0],
+        connection.State.Dialect);
 
     public static async Task<TableSchema> ReadAsync(LogConnection connection, TableName table, bool needsLabels)
     {
@@ -59,7 +60,8 @@ internal sealed class TableSchema(TableName name, TableDefinition? definition, C
     /// <summary>Names columns that the log only numbers, or throws if this schema might not be theirs.</summary>
     public void Describe(LoggedColumn[] logged)
     {
-        if (definition is null || LaterChange == StatementEffect.Redefines || (LaterChange == StatementEffect.Extends && definition.HasHashKey))
+        if (definition is null || LaterChange == StatementEffect.Redefines
+            || (LaterChange == StatementEffect.Extends && definition.HasHashKey))
             throw Misfit("it has been altered, renamed or dropped since");
 
         bool countFits = logged.Length == columns.Length
@@ -86,5 +88,6 @@ internal sealed class TableSchema(TableName name, TableDefinition? definition, C
     }
 
     private MySqlSnapshotNeededException Misfit(string reason) => MySqlSnapshotNeededException.Because(
-        $"The log does not name the columns of a change to {name}, and {reason}. With binlog_row_metadata=FULL the server logs the names from then on.");
+        $"The log does not name the columns of a change to {name}, and {reason}. "
+        + "With binlog_row_metadata=FULL the server logs the names from then on.");
 }

@@ -45,7 +45,8 @@ internal sealed class Clause<T>
 /// <summary>The kinds of text that builders take.</summary>
 internal static class Clause
 {
-    public static Clause<Node> Value(string text, StoreKind kind, bool readsAliases = false) => new(text, kind, (_, parser) => parser.Parse(), readsAliases);
+    public static Clause<Node> Value(string text, StoreKind kind, bool readsAliases = false) =>
+        new(text, kind, (_, parser) => parser.Parse(), readsAliases);
 
     public static Clause<List<Node>> Values(string text, StoreKind kind) => List(text, kind, (_, parser) => parser.Parse());
 
@@ -55,7 +56,8 @@ internal static class Clause
         Direction = scanner.Take("ASC") || !scanner.Take("DESC") ? SortKey.Types.Direction.Up : SortKey.Types.Direction.Down,
     });
 
-    public static Clause<List<Output>> Outputs(string text, StoreKind kind) => List(text, kind, (scanner, parser) => ParseOutput(scanner, parser, kind));
+    public static Clause<List<Output>> Outputs(string text, StoreKind kind) =>
+        List(text, kind, (scanner, parser) => ParseOutput(scanner, parser, kind));
 
     /// <summary>The member or column that an edit changes.</summary>
     public static FieldName Target(string text, StoreKind kind) =>
@@ -71,17 +73,20 @@ internal static class Clause
         }
         else if (kind == StoreKind.Documents && output.Value.Map is null)
         {
-            output.Alias = output.Value.Field?.Path is [.., { HasMember: true } last] ? last.Member : throw scanner.Expected("AS and a name for this field");
+            output.Alias = output.Value.Field?.Path is [.., { HasMember: true } last]
+                ? last.Member
+                : throw scanner.Expected("AS and a name for this field");
         }
 
         return output;
     }
 
-    private static Clause<List<T>> List<T>(string text, StoreKind kind, Func<Scanner, ExpressionParser, T> parseItem) => new(text, kind, (scanner, parser) =>
-    {
-        List<T> items = [parseItem(scanner, parser)];
-        while (scanner.Take(","))
-            items.Add(parseItem(scanner, parser));
-        return items;
-    });
+    private static Clause<List<T>> List<T>(string text, StoreKind kind, Func<Scanner, ExpressionParser, T> parseItem) =>
+        new(text, kind, (scanner, parser) =>
+        {
+            List<T> items = [parseItem(scanner, parser)];
+            while (scanner.Take(","))
+                items.Add(parseItem(scanner, parser));
+            return items;
+        });
 }

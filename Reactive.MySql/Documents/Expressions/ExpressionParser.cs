@@ -28,7 +28,8 @@ internal sealed class ExpressionParser(Scanner scanner, StoreKind kind, Func<str
         [("*", "*"), ("/", "/"), ("DIV", "div"), ("%", "%")],
     ];
 
-    private static readonly (string Token, string Name)[] Prefixes = [("!", "!"), ("NOT", "not"), ("~", "~"), ("+", "sign_plus"), ("-", "sign_minus")];
+    private static readonly (string Token, string Name)[] Prefixes =
+        [("!", "!"), ("NOT", "not"), ("~", "~"), ("+", "sign_plus"), ("-", "sign_minus")];
     private static readonly string[] Reserved = ["AND", "OR", "XOR", "IS", "IN", "LIKE", "BETWEEN", "REGEXP", "DIV", "AS", "INTERVAL"];
 
     private int _nesting;
@@ -59,13 +60,15 @@ internal sealed class ExpressionParser(Scanner scanner, StoreKind kind, Func<str
     {
         Node left = ParseBinary(0);
         if (scanner.Take("IS"))
-            return Nodes.Operation(scanner.Take("NOT") ? "is_not" : "is", left, TryWordConstant() ?? throw scanner.Expected("NULL, TRUE or FALSE"));
+            return Nodes.Operation(
+                scanner.Take("NOT") ? "is_not" : "is", left, TryWordConstant() ?? throw scanner.Expected("NULL, TRUE or FALSE"));
 
         string not = scanner.Take("NOT") ? "not_" : "";
         if (scanner.Take("IN"))
             return ParseIn(left, not);
         if (scanner.Take("LIKE"))
-            return Nodes.Operation($"{not}like", [left, ParseBinary(0), .. scanner.Take("ESCAPE") ? [ParseBinary(0)] : Array.Empty<Node>()]);
+            return Nodes.Operation(
+                $"{not}like", [left, ParseBinary(0), .. scanner.Take("ESCAPE") ? [ParseBinary(0)] : Array.Empty<Node>()]);
         if (scanner.Take("REGEXP"))
             return Nodes.Operation($"{not}regexp", left, ParseBinary(0));
         if (scanner.Take("OVERLAPS"))

@@ -71,7 +71,9 @@ internal static class FieldParser
         {
             int start = scanner.Position;
             step.Kind = Step.Element;
-            step.Element = uint.TryParse(scanner.ReadDigits(), CultureInfo.InvariantCulture, out uint index) ? index : throw scanner.Error("Expected an index from 0 up, or *,", start);
+            step.Element = uint.TryParse(scanner.ReadDigits(), CultureInfo.InvariantCulture, out uint index)
+                ? index
+                : throw scanner.Error("Expected an index from 0 up, or *,", start);
         }
 
         scanner.Expect("]");

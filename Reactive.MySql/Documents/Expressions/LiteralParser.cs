@@ -11,13 +11,16 @@ internal static class LiteralParser
 
     private static readonly string[] Units =
     [
-        "MICROSECOND", "SECOND", "MINUTE", "HOUR", "DAY", "WEEK", "MONTH", "QUARTER", "YEAR", "YEAR_MONTH", "DAY_HOUR", "DAY_MINUTE", "DAY_SECOND",
-        "DAY_MICROSECOND", "HOUR_MINUTE", "HOUR_SECOND", "HOUR_MICROSECOND", "MINUTE_SECOND", "MINUTE_MICROSECOND", "SECOND_MICROSECOND",
+        "MICROSECOND", "SECOND", "MINUTE", "HOUR", "DAY", "WEEK", "MONTH", "QUARTER", "YEAR", "YEAR_MONTH", "DAY_HOUR", "DAY_MINUTE",
+        "DAY_SECOND", "DAY_MICROSECOND", "HOUR_MINUTE", "HOUR_SECOND", "HOUR_MICROSECOND", "MINUTE_SECOND", "MINUTE_MICROSECOND",
+        "SECOND_MICROSECOND",
     ];
 
     private static readonly string[] Types = ["SIGNED", "UNSIGNED", "CHAR", "BINARY", "DECIMAL", "DATE", "DATETIME", "TIME", "JSON"];
 
-    /// <summary>A minus sign is part of the number, since the server takes no operator where it wants JSON, as in <c>-1 IN list</c>.</summary>
+    /// <summary>
+    /// A minus sign is part of the number, since the server takes no operator where it wants JSON, as in <c>-1 IN list</c>.
+    /// </summary>
     public static Node? TryNumber(Scanner scanner, StoreKind kind)
     {
         int start = scanner.SkipSpace();
@@ -48,7 +51,8 @@ internal static class LiteralParser
         return needsDecimal ? Nodes.Exact(text) : Nodes.Constant(Scalars.Of(real));
     }
 
-    public static Node Unit(Scanner scanner) => Nodes.Keyword(Array.Find(Units, scanner.Take) ?? throw scanner.Expected("a unit such as DAY or HOUR_MINUTE"));
+    public static Node Unit(Scanner scanner) =>
+        Nodes.Keyword(Array.Find(Units, scanner.Take) ?? throw scanner.Expected("a unit such as DAY or HOUR_MINUTE"));
 
     public static Node CastType(Scanner scanner)
     {

@@ -25,7 +25,8 @@ internal sealed class MemberTypes(IReadOnlyCollection<string> jsonAliases)
         "date", "timestamp", "adddate", "subdate", "convert_tz", "from_days", "from_unixtime", "last_day", "makedate", "str_to_date",
     ];
 
-    private static readonly string[] ClockFunctions = ["curtime", "current_time", "utc_time", "time", "addtime", "subtime", "maketime", "sec_to_time", "timediff"];
+    private static readonly string[] ClockFunctions =
+        ["curtime", "current_time", "utc_time", "time", "addtime", "subtime", "maketime", "sec_to_time", "timediff"];
 
     /// <summary>For a value that is returned, stored, sorted by or grouped by.</summary>
     public Node Value(Node node) => Typed(node).CheckDepth();
@@ -38,7 +39,8 @@ internal sealed class MemberTypes(IReadOnlyCollection<string> jsonAliases)
         : FunctionOf(node) is var name && Choosers.Contains(name)
             && node.Call.Arguments.Skip(name == "if" ? 1 : 0).Any(argument => IsJson(argument) || WholeNumbers.IsArithmetic(argument));
 
-    private static string FunctionOf(Node node) => node.Call?.Function is { HasSchema: false } function ? function.Name.ToLowerInvariant() : "";
+    private static string FunctionOf(Node node) =>
+        node.Call?.Function is { HasSchema: false } function ? function.Name.ToLowerInvariant() : "";
 
     private static Node Call(string name, params IEnumerable<Node> arguments) => Nodes.Call(new QualifiedName { Name = name }, arguments);
 
@@ -46,11 +48,16 @@ internal sealed class MemberTypes(IReadOnlyCollection<string> jsonAliases)
 
     private static Node Zero() => Nodes.Constant(Scalars.Of(0L));
 
-    private static bool IsNumber(Node node) => WholeNumbers.IsArithmetic(node) || node.Constant?.Kind is Scalar.Types.Kind.Signed or Scalar.Types.Kind.Unsigned or Scalar.Types.Kind.Real;
+    private static Node Numeric(Node node) => Nodes.Operation("+", node, Zero());
 
-    private static string? CastType(Node node) => node.Operation is { Name: "cast" } cast ? cast.Operands[1].Constant.Blob.Data.ToStringUtf8() : null;
+    private static bool IsNumber(Node node) => WholeNumbers.IsArithmetic(node)
+        || node.Constant?.Kind is Scalar.Types.Kind.Signed or Scalar.Types.Kind.Unsigned or Scalar.Types.Kind.Real;
 
-    private static bool IsDate(Node node) => DateFunctions.Contains(FunctionOf(node)) || node.Operation is { Name: "date_add" or "date_sub" } || CastType(node) is "DATE" or "DATETIME";
+    private static string? CastType(Node node) =>
+        node.Operation is { Name: "cast" } cast ? cast.Operands[1].Constant.Blob.Data.ToStringUtf8() : null;
+
+    private static bool IsDate(Node node) => DateFunctions.Contains(FunctionOf(node))
+        || node.Operation is { Name: "date_add" or "date_sub" } || CastType(node) is "DATE" or "DATETIME";
 
     private static bool IsClock(Node node) => ClockFunctions.Contains(FunctionOf(node)) || CastType(node) is "TIME";
 
@@ -67,7 +74,8 @@ internal sealed class MemberTypes(IReadOnlyCollection<string> jsonAliases)
     private Node Typed(Node node) => node switch
     {
         { List: { } list } => Nodes.List(list.Items.Select(Typed)),
-        { Map: { } map } => Nodes.Map(map.Entries.Select(entry => new NodeMap.Types.Entry { Name = entry.Name, Value = Typed(entry.Value) })),
+        { Map: { } map } =>
+            Nodes.Map(map.Entries.Select(entry => new NodeMap.Types.Entry { Name = entry.Name, Value = Typed(entry.Value) })),
         { Operation: { } operation } => Nodes.Operation(operation.Name, Operands(operation.Name, operation.Operands)),
         { Call: not null } => TypedCall(node),
         _ => node,
@@ -82,7 +90,8 @@ internal sealed class MemberTypes(IReadOnlyCollection<string> jsonAliases)
         // As JSON, every string is less than every date or time.
         "==" or "!=" or "<" or "<=" or ">" or ">=" or "between" or "not_between" when operands.Any(IsDate) => operands.Select(Moment),
         "==" or "!=" or "<" or "<=" or ">" or ">=" when operands.Any(IsClock) => operands.Select(Unquoted),
-        "in" or "not_in" or "like" or "not_like" or "regexp" or "not_regexp" or "between" or "not_between" or "cast" or "date_add" or "date_sub" => operands.Select(Text),
+        "in" or "not_in" or "like" or "not_like" or "regexp" or "not_regexp" or "between" or "not_between"
+            or "cast" or "date_add" or "date_sub" => operands.Select(Text),
         _ => operands.Select(Typed),
     };
 
@@ -90,12 +99,15 @@ internal sealed class MemberTypes(IReadOnlyCollection<string> jsonAliases)
     {
         (string name, IList<Node> arguments) = (FunctionOf(node), node.Call.Arguments);
         if (name is "greatest" or "least" && arguments.Any(IsNumber))
-            return Nodes.Operation("+", Call(name, arguments.Select(argument => IsJson(argument) ? Nodes.Operation("+", Typed(argument), Zero()) : Typed(argument))), Zero());
+            return Numeric(Call(name, arguments.Select(argument => IsJson(argument) ? Numeric(Typed(argument)) : Typed(argument))));
         if (name is "greatest" or "least" && arguments.Count > 0 && arguments.All(IsJson))
-            throw new ArgumentException($"The server would compare the members in {name}() as text. Say what one of them is: a + 0 for numbers, or CAST(a AS CHAR) for text.");
+            throw new ArgumentException(
+                $"The server would compare the members in {name}() as text. Say what one of them is: "
+                + "a + 0 for numbers, or CAST(a AS CHAR) for text.");
 
         Func<Node, Node> convert = IsJson(node) ? Json : name.StartsWith("json_", StringComparison.Ordinal) ? Typed : Text;
-        return Nodes.Call(node.Call.Function, arguments.Select((argument, index) => name == "if" && index == 0 ? Truth(argument) : convert(argument)));
+        return Nodes.Call(
+            node.Call.Function, arguments.Select((argument, index) => name == "if" && index == 0 ? Truth(argument) : convert(argument)));
     }
 
     // The server unquotes a member here by itself.
@@ -104,11 +116,13 @@ internal sealed class MemberTypes(IReadOnlyCollection<string> jsonAliases)
     private Node Unquoted(Node node) => IsJson(node) ? Call("json_unquote", Typed(node)) : Typed(node);
 
     // The server knows no Z, and heeds an offset only in text that it is asked to convert.
-    private Node Moment(Node node) => IsJson(node) ? Call("timestamp", Call("replace", Unquoted(node), Literal("Z"), Literal("+00:00"))) : Typed(node);
+    private Node Moment(Node node) =>
+        IsJson(node) ? Call("timestamp", Call("replace", Unquoted(node), Literal("Z"), Literal("+00:00"))) : Typed(node);
 
     /// <summary>Any value as JSON that the server does not unquote, and JSON null as NULL.</summary>
     private Node Json(Node node) => Call(
-        "nullif", Call("json_extract", Nodes.List([WholeNumbers.Keep(Typed(node))]), Literal("$[0]")), Nodes.Constant(Scalars.Json("null"u8.ToArray())));
+        "nullif", Call("json_extract", Nodes.List([WholeNumbers.Keep(Typed(node))]), Literal("$[0]")),
+        Nodes.Constant(Scalars.Json("null"u8.ToArray())));
 
     private Node Truth(Node node)
     {

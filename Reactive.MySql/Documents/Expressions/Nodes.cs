@@ -23,7 +23,8 @@ internal static class Nodes
 
     public static Node List(IEnumerable<Node> items) => new() { Kind = Kind.List, List = new NodeList { Items = { items } } };
 
-    public static Node Map(IEnumerable<NodeMap.Types.Entry> entries) => new() { Kind = Kind.Map, Map = new NodeMap { Entries = { entries } } };
+    public static Node Map(IEnumerable<NodeMap.Types.Entry> entries) =>
+        new() { Kind = Kind.Map, Map = new NodeMap { Entries = { entries } } };
 
     /// <summary>A cast's type or an interval's unit.</summary>
     public static Node Keyword(string word) => Constant(Scalars.Bytes(Encoding.ASCII.GetBytes(word)));

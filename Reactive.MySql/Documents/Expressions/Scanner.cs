@@ -60,7 +60,8 @@ internal sealed class Scanner(string text)
     public string ReadName(string what, bool allowsQuotes = false)
     {
         int start = Position;
-        string name = Current == '`' || (allowsQuotes && Current is '"' or '\'') ? ReadQuoted() : StartsName(Current) ? ReadWord() : throw Expected(what);
+        string name = Current == '`' || (allowsQuotes && Current is '"' or '\'') ? ReadQuoted()
+            : StartsName(Current) ? ReadWord() : throw Expected(what);
 
         // The server would drop an empty name from a path, and so read another member.
         return name.Length > 0 ? name : throw Error("A name cannot be empty", start);
@@ -105,7 +106,8 @@ internal sealed class Scanner(string text)
     {
         int from = Math.Max(0, position - ExcerptRadius), to = Math.Min(text.Length, position + ExcerptRadius);
         string excerpt = string.Concat(text[from..to].Select(c => char.IsControl(c) ? ' ' : c));
-        return new ArgumentException($"{problem} at position {position + 1} of the expression:\n{excerpt}\n{new string(' ', position - from)}^");
+        return new ArgumentException(
+            $"{problem} at position {position + 1} of the expression:\n{excerpt}\n{new string(' ', position - from)}^");
     }
 
     private static bool ContinuesName(char c) => StartsName(c) || char.IsAsciiDigit(c);

@@ -4,7 +4,9 @@ using ZstdSharp;
 
 namespace Reactive.MySql.Protocol.Binlog;
 
-/// <summary>Turns a dump's messages into events: it verifies checksums, and inflates a compressed transaction one event at a time.</summary>
+/// <summary>
+/// Turns a dump's messages into events: it verifies checksums, and inflates a compressed transaction one event at a time.
+/// </summary>
 /// <param name="limit">The most bytes that an inflated event may take.</param>
 internal sealed class EventUnpacker(int limit) : IDisposable
 {
@@ -32,7 +34,8 @@ internal sealed class EventUnpacker(int limit) : IDisposable
         if (describesFormat)
             _hasChecksums = message[end - 1] != 0;
         if (_hasChecksums && Crc32.Compute(message[..end]) != BinaryPrimitives.ReadUInt32LittleEndian(message[end..]))
-            throw new MySqlProtocolException("A binary log event fails its checksum: it was damaged on the server's disk or on the way here.");
+            throw new MySqlProtocolException(
+                "A binary log event fails its checksum: it was damaged on the server's disk or on the way here.");
 
         byte[] body = message[BinlogEvent.HeaderSize..end].ToArray();
         if (header.Type == EventType.TransactionPayload)
@@ -92,7 +95,8 @@ internal sealed class EventUnpacker(int limit) : IDisposable
             Zstd => new BufferedStream(new DecompressionStream(packed)),
             Uncompressed => packed,
             _ => throw new MySqlProtocolException(
-                $"A transaction is compressed with algorithm {algorithm}, which the driver does not know. Set binlog_transaction_compression=OFF."),
+                $"A transaction is compressed with algorithm {algorithm}, which the driver does not know. "
+                + "Set binlog_transaction_compression=OFF."),
         };
     }
 }

@@ -68,7 +68,8 @@ internal sealed class LogParser(LogPosition start, SqlDialect server, int limit)
             _ when RowsEvent.Is(logEvent.Type) => ReadRows(logEvent),
             _ when logEvent.IsIgnorable || Enum.IsDefined(logEvent.Type) => default,
             _ => throw new MySqlProtocolException(
-                $"The binary log holds an event of type {(int)logEvent.Type}, which the driver does not know and may not skip. Update the driver."),
+                $"The binary log holds an event of type {(int)logEvent.Type}, which the driver does not know and may not skip. "
+                + "Update the driver."),
         };
     }
 
@@ -87,7 +88,8 @@ internal sealed class LogParser(LogPosition start, SqlDialect server, int limit)
         _offset = reader.ReadUInt64();
         string file = Encoding.UTF8.GetString(reader.Rest);
 
-        // A file ends with the next one's name unless the server stops, which would have ended this dump. The dump's own rotations have no time.
+        // A file ends with the next one's name unless the server stops, which would have ended this dump. The dump's own rotations have no
+        // time.
         if (logEvent.Timestamp == 0 && _file is not null && _file == ActiveFile && file != _file)
             throw MySqlSnapshotNeededException.Because("The server's binary log has been reset, and the changes since then were not sent.");
 
@@ -106,7 +108,8 @@ internal sealed class LogParser(LogPosition start, SqlDialect server, int limit)
         {
             (FilePosition position, _) => new TransactionId(position.File, _offset),
             (GtidSet, EventType.Gtid or EventType.TaggedGtid) or (DomainPosition, EventType.DomainGtid) => _gtids.Read(logEvent),
-            _ => throw new MySqlProtocolException("A transaction in the binary log has no GTID. Was gtid_mode changed while the log was read?"),
+            _ => throw new MySqlProtocolException(
+                "A transaction in the binary log has no GTID. Was gtid_mode changed while the log was read?"),
         };
 
         // MySQL says in the next event whether more than one statement follows; MariaDB says so here.
@@ -132,7 +135,9 @@ internal sealed class LogParser(LogPosition start, SqlDialect server, int limit)
     {
         ulong id = ReadTableId(logEvent);
         if (!_tables.TryGetValue(id, out TableMap? table) || !table.Matches(logEvent.Body))
-            _tables[id] = table = _tables.Count < MostMappedTables ? new TableMap(logEvent.Body) : throw BinlogEvent.Malformed("run of table maps");
+            _tables[id] = table = _tables.Count < MostMappedTables
+                ? new TableMap(logEvent.Body)
+                : throw BinlogEvent.Malformed("run of table maps");
         return new LogEntry(EntryKind.Table, logEvent) { Table = table };
     }
 
@@ -179,7 +184,8 @@ internal sealed class LogParser(LogPosition start, SqlDialect server, int limit)
         var reader = new PayloadReader(logEvent.Body);
         bool isOnePhase = reader.ReadByte() != 0;
         (uint format, uint globalLength, uint branchLength) = (reader.ReadUInt32(), reader.ReadUInt32(), reader.ReadUInt32());
-        string id = $"X'{Convert.ToHexString(reader.ReadBytes(globalLength))}',X'{Convert.ToHexString(reader.ReadBytes(branchLength))}',{format}";
+        string id =
+            $"X'{Convert.ToHexString(reader.ReadBytes(globalLength))}',X'{Convert.ToHexString(reader.ReadBytes(branchLength))}',{format}";
         return End(isOnePhase ? EntryKind.Commit : EntryKind.XaPrepare, logEvent) with { Name = id };
     }
 

@@ -16,17 +16,20 @@ internal sealed class DomainPosition : LogPosition
     public static DomainPosition Parse(string text) => new([.. text
         .Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
         .Select(gtid => gtid.Split('-') is [string domain, string server, string number]
-            ? new TransactionId("", ParseNumber(number, ulong.MaxValue), (uint)ParseNumber(domain, uint.MaxValue), (uint)ParseNumber(server, uint.MaxValue))
+            ? new TransactionId(
+                "", ParseNumber(number, ulong.MaxValue), (uint)ParseNumber(domain, uint.MaxValue), (uint)ParseNumber(server, uint.MaxValue))
             : throw new FormatException())]);
 
-    public override bool Includes(TransactionId transaction) => IndexOf(transaction.Domain) is >= 0 and int i && transaction.Number <= _last[i].Number;
+    public override bool Includes(TransactionId transaction) =>
+        IndexOf(transaction.Domain) is >= 0 and int i && transaction.Number <= _last[i].Number;
 
     public override bool Includes(LogPosition other) => other is DomainPosition position && Array.TrueForAll(position._last, Includes);
 
     public override LogPosition Add(TransactionId transaction)
     {
         int index = IndexOf(transaction.Domain);
-        return new DomainPosition(index < 0 ? [.. _last, transaction] : [.. _last.AsSpan(0, index), transaction, .. _last.AsSpan(index + 1)]);
+        return new DomainPosition(
+            index < 0 ? [.. _last, transaction] : [.. _last.AsSpan(0, index), transaction, .. _last.AsSpan(index + 1)]);
     }
 
     // The position itself goes ahead in the user variable slave_connect_state.

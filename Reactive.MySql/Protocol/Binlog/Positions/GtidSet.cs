@@ -47,7 +47,8 @@ internal sealed class GtidSet : LogPosition
     public static bool IsTag(string text) =>
         text.Length is > 0 and <= 32 && !char.IsAsciiDigit(text[0]) && text.All(c => char.IsAsciiLetterOrDigit(c) || c == '_');
 
-    public override bool Includes(TransactionId transaction) => Includes(new Run(transaction.Source, transaction.Number, transaction.Number));
+    public override bool Includes(TransactionId transaction) =>
+        Includes(new Run(transaction.Source, transaction.Number, transaction.Number));
 
     public override bool Includes(LogPosition other) => other is GtidSet set && Array.TrueForAll(set._runs, Includes);
 
@@ -124,7 +125,8 @@ internal sealed class GtidSet : LogPosition
         return new GtidSet([.. merged]);
     }
 
-    private bool Includes(Run part) => Array.Exists(_runs, run => run.First <= part.First && part.Last <= run.Last && run.Source == part.Source);
+    private bool Includes(Run part) =>
+        Array.Exists(_runs, run => run.First <= part.First && part.Last <= run.Last && run.Source == part.Source);
 
     private readonly record struct Run(string Source, ulong First, ulong Last);
 }

@@ -12,7 +12,8 @@ internal readonly struct BinaryJson
     /// <summary>The server's own limit.</summary>
     private const int MostDepth = 100;
 
-    private static readonly SearchValues<byte> NeedEscape = SearchValues.Create([.. Enumerable.Range(0, 32).Select(c => (byte)c), .. "\"\\"u8]);
+    private static readonly SearchValues<byte> NeedEscape = SearchValues.Create(
+        [.. Enumerable.Range(0, 32).Select(c => (byte)c), .. "\"\\"u8]);
 
     private readonly OutputBuffer _output;
     private readonly long _limit;
@@ -115,7 +116,8 @@ internal readonly struct BinaryJson
                 _output.Append(value.ReadByte() switch { 0 => "null"u8, 1 => "true"u8, 2 => "false"u8, _ => throw Malformed() });
                 break;
             case Tag.Int16 or Tag.Int32 or Tag.Int64:
-                PrintInteger(tag == Tag.Int16 ? (short)value.ReadUInt16() : tag == Tag.Int32 ? (int)value.ReadUInt32() : (long)value.ReadUInt64());
+                PrintInteger(
+                    tag == Tag.Int16 ? (short)value.ReadUInt16() : tag == Tag.Int32 ? (int)value.ReadUInt32() : (long)value.ReadUInt64());
                 break;
             case Tag.UInt16 or Tag.UInt32 or Tag.UInt64:
                 PrintInteger(value.ReadLittleEndian(tag == Tag.UInt16 ? 2 : tag == Tag.UInt32 ? 4 : 8));
@@ -182,7 +184,8 @@ internal readonly struct BinaryJson
             TypeCodes.Date => new PackedTime((long)value.ReadUInt64()).FormatDate(),
             TypeCodes.Time => new PackedTime((long)value.ReadUInt64()).FormatTime(),
             TypeCodes.DateTime or TypeCodes.Timestamp => new PackedTime((long)value.ReadUInt64()).FormatDateTime(),
-            _ => $"base64:type{type}:{Convert.ToBase64String(value.Rest, Base64FormattingOptions.InsertLineBreaks).Replace("\r", "", StringComparison.Ordinal)}",
+            _ => $"base64:type{type}:"
+                + Convert.ToBase64String(value.Rest, Base64FormattingOptions.InsertLineBreaks).ReplaceLineEndings("\n"),
         };
         PrintString(Encoding.ASCII.GetBytes(text), _output);
     }

@@ -20,7 +20,8 @@ internal sealed class CellTranscoder
     {
         (_column, _type, _offsetAt) = (column, column.Type, offsetAt);
         _characterSet = context.FindCharacterSet(column.Collation) ?? throw new MySqlProtocolException(
-            $"Column {column.Name} of {table} has collation {column.Collation}, which the driver does not know. Set detectCustomCollations=true.");
+            $"Column {column.Name} of {table} has collation {column.Collation}, which the driver does not know. "
+            + "Set detectCustomCollations=true.");
         _labels = Array.ConvertAll(column.Labels ?? [], label => ToUtf8(label).ToArray());
         _lengthSize = _type is LoggedType.Char or LoggedType.VarChar ? (column.Size > byte.MaxValue ? 2 : 1) : column.Size;
         Column = column.Name is null ? null : MySqlColumn.FromClassic(Describe(table), RowFormat.Binary, context);
@@ -32,7 +33,8 @@ internal sealed class CellTranscoder
     public bool IsJson => _type == LoggedType.Json;
 
     // MariaDB stores these as bytes and shows them as text.
-    private bool IsPrintedBytes => _type == LoggedType.Char && (_column.DeclaredType, _column.Size) is ("uuid" or "inet6", 16) or ("inet4", 4);
+    private bool IsPrintedBytes =>
+        _type == LoggedType.Char && (_column.DeclaredType, _column.Size) is ("uuid" or "inet6", 16) or ("inet4", 4);
 
     /// <summary>Reads a value that has its length before it.</summary>
     public ReadOnlySpan<byte> ReadSized(scoped ref PayloadReader image) => image.ReadBytes((long)image.ReadLittleEndian(_lengthSize));
@@ -124,7 +126,8 @@ internal sealed class CellTranscoder
         EndCell(output, start);
     }
 
-    private byte[] Label(ulong index) => index < (ulong)_labels.Length ? _labels[index] : throw BinlogEvent.Malformed($"value of column {_column.Name}");
+    private byte[] Label(ulong index) =>
+        index < (ulong)_labels.Length ? _labels[index] : throw BinlogEvent.Malformed($"value of column {_column.Name}");
 
     // The log leaves out the zero bytes at the end of a BINARY.
     private void WritePadded(ReadOnlySpan<byte> value, OutputBuffer output)
@@ -137,7 +140,8 @@ internal sealed class CellTranscoder
     }
 
     // Text that cannot be converted gets a first byte that UTF-8 never has, so that reading this one value fails and the stream goes on.
-    private ReadOnlySpan<byte> ToUtf8(ReadOnlySpan<byte> text) => _characterSet.IsUtf8 || (_characterSet.IsUsableAsClient && Ascii.IsValid(text)) ? text
+    private ReadOnlySpan<byte> ToUtf8(ReadOnlySpan<byte> text) =>
+        _characterSet.IsUtf8 || (_characterSet.IsUsableAsClient && Ascii.IsValid(text)) ? text
         : _characterSet.TryDecode(text) is { } decoded ? Encoding.UTF8.GetBytes(decoded)
         : (byte[])[0xFF, .. text];
 
@@ -145,7 +149,8 @@ internal sealed class CellTranscoder
     {
         bool isText = _characterSet != CharacterSet.Binary || IsPrintedBytes;
         int size = _column.Size, sign = _column.IsUnsigned ? 0 : 1, fraction = _column.Scale > 0 ? _column.Scale + 1 : 0;
-        long Bytes(long stored) => isText ? stored / _characterSet.MaxBytesPerCharacter * CharacterSet.Utf8mb4.MaxBytesPerCharacter : stored;
+        long Bytes(long stored) =>
+            isText ? stored / _characterSet.MaxBytesPerCharacter * CharacterSet.Utf8mb4.MaxBytesPerCharacter : stored;
         long LabelLength(byte[] label) => Encoding.UTF8.GetCharCount(label) * (isText ? 4 : 1);
         (byte code, long length) = _type switch
         {
@@ -165,7 +170,8 @@ internal sealed class CellTranscoder
             LoggedType.Time => (TypeCodes.Time, 10 + fraction),
             LoggedType.Enum => (TypeCodes.Enum, _labels.Select(LabelLength).DefaultIfEmpty().Max()),
             LoggedType.Set => (TypeCodes.Set, _labels.Sum(LabelLength) + (Math.Max(_labels.Length - 1, 0) * LabelLength([0]))),
-            LoggedType.Char when IsPrintedBytes => (TypeCodes.String, Bytes(_column.DeclaredType switch { "uuid" => 36, "inet6" => 39, _ => 15 })),
+            LoggedType.Char when IsPrintedBytes =>
+                (TypeCodes.String, Bytes(_column.DeclaredType switch { "uuid" => 36, "inet6" => 39, _ => 15 })),
             LoggedType.Char => (TypeCodes.String, Bytes(size)),
             LoggedType.VarChar => (TypeCodes.VarString, Bytes(size)),
             _ => ((byte)_type, ((1L << (8 * size)) - 1) * (isText ? 4 : 1)),

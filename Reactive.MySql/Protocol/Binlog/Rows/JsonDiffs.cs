@@ -6,7 +6,9 @@ using Reactive.MySql.Protocol.Classic;
 
 namespace Reactive.MySql.Protocol.Binlog.Rows;
 
-/// <summary>Applies the edits of a partial JSON update to the printed old value, which keeps the server's spelling of all the rest.</summary>
+/// <summary>
+/// Applies the edits of a partial JSON update to the printed old value, which keeps the server's spelling of all the rest.
+/// </summary>
 internal static partial class JsonDiffs
 {
     private const int SeparatorLength = 2;
@@ -57,7 +59,7 @@ internal static partial class JsonDiffs
             }
 
             List<Member> members = Split(text, target);
-            byte[]? key = !isKey ? null : steps[i][1] == '"' ? Unquote(Encoding.UTF8.GetBytes(steps[i][1..])) : Encoding.UTF8.GetBytes(steps[i][1..]);
+            byte[]? key = isKey ? ParseKey(steps[i]) : null;
             (int index, bool exists) = key is null ? FindIndex(steps[i], members.Count) : FindKey(text, members, key);
             if (i == steps.Length - 1 && operation == Operation.Insert && !(isKey && exists))
                 return Insert(text, target, members, index, key, value);
@@ -68,7 +70,9 @@ internal static partial class JsonDiffs
             target = members[index];
         }
 
-        return operation == Operation.Remove ? throw Malformed() : [.. text.AsSpan(0, target.ValueStart), .. value, .. text.AsSpan(target.End)];
+        return operation == Operation.Remove
+            ? throw Malformed()
+            : [.. text.AsSpan(0, target.ValueStart), .. value, .. text.AsSpan(target.End)];
     }
 
     private static byte[] Insert(byte[] text, Member container, List<Member> members, int index, byte[]? key, ReadOnlySpan<byte> value)
@@ -101,6 +105,12 @@ internal static partial class JsonDiffs
     {
         long index = ParseIndex(step, count);
         return ((int)Math.Clamp(index, 0, count), index >= 0 && index < count);
+    }
+
+    private static byte[] ParseKey(string step)
+    {
+        byte[] key = Encoding.UTF8.GetBytes(step[1..]);
+        return key[0] == '"' ? Unquote(key) : key;
     }
 
     private static long ParseIndex(string step, int count) => step == "[last]" ? count - 1

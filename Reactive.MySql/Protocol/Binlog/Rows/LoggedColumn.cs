@@ -2,7 +2,9 @@ namespace Reactive.MySql.Protocol.Binlog.Rows;
 
 /// <summary>One column of a logged table. The log always tells its storage; the rest may have to come from the server's catalog.</summary>
 /// <param name="Type">How it is stored.</param>
-/// <param name="Size">The most bytes of a string, the bytes of a blob's length or of an ENUM or SET, or the count of bits or digits.</param>
+/// <param name="Size">
+/// The most bytes of a string, the bytes of a blob's length or of an ENUM or SET, or the count of bits or digits.
+/// </param>
 /// <param name="Scale">The digits after the point.</param>
 internal sealed record LoggedColumn(LoggedType Type, int Size, int Scale)
 {

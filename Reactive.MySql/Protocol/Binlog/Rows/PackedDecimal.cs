@@ -1,6 +1,8 @@
 namespace Reactive.MySql.Protocol.Binlog.Rows;
 
-/// <summary>The stored form of a DECIMAL: big-endian groups of nine digits, the first bit flipped, and all bits flipped if negative.</summary>
+/// <summary>
+/// The stored form of a DECIMAL: big-endian groups of nine digits, the first bit flipped, and all bits flipped if negative.
+/// </summary>
 internal static class PackedDecimal
 {
     /// <summary>A column has at most 65 digits, but the result of arithmetic stored in JSON can have more.</summary>

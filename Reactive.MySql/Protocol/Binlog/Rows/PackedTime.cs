@@ -4,7 +4,9 @@ using Reactive.MySql.Protocol.Classic;
 
 namespace Reactive.MySql.Protocol.Binlog.Rows;
 
-/// <summary>A date or time as the server packs it: the fields as bits, above 24 bits of microseconds, all negated for a negative TIME.</summary>
+/// <summary>
+/// A date or time as the server packs it: the fields as bits, above 24 bits of microseconds, all negated for a negative TIME.
+/// </summary>
 internal readonly struct PackedTime(long packed)
 {
     private readonly ulong _bits = (ulong)(packed < 0 ? -packed : packed);
@@ -31,7 +33,9 @@ internal readonly struct PackedTime(long packed)
         return Of(bits >> 9, (bits >> 5) & 15, bits & 31, 0, 0, 0, 0);
     }
 
-    /// <summary>Reads a DATETIME of 5 bytes or a TIME of 3. With its fraction it is one big-endian number with a flipped sign bit.</summary>
+    /// <summary>
+    /// Reads a DATETIME of 5 bytes or a TIME of 3. With its fraction it is one big-endian number with a flipped sign bit.
+    /// </summary>
     public static PackedTime Read(ref PayloadReader reader, int size, int scale)
     {
         int fractionSize = (scale + 1) / 2, fractionBits = 8 * fractionSize;
@@ -85,5 +89,6 @@ internal readonly struct PackedTime(long packed)
     private static PackedTime Of(long year, long month, long day, long hour, long minute, long second, long microseconds) =>
         new((((year * 13) + month) << 46) | (day << 41) | (hour << 36) | (minute << 30) | (second << 24) | microseconds);
 
-    private string FormatClock(int hours) => string.Create(CultureInfo.InvariantCulture, $"{hours:00}:{Minute:00}:{Second:00}.{Microsecond:000000}");
+    private string FormatClock(int hours) =>
+        string.Create(CultureInfo.InvariantCulture, $"{hours:00}:{Minute:00}:{Second:00}.{Microsecond:000000}");
 }

@@ -46,7 +46,9 @@ internal sealed class RowTranscoder
                 ReadImage(ref images, before, keepsJson: hasDiffs, diffs: default);
             if (after is not null)
             {
-                ReadOnlySpan<byte> diffs = hasDiffs && (images.ReadLengthEncoded() & PartialJsonOption) != 0 ? images.ReadBitmap(_jsonCount) : default;
+                ReadOnlySpan<byte> diffs = hasDiffs && (images.ReadLengthEncoded() & PartialJsonOption) != 0
+                    ? images.ReadBitmap(_jsonCount)
+                    : default;
                 ReadImage(ref images, after, keepsJson: false, diffs);
             }
 
@@ -141,7 +143,8 @@ internal sealed class RowTranscoder
             _bitmap = bitmap;
             Present = [.. Enumerable.Range(0, cells.Length).Where(ordinal => EventFields.HasBit(bitmap, ordinal))];
             Columns = new ColumnSet([.. Present.Select(ordinal => cells[ordinal].Column).OfType<MySqlColumn>()], RowFormat.Binary);
-            string[] missing = [.. cells.Select(cell => cell.Column).OfType<MySqlColumn>().Except(Columns.Items).Select(column => column.Name)];
+            string[] missing =
+                [.. cells.Select(cell => cell.Column).OfType<MySqlColumn>().Except(Columns.Items).Select(column => column.Name)];
             Missing = missing.Length > 0 ? string.Join(", ", missing) : null;
         }
     }

@@ -38,10 +38,12 @@ internal readonly ref struct RowsEvent
 
     public static bool Inserts(EventType type) => type is EventType.WriteRows or EventType.WriteRowsV1 or EventType.CompressedWriteRowsV1;
 
-    public static bool Deletes(EventType type) => type is EventType.DeleteRows or EventType.DeleteRowsV1 or EventType.CompressedDeleteRowsV1;
+    public static bool Deletes(EventType type) =>
+        type is EventType.DeleteRows or EventType.DeleteRowsV1 or EventType.CompressedDeleteRowsV1;
 
     /// <summary>Whether the writer's session logs what foreign keys do to other tables.</summary>
-    public static bool HasLoggedCascades(in BinlogEvent logEvent) => logEvent.Body is [_, _, _, _, _, _, byte flags, ..] && (flags & LoggedCascadesFlag) != 0;
+    public static bool HasLoggedCascades(in BinlogEvent logEvent) =>
+        logEvent.Body is [_, _, _, _, _, _, byte flags, ..] && (flags & LoggedCascadesFlag) != 0;
 
     public static bool Is(EventType type) => type is (>= EventType.WriteRowsV1 and <= EventType.DeleteRowsV1)
         or (>= EventType.WriteRows and <= EventType.DeleteRows) or EventType.PartialUpdateRows

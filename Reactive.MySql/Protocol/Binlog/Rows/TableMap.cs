@@ -3,7 +3,9 @@ using Reactive.MySql.Protocol.Classic;
 
 namespace Reactive.MySql.Protocol.Binlog.Rows;
 
-/// <summary>The event that describes a table ahead of its rows. The columns are read on demand, so other tables' types never matter.</summary>
+/// <summary>
+/// The event that describes a table ahead of its rows. The columns are read on demand, so other tables' types never matter.
+/// </summary>
 internal sealed class TableMap
 {
     private const int IdAndFlags = 8;
@@ -38,7 +40,8 @@ internal sealed class TableMap
         {
             columns[i] = ReadColumn((LoggedType)types[i], ref sizes) ?? throw new MySqlProtocolException(
                 $"Column {i + 1} of {Name} is logged as type {types[i]}, which the driver cannot read. "
-                + "Rebuild a table that has times in a format from before MySQL 5.6 with ALTER TABLE ... FORCE, and drop MariaDB's COMPRESSED attribute.");
+                + "Rebuild a table that has times in a format from before MySQL 5.6 with ALTER TABLE ... FORCE, "
+                + "and drop MariaDB's COMPRESSED attribute.");
             columns[i].IsNullable = nullable.HasBit(i);
         }
 

@@ -22,7 +22,8 @@ internal static class TableMetadata
 
     public static void Apply(PayloadReader fields, LoggedColumn[] columns, bool isMariaDb)
     {
-        LoggedColumn[] strings = Array.FindAll(columns, column => column.Type is LoggedType.Char or LoggedType.VarChar or LoggedType.Blob or LoggedType.Vector
+        LoggedColumn[] strings = Array.FindAll(columns, column =>
+            column.Type is LoggedType.Char or LoggedType.VarChar or LoggedType.Blob or LoggedType.Vector
             || (isMariaDb && column.Type == LoggedType.Geometry));
         LoggedColumn[] labelled = Array.FindAll(columns, column => column.Type is LoggedType.Enum or LoggedType.Set);
         while (!fields.IsAtEnd)
