@@ -28,9 +28,11 @@ internal static class Panels
             GROUP BY p.id, p.name ORDER BY revenue DESC LIMIT 6
             """,
             Calmly)),
-        board.Show("feed", db.ObserveChanges(new ChangeOptions { Tables = ["dashboard_orders"], ReconnectTimeout = Timeout.InfiniteTimeSpan })
+        board.Show("feed", db
+            .ObserveChanges(new ChangeOptions { Tables = ["dashboard_orders"], ReconnectTimeout = Timeout.InfiniteTimeSpan })
             .Where(change => (change.After ?? change.Before) is not null)
-            .Select((change, index) => new FeedItem(index + 1, change.Kind.ToString(), change.Before?.As<Order>(), change.After?.As<Order>()))
+            .Select(
+                (change, index) => new FeedItem(index + 1, change.Kind.ToString(), change.Before?.As<Order>(), change.After?.As<Order>()))
             .KeepLast(FeedLength)),
         board.Show("state", db.StateChanges
             .Select(change => new State(change.Status.ToString(), change.Host?.ToString(), change.At.ToUnixTimeMilliseconds()))

@@ -32,7 +32,9 @@ try
     Task trading = shop.TradeAsync(stopping);
     Console.WriteLine($"The dashboard is at {site.Urls.First()}. Ctrl+C stops it.");
 
-    Task running = browser is null ? Task.Delay(Timeout.Infinite, stopping) : PageCheck.RunAsync(browser, site.Urls.First(), db, args.ElementAtOrDefault(1));
+    Task running = browser is null
+        ? Task.Delay(Timeout.Infinite, stopping)
+        : PageCheck.RunAsync(browser, site.Urls.First(), db, args.ElementAtOrDefault(1));
     Task first = await Task.WhenAny(running, trading);
     await site.StopAsync();
     if (!first.IsCanceled || isCheck)

@@ -19,14 +19,17 @@ internal sealed class Shop(MySqlClient db)
     /// <summary>Creates the tables, and the last minutes' orders if there are none.</summary>
     public async Task OpenAsync()
     {
-        await db.ExecuteAsync($"CREATE TABLE IF NOT EXISTS dashboard_products (id INT PRIMARY KEY, name VARCHAR(80) NOT NULL) CHARSET utf8mb4");
+        await db.ExecuteAsync(
+            $"CREATE TABLE IF NOT EXISTS dashboard_products (id INT PRIMARY KEY, name VARCHAR(80) NOT NULL) CHARSET utf8mb4");
         await db.ExecuteAsync($"""
             CREATE TABLE IF NOT EXISTS dashboard_orders (
                 id BIGINT AUTO_INCREMENT PRIMARY KEY, placed_ms BIGINT NOT NULL, product_id INT NOT NULL, city VARCHAR(80) NOT NULL,
-                quantity INT NOT NULL, amount DECIMAL(10, 2) NOT NULL, status ENUM('paid', 'shipped') NOT NULL DEFAULT 'paid', INDEX (placed_ms)
+                quantity INT NOT NULL, amount DECIMAL(10, 2) NOT NULL, status ENUM('paid', 'shipped') NOT NULL DEFAULT 'paid',
+                INDEX (placed_ms)
             ) CHARSET utf8mb4
             """);
-        await db.ExecuteBatchAsync(Products.Select((product, id) => (Sql)$"INSERT IGNORE INTO dashboard_products VALUES ({id}, {product.Name})"));
+        await db.ExecuteBatchAsync(
+            Products.Select((product, id) => (Sql)$"INSERT IGNORE INTO dashboard_products VALUES ({id}, {product.Name})"));
 
         await ExpireAsync(CancellationToken.None);
         List<Sql> history = [];
@@ -45,9 +48,12 @@ internal sealed class Shop(MySqlClient db)
             {
                 ulong id = (await db.ExecuteAsync(NewOrder(Now), cancellationToken)).LastInsertId;
                 if (turn % 4 == 0)
-                    await db.ExecuteAsync($"UPDATE dashboard_orders SET status = 'shipped' WHERE id < {id} AND status = 'paid' ORDER BY id DESC LIMIT 1", cancellationToken);
+                    await db.ExecuteAsync(
+                        $"UPDATE dashboard_orders SET status = 'shipped' WHERE id < {id} AND status = 'paid' ORDER BY id DESC LIMIT 1",
+                        cancellationToken);
                 if (turn % 9 == 0)
-                    await db.ExecuteAsync($"DELETE FROM dashboard_orders WHERE id < {id} AND status = 'paid' ORDER BY id DESC LIMIT 1", cancellationToken);
+                    await db.ExecuteAsync(
+                        $"DELETE FROM dashboard_orders WHERE id < {id} AND status = 'paid' ORDER BY id DESC LIMIT 1", cancellationToken);
                 if (turn % 200 == 0)
                     await ExpireAsync(cancellationToken);
             }
@@ -63,7 +69,8 @@ internal sealed class Shop(MySqlClient db)
 
     private static Sql NewOrder(long at)
     {
-        int product = (int)(Products.Length * Math.Pow(Random.Shared.NextDouble(), 1 + (0.3 * Math.Sin(at / 40_000.0)))), quantity = Random.Shared.Next(1, 4);
+        int product = (int)(Products.Length * Math.Pow(Random.Shared.NextDouble(), 1 + (0.3 * Math.Sin(at / 40_000.0))));
+        int quantity = Random.Shared.Next(1, 4);
         return $"""
             INSERT INTO dashboard_orders (placed_ms, product_id, city, quantity, amount)
             VALUES ({at}, {product}, {Cities[Random.Shared.Next(Cities.Length)]}, {quantity}, {quantity * Products[product].Price})

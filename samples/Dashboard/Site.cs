@@ -32,7 +32,8 @@ internal static class Site
         site.MapGet("/events", () => TypedResults.ServerSentEvents(board.ReadAsync(site.Lifetime.ApplicationStopping)));
 
         // Another site's page cannot send this header.
-        site.MapPost("/kill", (HttpRequest request) => !request.Headers.ContainsKey("X-Dashboard") ? Results.StatusCode(StatusCodes.Status403Forbidden)
+        site.MapPost("/kill", (HttpRequest request) =>
+            !request.Headers.ContainsKey("X-Dashboard") ? Results.StatusCode(StatusCodes.Status403Forbidden)
             : cluster?.TryKillPrimary() == true ? Results.Accepted()
             : Results.Conflict());
 
@@ -40,5 +41,6 @@ internal static class Site
         return site;
     }
 
-    private static IResult Embedded(string name, string type) => Results.Stream(typeof(Site).Assembly.GetManifestResourceStream(name)!, $"{type}; charset=utf-8");
+    private static IResult Embedded(string name, string type) =>
+        Results.Stream(typeof(Site).Assembly.GetManifestResourceStream(name)!, $"{type}; charset=utf-8");
 }

@@ -27,16 +27,19 @@ try
     await using (MySqlSession session = await db.OpenSessionAsync())
     await using (SessionTransaction transaction = await session.BeginTransactionAsync())
     {
-        await session.GetCollection(people.Name).Modify("name = :name").Bind("name", "Bob").SetExpression("age", "age + 1").Set("city", "Rome").ExecuteAsync();
+        await session.GetCollection(people.Name).Modify("name = :name").Bind("name", "Bob").SetExpression("age", "age + 1")
+            .Set("city", "Rome").ExecuteAsync();
         await transaction.CommitAsync();
     }
 
     Console.WriteLine($"After a birthday and a move: {await people.GetAsync(bob, PersonJson.Default.Person)}");
 
     Console.WriteLine("By city, as an observable:");
-    await people.Find().Fields("city", "count(*) AS people").GroupBy("city").Sort("people DESC").Observe().Do(city => Console.WriteLine($"  {city}"));
+    await people.Find().Fields("city", "count(*) AS people").GroupBy("city").Sort("people DESC").Observe()
+        .Do(city => Console.WriteLine($"  {city}"));
 
-    Console.WriteLine($"SQL on the same client: mean age {await db.ScalarAsync<double>($"SELECT AVG(doc->'$.age') FROM {Sql.Name(people.Name)}"):0.0}");
+    Console.WriteLine(
+        $"SQL on the same client: mean age {await db.ScalarAsync<double>($"SELECT AVG(doc->'$.age') FROM {Sql.Name(people.Name)}"):0.0}");
 }
 finally
 {

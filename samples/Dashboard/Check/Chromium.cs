@@ -20,8 +20,9 @@ internal sealed class Chromium : IAsyncDisposable
     {
         string[] arguments =
         [
-            "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update",
-            "--disable-sync", "--hide-scrollbars", "--remote-debugging-port=0", $"--user-data-dir={_profile.FullName}",
+            "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
+            "--disable-component-update", "--disable-sync", "--hide-scrollbars", "--remote-debugging-port=0",
+            $"--user-data-dir={_profile.FullName}",
             .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : Array.Empty<string>(), "about:blank",
         ];
         _process = Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardError = true })!;
@@ -39,9 +40,11 @@ internal sealed class Chromium : IAsyncDisposable
     {
         using var deadline = new CancellationTokenSource(Patience);
         string? line;
-        while ((line = await _process.StandardError.ReadLineAsync(deadline.Token))?.StartsWith("DevTools listening on ", StringComparison.Ordinal) == false)
+        do
         {
+            line = await _process.StandardError.ReadLineAsync(deadline.Token);
         }
+        while (line?.StartsWith("DevTools listening on ", StringComparison.Ordinal) == false);
 
         var browser = new Uri(line?.Split(' ')[^1] ?? throw new CheckFailedException("Chromium ended before it could be driven."));
         _ = _process.StandardError.BaseStream.CopyToAsync(Stream.Null, CancellationToken.None);
@@ -73,7 +76,8 @@ internal sealed class Chromium : IAsyncDisposable
 
     /// <returns>The expression's value as text; empty if it is undefined or throws.</returns>
     public async Task<string> EvaluateAsync(string expression) =>
-        (await CallAsync("Runtime.evaluate", new { expression, returnByValue = true })).GetProperty("result").TryGetProperty("value", out JsonElement value)
+        (await CallAsync("Runtime.evaluate", new { expression, returnByValue = true })).GetProperty("result")
+            .TryGetProperty("value", out JsonElement value)
             ? value.ToString()
             : "";
 
@@ -83,7 +87,11 @@ internal sealed class Chromium : IAsyncDisposable
         for (var waited = Stopwatch.StartNew(); await EvaluateAsync($"Boolean({condition})") != bool.TrueString; await Task.Delay(100))
         {
             if (waited.Elapsed > Patience)
-                throw new CheckFailedException($"Never happened: {what}. The page says:\n{await EvaluateAsync("document.body.innerText")}\n{string.Join('\n', Errors)}");
+            {
+                string shown = await EvaluateAsync("document.body.innerText");
+                throw new CheckFailedException($"Never happened: {what}. The page says:\n{shown}\n{string.Join('\n', Errors)}");
+            }
+
             await (nudge?.Invoke() ?? Task.CompletedTask);
         }
 
@@ -123,9 +131,12 @@ internal sealed class Chromium : IAsyncDisposable
 
             JsonElement message = JsonElement.Parse(bytes.WrittenSpan);
             if (!message.TryGetProperty("method", out JsonElement notice))
-                return message.TryGetProperty("result", out JsonElement result) ? result : throw new CheckFailedException($"Chromium refused {method}: {message}");
+                return message.TryGetProperty("result", out JsonElement result)
+                    ? result
+                    : throw new CheckFailedException($"Chromium refused {method}: {message}");
             if (notice.ValueEquals("Runtime.exceptionThrown")
-                || (notice.ValueEquals("Log.entryAdded") && message.GetProperty("params").GetProperty("entry").GetProperty("level").ValueEquals("error")))
+                || (notice.ValueEquals("Log.entryAdded")
+                    && message.GetProperty("params").GetProperty("entry").GetProperty("level").ValueEquals("error")))
             {
                 Errors.Add(message.GetProperty("params").ToString());
             }

@@ -33,7 +33,8 @@ internal static class PageCheck
         await FailOverAsync(page);
         await ExpectTextStaysTextAsync(page, db);
         if (page.Errors.Count > 0 || await page.EvaluateAsync(Text("errors")) != "")
-            throw new CheckFailedException($"The page reported errors: {await page.EvaluateAsync(Text("errors"))} {string.Join('\n', page.Errors)}");
+            throw new CheckFailedException(
+                $"The page reported errors: {await page.EvaluateAsync(Text("errors"))} {string.Join('\n', page.Errors)}");
         Console.WriteLine("The dashboard works.");
     }
 
@@ -67,7 +68,9 @@ internal static class PageCheck
             $"hostHistory.some(({{ at, all }}) => at >= {killedAt} && all.some(host => host.name == {victim} && host.role == 'down'))");
         await page.WaitUntilAsync("another host takes over", $"{Primary} != {victim} && {Text("status")}.endsWith({Primary})");
         await ExpectMovementAsync(page);
-        await page.WaitUntilAsync("the victim rejoins", "document.querySelectorAll('#hosts .secondary').length == 2 && !document.getElementById('kill').disabled");
+        await page.WaitUntilAsync(
+            "the victim rejoins",
+            "document.querySelectorAll('#hosts .secondary').length == 2 && !document.getElementById('kill').disabled");
     }
 
     private static async Task ExpectTextStaysTextAsync(Chromium page, MySqlClient db)
@@ -75,7 +78,8 @@ internal static class PageCheck
         // The feed moves on quickly, so the page itself notes when the text passes.
         string markup = JsonSerializer.Serialize(Markup);
         await page.EvaluateAsync($$"""
-            new MutationObserver(() => window.wasShown ||= {{Text("feed")}}.includes({{markup}})).observe(document.getElementById('feed'), { childList: true })
+            new MutationObserver(() => window.wasShown ||= {{Text("feed")}}.includes({{markup}}))
+                .observe(document.getElementById('feed'), { childList: true })
             """);
         await db.ExecuteAsync($"UPDATE dashboard_products SET name = {Markup}");
 
