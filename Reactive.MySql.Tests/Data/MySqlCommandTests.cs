@@ -279,6 +279,21 @@ public sealed class MySqlCommandTests
     }
 
     [TestMethod]
+    [DataRow("SELECT nope", "1")]
+    [DataRow("SELECT @missing", "")]
+    public async Task A_batch_stops_at_the_command_that_fails_and_names_it(string failing, string stored)
+    {
+        await using MySqlConnection db = await Target.Binary.ConnectAsync();
+        string t = db.Table();
+        await using MySqlBatch batch = db.CreateBatch();
+        foreach (string text in new[] { $"INSERT INTO {t} VALUES (1)", failing, $"INSERT INTO {t} VALUES (2)" })
+            batch.BatchCommands.Add(new MySqlBatchCommand(text));
+
+        Assert.Throws<MySqlException>(() => batch.ExecuteNonQuery()).BatchCommand.Should().BeSameAs(batch.BatchCommands[1]);
+        db.Ids(t).Should().Be(stored);
+    }
+
+    [TestMethod]
     public async Task A_data_source_runs_commands_by_itself()
     {
         await using var source = new MySqlDataSource(await Target.Binary.UrlAsync("maxPoolSize=1"));

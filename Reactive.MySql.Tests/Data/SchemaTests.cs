@@ -31,7 +31,10 @@ public sealed class SchemaTests
         string parent = db.Table("a INT, b INT, PRIMARY KEY (b, a)"), view = Scratch.Name();
         string child = db.Table(
             $"x INT, y INT, UNIQUE KEY pair (y, x), CONSTRAINT {view} FOREIGN KEY (y, x) REFERENCES {parent} (b, a) ON DELETE CASCADE");
-        db.Run($"CREATE VIEW {view} AS SELECT 1");
+        db.Run($"CREATE VIEW {view} AS SELECT 1; CREATE TRIGGER {view} BEFORE INSERT ON {child} FOR EACH ROW SET NEW.x = 1");
+        string elsewhere = Scratch.Name();
+        db.Run($"CREATE DATABASE {elsewhere}");
+        db.Run($"CREATE TABLE {elsewhere}.t (y INT, x INT, FOREIGN KEY (y, x) REFERENCES test.{parent} (b, a))");
 
         Read("Databases", "SCHEMA_NAME", "test").Should().Equal("test");
         Read("Tables", "TABLE_TYPE", null, "test", view).Should().Equal("VIEW");
@@ -41,6 +44,9 @@ public sealed class SchemaTests
         Read("Indexes", "UNIQUE", null, "test", child, "pair").Should().Equal("True");
         Read("IndexColumns", "COLUMN_NAME", null, "test", child, "pair").Should().Equal("y", "x");
         Read("ForeignKeys", "DELETE_RULE", null, "test", child).Should().Equal("CASCADE");
+        Read("ForeignKeys", "REFERENCED_TABLE_SCHEMA", "def", elsewhere, "t").Should().Equal("test");
+        Read("TableConstraints", "CONSTRAINT_TYPE", null, "test", child, "pair").Should().Equal("UNIQUE");
+        Read("Triggers", "TRIGGER_NAME", null, "test", child).Should().Equal(view);
         Read("Foreign Key Columns", "REFERENCED_COLUMN_NAME", null, "test", child).Should().Equal("b", "a");
 
         IEnumerable<string> Read(string collection, string column, params string[] restrictions) =>

@@ -9,12 +9,11 @@ namespace Reactive.MySql.Data;
 public sealed class MySqlBatchCommand : DbBatchCommand
 {
     /// <summary>Creates a command without text.</summary>
-    public MySqlBatchCommand()
-    {
-    }
+    public MySqlBatchCommand() => Spec = new(this);
 
     /// <summary>Creates a command.</summary>
-    public MySqlBatchCommand(string? commandText) => CommandText = commandText;
+    public MySqlBatchCommand(string? commandText)
+        : this() => CommandText = commandText;
 
     /// <inheritdoc/>
     [AllowNull]
@@ -35,7 +34,7 @@ public sealed class MySqlBatchCommand : DbBatchCommand
     /// <inheritdoc/>
     public override bool CanCreateParameter => true;
 
-    internal CommandSpec Spec { get; } = new();
+    internal CommandSpec Spec { get; }
 
     /// <inheritdoc/>
     protected override DbParameterCollection DbParameterCollection => Parameters;

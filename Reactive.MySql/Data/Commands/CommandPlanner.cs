@@ -48,7 +48,7 @@ internal static class CommandPlanner
         int position = 0;
         foreach (ScriptStatement statement in statements)
         {
-            Sql sql = Bind(statement, command.Parameters, options, ref position);
+            Sql sql = Bind(statement, command, options, ref position);
             if (schemaOnly && statement.IsCall)
                 throw CannotDescribeCall();
             if (schemaOnly && statement.TakesLimit)
@@ -58,8 +58,9 @@ internal static class CommandPlanner
         }
     }
 
-    private static Sql Bind(ScriptStatement statement, MySqlParameterCollection parameters, MySqlOptions options, ref int position)
+    private static Sql Bind(ScriptStatement statement, CommandSpec command, MySqlOptions options, ref int position)
     {
+        MySqlParameterCollection parameters = command.Parameters;
         var sql = new Sql(1, statement.Markers.Length);
         bool needsLiterals = statement.NeedsLiterals;
         for (int i = 0; i < statement.Markers.Length; i++)
@@ -72,7 +73,7 @@ internal static class CommandPlanner
             if (parameter is null)
             {
                 bool isVariable = marker.Text[0] == '@' && (marker.IsOptional || options.AllowUserVariables);
-                sql.AppendLiteral(isVariable ? marker.Text : throw Missing(marker, position));
+                sql.AppendLiteral(isVariable ? marker.Text : throw Missing(command, marker, position));
                 continue;
             }
 
@@ -94,7 +95,12 @@ internal static class CommandPlanner
         return needsLiterals ? sql.With(AsLiterals) : sql;
     }
 
-    private static MySqlException Missing(Marker marker, int position) => new(marker.Key is null
-        ? $"The command has no parameter for ? number {position}. Add one for each ?, in order."
-        : $"The command has no parameter '{marker.Text}'. Add it, or set allowUserVariables=true if it is a user variable.");
+    private static MySqlException Missing(CommandSpec command, Marker marker, int position)
+    {
+        var error = new MySqlException(marker.Key is null
+            ? $"The command has no parameter for ? number {position}. Add one for each ?, in order."
+            : $"The command has no parameter '{marker.Text}'. Add it, or set allowUserVariables=true if it is a user variable.");
+        command.Own(error);
+        return error;
+    }
 }

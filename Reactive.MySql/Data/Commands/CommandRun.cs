@@ -196,8 +196,10 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
                 await ReportWarningsAsync(cancellationToken).ConfigureAwait(false);
             return null;
         }
-        catch
+        catch (Exception error)
         {
+            if (error is MySqlException failure && _reader is not null)
+                _steps[_started - 1].Command?.Own(failure);
             Stop();
             throw;
         }

@@ -1,9 +1,11 @@
 using System.Data;
+using System.Data.Common;
 
 namespace Reactive.MySql.Data.Commands;
 
 /// <summary>What a command and a batch's command have in common: what to run, and what came of it.</summary>
-internal sealed class CommandSpec
+/// <param name="batchCommand">Its owner, if that is part of a batch.</param>
+internal sealed class CommandSpec(DbBatchCommand? batchCommand = null)
 {
     public string Text { get; set; } = "";
 
@@ -26,6 +28,9 @@ internal sealed class CommandSpec
     public long LastInsertedId { get; private set; }
 
     public static int Sum(int recordsAffected, long more) => int.CreateSaturating(Math.Max(recordsAffected, 0) + more);
+
+    /// <summary>Makes <see cref="DbException.BatchCommand"/> tell which command of a batch failed.</summary>
+    public void Own(MySqlException error) => error.FailedCommand = batchCommand;
 
     public void ClearOutcome() => (RecordsAffected, LastInsertedId) = (-1, 0);
 

@@ -44,7 +44,7 @@ internal static class CommonCollections
         (restriction, index) => new (string, object)[]
         {
             ("CollectionName", collection.Name), ("RestrictionName", restriction.Name),
-            ("RestrictionDefault", restriction.Column.Split('.')[^1]), ("RestrictionNumber", index + 1),
+            ("RestrictionDefault", restriction.Column), ("RestrictionNumber", index + 1),
         });
 
     private static (string, object)[] Information(ServerInfo server) =>

@@ -11,17 +11,10 @@ internal sealed record SchemaCollection(string Name, string Query, (string Name,
 {
     public const string SchemaRestriction = "Schema";
 
-    private const string ForeignKeyJoin = """
-        FROM information_schema.KEY_COLUMN_USAGE k JOIN information_schema.REFERENTIAL_CONSTRAINTS r
-        ON r.CONSTRAINT_SCHEMA = k.CONSTRAINT_SCHEMA AND r.TABLE_NAME = k.TABLE_NAME AND r.CONSTRAINT_NAME = k.CONSTRAINT_NAME
-        WHERE k.REFERENCED_TABLE_NAME IS NOT NULL
-        """;
-
     private const string IndexOwner = "TABLE_CATALOG AS INDEX_CATALOG, INDEX_SCHEMA, INDEX_NAME, TABLE_NAME";
 
     private static readonly (string, string)[] Table = [("Catalog", "TABLE_CATALOG"), (SchemaRestriction, "TABLE_SCHEMA"),
         ("Table", "TABLE_NAME")];
-    private static readonly (string, string)[] KeyTable = [.. Table.Select(restriction => (restriction.Item1, $"k.{restriction.Item2}"))];
     private static readonly (string, string)[] Routine = [("Catalog", "ROUTINE_CATALOG"), (SchemaRestriction, "ROUTINE_SCHEMA"),
         ("Name", "ROUTINE_NAME")];
     private static readonly (string, string)[] ConstraintOwner = [("Catalog", "CONSTRAINT_CATALOG"),
@@ -29,6 +22,7 @@ internal sealed record SchemaCollection(string Name, string Query, (string Name,
     private static readonly (string, string) Column = ("Column", "COLUMN_NAME");
     private static readonly (string, string) Constraint = ("Constraint", "CONSTRAINT_NAME");
 
+    // MariaDB opens every table on the server for a join, or unless a restriction is on the column that it looks tables up by.
     public static SchemaCollection[] All { get; } =
     [
         new("Databases", "SELECT s.*, SCHEMA_NAME AS database_name FROM information_schema.SCHEMATA s WHERE TRUE",
@@ -38,7 +32,7 @@ internal sealed record SchemaCollection(string Name, string Query, (string Name,
         OfTable("Columns", "COLUMNS", [Column], "ORDINAL_POSITION"),
         OfTable("PrimaryKeys", "KEY_COLUMN_USAGE", [], "ORDINAL_POSITION", "CONSTRAINT_NAME = 'PRIMARY'"),
         OfTable("KeyColumnUsage", "KEY_COLUMN_USAGE", [Constraint], "CONSTRAINT_NAME, ORDINAL_POSITION"),
-        OfView("TableConstraints", "TABLE_CONSTRAINTS", [.. ConstraintOwner, Table[2], Constraint],
+        OfView("TableConstraints", "TABLE_CONSTRAINTS", [ConstraintOwner[0], .. Table[1..], Constraint],
             "TABLE_SCHEMA, TABLE_NAME, CONSTRAINT_NAME"),
         new(
             "Indexes",
@@ -54,11 +48,12 @@ internal sealed record SchemaCollection(string Name, string Query, (string Name,
             "INDEX_SCHEMA, TABLE_NAME, INDEX_NAME, SEQ_IN_INDEX"),
         new(
             "Foreign Keys",
-            "SELECT k.CONSTRAINT_CATALOG, k.CONSTRAINT_SCHEMA, k.CONSTRAINT_NAME, k.TABLE_CATALOG, k.TABLE_SCHEMA, k.TABLE_NAME, "
-            + "r.MATCH_OPTION, r.UPDATE_RULE, r.DELETE_RULE, k.REFERENCED_TABLE_SCHEMA, k.REFERENCED_TABLE_NAME "
-            + $"{ForeignKeyJoin} AND k.ORDINAL_POSITION = 1",
-            [.. KeyTable, ("Constraint", "k.CONSTRAINT_NAME")],
-            "k.TABLE_SCHEMA, k.TABLE_NAME, k.CONSTRAINT_NAME"),
+            "SELECT CONSTRAINT_CATALOG, CONSTRAINT_SCHEMA, CONSTRAINT_NAME, CONSTRAINT_CATALOG AS TABLE_CATALOG, "
+            + "CONSTRAINT_SCHEMA AS TABLE_SCHEMA, TABLE_NAME, MATCH_OPTION, UPDATE_RULE, DELETE_RULE, "
+            + "UNIQUE_CONSTRAINT_CATALOG AS REFERENCED_TABLE_CATALOG, UNIQUE_CONSTRAINT_SCHEMA AS REFERENCED_TABLE_SCHEMA, "
+            + "REFERENCED_TABLE_NAME FROM information_schema.REFERENTIAL_CONSTRAINTS WHERE TRUE",
+            [.. ConstraintOwner, Table[2], Constraint],
+            "CONSTRAINT_SCHEMA, TABLE_NAME, CONSTRAINT_NAME"),
         OfTable("Foreign Key Columns", "KEY_COLUMN_USAGE", [Constraint], "CONSTRAINT_NAME, ORDINAL_POSITION",
             "REFERENCED_TABLE_NAME IS NOT NULL"),
         OfView("Procedures", "ROUTINES", [.. Routine, ("Type", "ROUTINE_TYPE")], "ROUTINE_SCHEMA, ROUTINE_NAME"),
@@ -72,7 +67,7 @@ internal sealed record SchemaCollection(string Name, string Query, (string Name,
         OfView(
             "Triggers",
             "TRIGGERS",
-            [("Catalog", "TRIGGER_CATALOG"), (SchemaRestriction, "TRIGGER_SCHEMA"), ("Table", "EVENT_OBJECT_TABLE"),
+            [("Catalog", "TRIGGER_CATALOG"), (SchemaRestriction, "EVENT_OBJECT_SCHEMA"), ("Table", "EVENT_OBJECT_TABLE"),
                 ("Name", "TRIGGER_NAME")],
             "TRIGGER_SCHEMA, TRIGGER_NAME"),
         OfView("UserPrivileges", "USER_PRIVILEGES", [], "GRANTEE, PRIVILEGE_TYPE"),
