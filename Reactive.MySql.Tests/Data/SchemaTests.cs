@@ -1,5 +1,7 @@
 using System.Data;
 using Reactive.MySql.Data;
+using Reactive.MySql.Data.Schema;
+using Reactive.MySql.Protocol;
 using Reactive.MySql.Tests.Support;
 
 namespace Reactive.MySql.Tests.Data;
@@ -76,6 +78,14 @@ public sealed class SchemaTests
             string.Join(',', Column(usual.GetSchema(collection, restrictions), column).Order()),
             string.Join(',', Column(narrow.GetSchema(collection, restrictions), column).Order()));
     }
+
+    [TestMethod]
+    [DataRow("ReservedWords", "5.7.44", "*MySQL 8.0.13*5.7.44*")]
+    [DataRow("KeyWords", "5.5.5-10.5.9-MariaDB", "*MariaDB 10.6.3*")]
+    [DataRow("CheckConstraints", "8.0.15", "*MySQL 8.0.16*")]
+    public void A_collection_that_an_old_server_lacks_names_the_version_that_has_it(string collection, string version, string message) =>
+        new ServerInfo().WithVersion(version).Invoking(server => SchemaReader.RequireSupport(collection, server))
+            .Should().Throw<NotSupportedException>().WithMessage(message);
 
     private static IEnumerable<string> Column(DataTable table, string name) =>
         table.Rows.Cast<DataRow>().Select(row => row[name].ToString());

@@ -44,7 +44,8 @@ internal static class Operands
     private static Operand ForColumn(BoundValue value) => value.Kind switch
     {
         BoundKind.Stream => throw new ArgumentException("A stream cannot be bound here. Read it into a byte[] or a string, or use SQL."),
-        BoundKind.Enum => throw new ArgumentException("An enum cannot be bound to a table here. Pass (int)value for its number, or value.ToString() for its name."),
+        BoundKind.Enum => throw new ArgumentException(
+            "An enum cannot be bound to a table here. Pass (int)value for its number, or value.ToString() for its name."),
         BoundKind.Json => _ => Nodes.Constant(Scalars.Json(Encoding.UTF8.GetBytes(value.Text))),
         BoundKind.Boolean => _ => Nodes.Constant(Scalars.Of(value.Bits != 0)),
         BoundKind.Decimal => _ => Nodes.Exact(value.Decimal?.ToString(CultureInfo.InvariantCulture) ?? value.Text),

@@ -1,3 +1,4 @@
+using System.Globalization;
 using Reactive.MySql.Values;
 using Reactive.MySql.Values.Decoding;
 

@@ -24,12 +24,27 @@ internal static class SchemaReader
         if (restrictions.Skip(allowed).Any(value => value is not null))
             throw new ArgumentException(
                 $"The collection '{name}' takes {allowed} restriction(s). GetSchema(\"Restrictions\") lists them.", nameof(restrictions));
+        RequireSupport(collection?.Name ?? common!, connection.OpenSession.Lease.Connection.State.Server);
         if (collection is null)
             return await CommonCollections.ReadAsync(common!, connection.OpenSession, cancellationToken).ConfigureAwait(false);
 
         MySqlOptions options = connection.Source.Options;
         Sql query = $"{Sql.Raw(collection.Query)}{Conditions(collection, restrictions, options)} ORDER BY {Sql.Raw(collection.Order)}";
         return await ReadTableAsync(connection.OpenSession, collection.Name, query, cancellationToken).ConfigureAwait(false);
+    }
+
+    /// <summary>Throws if the server is older than the view behind a collection.</summary>
+    public static void RequireSupport(string collection, ServerInfo server)
+    {
+        (int version, string name) = (collection, server.IsMariaDb) switch
+        {
+            ("KeyWords" or "ReservedWords", false) => (80013, "MySQL 8.0.13"),
+            ("KeyWords" or "ReservedWords", true) => (100603, "MariaDB 10.6.3"),
+            ("CheckConstraints", false) => (80016, "MySQL 8.0.16"),
+            _ => (0, ""),
+        };
+        if (server.Version < version)
+            throw new NotSupportedException($"The collection '{collection}' needs {name} or later. The server is {server.VersionText}.");
     }
 
     private static Sql Conditions(SchemaCollection collection, string?[] values, MySqlOptions options)
