@@ -68,8 +68,7 @@ public sealed class MySqlConnectionTests
         db.InfoMessage += (_, message) => codes.AddRange(message.Errors.Select(warning => warning.Number));
 
         db.Run($"CREATE TABLE IF NOT EXISTS {t} (id INT)");
-        db.Scalar($"INSERT IGNORE INTO {t} VALUES (1), (1); SELECT ROW_COUNT()")
-            .Should().Be(target == Target.X ? -1L : 1L, "an X server keeps no count after a warning");
+        db.Scalar($"INSERT IGNORE INTO {t} VALUES (1), (1); SELECT ROW_COUNT()").Should().Be(1L);
         db.Scalar("SELECT CAST('1x' AS SIGNED)").Should().Be(1L);
         db.Command($"INSERT IGNORE INTO {t} VALUES (1)").ExecuteReader().Dump();
 

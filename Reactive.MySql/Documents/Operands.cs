@@ -37,8 +37,7 @@ internal static class Operands
     }
 
     // The lists that a column can hold are bytes, text and vectors.
-    private static bool IsList(object? value, StoreKind kind) => value is float[]
-        ? kind == StoreKind.Documents
+    private static bool IsList(object? value, StoreKind kind) => value is float[]? kind == StoreKind.Documents
         : value is IEnumerable and not (string or byte[] or char[] or ArraySegment<byte> or JsonNode or IDictionary);
 
     private static Operand ForColumn(BoundValue value) => value.Kind switch

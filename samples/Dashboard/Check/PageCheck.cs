@@ -59,13 +59,15 @@ internal static class PageCheck
     private static async Task FailOverAsync(Chromium page)
     {
         string victim = JsonSerializer.Serialize(await page.EvaluateAsync(Primary));
-        long killedAt = DateTimeOffset.UtcNow.ToUnixTimeMilliseconds();
-        await page.EvaluateAsync("document.getElementById('kill').click()");
 
-        // The victim is soon back, so this asks the page's timeline and not its present list.
-        await page.WaitUntilAsync(
-            $"the primary {victim} is shown as down",
-            $"hostHistory.some(({{ at, all }}) => at >= {killedAt} && all.some(host => host.name == {victim} && host.role == 'down'))");
+        // The victim is soon back, so the page itself notes when it is shown as down.
+        await page.EvaluateAsync("""
+            window.wereDown = [];
+            new MutationObserver(() => document.querySelectorAll('#hosts .down').forEach(host => wereDown.push(host.firstChild.data)))
+                .observe(document.getElementById('hosts'), { childList: true });
+            document.getElementById('kill').click()
+            """);
+        await page.WaitUntilAsync($"the primary {victim} is shown as down", $"wereDown.includes({victim})");
         await page.WaitUntilAsync("another host takes over", $"{Primary} != {victim} && {Text("status")}.endsWith({Primary})");
         await ExpectMovementAsync(page);
         await page.WaitUntilAsync(
