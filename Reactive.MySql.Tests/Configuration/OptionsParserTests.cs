@@ -17,6 +17,10 @@ public class OptionsParserTests
     private static readonly Gen<string> Junk = Token.Array[0, 12].Select(tokens => string.Concat(tokens));
 
     [TestMethod]
+    public void Text_that_was_read_in_the_wrong_encoding_is_refused() =>
+        Assert.ThrowsExactly<ArgumentException>(() => MySqlOptions.Parse("Password=s\uFFFDcret")).Message.Should().Contain("UTF-8").And.NotContain("cret");
+
+    [TestMethod]
     public void Any_text_parses_or_throws_ArgumentException() =>
         Gen.Select(Gen.OneOf("", "mysql://", "mysqlx://u:p@", "mysql:replication://(", "mysql://h/d?", "Server="), Junk)
             .Sample((start, junk) => Outcome(start + junk).Should().NotBeNull(), iter: 2000);

@@ -147,6 +147,26 @@ public sealed class EnumBindingTests
         (await db.Query<(string, int, int)>($"SELECT * FROM {table}").SingleAsync()).Should().Be(("Sent", 2, 2));
     }
 
+    [TestMethod, OnTargets(Target.Binary, Target.MariaDb, Target.X)]
+    public async Task A_statement_cancelled_while_its_column_is_looked_up_never_runs(Target target)
+    {
+        await using var db = await target.ClientAsync();
+        await using var holder = await db.OpenSessionAsync();
+        await using var session = await db.OpenSessionAsync();
+        Sql table = await db.TableAsync();
+        using var cancel = new CancellationTokenSource();
+        await holder.ExecuteAsync($"LOCK TABLES {table} WRITE");
+
+        Task insert = session.ExecuteAsync($"INSERT INTO {table} VALUES ({Stage.Paid})", cancel.Token);
+        await Eventually.TrueAsync(async () => await db.CountRunningAsync($"{table} LIMIT 0") == 1);
+        await cancel.CancelAsync();
+
+        await Assert.ThrowsAsync<OperationCanceledException>(() => insert);
+        (await session.ScalarAsync<int>($"SELECT 1").WaitAsync(Eventually.Patience)).Should().Be(1);
+        await holder.ExecuteAsync($"UNLOCK TABLES");
+        (await session.ScalarAsync<int>($"SELECT COUNT(*) FROM {table}")).Should().Be(0);
+    }
+
     [TestMethod]
     public void An_enum_stays_one_for_an_interceptor_that_rebuilds_the_statement() =>
         ((Sql)$"SELECT {Stage.Paid}").Arguments.Should().Equal(Stage.Paid);

@@ -10,6 +10,12 @@ internal static class OptionsParser
         if (text.Length == 0)
             throw new ArgumentException("The connection string is empty. Give a URL such as mysql://user:password@host/database.");
 
+        if (text.Contains('\uFFFD'))
+        {
+            throw new ArgumentException(
+                "The connection string holds U+FFFD, the mark of text that was read in the wrong encoding. Save the file that it comes from as UTF-8.");
+        }
+
         // .NET drivers write to whichever host they reach, so their strings must not turn read-only on a failover.
         var isUrl = UrlReader.IsUrl(text);
         var (options, settings, hosts) = isUrl
