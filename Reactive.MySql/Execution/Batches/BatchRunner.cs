@@ -45,6 +45,7 @@ internal sealed class BatchRunner(SessionLoan loan, CancellationToken cancellati
 
     private async Task<BatchResult> RunAsync(IEnumerable<Sql> statements)
     {
+        bool wasPinned = Session.Lease.IsPinned;
         try
         {
             Exception? unreadable = await SendAllAsync(statements).ConfigureAwait(false);
@@ -61,6 +62,7 @@ internal sealed class BatchRunner(SessionLoan loan, CancellationToken cancellati
         finally
         {
             StopTheRest();
+            Session.Lease.IsPinned = wasPinned;
         }
 
         if (loan.IsBorrowed && State.InTransaction)
@@ -257,6 +259,11 @@ internal sealed class BatchRunner(SessionLoan loan, CancellationToken cancellati
                 else
                     await SendSinglyAsync(run).ConfigureAwait(false);
                 return;
+            }
+            finally
+            {
+                // Only the first statement may move. A later one would run elsewhere although the one before it was lost.
+                Session.Lease.IsPinned = true;
             }
 
             _mayHaveApplied |= reader.Request.MayHaveApplied;
