@@ -46,6 +46,10 @@ internal static class ClassicScripts
         ["a row without end"] = real => RefusedAsync(
             ScriptedServer.Hijacking(real.Port, Enumerable.Range(3, 100).SelectMany(FullPacket).Prepend(Packets(1, [1], Column("a")))),
             $"{Plain}&maxAllowedPacket=20000000", "*more than 20?000?000 bytes*"),
+        ["results without end, all column names"] = real => real.StopsReadingAsync("mysql", Plain, FirstOfMany, i => Packets(
+            5 + (3 * i), [1], [.. Text("def"), 0, 0, 0, .. Megabyte, .. Column("")[8..]], End(ServerStatus.MoreResults))),
+        ["results without end, all summary"] = real => real.StopsReadingAsync(
+            "mysql", Plain, FirstOfMany, i => Packets(5 + i, [.. Ok(status: ServerStatus.MoreResults), .. Megabyte])),
         ["a zlib bomb"] = real => RefusedAsync(
             ScriptedServer.Hijacking(real.Port, [Bomb(Zeros.Zlib())]), $"{Plain}&useCompression=true&compressionAlgorithms=zlib", "*not of its stated size*"),
         ["a zstd bomb"] = real => RefusedAsync(
@@ -55,6 +59,10 @@ internal static class ClassicScripts
         ["a certificate that nobody vouches for"] = real => real.IsRefusedAsync("mysql", "sslMode=VerifyFull"),
         ["a certificate for another host"] = real => real.IsRefusedAsync("mysql", $"sslMode=VerifyFull&sslCa={real.CaFile}"),
     };
+
+    private static byte[] FirstOfMany => Packets(1, [1], Column("a"), TextRow("x"), End(ServerStatus.MoreResults));
+
+    private static byte[] Megabyte => [0xFD, 0, 0, 0x10, .. new byte[1 << 20]];
 
     private static Task<string> RefusedAsync(ScriptedServer server, string options, string message) => server.IsRefusedAsync("mysql", options, message);
 

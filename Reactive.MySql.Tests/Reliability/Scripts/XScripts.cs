@@ -37,6 +37,8 @@ internal static class XScripts
             ScriptedServer.Hijacking(real.Port, Enumerable.Repeat(Column(new string('a', 60_000)), 10_000)), Plain, "*more than 16?777?216 bytes*"),
         ["a value longer than its row"] = real => RefusedAsync(
             ScriptedServer.Hijacking(real.Port, [Join(Column("a"), Of(13, "0affffff7f01"), EndOfRows, Done)]), Plain, "*row*"),
+        ["results without end, all column names"] = real => real.StopsReadingAsync(
+            "mysqlx", Plain, Join(Column("a"), Row(1), MoreResults), _ => [.. Of(12, [.. Field(1, 2), .. Field(2, new byte[1 << 20])]), .. MoreResults]),
         ["a bomb that states its size"] = real => RefusedAsync(
             ScriptedServer.Hijacking(real.Port, [Lz4(new byte[100], Zeros.Size)]), Compressing, "*more than 20?000?000 bytes*"),
         ["a bomb that hides its size"] = real => RefusedAsync(
