@@ -61,6 +61,8 @@ public class RoundTripTests
             "TIMESTAMP(6) NULL", new DateTimeOffset(2024, 2, 29, 23, 0, 0, 0, 1, TimeSpan.FromHours(-1)), "2024-03-01 05:30:00.000001");
         await Check("TIME(1)", TimeSpan.FromMilliseconds(-500), "-00:00:00.5");
         await Check("TIME", new TimeSpan(838, 59, 59), "838:59:59");
+        await Check("TIME(3)", new TimeSpan(0, 838, 0, 0, 5), "838:00:00.005");
+        await Check("TIME(3)", -new TimeSpan(0, 838, 59, 58, 5), "-838:59:58.005");
         await Check("TIME", TimeSpan.Zero, "00:00:00");
         await Check("TIME(6)", new TimeOnly(23, 59, 59, 999, 999), "23:59:59.999999");
         await Check("CHAR(1)", 'é', "é");

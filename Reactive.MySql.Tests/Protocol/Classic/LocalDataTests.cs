@@ -66,9 +66,10 @@ public sealed class LocalDataTests
     public async Task Only_the_first_of_two_loads_in_one_text_is_served(Target target)
     {
         await using var db = await target.ClientAsync("allowMultiQueries=true");
-        Sql load = Load(await db.TableAsync(), new MemoryStream("1\n"u8.ToArray()));
+        Sql table = await db.TableAsync();
+        Sql both = $"{Load(table, new MemoryStream("1\n"u8.ToArray()))}; LOAD DATA LOCAL INFILE 'second' INTO TABLE {table}";
 
-        (await Assert.ThrowsAsync<MySqlException>(() => db.ExecuteAsync($"{load}; {load}"))).Message.Should().Contain("did not offer");
+        (await Assert.ThrowsAsync<MySqlException>(() => db.ExecuteAsync(both))).Message.Should().Contain("did not offer");
     }
 
     private static Sql Load(Sql table, Stream data) => ((Sql)$"LOAD DATA LOCAL INFILE 'ignored' INTO TABLE {table}").WithLocalData(data);

@@ -17,7 +17,7 @@ internal static class BinaryValueWriter
         BoundKind.Decimal => TypeCodes.Decimal,
         BoundKind.Date => TypeCodes.Date,
         BoundKind.DateTime or BoundKind.DateTimeOffset => TypeCodes.DateTime,
-        BoundKind.Time => TypeCodes.Time,
+        BoundKind.Time when !IsTimeSentAsText(value, context) => TypeCodes.Time,
         _ => value.IsBinary(context) ? TypeCodes.Blob : TypeCodes.VarString,
     };
 
@@ -42,7 +42,7 @@ internal static class BinaryValueWriter
             case BoundKind.Date or BoundKind.DateTime or BoundKind.DateTimeOffset:
                 WriteDateTime(BoundTimes.GetDateTime(value, context), writer);
                 break;
-            case BoundKind.Time:
+            case BoundKind.Time when !IsTimeSentAsText(value, context):
                 WriteTime(BoundTimes.GetTime(value, context), writer);
                 break;
             case BoundKind.Text or BoundKind.Json:
@@ -54,6 +54,11 @@ internal static class BinaryValueWriter
                 break;
         }
     }
+
+    // MySQL 9.7 refuses a binary time that has a fraction anywhere in the last hour of TIME's range.
+    private static bool IsTimeSentAsText(in BoundValue value, ValueContext context) =>
+        context.IsMySql && BoundTimes.GetTime(value, context).Duration() is { TotalHours: >= 838 } size
+        && size.Ticks % TimeSpan.TicksPerSecond != 0;
 
     private static void WriteBytes(in BoundValue value, IBufferWriter<byte> writer, ValueContext context)
     {
