@@ -20,9 +20,10 @@ internal sealed class Multiplexer(Router router, Access access, Action<Request> 
     // A lane that never ran empty would keep its connection from routing, lifetime limits and other borrowers.
     private const int RequestsPerLane = 10_000;
     private const int DepthForAnotherLane = 8;
-    private const int MostTicksToJoin = 5;
+    private const int MostTicksToJoin = 2;
 
-    private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(50);
+    // Busy machines keep a thread waiting for 50 ms now and then, and each false alarm costs a login for every queued caller.
+    private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(100);
     private static readonly int MostLanes = Math.Clamp(Environment.ProcessorCount, 2, 8);
 
     private readonly Lock _gate = new();
