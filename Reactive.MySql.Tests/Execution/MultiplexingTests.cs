@@ -53,6 +53,25 @@ public sealed class MultiplexingTests
     }
 
     [TestMethod, OnTargets]
+    public async Task A_write_that_a_view_hides_runs_once_although_it_is_moved(Target target)
+    {
+        await using var db = await target.ClientAsync("multiplexing=true");
+        Sql table = await db.TableAsync("id INT"), function = Sql.Name(Scratch.Name("f")), view = Sql.Name(Scratch.Name("v"));
+        await db.ExecuteAsync($"CREATE FUNCTION {function}() RETURNS INT DETERMINISTIC BEGIN INSERT INTO {table} VALUES (1); RETURN 1; END");
+        await db.ExecuteAsync($"CREATE VIEW {view} AS SELECT {function}() AS x");
+
+        // As text, so that the second is sent right behind the first.
+        await using var shared = await target.ClientAsync("multiplexing=true&useServerPrepStmts=false");
+        Task<int> Read() => shared.ScalarAsync<int>($"SELECT x FROM {view}");
+        (await Read()).Should().Be(1);
+        await Task.WhenAll(shared.ScalarAsync<int>($"SELECT SLEEP(0.5)"), Read());
+        await shared.CloseAsync();
+
+        (await db.ScalarAsync<int>($"SELECT COUNT(*) FROM {table}")).Should().Be(2);
+        (await db.ScalarAsync<int>($"SELECT x FROM {view}")).Should().Be(1);
+    }
+
+    [TestMethod, OnTargets]
     public async Task A_stalled_consumer_holds_up_nobody_and_loses_nothing(Target target)
     {
         await using var db = await target.ClientAsync("multiplexing=true&maxBufferedResultSize=1000000");

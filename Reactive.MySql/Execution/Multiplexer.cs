@@ -12,8 +12,8 @@ namespace Reactive.MySql.Execution;
 /// when it runs empty. When one falls behind, the callers queued on it are moved to connections of their own.
 /// </summary>
 /// <remarks>
-/// Only reads take part. Moving one that was already sent repeats nothing that matters, whereas a write can wait for a lock
-/// or a disk flush with no way to move those behind it.
+/// Only reads take part, since moving one that was already sent repeats no effect. A view can hide a function that writes, so a lane
+/// is in read-only mode: the server refuses such a statement before it runs, and it goes to a connection of its own.
 /// </remarks>
 internal sealed class Multiplexer(Router router, Access access, Action<Request> submitAlone)
 {
@@ -34,8 +34,14 @@ internal sealed class Multiplexer(Router router, Access access, Action<Request> 
     /// <summary>Null if the options rule it out.</summary>
     public static Multiplexer? For(Router router, Access access, Action<Request> submitAlone) =>
         router.Hosts.Options is { Multiplexing: true } options && OverruledOptions.WhyNothingIsShared(options) is null
-            ? new Multiplexer(router, access, submitAlone)
+            && (access == Access.ReadWrite || options.ReadOnlyPropagatesToServer)
+            ? new Multiplexer(router, access == Access.ReadWrite ? Access.ReadOnlyAtWriter : access, submitAlone)
             : null;
+
+    /// <summary>Whether it failed only because its lane may not write.</summary>
+    public bool MustRunAlone(Request request, Exception? error) =>
+        access == Access.ReadOnlyAtWriter && request is { IsShared: true, IsAborted: false, RowCount: 0 }
+        && error is MySqlException { Code: MySqlErrorCode.ReadOnlyTransaction };
 
     /// <returns>False if the request needs a connection of its own.</returns>
     public bool TrySubmit(Request request)

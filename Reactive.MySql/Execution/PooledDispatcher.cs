@@ -37,7 +37,8 @@ internal sealed class PooledDispatcher : IRequestOwner
     {
         bool leftTransactionOpen = error is null && connection.State is { InTransaction: true } or { AutoCommit: false }
             && (request.Command.Traits & (SqlTraits.MayWrite | SqlTraits.ChangesSettings)) != 0;
-        bool runsAgain = _router.Review.MayRunAgain(request, connection, _access, ref error);
+        bool runsAgain = _multiplexer?.MustRunAlone(request, error) == true
+            || _router.Review.MayRunAgain(request, connection, _access, ref error);
 
         // Returned first, so that the caller's next query finds this connection idle.
         if (request.IsShared)

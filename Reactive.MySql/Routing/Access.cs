@@ -5,4 +5,7 @@ internal enum Access
 {
     ReadWrite,
     ReadOnly,
+
+    /// <summary>Reads on the hosts that take writes, in a session that the server keeps from writing.</summary>
+    ReadOnlyAtWriter,
 }

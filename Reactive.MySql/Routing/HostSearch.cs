@@ -77,8 +77,8 @@ internal sealed class HostSearch(HostSet hosts, Access access, MySqlHost? only)
 
     private string Problem() => (Options, access) switch
     {
-        ({ DiscoverTopology: true }, Access.ReadWrite) => "No primary of the group could be found",
-        ({ DiscoverTopology: false, Topology: MySqlTopology.Replication }, Access.ReadWrite) => "No source could be reached",
+        ({ DiscoverTopology: true }, not Access.ReadOnly) => "No primary of the group could be found",
+        ({ DiscoverTopology: false, Topology: MySqlTopology.Replication }, not Access.ReadOnly) => "No source could be reached",
         ({ DiscoverTopology: false, Topology: MySqlTopology.Replication, ReadFromSourceWhenNoReplicas: false }, Access.ReadOnly) =>
             "readFromSourceWhenNoReplicas is off, and no replica could be reached",
         _ => "No host could be reached",

@@ -28,7 +28,7 @@ internal sealed class Router : IAsyncDisposable
     public Router(MySqlOptions options, ILogger logger)
     {
         _options = options;
-        _balancers = [new Balancer(options), new Balancer(options)];
+        _balancers = Array.ConvertAll(Enum.GetValues<Access>(), _ => new Balancer(options));
         _writes = options.ReadYourWrites && (options.DiscoverTopology || options.Topology == MySqlTopology.Replication)
             ? new WriteTracker(options)
             : null;
@@ -226,7 +226,7 @@ internal sealed class Router : IAsyncDisposable
     }
 
     private bool MustBeReadOnly(Connection connection, Access access, Routes routes) =>
-        (access == Access.ReadOnly && _options.ReadOnlyPropagatesToServer)
+        access == Access.ReadOnlyAtWriter || (access == Access.ReadOnly && _options.ReadOnlyPropagatesToServer)
         || (routes.ForcesReadOnly && ReferenceEquals(routes.StandIn!.Host, connection.Factory.Host));
 
     private void SetAccess(Connection connection, Access access, Routes routes)
