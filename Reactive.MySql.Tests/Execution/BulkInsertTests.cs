@@ -25,6 +25,28 @@ public sealed class BulkInsertTests
         (await CountAsync(db, table)).Should().Be(7000);
     }
 
+    [TestMethod, OnTargets]
+    public async Task Other_writes_on_the_session_are_refused_rather_than_undone_with_a_failed_load(Target target)
+    {
+        await using var db = await target.ClientAsync();
+        await using var session = await db.OpenSessionAsync();
+        string table = await CreateAsync(db, "id INT");
+        Sql insert = $"INSERT INTO {Sql.Name(table)} VALUES (2)";
+
+        async IAsyncEnumerable<int> Failing()
+        {
+            yield return await session.ScalarAsync<int>($"SELECT 1");
+            (await Assert.ThrowsAsync<InvalidOperationException>(() => session.ExecuteAsync(insert))).Message.Should().Contain("bulk insert");
+            await Assert.ThrowsAsync<InvalidOperationException>(() => session.BulkInsertAsync(table, ["id"], [3], (id, row) => row.Add(id)));
+            throw new IOException();
+        }
+
+        await Assert.ThrowsAsync<IOException>(() => session.BulkInsertAsync(table, ["id"], Failing(), (id, row) => row.Add(id)));
+        await session.ExecuteAsync(insert);
+
+        (await CountAsync(db, table)).Should().Be(1);
+    }
+
     [TestMethod]
     public async Task A_list_is_a_source_too()
     {

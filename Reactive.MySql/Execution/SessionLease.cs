@@ -1,4 +1,5 @@
 using Reactive.MySql.Connections;
+using Reactive.MySql.Execution.Bulk;
 using Reactive.MySql.Protocol;
 using Reactive.MySql.Routing;
 using Reactive.MySql.Statements;
@@ -37,6 +38,9 @@ internal sealed class SessionLease(ClientContext context, Access access, MySqlHo
     /// </summary>
     public bool IsPinned { get; set; }
 
+    /// <summary>Keeps other writes out while a bulk insert runs.</summary>
+    public BulkExclusion Bulk { get; } = new();
+
     /// <summary>
     /// Made on first use, since most sessions are never observed. One that is reconnects at once; the others on their next call.
     /// </summary>
@@ -70,6 +74,12 @@ internal sealed class SessionLease(ClientContext context, Access access, MySqlHo
             if (_isDisposed && !(request.Command.IsHousekeeping && request.Command.Traits.HasFlag(SqlTraits.Rollback) && !_isReturned))
             {
                 request.Feed.Complete(new ObjectDisposedException(nameof(MySqlSession)));
+                return;
+            }
+
+            if (Bulk.Refuse(request.Command) is { } refusal)
+            {
+                request.Feed.Complete(refusal);
                 return;
             }
 

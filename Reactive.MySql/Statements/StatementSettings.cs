@@ -17,8 +17,8 @@ internal sealed record StatementSettings
     /// <summary>The data for a LOAD DATA LOCAL statement. Nothing else is ever sent in answer to a file request.</summary>
     public UploadSource? LocalData { get; init; }
 
-    /// <summary>The sender undoes a failed or cancelled upload itself, so the connection need not be closed to withdraw it.</summary>
-    public bool IsRolledBackOnFailure { get; init; }
+    /// <summary>It is part of a bulk insert. That rolls back on failure, so the connection need not be closed to withdraw an upload.</summary>
+    public bool IsBulkChunk { get; init; }
 
     /// <summary>Write the values into the text, for a statement that runs once and is not worth preparing.</summary>
     public bool BindOnClient { get; init; }

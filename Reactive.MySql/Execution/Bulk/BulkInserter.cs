@@ -50,7 +50,8 @@ internal sealed partial class BulkInserter(MySqlSession session, BulkOptions opt
                 : new InsertChunk(table, source.Columns, options.Replace, state.Server.MaxAllowedPacket);
 
             var inserter = new BulkInserter(session, options, cancellationToken);
-            await inserter.AtomicallyAsync(() => inserter.CopyAsync(source, NewChunk(), NewChunk())).ConfigureAwait(false);
+            await session.Lease.Bulk.RunAsync(() => inserter.AtomicallyAsync(() => inserter.CopyAsync(source, NewChunk(), NewChunk())))
+                .ConfigureAwait(false);
             return new BulkResult(inserter._rows - inserter._skipped, inserter._skipped, inserter._warningCount, inserter._warnings);
         }
     }
