@@ -2,7 +2,8 @@ using Benchmarks;
 using Reactive.MySql;
 using Reactive.MySql.Sandbox;
 
-const string Usage = "Usage: Benchmarks [URL] [--rounds N] [--only NAME[,NAME]]. With no URL, a throwaway MySQL is started.";
+const string Usage = "Usage: Benchmarks [URL] [--rounds N] [--only NAME[,NAME]]. "
+    + "With no URL, a throwaway MySQL is started. With one, the x suite expects the X Plugin on port 33060.";
 
 if (args is [ReplayRelay.Argument, string relayHost, string relayPort])
     return ReplayRelay.Serve(relayHost, int.Parse(relayPort, null));
@@ -39,7 +40,7 @@ try
         await run(bench);
     return 0;
 }
-catch (Exception error) when (error is Reactive.MySql.MySqlException or ArgumentException or SandboxException)
+catch (Exception error) when (error is System.Data.Common.DbException or InvalidDataException or ArgumentException or SandboxException)
 {
     return Fail(error.Message);
 }
