@@ -91,9 +91,9 @@ internal sealed class FaultLane(SandboxServer server, Workload work) : IAsyncDis
         await _proxy.DisposeAsync();
     }
 
-    // A wrong value, one that does not fit its type, rows of another shape, or a column that is renamed or missing.
+    // A wrong value, one that does not fit its type, rows of another shape, a column that is renamed or missing, or an old version.
     private static bool IsSignOfOtherRows(Exception error) =>
-        error is AssertionFailedException or InvalidCastException or ArgumentOutOfRangeException { ParamName: "ordinal" }
+        error is AssertionFailedException or InvalidCastException or NotSupportedException or ArgumentOutOfRangeException { ParamName: "ordinal" }
         || error.GetType() == typeof(InvalidOperationException) || error.GetType() == typeof(ArgumentException);
 
     private async Task ReplaceClientAsync()

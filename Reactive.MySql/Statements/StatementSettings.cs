@@ -17,7 +17,7 @@ internal sealed record StatementSettings
     /// <summary>The data for a LOAD DATA LOCAL statement. Nothing else is ever sent in answer to a file request.</summary>
     public UploadSource? LocalData { get; init; }
 
-    /// <summary>It is part of a bulk insert. That rolls back on failure, so the connection need not be closed to withdraw an upload.</summary>
+    /// <summary>It is part of a bulk insert, which rolls back on failure: withdrawing its upload needs no hanging up.</summary>
     public bool IsBulkChunk { get; init; }
 
     /// <summary>Write the values into the text, for a statement that runs once and is not worth preparing.</summary>
