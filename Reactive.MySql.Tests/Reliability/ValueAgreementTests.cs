@@ -9,7 +9,8 @@ namespace Reactive.MySql.Tests.Reliability;
 public sealed class ValueAgreementTests
 {
     private const string Columns =
-        "id INT PRIMARY KEY, whole BIGINT, large BIGINT UNSIGNED, money DECIMAL(28, 9), measure DOUBLE, words TEXT, bytes BLOB, moment DATETIME(6), day DATE, span TIME(6)";
+        "id INT PRIMARY KEY, whole BIGINT, large BIGINT UNSIGNED, money DECIMAL(28, 9), measure DOUBLE, words TEXT, bytes BLOB, moment DATETIME(6), day DATE, span TIME(6), "
+        + "bits BIT(64), era YEAR, choice ENUM('a', 'é', 'c'), choices SET('a', 'b'), wide DECIMAL(65, 30), stamp TIMESTAMP(6), doc JSON";
 
     private static readonly Gen<string> Text = Gen.Int[0, 0x10FFFF].SelectMany(wide => Gen.Int[0, wide % 3 == 0 ? 0x10FFFF : 127])
         .Where(System.Text.Rune.IsValid).Select(char.ConvertFromUtf32).Array[0, 30].Select(string.Concat);
@@ -23,7 +24,13 @@ public sealed class ValueAgreementTests
         Gen.Byte.Array[0, 40],
         Gen.Long[0, DateTime.MaxValue.Ticks / 10].Select(microseconds => new DateTime(microseconds * 10)),
         Gen.Long[-3_020_399_000_000, 3_020_399_000_000].Select(microseconds => TimeSpan.FromTicks(microseconds * 10)),
-        (whole, large, money, measure, words, bytes, moment, span) => new object[] { whole, large, money, measure, words, bytes, moment, DateOnly.FromDateTime(moment), span });
+        (whole, large, money, measure, words, bytes, moment, span) => new object[]
+        {
+            whole, large, money, measure, words, bytes, moment, DateOnly.FromDateTime(moment), span, ~large, 1901 + (int)(large % 255),
+            "aéc"[(int)(large % 3)].ToString(), "a,b"[..(int)(large % 2 * 3)],
+            MySqlDecimal.Parse(FormattableString.Invariant($"{whole | 1}{large % 1_000_000_000_000}.{large:D29}7")),
+            new DateTime(1971, 1, 1).AddTicks(moment.Ticks / 2000 * 10), FormattableString.Invariant($"[{whole}, {large}]"),
+        });
 
     [TestMethod]
     public async Task Every_protocol_and_MySqlConnector_agree()
@@ -43,7 +50,8 @@ public sealed class ValueAgreementTests
             (await client.Query($"SELECT * FROM {table} ORDER BY id", row => Describe(
             [
                 row.Get<int>(0), row.Get<long>(1), row.Get<ulong>(2), row.Get<decimal>(3), row.Get<double>(4), row.Get<string>(5), row.Get<byte[]>(6),
-                row.Get<DateTime>(7), row.Get<DateOnly>(8), row.Get<TimeSpan>(9),
+                row.Get<DateTime>(7), row.Get<DateOnly>(8), row.Get<TimeSpan>(9), row.Get<ulong>(10), row.Get<int>(11), row.Get<string>(12),
+                row.Get<string>(13), row.Get<MySqlDecimal>(14), row.Get<DateTime>(15), row.Get<string>(16),
             ])).ToListAsync()).Should().Equal(expected, client.ToString());
         }
 
@@ -53,8 +61,10 @@ public sealed class ValueAgreementTests
         await using MySqlDataReader reader = await command.ExecuteReaderAsync();
         List<string> theirs = [];
         while (await reader.ReadAsync())
-            theirs.Add(Describe([.. Enumerable.Range(0, 10).Select(i => i == 8 ? reader.GetDateOnly(i) : reader.GetValue(i))]));
+            theirs.Add(Describe([.. Enumerable.Range(0, reader.FieldCount).Select(Read)]));
         theirs.Should().Equal(expected);
+
+        object Read(int i) => i switch { 8 => reader.GetDateOnly(i), 14 => reader.GetMySqlDecimal(i).ToString(), _ => reader.GetValue(i) };
     }
 
     private static string Describe(object[] row) => string.Join(" | ", row.Select(value => value switch

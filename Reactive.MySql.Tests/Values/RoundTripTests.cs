@@ -61,8 +61,6 @@ public class RoundTripTests
             "TIMESTAMP(6) NULL", new DateTimeOffset(2024, 2, 29, 23, 0, 0, 0, 1, TimeSpan.FromHours(-1)), "2024-03-01 05:30:00.000001");
         await Check("TIME(1)", TimeSpan.FromMilliseconds(-500), "-00:00:00.5");
         await Check("TIME", new TimeSpan(838, 59, 59), "838:59:59");
-        await Check("TIME(3)", new TimeSpan(0, 838, 0, 0, 5), "838:00:00.005");
-        await Check("TIME(3)", -new TimeSpan(0, 838, 59, 58, 5), "-838:59:58.005");
         await Check("TIME", TimeSpan.Zero, "00:00:00");
         await Check("TIME(6)", new TimeOnly(23, 59, 59, 999, 999), "23:59:59.999999");
         await Check("CHAR(1)", 'é', "é");
@@ -80,6 +78,18 @@ public class RoundTripTests
             row.Get<string?>(0).Should().Be(text, type);
             if (canFind)
                 (await db.Session.ScalarAsync<int>($"SELECT COUNT(*) FROM t WHERE v <=> {value}")).Should().Be(1, type);
+        }
+    }
+
+    [TestMethod]
+    [OnTargets]
+    public async Task A_fraction_in_the_last_hour_of_TIME_is_stored_and_found(Target target)
+    {
+        await using var db = await ValueSession.OpenAsync(target);
+        foreach (TimeSpan time in new[] { new TimeSpan(0, 838, 0, 0, 5), -new TimeSpan(0, 838, 59, 58, 5) })
+        {
+            (await db.StoreAsync("TIME(3)", "?", time)).Get<TimeSpan>(0).Should().Be(time);
+            (await db.Session.ScalarAsync<int>($"SELECT COUNT(*) FROM t WHERE v = {time}")).Should().Be(1);
         }
     }
 

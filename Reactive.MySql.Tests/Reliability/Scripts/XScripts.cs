@@ -10,8 +10,8 @@ internal static class XScripts
 {
     private const string Plain = "sslMode=Disabled&xdevapi.compression=Disabled";
 
-    // Each LZ4 payload stands alone, so a script can take over from a real server.
-    private const string Compressing = "sslMode=Disabled&xdevapi.compression=Required&compressionAlgorithms=lz4&maxAllowedPacket=20000000";
+    // Each LZ4 or zstd payload stands alone, so a script can take over from a real server.
+    private const string Compressing = "sslMode=Disabled&xdevapi.compression=Required&maxAllowedPacket=20000000";
 
     private static readonly byte[] OffersNothing = Of(2);
     private static readonly byte[] OffersTls = Offer("tls", Scalar(Join(Field(1, 7), Field(8, 1))));
@@ -39,10 +39,8 @@ internal static class XScripts
             ScriptedServer.Hijacking(real.Port, [Join(Column("a"), Of(13, "0affffff7f01"), EndOfRows, Done)]), Plain, "*row*"),
         ["results without end, all column names"] = real => real.StopsReadingAsync(
             "mysqlx", Plain, Join(Column("a"), Row(1), MoreResults), _ => [.. Of(12, [.. Field(1, 2), .. Field(2, new byte[1 << 20])]), .. MoreResults]),
-        ["a bomb that states its size"] = real => RefusedAsync(
-            ScriptedServer.Hijacking(real.Port, [Lz4(new byte[100], Zeros.Size)]), Compressing, "*more than 20?000?000 bytes*"),
-        ["a bomb that hides its size"] = real => RefusedAsync(
-            ScriptedServer.Hijacking(real.Port, [Lz4(Join(Column("a"), Of(13, new byte[4_000_000])), size: 100)]), Compressing, "*whole messages*"),
+        ["an LZ4 bomb"] = real => RefusesBombsAsync(real, MySqlCompression.Lz4),
+        ["a zstd bomb"] = real => RefusesBombsAsync(real, MySqlCompression.Zstd),
         ["deep JSON"] = real => ScriptedServer.Hijacking(
             real.Port,
             [Join(Of(12, Join(Field(1, 7), Field(2, "a"), Field(8, 46), Field(12, 2))), Of(13, Field(1, [.. Encoding.ASCII.GetBytes(new string('[', 60_000)), 0])), EndOfRows, Done)])
@@ -60,9 +58,17 @@ internal static class XScripts
 
     private static byte[] Scalar(byte[] fields) => Join(Field(1, 1), Field(2, fields));
 
-    private static byte[] Lz4(byte[] frames, long size)
+    // One states its size, and one hides it.
+    private static async Task RefusesBombsAsync(RealServer real, MySqlCompression algorithm)
     {
-        using var codec = new Codec(MySqlCompression.Lz4);
-        return Compressed(codec, frames, size);
+        await RefusesAsync(new byte[100], Zeros.Size, "*more than 20?000?000 bytes*");
+        await RefusesAsync(Join(Column("a"), Of(13, new byte[4_000_000])), 100, "*whole messages*");
+
+        async Task RefusesAsync(byte[] frames, long size, string message)
+        {
+            using var codec = new Codec(algorithm);
+            await RefusedAsync(
+                ScriptedServer.Hijacking(real.Port, [Compressed(codec, frames, size)]), $"{Compressing}&compressionAlgorithms={algorithm}", message);
+        }
     }
 }
