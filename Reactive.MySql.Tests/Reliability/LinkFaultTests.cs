@@ -49,11 +49,11 @@ public sealed class LinkFaultTests(TestContext context)
 
     [TestMethod, DynamicData(nameof(Links))]
     public Task A_batch(Target target, LinkKind link) => SweepWritesAsync(target, link, (db, table, run) =>
-        db.ExecuteBatchAsync(Ids.Select(id => (Sql)$"INSERT INTO {Sql.Name(table)} SELECT {run}, {id}, {Label(link)}")));
+        db.ExecuteBatchAsync(Ids.Select(id => (Sql)$"INSERT INTO {Sql.Name(table)} SELECT {run}, {~run}, {id}, {Label(link)}")));
 
     [TestMethod, DynamicData(nameof(Links))]
     public Task An_upload(Target target, LinkKind link) => SweepWritesAsync(target, link, (db, table, run) =>
-        db.BulkInsertAsync(table, Ids.Select(id => new { Run = run, Id = id, Label = Label(link) }).ToAsyncEnumerable()));
+        db.BulkInsertAsync(table, Ids.Select(id => new { Run = run, Mirror = ~run, Id = id, Label = Label(link) }).ToAsyncEnumerable()));
 
     // Short messages are sent as they are even on a compressed link.
     private static string Label(LinkKind link) => new('x', link == LinkKind.Compressed ? 1100 : 3);
@@ -69,17 +69,24 @@ public sealed class LinkFaultTests(TestContext context)
 
     private async Task SweepWritesAsync(Target target, LinkKind link, Func<MySqlClient, string, int, Task> write)
     {
-        // No unique key, so that a statement that was sent twice shows.
+        // No unique key, so that a statement that was sent twice shows. The mirror keeps a run whose number
+        // was changed on the wire from passing for a neighbour.
         string table = Scratch.Name();
-        await _direct.ExecuteAsync($"CREATE TABLE {Sql.Name(table)} (run INT, id INT, label TEXT, KEY (run))");
+        await _direct.ExecuteAsync($"CREATE TABLE {Sql.Name(table)} (run INT, mirror INT, id INT, label TEXT, KEY (run))");
         await SweepAsync(new((db, run) => write(db, table, run))
         {
             Target = target,
             Link = link,
             AuditAsync = async (run, error) =>
             {
-                var stored = await _direct.Query<(int, string)>($"SELECT id, label FROM {Sql.Name(table)} WHERE run = {run} ORDER BY id").ToListAsync();
-                stored.Should().Equal(Ids.Take(error is null ? Ids.Length : stored.Count).Select(id => (id, Label(link))));
+                var stored = await _direct.Query<(int, string)>(
+                    $"SELECT id, label FROM {Sql.Name(table)} WHERE run = {run} AND mirror = {~run} ORDER BY id").ToListAsync();
+                string outcome = error is MySqlBatchException batch
+                    ? string.Join(", ", batch.Result.Statements.Select(statement => statement.Error?.GetType().Name ?? "done"))
+                    : error?.GetType().Name ?? "done";
+                stored.Select(row => row.Item1).Should().Equal(
+                    Ids.Take(error is null ? Ids.Length : stored.Count), "the outcome was {0}", outcome);
+                stored.Where(row => row.Item2 != Label(link)).Should().BeEmpty();
             },
         });
     }
