@@ -1,0 +1,49 @@
+using Reactive.MySql.Sandbox;
+using Reactive.MySql.Tests.Support;
+
+namespace Reactive.MySql.Tests.Protocol.X;
+
+/// <summary>Options of both protocols that take another way on this one.</summary>
+[TestClass]
+public sealed class SharedOptionTests
+{
+    [TestMethod]
+    public async Task InteractiveClient_takes_mysqlx_interactive_timeout()
+    {
+        await using var server = await SandboxServer.StartMySqlAsync(new() { Arguments = ["--mysqlx-interactive-timeout=777"] });
+        await using var plain = MySqlClient.Create(server.XUrl);
+        await using var interactive = MySqlClient.Create($"{server.XUrl}?interactiveClient=true");
+        Sql timeout = $"SELECT @@mysqlx_wait_timeout";
+
+        (await plain.ScalarAsync<int>(timeout), await interactive.ScalarAsync<int>(timeout)).Should().Be((28800, 777));
+    }
+
+    [TestMethod]
+    public async Task NetTimeoutForStreamingResults_sets_mysqlx_write_timeout_also_after_a_reset()
+    {
+        await using var db = await Target.X.ClientAsync("netTimeoutForStreamingResults=77");
+        await using var session = await db.OpenSessionAsync();
+        Sql timeout = $"SELECT @@mysqlx_write_timeout";
+
+        int first = await session.ScalarAsync<int>(timeout);
+        await session.ResetAsync();
+
+        (first, await session.ScalarAsync<int>(timeout)).Should().Be((77, 77));
+    }
+
+    [TestMethod]
+    [DataRow("", 1)]
+    [DataRow("cachePrepStmts=false", 0)]
+    [DataRow("prepStmtCacheSqlLimit=5", 0)]
+    [DataRow("useServerPrepStmts=false", 0)]
+    public async Task A_statement_is_prepared_only_where_the_options_let_it_be_kept(string options, int prepares)
+    {
+        await using var db = await Target.X.ClientAsync(options);
+        await using var session = await db.OpenSessionAsync();
+
+        for (int i = 0; i < 3; i++)
+            (await session.ScalarAsync<int>($"SELECT 1 + {i}")).Should().Be(1 + i);
+
+        (await session.StatusAsync("Mysqlx_prep_prepare")).Should().Be(prepares);
+    }
+}
