@@ -20,8 +20,8 @@ public sealed class ChangeStreamFaultTests(TestContext context)
         {
             Tables = ["t"],
             Checkpoint = await ChangeFeed.PresentAsync(direct, "t"),
-            HeartbeatInterval = FaultLane.Timeout / 3,
-            ReconnectTimeout = FaultLane.Timeout,
+            HeartbeatInterval = FaultClock.Timeout / 3,
+            ReconnectTimeout = FaultClock.Timeout,
         };
         await direct.RunAsync("INSERT INTO t VALUES (0), (1)", "INSERT INTO t VALUES (2)");
 
@@ -36,7 +36,8 @@ public sealed class ChangeStreamFaultTests(TestContext context)
             seen.Should().Be(Rows);
         }
 
-        await FaultSweep.RunAsync(server, new Workload(FollowAsync) { Link = link, LogsIn = true, OwnBytes = dumpBytes }, context);
+        // One timeout passes before the freeze is noticed, and ReconnectTimeout after it.
+        await FaultSweep.RunAsync(server, new(FollowAsync) { Link = link, LogsIn = true, OwnBytes = dumpBytes, Timeouts = 2 }, context);
     }
 
     // The server keeps a dump whose reader has left until it next writes to it, or until another reader takes its id.

@@ -15,9 +15,22 @@ internal static class FaultSweep
 
     public static async Task RunAsync(SandboxServer server, Workload work, TestContext context)
     {
-        await WarmAsync(server);
-        var cases = new ConcurrentQueue<Case>(await PlanAsync(server, work, context));
-        (int planned, int struck) = (cases.Count, 0);
+        await server.WarmAsync();
+        List<Case> cases = await PlanAsync(server, work, context);
+
+        // A byte that is changed unnoticed can store rows under another run's number, so those cases wait until every audit is over.
+        int struck = await RunAsync(server, work, new(cases.Where(next => !work.CanMiss(next.Kind))), context)
+            + await RunAsync(server, work, new(cases.Where(next => work.CanMiss(next.Kind))), context);
+        context.WriteLine($"{cases.Count} cases, {struck} struck");
+
+        // Runs differ in length by a few bytes, so a fault at the very end can miss.
+        struck.Should().BeGreaterThan(FaultPlan.IsLong ? cases.Count * 9 / 10 : cases.Count / 2);
+    }
+
+    /// <returns>How many of the faults struck.</returns>
+    private static async Task<int> RunAsync(SandboxServer server, Workload work, ConcurrentQueue<Case> cases, TestContext context)
+    {
+        int struck = 0;
         ConcurrentQueue<(Case Case, string Message)> failures = [];
 
         async Task StrikeAsync()
@@ -41,44 +54,16 @@ internal static class FaultSweep
         {
             // Most of a case is waiting.
             await Task.WhenAll(Enumerable.Range(0, FaultPlan.IsLong ? 12 : 3).Select(_ => Task.Run(StrikeAsync)));
-            if (failures.IsEmpty || restarts == MostRestarts || await AnswersAsync(server))
+            if (failures.IsEmpty || restarts == MostRestarts || !await server.ReviveAsync(context.WriteLine))
                 break;
-
-            // Damaged links can bring the server down, which says nothing about the client.
-            context.WriteLine($"The server died, and is restarted. Its log ends:\n{string.Join('\n', File.ReadLines(server.LogFile).TakeLast(60))}");
-            await server.KillAsync();
-            await server.RestartAsync();
-            await WarmAsync(server);
             while (failures.TryDequeue(out var failure))
                 cases.Enqueue(failure.Case);
         }
 
-        context.WriteLine($"{planned} cases, {struck} struck, {failures.Count} failed");
         foreach ((Case failed, string message) in failures)
             context.WriteLine($"{failed}: {message}");
         failures.Take(1).Should().BeEmpty();
-
-        // Runs differ in length by a few bytes, so a fault at the very end can miss.
-        struck.Should().BeGreaterThan(FaultPlan.IsLong ? planned * 9 / 10 : planned / 2);
-    }
-
-    /// <summary>Fills the server's password caches, so that all later logins take the same steps.</summary>
-    private static async Task WarmAsync(SandboxServer server)
-    {
-        await using MySqlClient classic = MySqlClient.Create(server.Url), x = MySqlClient.Create(server.XUrl);
-        await Task.WhenAll(classic.PingAsync(), x.PingAsync());
-    }
-
-    private static async Task<bool> AnswersAsync(SandboxServer server)
-    {
-        try
-        {
-            return await server.ExecuteAsync("SELECT 1") == "1";
-        }
-        catch (SandboxException)
-        {
-            return false;
-        }
+        return struck;
     }
 
     private static async Task<List<Case>> PlanAsync(SandboxServer server, Workload work, TestContext context)

@@ -49,11 +49,11 @@ public sealed class LinkFaultTests(TestContext context)
 
     [TestMethod, DynamicData(nameof(Links))]
     public Task A_batch(Target target, LinkKind link) => SweepWritesAsync(target, link, (db, table, run) =>
-        db.ExecuteBatchAsync(Ids.Select(id => (Sql)$"INSERT INTO {Sql.Name(table)} SELECT {run}, {~run}, {id}, {Label(link)}")));
+        db.ExecuteBatchAsync(Ids.Select(id => (Sql)$"INSERT INTO {Sql.Name(table)} SELECT {run}, {id}, {Label(link)}")));
 
     [TestMethod, DynamicData(nameof(Links))]
     public Task An_upload(Target target, LinkKind link) => SweepWritesAsync(target, link, (db, table, run) =>
-        db.BulkInsertAsync(table, Ids.Select(id => new { Run = run, Mirror = ~run, Id = id, Label = Label(link) }).ToAsyncEnumerable()));
+        db.BulkInsertAsync(table, Ids.Select(id => new { Run = run, Id = id, Label = Label(link) }).ToAsyncEnumerable()));
 
     // Short messages are sent as they are even on a compressed link.
     private static string Label(LinkKind link) => new('x', link == LinkKind.Compressed ? 1100 : 3);
@@ -69,10 +69,9 @@ public sealed class LinkFaultTests(TestContext context)
 
     private async Task SweepWritesAsync(Target target, LinkKind link, Func<MySqlClient, string, int, Task> write)
     {
-        // No unique key, so that a statement that was sent twice shows. The mirror keeps a run whose number
-        // was changed on the wire from passing for a neighbour.
+        // No unique key, so that a statement that was sent twice shows.
         string table = Scratch.Name();
-        await _direct.ExecuteAsync($"CREATE TABLE {Sql.Name(table)} (run INT, mirror INT, id INT, label TEXT, KEY (run))");
+        await _direct.ExecuteAsync($"CREATE TABLE {Sql.Name(table)} (run INT, id INT, label TEXT, KEY (run))");
         await SweepAsync(new((db, run) => write(db, table, run))
         {
             Target = target,
@@ -80,7 +79,7 @@ public sealed class LinkFaultTests(TestContext context)
             AuditAsync = async (run, error) =>
             {
                 var stored = await _direct.Query<(int, string)>(
-                    $"SELECT id, label FROM {Sql.Name(table)} WHERE run = {run} AND mirror = {~run} ORDER BY id").ToListAsync();
+                    $"SELECT id, label FROM {Sql.Name(table)} WHERE run = {run} ORDER BY id").ToListAsync();
                 string outcome = error is MySqlBatchException batch
                     ? string.Join(", ", batch.Result.Statements.Select(statement => statement.Error?.GetType().Name ?? "done"))
                     : error?.GetType().Name ?? "done";

@@ -47,7 +47,8 @@ public sealed class RaceTests(TestContext context)
         }
 
         await Eventually.TrueAsync(async () => (await server.ExecuteAsync(
-            "SELECT COUNT(*) FROM information_schema.processlist WHERE user = 'test'; SELECT COUNT(*) FROM performance_schema.prepared_statements_instances;"
+            "SELECT COUNT(*) FROM performance_schema.threads WHERE processlist_user = 'test';"
+            + "SELECT COUNT(*) FROM performance_schema.prepared_statements_instances;"
             + "SHOW GLOBAL STATUS LIKE 'Prepared_stmt_count'")).Split() is ["0", "0", _, "0", ..]);
         unobserved.ShouldBeNone();
     }

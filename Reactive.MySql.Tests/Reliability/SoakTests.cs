@@ -44,7 +44,7 @@ public sealed class SoakTests(TestContext context)
         {
             for (Task failed = Task.WhenAny(workers); !failed.IsCompleted && (heap.Count < 10 || faults < FewestFaults); faults++)
             {
-                await Task.WhenAny(StrikeAsync(random.Next(2) == 0 ? classic : x, faults, random), failed).Unwrap().WaitAsync(Eventually.Patience);
+                await KeepAliveUntilAsync(Task.WhenAny(StrikeAsync(random.Next(2) == 0 ? classic : x, faults, random), failed).Unwrap());
                 while (heap.Count < 10 && running.Elapsed >= duration * (heap.Count + 1) / 10)
                     heap.Add(GC.GetTotalMemory(forceFullCollection: true));
             }
@@ -55,6 +55,7 @@ public sealed class SoakTests(TestContext context)
         }
 
         await Task.WhenAll(workers).WaitAsync(Eventually.Patience);
+        await server.ReviveAsync(Console.WriteLine);
         int[] stored = new int[written + 1];
         await foreach (int n in direct.Query<int>($"SELECT n FROM {table}"))
             stored[n]++;
@@ -64,6 +65,18 @@ public sealed class SoakTests(TestContext context)
         ledger.Should().Contain(Outcome.Acknowledged);
         heap[^1].Should().BeLessThan(heap[heap.Count / 3] + (8 << 20));
         unobserved.ShouldBeNone();
+
+        // No fault strikes while the server is down. Its commits outlive its process, so the ledger holds across a restart.
+        async Task KeepAliveUntilAsync(Task strike)
+        {
+            for (int seconds = 0; await Task.WhenAny(strike, Task.Delay(1000)) != strike; seconds++)
+            {
+                seconds.Should().BeLessThan((int)Eventually.Patience.TotalSeconds, "the writers must go on");
+                await server.ReviveAsync(Console.WriteLine);
+            }
+
+            await strike;
+        }
     }
 
     private static async Task StrikeAsync(FaultProxy proxy, int number, Random random)

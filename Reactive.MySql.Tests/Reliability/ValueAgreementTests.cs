@@ -1,3 +1,4 @@
+using System.Globalization;
 using CsCheck;
 using MySqlConnector;
 using Reactive.MySql.Tests.Support;
@@ -10,7 +11,8 @@ public sealed class ValueAgreementTests
 {
     private const string Columns =
         "id INT PRIMARY KEY, whole BIGINT, large BIGINT UNSIGNED, money DECIMAL(28, 9), measure DOUBLE, words TEXT, bytes BLOB, moment DATETIME(6), day DATE, span TIME(6), "
-        + "bits BIT(64), era YEAR, choice ENUM('a', 'é', 'c'), choices SET('a', 'b'), wide DECIMAL(65, 30), stamp TIMESTAMP(6), doc JSON";
+        + "bits BIT(64), era YEAR, choice ENUM('a', 'é', 'c'), choices SET('a', 'b'), wide DECIMAL(65, 30), stamp TIMESTAMP(6), doc JSON, "
+        + "coarse FLOAT";
 
     private static readonly Gen<string> Text = Gen.Int[0, 0x10FFFF].SelectMany(wide => Gen.Int[0, wide % 3 == 0 ? 0x10FFFF : 127])
         .Where(System.Text.Rune.IsValid).Select(char.ConvertFromUtf32).Array[0, 30].Select(string.Concat);
@@ -30,6 +32,7 @@ public sealed class ValueAgreementTests
             "aéc"[(int)(large % 3)].ToString(), "a,b"[..(int)(large % 2 * 3)],
             MySqlDecimal.Parse(FormattableString.Invariant($"{whole | 1}{large % 1_000_000_000_000}.{large:D29}7")),
             new DateTime(1971, 1, 1).AddTicks(moment.Ticks / 2000 * 10), FormattableString.Invariant($"[{whole}, {large}]"),
+            SixDigits(whole),
         });
 
     [TestMethod]
@@ -51,7 +54,7 @@ public sealed class ValueAgreementTests
             [
                 row.Get<int>(0), row.Get<long>(1), row.Get<ulong>(2), row.Get<decimal>(3), row.Get<double>(4), row.Get<string>(5), row.Get<byte[]>(6),
                 row.Get<DateTime>(7), row.Get<DateOnly>(8), row.Get<TimeSpan>(9), row.Get<ulong>(10), row.Get<int>(11), row.Get<string>(12),
-                row.Get<string>(13), row.Get<MySqlDecimal>(14), row.Get<DateTime>(15), row.Get<string>(16),
+                row.Get<string>(13), row.Get<MySqlDecimal>(14), row.Get<DateTime>(15), row.Get<string>(16), row.Get<float>(17),
             ])).ToListAsync()).Should().Equal(expected, client.ToString());
         }
 
@@ -66,6 +69,10 @@ public sealed class ValueAgreementTests
 
         object Read(int i) => i switch { 8 => reader.GetDateOnly(i), 14 => reader.GetMySqlDecimal(i).ToString(), _ => reader.GetValue(i) };
     }
+
+    // The server writes no more than six digits of a FLOAT into a text row.
+    private static float SixDigits(long seed) =>
+        float.Parse(FormattableString.Invariant($"{seed % 1_000_000}e{seed / 1_000_000 % 31}"), CultureInfo.InvariantCulture);
 
     private static string Describe(object[] row) => string.Join(" | ", row.Select(value => value switch
     {
