@@ -135,6 +135,26 @@ public sealed class RouteTests
         proxy.Thaw();
     }
 
+    [TestMethod]
+    public async Task A_prepare_that_outlasts_socketTimeout_fails_and_is_not_tried_on_other_connections()
+    {
+        var time = new Microsoft.Extensions.Time.Testing.FakeTimeProvider();
+        await using var proxy = await Target.Binary.ProxyAsync();
+        await using var db = MySqlClient.Create(
+            MySqlOptions.Parse($"{proxy.Url}?socketTimeout=3000&heartbeatInterval=0") with { TimeProvider = time });
+        await using (MySqlSession first = await db.OpenSessionAsync(), second = await db.OpenSessionAsync())
+            await Task.WhenAll(first.PingAsync(), second.PingAsync());
+
+        Fault freeze = proxy.FreezeAfter(FaultDirection.ToClient, 0);
+        Task query = db.ScalarAsync<int>($"SELECT {1}");
+        await freeze.Triggered.WaitAsync(Eventually.Patience);
+        time.Advance(TimeSpan.FromSeconds(3));
+
+        (await Assert.ThrowsExactlyAsync<MySqlConnectionException>(() => query.WaitAsync(Eventually.Patience)))
+            .Message.Should().Contain("socketTimeout").And.Contain("needs longer");
+        proxy.Thaw();
+    }
+
     private static async Task<string> SessionValueAsync(MySqlClient db, string status) =>
         await db.Query($"SHOW SESSION STATUS LIKE {status}", row => row.Get<string>(1)).SingleAsync();
 

@@ -28,12 +28,16 @@ internal sealed class ConnectionClock : IDisposable
         void Check()
         {
             TimeSpan left = awaitsServer() ? timeout.Limit - Silence : timeout.Limit;
-            if (left > TimeSpan.Zero)
+            HasTimedOut = left <= TimeSpan.Zero;
+            if (!HasTimedOut)
                 _silenceTimer?.Change(left, Timeout.InfiniteTimeSpan);
             else
                 abort(new TimeoutException($"The server sent nothing for {timeout.Limit.TotalMilliseconds:0} ms ({timeout.Option})."));
         }
     }
+
+    /// <summary>Whether it closed the connection.</summary>
+    public bool HasTimedOut { get; private set; }
 
     public TimeSpan Age => _time.GetElapsedTime(_opened);
 

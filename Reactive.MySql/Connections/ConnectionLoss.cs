@@ -12,11 +12,13 @@ internal sealed class ConnectionLoss
 
     private readonly Exception? _cause;
     private readonly string _message;
+    private readonly bool _hasTimedOut;
 
     public ConnectionLoss(Connection connection, Exception? cause, bool wasIdle)
     {
         bool isParanoid = connection.Protocol.Options.Paranoid;
         _cause = isParanoid && cause is not (null or MySqlException) ? new IOException("The link failed.") : cause;
+        _hasTimedOut = connection.Clock.HasTimedOut;
         _message = _cause is null ? "The client closed the connection."
             : $"The connection{(isParanoid ? "" : $" to {connection.Factory.Host}")} was lost: {_cause.Message.TrimEnd('.')}. "
                 + $"{Diagnose(connection, wasIdle)}";
@@ -45,8 +47,9 @@ internal sealed class ConnectionLoss
         bool neverRan = active.Exchange is not { MayHaveRun: true } || IsIdleTimeout(_cause);
         MySqlException error = ToException();
 
-        // A server that breaks the protocol would do so again.
-        active.Request.CanMove = neverRan && !active.HasUploaded && (active.Exchange is null || error is not MySqlProtocolException);
+        // A server that breaks the protocol would do so again. A prepare that used up its timeout would get a new one with each move.
+        active.Request.CanMove = neverRan && !active.HasUploaded
+            && (active.Exchange is null || !(error is MySqlProtocolException || _hasTimedOut));
         if (active.Error is not (null or MySqlConnectionException))
             return active.Error;
         return !neverRan && active.Request.MayHaveApplied && !active.AwaitsCaller ? Outcome.Unknown(error) : error;
@@ -56,6 +59,9 @@ internal sealed class ConnectionLoss
     {
         ServerInfo server = connection.State.Server;
         ConnectionClock clock = connection.Clock;
+        if (clock.HasTimedOut)
+            return "Either the network has failed, or the statement needs longer than that limit.";
+
         (string idleVariable, string writeVariable) = connection.Protocol.TimeoutVariables;
         TimeSpan idle = wasIdle ? clock.Silence : clock.IdleBeforeWork;
 
