@@ -220,6 +220,31 @@ public sealed class MySqlCommandTests
     }
 
     [TestMethod, OnTargets]
+    public async Task Cancel_says_that_the_outcome_is_unknown_only_for_a_write_outside_a_transaction(Target target)
+    {
+        await using MySqlConnection db = await target.ConnectAsync();
+        await using MySqlClient observer = await target.ClientAsync();
+        string t = db.Table();
+
+        async Task<Exception> CancelAsync(string prefix)
+        {
+            string tag = Scratch.Name();
+            DbCommand slow = db.Command($"{prefix} SELECT SLEEP(100) AS {tag}");
+            Task running = slow.ExecuteNonQueryAsync();
+            await Eventually.TrueAsync(async () => await observer.CountRunningAsync(tag) == 1);
+            slow.Cancel();
+            MySqlException error = await Assert.ThrowsExactlyAsync<MySqlException>(() => running);
+            error.Number.Should().Be(1317);
+            return error.InnerException;
+        }
+
+        (await CancelAsync("")).Should().BeNull();
+        (await CancelAsync($"INSERT INTO {t}")).Should().BeOfType<MySqlOutcomeUnknownException>();
+        await using DbTransaction transaction = await db.BeginTransactionAsync();
+        (await CancelAsync($"INSERT INTO {t}")).Should().BeNull();
+    }
+
+    [TestMethod, OnTargets]
     public async Task Cancel_between_reads_fails_a_later_read(Target target)
     {
         await using MySqlConnection db = await target.ConnectAsync();

@@ -15,4 +15,10 @@ internal static class Outcome
     public static OperationCanceledException Cancelled(bool mayHaveApplied, CancellationToken cancellationToken) => mayHaveApplied
         ? new OperationCanceledException($"The call was cancelled. {MayHaveApplied}", Unknown(), cancellationToken)
         : new OperationCanceledException(cancellationToken);
+
+    /// <summary>The error for an ADO.NET command whose <c>Cancel</c> was called.</summary>
+    public static MySqlException Interrupted(bool mayHaveApplied) => new(
+        mayHaveApplied ? $"The command was cancelled. {MayHaveApplied}" : "The command was cancelled.",
+        (int)MySqlErrorCode.QueryInterrupted,
+        innerException: mayHaveApplied ? Unknown() : null);
 }

@@ -118,8 +118,13 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
     public void Interrupt()
     {
         Interlocked.Exchange(ref _isInterrupted, true);
-        if (_isWaiting)
-            Cancel(Interrupted());
+        if (!_isWaiting)
+            return;
+
+        // The mark comes first, so that no further statement is started while the running one is asked whether it was sent.
+        Interlocked.CompareExchange(ref _cancellation, Interrupted(), null);
+        _reader?.Request.AbortWith(Interrupted);
+        Cancelled?.Invoke();
     }
 
     /// <summary>Stops the running statement and those after it. Any thread may call it.</summary>
@@ -148,7 +153,8 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
         }
     }
 
-    private static MySqlException Interrupted() => new("The command was cancelled.", (int)MySqlErrorCode.QueryInterrupted);
+    private static MySqlException Interrupted(Request? running = null) =>
+        Outcome.Interrupted(mayHaveApplied: running is { MayHaveApplied: true });
 
     private void LeaveIfHarmless()
     {
@@ -177,7 +183,7 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
         try
         {
             if (_isInterrupted)
-                throw Interrupted();
+                throw Interrupted(_reader?.Request);
             while ((_reader ?? StartNext(cancellationToken)) is { } reader)
             {
                 ResultChunk? chunk;
@@ -231,7 +237,7 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
             sql.Settings is null && timeout == UsualTimeout.Timeout ? sql.With(UsualTimeout) : sql.WithTimeout(timeout));
         Interlocked.Exchange(ref _reader, reader);
         if (Volatile.Read(ref _cancellation) is { } late)
-            reader.Request.Abort(late);
+            reader.Request.AbortWith(request => _isInterrupted ? Interrupted(request) : late);
         return reader;
     }
 
