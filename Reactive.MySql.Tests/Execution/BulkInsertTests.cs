@@ -47,6 +47,58 @@ public sealed class BulkInsertTests
         (await CountAsync(db, table)).Should().Be(1);
     }
 
+    [TestMethod, OnTargets]
+    public async Task Nothing_that_would_split_a_load_is_taken_while_it_runs(Target target)
+    {
+        await using var db = await target.ClientAsync();
+        await using var session = await db.OpenSessionAsync();
+        string table = await CreateAsync(db, "id INT");
+        await using var transaction = await session.BeginTransactionAsync();
+        await transaction.SaveAsync("before");
+
+        async IAsyncEnumerable<int> Meddling()
+        {
+            yield return 1;
+            Func<Task>[] attempts =
+            [
+                () => transaction.CommitAsync(), () => transaction.RollbackAsync("before"), () => transaction.ReleaseAsync("before"),
+                () => session.ExecuteAsync($"ROLLBACK"), () => session.ExecuteAsync($"ROLLBACK TO SAVEPOINT `before`"),
+                () => session.ExecuteAsync($"SET autocommit = 1"), () => session.ResetAsync(), () => session.ChangeUserAsync("test", "test"),
+            ];
+            foreach (Func<Task> attempt in attempts)
+                (await Assert.ThrowsAsync<InvalidOperationException>(attempt)).Message.Should().Contain("bulk insert");
+            yield return 2;
+        }
+
+        await session.BulkInsertAsync(table, ["id"], Meddling(), (id, row) => row.Add(id));
+        (await CountAsync(db, table)).Should().Be(0);
+        await transaction.CommitAsync();
+
+        (await CountAsync(db, table)).Should().Be(2);
+    }
+
+    [TestMethod, OnTargets]
+    public async Task A_load_whose_transaction_is_disposed_under_it_fails_and_stores_nothing(Target target)
+    {
+        await using var db = await target.ClientAsync();
+        await using var session = await db.OpenSessionAsync();
+        string table = await CreateAsync(db, "id INT");
+        SessionTransaction transaction = await session.BeginTransactionAsync();
+
+        async IAsyncEnumerable<int> Disposing()
+        {
+            yield return 1;
+            await transaction.DisposeAsync();
+            yield return 2;
+        }
+
+        await Assert.ThrowsAsync<MySqlTransactionAbortedException>(
+            () => session.BulkInsertAsync(table, ["id"], Disposing(), (id, row) => row.Add(id)));
+
+        (await CountAsync(db, table)).Should().Be(0);
+        (await session.BulkInsertAsync(table, ["id"], [3], (id, row) => row.Add(id))).RowsStored.Should().Be(1);
+    }
+
     [TestMethod]
     public async Task A_list_is_a_source_too()
     {
@@ -154,11 +206,8 @@ public sealed class BulkInsertTests
     public async Task Two_hundred_megabytes_go_in_under_a_64_MiB_heap_limit()
     {
         string url = await Target.Binary.UrlAsync("sslMode=Disabled&allowPublicKeyRetrieval=true&sessionVariables=sql_log_bin=0");
-        using var child = ChildProcess.Start(InsertManyAsync, ("DOTNET_GCHeapHardLimit", "0x4000000"), ("URL", url));
 
-        string[] output = await Task.WhenAll(child.StandardOutput.ReadToEndAsync(), child.StandardError.ReadToEndAsync());
-
-        output[0].Trim().Should().Be("200000", output[1]);
+        (await ChildProcess.RunAsync(InsertManyAsync, ("DOTNET_GCHeapHardLimit", "0x4000000"), ("URL", url))).Should().Be("200000");
     }
 
     private static async Task InsertManyAsync()

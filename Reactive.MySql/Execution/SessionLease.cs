@@ -18,6 +18,7 @@ internal sealed class SessionLease(ClientContext context, Access access, MySqlHo
     private readonly SessionLosses _losses = new();
     private CancellationTokenSource? _closing;
     private SessionStatus? _status;
+    private BulkExclusion? _bulk;
     private Task? _work;
     private Request? _preparedFor;
     private bool _transactionWasSent;
@@ -37,9 +38,6 @@ internal sealed class SessionLease(ClientContext context, Access access, MySqlHo
     /// Set between the statements of one ADO.NET command. They may rely on LAST_INSERT_ID(), and so must not change connection.
     /// </summary>
     public bool IsPinned { get; set; }
-
-    /// <summary>Keeps other writes out while a bulk insert runs.</summary>
-    public BulkExclusion Bulk { get; } = new();
 
     /// <summary>
     /// Made on first use, since most sessions are never observed. One that is reconnects at once; the others on their next call.
@@ -77,7 +75,7 @@ internal sealed class SessionLease(ClientContext context, Access access, MySqlHo
                 return;
             }
 
-            if (Bulk.Refuse(request.Command) is { } refusal)
+            if (_bulk?.Refuse(request.Command) is { } refusal)
             {
                 request.Feed.Complete(refusal);
                 return;
@@ -131,6 +129,21 @@ internal sealed class SessionLease(ClientContext context, Access access, MySqlHo
                 _losses.ForgetTransaction();
             (Transaction, _transactionWasSent) = (null, false);
         }
+    }
+
+    /// <summary>Keeps other writes out until <see cref="LeaveBulk"/>.</summary>
+    public void EnterBulk(BulkExclusion bulk)
+    {
+        if (Interlocked.CompareExchange(ref _bulk, bulk, null) is not null)
+            throw BulkExclusion.Refusal();
+    }
+
+    public void LeaveBulk() => Volatile.Write(ref _bulk, null);
+
+    public void ThrowIfInBulk()
+    {
+        if (Volatile.Read(ref _bulk) is not null)
+            throw BulkExclusion.Refusal();
     }
 
     public void ThrowIfDisposed() => ObjectDisposedException.ThrowIf(_isDisposed, typeof(MySqlSession));

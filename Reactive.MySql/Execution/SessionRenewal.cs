@@ -11,6 +11,7 @@ internal static class SessionRenewal
         while (true)
         {
             cancellationToken.ThrowIfCancellationRequested();
+            lease.ThrowIfInBulk();
             Task<bool>? reset = lease.TryStartReset(out Connection connection);
             lease.Transaction?.OnDiscarded();
             if (reset is null)
@@ -47,6 +48,7 @@ internal static class SessionRenewal
     private static async Task LogInAsync(SessionLease lease, Func<MySqlOptions, MySqlOptions> login, CancellationToken cancellationToken)
     {
         lease.ThrowIfDisposed();
+        lease.ThrowIfInBulk();
         Connection next = await lease.Mover.LogInAsync(lease.Connection, login, cancellationToken).ConfigureAwait(false);
         await lease.SwitchAsync(next, login).ConfigureAwait(false);
     }

@@ -21,7 +21,11 @@ internal sealed class StatementCommand(Statement statement) : Command
 
     /// <summary>A housekeeping statement. It is sent as text, and only <paramref name="traits"/> are assumed of it.</summary>
     public static StatementCommand Housekeeping(Sql sql, SqlTraits traits = SqlTraits.None) =>
-        new(SqlBinder.Bind(sql.With(StatementSettings.None with { BindOnClient = true }))) { _isHousekeeping = true, _traits = traits };
+        new(SqlBinder.Bind(sql.With((sql.Settings ?? StatementSettings.None) with { BindOnClient = true })))
+        {
+            _isHousekeeping = true,
+            _traits = traits,
+        };
 
     public override Exchange Begin(WireProtocol protocol, IResultSink sink)
     {

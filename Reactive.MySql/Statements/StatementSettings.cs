@@ -18,7 +18,7 @@ internal sealed record StatementSettings
     public UploadSource? LocalData { get; init; }
 
     /// <summary>It is part of a bulk insert, which rolls back on failure: withdrawing its upload needs no hanging up.</summary>
-    public bool IsBulkChunk { get; init; }
+    public bool IsBulkStep { get; init; }
 
     /// <summary>Write the values into the text, for a statement that runs once and is not worth preparing.</summary>
     public bool BindOnClient { get; init; }

@@ -3,34 +3,41 @@ using Reactive.MySql.Statements;
 
 namespace Reactive.MySql.Execution.Bulk;
 
-/// <summary>Refuses a session's other writes during a bulk insert. They would report success, and vanish if the load rolled back.</summary>
+/// <summary>
+/// Keeps one bulk insert all or nothing. Another write on its session would report success, and vanish if the load rolled back.
+/// A commit or a rollback would split the load in two.
+/// </summary>
 internal sealed class BulkExclusion
 {
-    private const SqlTraits Refused = SqlTraits.MayWrite | SqlTraits.MayCommit | SqlTraits.OpensTransaction | SqlTraits.EndsTransaction;
+    private const SqlTraits Writes = SqlTraits.MayWrite | SqlTraits.MayCommit | SqlTraits.OpensTransaction | SqlTraits.EndsTransaction;
 
-    private int _isLoading;
+    private bool _wasRolledBack;
 
-    public async Task RunAsync(Func<Task> load)
+    /// <summary>Whether it runs in its caller's transaction, whose steps then are the caller's and not the load's.</summary>
+    public required bool IsNested { get; init; }
+
+    public static InvalidOperationException Refusal() => new(
+        "A bulk insert is running on this session, and must stay all or nothing. "
+        + "Await the bulk insert first, or write through the client or another session.");
+
+    /// <summary>Call it for each command of the session, in order.</summary>
+    public Exception? Refuse(Command command)
     {
-        if (Interlocked.Exchange(ref _isLoading, 1) == 1)
-            throw Refusal();
-        try
+        if (command is StatementCommand { Statement.Settings.IsBulkStep: true })
         {
-            await load().ConfigureAwait(false);
+            return _wasRolledBack
+                ? new MySqlTransactionAbortedException("The transaction was rolled back during the bulk insert, so no row is stored.")
+                : null;
         }
-        finally
-        {
-            Volatile.Write(ref _isLoading, 0);
-        }
+
+        if (!command.IsHousekeeping)
+            return (command.Traits & Writes) != 0 || MovesSavepoints(command) ? Refusal() : null;
+
+        // Disposing a transaction cannot be refused, so the load gives way.
+        bool isRollback = command.Traits.HasFlag(SqlTraits.Rollback);
+        _wasRolledBack |= isRollback;
+        return IsNested && !isRollback && command.Traits.HasFlag(SqlTraits.Barrier) ? Refusal() : null;
     }
 
-    public Exception? Refuse(Command command) =>
-        Volatile.Read(ref _isLoading) == 1 && (command.Traits & Refused) != 0 && !command.IsHousekeeping
-            && command is not StatementCommand { Statement.Settings.IsBulkChunk: true }
-            ? Refusal()
-            : null;
-
-    private static InvalidOperationException Refusal() => new(
-        "A bulk insert is running on this session, and would undo this write if it failed. "
-        + "Await the bulk insert first, or write through the client or another session.");
+    private static bool MovesSavepoints(Command command) => command.OperationName is "SAVEPOINT" or "RELEASE" or "ROLLBACK";
 }

@@ -50,30 +50,44 @@ internal sealed partial class BulkInserter(MySqlSession session, BulkOptions opt
                 : new InsertChunk(table, source.Columns, options.Replace, state.Server.MaxAllowedPacket);
 
             var inserter = new BulkInserter(session, options, cancellationToken);
-            await session.Lease.Bulk.RunAsync(() => inserter.AtomicallyAsync(() => inserter.CopyAsync(source, NewChunk(), NewChunk())))
-                .ConfigureAwait(false);
+            await inserter.AtomicallyAsync(() => inserter.CopyAsync(source, NewChunk(), NewChunk())).ConfigureAwait(false);
             return new BulkResult(inserter._rows - inserter._skipped, inserter._skipped, inserter._warningCount, inserter._warnings);
         }
     }
 
     private async Task AtomicallyAsync(Func<Task> work)
     {
-        if (session.Lease.Transaction is null && session.Lease.Connection.State is { InTransaction: false, AutoCommit: true })
+        SessionLease lease = session.Lease;
+        bool isNested = lease.Transaction is not null || lease.Connection.State is not { InTransaction: false, AutoCommit: true };
+        lease.EnterBulk(new BulkExclusion { IsNested = isNested });
+        try
         {
-            await session.RunInTransactionAsync((_, _) => work(), maxAttempts: 1, cancellationToken: cancellationToken).ConfigureAwait(false);
-            return;
+            Task load = isNested
+                ? UnderSavepointAsync(work)
+                : session.RunInTransactionAsync((_, _) => work(), maxAttempts: 1, cancellationToken: cancellationToken);
+            await load.ConfigureAwait(false);
         }
+        finally
+        {
+            lease.LeaveBulk();
+        }
+    }
+
+    private async Task UnderSavepointAsync(Func<Task> work)
+    {
+        static StatementCommand Step(Sql sql, SqlTraits traits) =>
+            StatementCommand.Housekeeping(sql.With(new StatementSettings { IsBulkStep = true }), traits | SqlTraits.Barrier);
 
         Sql savepoint = Sql.Name($"bulk_insert_{Interlocked.Increment(ref _savepoints)}");
-        await session.RunAsync(StatementCommand.Housekeeping($"SAVEPOINT {savepoint}", SqlTraits.Barrier), cancellationToken).ConfigureAwait(false);
+        await session.RunAsync(Step($"SAVEPOINT {savepoint}", SqlTraits.None), cancellationToken).ConfigureAwait(false);
         try
         {
             await work().ConfigureAwait(false);
         }
         catch
         {
-            var undo = StatementCommand.Housekeeping($"ROLLBACK TO SAVEPOINT {savepoint}", SqlTraits.Rollback | SqlTraits.Barrier);
-            await SessionLoan.AwaitCleanUpAsync(session.RunAsync(undo, CancellationToken.None), cancellationToken).ConfigureAwait(false);
+            Task undo = session.RunAsync(Step($"ROLLBACK TO SAVEPOINT {savepoint}", SqlTraits.Rollback), CancellationToken.None);
+            await SessionLoan.AwaitCleanUpAsync(undo, cancellationToken).ConfigureAwait(false);
             throw;
         }
     }

@@ -6,7 +6,7 @@ namespace Reactive.MySql.Execution.Bulk;
 /// <summary>Rows as a multi-row insert, where LOAD DATA LOCAL is not to be had. IGNORE makes the server treat bad rows alike in both.</summary>
 internal sealed class InsertChunk(Sql table, IReadOnlyList<TableColumn> columns, bool replaces, int packetLimit) : BulkChunk
 {
-    private static readonly StatementSettings AsText = new() { BindOnClient = true, IsBulkChunk = true };
+    private static readonly StatementSettings AsText = new() { BindOnClient = true, IsBulkStep = true };
 
     private Sql _rows;
     private long _size;

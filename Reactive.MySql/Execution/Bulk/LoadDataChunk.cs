@@ -79,7 +79,7 @@ internal sealed class LoadDataChunk(Sql table, TableColumn[] columns, bool repla
             ({Sql.Join($", ", fields)}) {Sql.Raw(conversions.Count > 0 ? "SET" : "")} {Sql.Join($", ", conversions)}
             """;
         ReadOnlyMemory<byte>[] data = [_data.WrittenMemory];
-        return load.With(new StatementSettings { LocalData = (_, _) => data.ToAsyncEnumerable(), IsBulkChunk = true });
+        return load.With(new StatementSettings { LocalData = (_, _) => data.ToAsyncEnumerable(), IsBulkStep = true });
     }
 
     public override void Clear()

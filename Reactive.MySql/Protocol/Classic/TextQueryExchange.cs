@@ -76,7 +76,7 @@ internal sealed class TextQueryExchange(ClassicProtocol protocol, Statement stat
         // The empty packet that ends an upload would make the server keep what it has, so the only way to withdraw is to hang up.
         if (state == UploadState.Failed || sink.IsAbandoned)
         {
-            if (!statement.Settings!.IsBulkChunk)
+            if (!statement.Settings!.IsBulkStep)
                 return WriteStep.Broken;
             state = UploadState.Ended;
         }
