@@ -107,13 +107,14 @@ public sealed class MultiplexingTests
     [DataRow("queryTimeoutKillsConnection=true")]
     [DataRow("connectionReset=always")]
     [DataRow("pooling=false")]
+    [DataRow("readOnlyPropagatesToServer=false")]
     public async Task An_option_that_rules_out_sharing_turns_it_off_and_says_so(string option)
     {
         await using var db = await Target.Binary.ClientAsync($"multiplexing=true&{option}");
         await db.PingAsync();
 
         int[] counts = await Task.WhenAll(Enumerable.Range(0, 6).Select(
-            _ => db.Query($"SELECT n FROM {Scratch.Numbers(3)}").CountAsync().AsTask()));
+            _ => db.ReadOnly.Query($"SELECT n FROM {Scratch.Numbers(3)}").CountAsync().AsTask()));
 
         counts.Should().AllBeEquivalentTo(1000);
         OverruledOptions.Find(db.Options).Should().ContainSingle(entry => entry.Name == "multiplexing").Which.Reason.Should()

@@ -51,12 +51,16 @@ internal static class OverruledOptions
             .DistinctBy(entry => entry.Name);
 
     /// <summary>The option that keeps callers from sharing a connection, if any does.</summary>
-    public static string? WhyNothingIsShared(MySqlOptions options) => options switch
+    /// <param name="options">The client's options.</param>
+    /// <param name="isReadOnlySide">Whether it is asked for <c>ReadOnly</c>, and not for the client itself.</param>
+    public static string? WhyNothingIsShared(MySqlOptions options, bool isReadOnlySide) => options switch
     {
         { Pooling: false } => "pooling=false gives each call a connection of its own.",
         { ConnectionReset: MySqlConnectionReset.Always } => "connectionReset=Always resets a connection after each call.",
         { ClobberStreamingResults: true } => "clobberStreamingResults would let one caller end another's result.",
         { QueryTimeoutKillsConnection: true } => "queryTimeoutKillsConnection would let one caller's timeout fail another's statement.",
+        { ReadOnlyPropagatesToServer: false } when isReadOnlySide =>
+            "This holds for ReadOnly alone: readOnlyPropagatesToServer=false would let it write on a shared connection.",
         _ => null,
     };
 
@@ -64,7 +68,7 @@ internal static class OverruledOptions
 
     private static IEnumerable<(string Name, string Reason)> FindOthers(MySqlOptions options)
     {
-        if (options.Multiplexing && WhyNothingIsShared(options) is { } reason)
+        if (options.Multiplexing && WhyNothingIsShared(options, isReadOnlySide: true) is { } reason)
             yield return ("multiplexing", reason);
         if (options.LoadBalancer is not null && IsFailoverList(options))
             yield return (nameof(options.LoadBalancer), NotBalanced);

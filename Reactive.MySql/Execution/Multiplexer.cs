@@ -33,8 +33,8 @@ internal sealed class Multiplexer(Router router, Access access, Action<Request> 
 
     /// <summary>Null if the options rule it out.</summary>
     public static Multiplexer? For(Router router, Access access, Action<Request> submitAlone) =>
-        router.Hosts.Options is { Multiplexing: true } options && OverruledOptions.WhyNothingIsShared(options) is null
-            && (access == Access.ReadWrite || options.ReadOnlyPropagatesToServer)
+        router.Hosts.Options is { Multiplexing: true } options
+            && OverruledOptions.WhyNothingIsShared(options, isReadOnlySide: access == Access.ReadOnly) is null
             ? new Multiplexer(router, access == Access.ReadWrite ? Access.ReadOnlyAtWriter : access, submitAlone)
             : null;
 
