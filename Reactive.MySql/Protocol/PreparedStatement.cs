@@ -17,8 +17,11 @@ internal sealed class PreparedStatement(uint id, string? database, string text, 
 
     public long LastUse { get; set; }
 
-    /// <summary>For each parameter, whether the server has said that it goes into a text column.</summary>
-    public bool[] IsStoredAsText { get; } = new bool[types.Length];
+    /// <summary>For each parameter, the type that the server has derived for it, if it has said so.</summary>
+    public byte?[] ParameterTypes { get; } = new byte?[types.Length];
+
+    /// <summary>Whether its result has a column of which a text row would lose digits.</summary>
+    public bool HasFloatColumn { get; set; }
 
     /// <summary>
     /// Whether it can run with these types, which it then keeps. MySQL converts later values to the types it saw first,

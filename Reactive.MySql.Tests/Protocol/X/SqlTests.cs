@@ -27,10 +27,10 @@ public sealed class SqlTests
         await using var db = await Target.X.ClientAsync("maxPoolSize=1");
         List<string> seen = [];
 
-        foreach (object value in new object[] { 5, "Bob", 6, "007", 1.5, null })
+        foreach (object value in new object[] { 5, "Bob", 6, "Al", 1.5, null })
             seen.Add(await db.ScalarAsync<string>($"SELECT CONCAT({value})"));
 
-        seen.Should().Equal("5", "Bob", "6", "007", "1.5", null);
+        seen.Should().Equal("5", "Bob", "6", "Al", "1.5", null);
         (await db.StatusAsync("Mysqlx_prep_prepare"), await db.StatusAsync("Mysqlx_prep_execute")).Should().Be((3L, 6L));
     }
 

@@ -13,7 +13,7 @@ internal sealed class PreparedExchange(ClassicProtocol protocol, Statement state
     private PreparedStatement? _prepared;
     private bool _isCached;
     private int _definitionsToSkip;
-    private int _parametersRead;
+    private int _definitionsRead;
     private LongData? _longData;
     private TextQueryExchange? _fallback;
 
@@ -65,11 +65,13 @@ internal sealed class PreparedExchange(ClassicProtocol protocol, Statement state
         if (_stage != Stage.SkippingDefinitions)
             protocol.OnUnsolicited(message);
 
-        if (_parametersRead < statement.Arguments.Length)
-            _prepared!.IsStoredAsText[_parametersRead] = StoredTimes.IsStoredAsText(message, statement.Traits, protocol.State.Server);
-        _parametersRead++;
-
-        // Columns are taken from each execution's reply, since these go stale when a table is altered.
+        // Parameters come first. Of a column only this is kept: each execution describes it anew, since a table may be altered.
+        byte? type = message is [.., byte sixthLast, _, _, _, _, _] ? sixthLast : null;
+        if (_definitionsRead >= statement.Arguments.Length)
+            _prepared!.HasFloatColumn |= type == TypeCodes.Float;
+        else if (DerivedTypes.AreUsedBy(protocol.State.Server))
+            _prepared!.ParameterTypes[_definitionsRead] = type;
+        _definitionsRead++;
         return SkipDefinitions(_definitionsToSkip - 1);
     }
 
@@ -78,8 +80,17 @@ internal sealed class PreparedExchange(ClassicProtocol protocol, Statement state
         BoundValue[] arguments = statement.Arguments;
         Span<ushort> types = arguments.Length <= 64 ? stackalloc ushort[arguments.Length] : new ushort[arguments.Length];
         FillTypes(types);
-        _longData = LongData.Of(protocol, arguments, sink);
         _prepared = protocol.Prepared.Find(statement.Text, types);
+        if (_prepared is not null && DerivedTypes.Convert(arguments, _prepared.ParameterTypes))
+        {
+            // The column's type may have changed since. Text is as safe as a new prepare, and saves its round trip.
+            if (MayRunAsText(_prepared))
+                return (_fallback = new TextQueryExchange(protocol, statement, sink)).Write(output);
+            protocol.Prepared.Close(_prepared);
+            _prepared = null;
+        }
+
+        _longData = LongData.Of(protocol, arguments, sink);
         _isCached = _prepared is not null;
         protocol.WritePendingCloses(output);
         if (_isCached)
@@ -94,6 +105,11 @@ internal sealed class PreparedExchange(ClassicProtocol protocol, Statement state
         _stage = Stage.AwaitingPrepare;
         return WriteStep.Waiting;
     }
+
+    private bool MayRunAsText(PreparedStatement prepared) => protocol.Options.EmulateUnsupportedPstmts && !prepared.HasFloatColumn
+        && !UsesCursor && statement.Settings is not { MustPrepare: true } && !Array.Exists(statement.Arguments, IsStream);
+
+    private static bool IsStream(BoundValue value) => value.Kind == BoundKind.Stream;
 
     private ReadStep ReadPrepareReply(ReadOnlySpan<byte> message)
     {
@@ -155,7 +171,7 @@ internal sealed class PreparedExchange(ClassicProtocol protocol, Statement state
         output.WriteUInt32(1); // Iterations.
         if (sendsCount)
             output.WriteLengthEncoded(count);
-        ParameterBlock.Write(output, protocol, StoredTimes.Fit(statement.Arguments, _prepared.IsStoredAsText, protocol.State.Values), attributes);
+        ParameterBlock.Write(output, protocol, StoredTimes.Fit(statement, _prepared.ParameterTypes, protocol.State.Values), attributes);
         protocol.Framing.End(output, protocol.State.Server.MaxAllowedPacket);
         _stage = Stage.AwaitingResults;
         if (UsesCursor)

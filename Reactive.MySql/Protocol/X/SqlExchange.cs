@@ -76,9 +76,9 @@ internal sealed class SqlExchange(XProtocol protocol, Statement statement, IResu
         }
     }
 
-    // Any other value would reach a prepared statement as a string, and be computed with as one.
+    // Any other value would reach a prepared statement as a string, and be computed with as one. A string may become a number.
     private static bool KeepsItsType(BoundValue value) => value.Kind is BoundKind.Null or BoundKind.Boolean or BoundKind.Int64 or BoundKind.UInt64
-        or BoundKind.Single or BoundKind.Double or BoundKind.Text or BoundKind.Json;
+        or BoundKind.Single or BoundKind.Double or BoundKind.Json || (value.Kind == BoundKind.Text && !DerivedTypes.MayConvert(value.Text));
 
     private WriteStep WriteNext(OutputBuffer output)
     {
