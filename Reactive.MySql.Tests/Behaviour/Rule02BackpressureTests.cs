@@ -15,13 +15,10 @@ public sealed class Rule02BackpressureTests
     {
         // Compressed, the whole result would fit the socket buffers and the server would never block.
         string url = await target.UrlAsync(target == Target.X ? "xdevapi.compression=DISABLED" : "");
-        using var child = ChildProcess.Start(StreamHalfAGigabyteAsync, ("DOTNET_GCHeapHardLimit", "0x8000000"), ("URL", url));
-        Task<string> errors = child.StandardError.ReadToEndAsync();
 
-        string output = await child.StandardOutput.ReadToEndAsync();
-        await child.WaitForExitAsync();
+        string output = await ChildProcess.RunAsync(StreamHalfAGigabyteAsync, ("DOTNET_GCHeapHardLimit", "0x8000000"), ("URL", url));
 
-        output.Trim().Should().Be("limit 134217728, enumerated 500000000, observed 500000000", await errors);
+        output.Should().Be("limit 134217728, enumerated 500000000, observed 500000000");
     }
 
     [TestMethod, OnTargets]

@@ -145,9 +145,9 @@ public class ResilienceTests
         await db.FillAsync(t, 6, ", REPEAT('x', 100)");
         await db.RunAsync("SET binlog_transaction_compression = ON", $"INSERT INTO {t} SELECT n, REPEAT('y', 100) FROM {Scratch.Numbers(6)}");
 
-        using var child = ChildProcess.Start(CountAsync, (UrlVariable, server.Url), (CheckpointVariable, checkpoint), ("DOTNET_GCHeapHardLimit", "0x3000000"));
-        string output = await child.StandardOutput.ReadToEndAsync();
-        output.Trim().Should().Be($"{2 * 499_999_500_000L}", await child.StandardError.ReadToEndAsync());
+        string sum = await ChildProcess.RunAsync(
+            CountAsync, (UrlVariable, server.Url), (CheckpointVariable, checkpoint), ("DOTNET_GCHeapHardLimit", "0x3000000"));
+        sum.Should().Be($"{2 * 499_999_500_000L}");
     }
 
     private static async Task CountAsync()

@@ -13,21 +13,10 @@ public sealed class BlockingTests
     public async Task Two_hundred_pool_threads_block_without_starving_a_cold_pool()
     {
         // With the framework's own remedies off, a starved pool never recovers. So this needs no clock.
-        using Process child = ChildProcess.Start(
+        Console.WriteLine(await ChildProcess.RunAsync(
             CallFromPoolThreadsAsync,
             ("URL", await Target.Binary.UrlAsync("maxPoolSize=20&connectTimeout=60s")),
-            ("DOTNET_ThreadPool_DisableStarvationDetection", "1"));
-        try
-        {
-            Task<string> output = child.StandardOutput.ReadToEndAsync(), errors = child.StandardError.ReadToEndAsync();
-            await child.WaitForExitAsync().WaitAsync(Eventually.Patience);
-            Console.WriteLine(await output);
-            child.ExitCode.Should().Be(0, await errors);
-        }
-        finally
-        {
-            child.Kill();
-        }
+            ("DOTNET_ThreadPool_DisableStarvationDetection", "1")));
     }
 
     [TestMethod, OnTargets]

@@ -12,13 +12,14 @@ public sealed class CertificateStoreTests
     public async Task The_client_shows_the_certificate_that_it_finds_in_the_users_store()
     {
         DirectoryInfo home = Directory.CreateTempSubdirectory();
-        using var child = ChildProcess.Start(UseTheStoreAsync, ("HOME", home.FullName));
-
-        string errors = await child.StandardError.ReadToEndAsync();
-        await child.WaitForExitAsync();
-        home.Delete(recursive: true);
-
-        child.ExitCode.Should().Be(0, errors);
+        try
+        {
+            await ChildProcess.RunAsync(UseTheStoreAsync, ("HOME", home.FullName));
+        }
+        finally
+        {
+            home.Delete(recursive: true);
+        }
     }
 
     private static async Task UseTheStoreAsync()

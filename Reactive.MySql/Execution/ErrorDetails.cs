@@ -1,4 +1,3 @@
-using System.Text;
 using Reactive.MySql.Connections;
 using Reactive.MySql.Diagnostics;
 using Reactive.MySql.Protocol;
@@ -8,6 +7,8 @@ namespace Reactive.MySql.Execution;
 /// <summary>Adds to a statement's error what the diagnostics options ask for, and takes out what must never be shown.</summary>
 internal static class ErrorDetails
 {
+    private const int StatusColumn = 2;
+
     public static bool AreOn(MySqlOptions options) => options.DumpQueriesOnException || options.IncludeInnodbStatusInDeadlockExceptions;
 
     public static async ValueTask<MySqlException> ApplyAsync(MySqlException error, Request request, MySqlOptions options)
@@ -41,7 +42,7 @@ internal static class ErrorDetails
             List<Row> status = await spare.RunAsync($"SHOW ENGINE INNODB STATUS", deadline.Token).ConfigureAwait(false);
 
             // It quotes other sessions' SQL, which may be binary or cut inside a character.
-            return $"InnoDB's status follows.{string.Concat(status.Select(row => Encoding.UTF8.GetString(row.Get<byte[]>("Status"))))}";
+            return $"InnoDB's status follows.{string.Concat(status.Select(row => row.GetBinaryText(StatusColumn)))}";
         }
         catch (Exception error) when (error is MySqlException or OperationCanceledException or InvalidCastException)
         {
