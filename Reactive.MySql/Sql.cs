@@ -136,6 +136,7 @@ public struct Sql
         LocalData = first.LocalData is null || second.LocalData is null
             ? first.LocalData ?? second.LocalData
             : throw new ArgumentException("Two fragments of the statement have local data. Call WithLocalData once."),
+        NeedsKeys = first.NeedsKeys || second.NeedsKeys,
         IsBulkStep = first.IsBulkStep || second.IsBulkStep,
         BindOnClient = first.BindOnClient || second.BindOnClient,
         MustPrepare = first.MustPrepare || second.MustPrepare,

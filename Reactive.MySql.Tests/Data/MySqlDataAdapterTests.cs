@@ -7,6 +7,23 @@ namespace Reactive.MySql.Tests.Data;
 [TestClass]
 public sealed class MySqlDataAdapterTests
 {
+    [TestMethod, OnTargets(Target.Binary, Target.MariaDb, Target.X)]
+    public async Task Keys_are_found_when_results_come_through_a_cursor(Target target)
+    {
+        await using MySqlConnection db = await target.ConnectAsync("useCursorFetch=true&defaultFetchSize=2");
+        string t = db.Table("id INT PRIMARY KEY AUTO_INCREMENT, n INT");
+        db.Run($"INSERT INTO {t} VALUES (1, 1)");
+        using var adapter = new MySqlDataAdapter($"SELECT * FROM {t}", db) { MissingSchemaAction = MissingSchemaAction.AddWithKey };
+        using var builder = new MySqlCommandBuilder(adapter);
+        using var table = new DataTable();
+        adapter.Fill(table);
+
+        table.Rows[0]["n"] = 2;
+
+        table.PrimaryKey.Should().ContainSingle().Which.AutoIncrement.Should().BeTrue();
+        adapter.Update(table).Should().Be(1);
+    }
+
     [TestMethod, OnTargets]
     public async Task Changes_are_written_back_and_new_rows_get_their_keys(Target target)
     {

@@ -27,4 +27,7 @@ internal readonly record struct Statement(ParsedSql Parsed, BoundValue[] Argumen
         parsed = parsed.WithoutEscapes;
         return new Statement(parsed, Arguments[^parsed.Placeholders.Length..], Settings);
     }
+
+    public bool WantsCursor(MySqlOptions options) =>
+        options is { UseCursorFetch: true, DefaultFetchSize: > 0 } && Traits.HasFlag(SqlTraits.Query) && Settings is not { NeedsKeys: true };
 }

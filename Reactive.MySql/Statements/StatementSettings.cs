@@ -26,6 +26,9 @@ internal sealed record StatementSettings
     /// <summary>Prepare it whatever the options say, as a CALL needs in order to return OUT values.</summary>
     public bool MustPrepare { get; init; }
 
+    /// <summary>Its columns must say which are keys. Those of a cursor do not, so it gets none.</summary>
+    public bool NeedsKeys { get; init; }
+
     /// <summary>Where it stands in a fail-fast block, on a protocol that has those.</summary>
     public BlockPlace? Place { get; init; }
 }

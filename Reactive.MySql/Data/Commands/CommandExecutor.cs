@@ -97,6 +97,7 @@ internal sealed class CommandExecutor
         CommandRun run = Begin(commands, cancellationToken);
         try
         {
+            run.NeedsKeys = (behavior & (CommandBehavior.KeyInfo | CommandBehavior.SchemaOnly)) != 0;
             TableKeys? keys = behavior.HasFlag(CommandBehavior.KeyInfo)
                 ? await TableKeys.ReadAsync(run, commands, cancellationToken).ConfigureAwait(false)
                 : null;

@@ -37,6 +37,9 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
 
     public bool IsDisposed { get; private set; }
 
+    /// <inheritdoc cref="StatementSettings.NeedsKeys"/>
+    public bool NeedsKeys { get; set; }
+
     /// <summary>Called when it is disposed.</summary>
     public Action? Ended { get; set; }
 
@@ -233,6 +236,8 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
 
         _held.Session.Lease.IsPinned = _started > 0;
         Sql sql = _steps[_started++].Sql;
+        if (NeedsKeys)
+            sql = sql.With((sql.Settings ?? StatementSettings.None) with { NeedsKeys = true });
         ResultReader reader = connection.Held.Start(
             sql.Settings is null && timeout == UsualTimeout.Timeout ? sql.With(UsualTimeout) : sql.WithTimeout(timeout));
         Interlocked.Exchange(ref _reader, reader);

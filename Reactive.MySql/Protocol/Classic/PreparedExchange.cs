@@ -29,7 +29,7 @@ internal sealed class PreparedExchange(ClassicProtocol protocol, Statement state
 
     public override bool MayHaveRun => _fallback?.MayHaveRun ?? _stage >= Stage.AwaitingResults;
 
-    private bool UsesCursor => protocol.Options is { UseCursorFetch: true, DefaultFetchSize: > 0 } && statement.Traits.HasFlag(SqlTraits.Query);
+    private bool UsesCursor => statement.WantsCursor(protocol.Options);
 
     public override WriteStep Write(OutputBuffer output)
     {

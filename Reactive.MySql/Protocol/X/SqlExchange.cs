@@ -115,7 +115,7 @@ internal sealed class SqlExchange(XProtocol protocol, Statement statement, IResu
 
         // A Prepare that fails, as it may for want of room, would fail the whole block.
         bool isInBlock = protocol.Blocks.IsOpen;
-        _usesCursor = mayPrepare && !isInBlock && Options is { UseCursorFetch: true, DefaultFetchSize: > 0 } && statement.Traits.HasFlag(SqlTraits.Query);
+        _usesCursor = mayPrepare && !isInBlock && statement.WantsCursor(Options);
         if (!binds && !_usesCursor)
             return WriteText(output);
 
