@@ -99,6 +99,29 @@ public sealed class BulkInsertTests
         (await session.BulkInsertAsync(table, ["id"], [3], (id, row) => row.Add(id))).RowsStored.Should().Be(1);
     }
 
+    [TestMethod, OnTargets(Target.Binary, Target.X)]
+    public async Task A_load_that_times_out_does_not_say_that_it_may_take_effect(Target target)
+    {
+        var time = new Microsoft.Extensions.Time.Testing.FakeTimeProvider();
+        await using var other = await target.ClientAsync();
+        await using var db = await target.ClientAsync("commandTimeout=1000&heartbeatInterval=0", options => options with { TimeProvider = time });
+        string table = await CreateAsync(other, "id INT PRIMARY KEY");
+        await using var blocker = await other.OpenSessionAsync();
+        await using var transaction = await blocker.BeginTransactionAsync();
+        await blocker.ExecuteAsync($"INSERT INTO {Sql.Name(table)} VALUES (1)");
+
+        Task load = db.BulkInsertAsync(table, ["id"], [2, 1], (id, row) => row.Add(id));
+        await Eventually.TrueAsync(async () => await other.CountRunningAsync($"INTO%{table}") == 1);
+        await Eventually.TrueAsync(() =>
+        {
+            time.Advance(TimeSpan.FromMilliseconds(250));
+            return load.IsCompleted;
+        });
+
+        (await Assert.ThrowsAsync<MySqlTimeoutException>(() => load)).MayTakeEffect.Should().BeFalse();
+        (await CountAsync(other, table)).Should().Be(0);
+    }
+
     [TestMethod]
     public async Task A_list_is_a_source_too()
     {

@@ -1,5 +1,6 @@
 using System.Reactive.Disposables;
 using Reactive.MySql.Connections;
+using Reactive.MySql.Protocol;
 
 namespace Reactive.MySql.Execution;
 
@@ -41,9 +42,13 @@ internal sealed class CommandTimer(Request request, TimeSpan limit, MySqlOptions
     private MySqlTimeoutException TimedOut(Request expired) => new(
         $"The statement did not finish within its timeout of {limit.TotalMilliseconds:0} ms, and is being stopped. "
         + "Raise commandTimeout, or use Sql.WithTimeout."
-        + (expired.MayHaveWritten ? " It may still take effect, if it ends before the server can stop it." : ""),
+        + (MayTakeEffect(expired) ? " It may still take effect, if it ends before the server can stop it." : ""),
         innerException: expired.MayHaveApplied ? Outcome.Unknown() : null)
     {
-        MayTakeEffect = expired.MayHaveWritten,
+        MayTakeEffect = MayTakeEffect(expired),
     };
+
+    // A bulk insert undoes its steps.
+    private static bool MayTakeEffect(Request expired) =>
+        expired is { MayHaveWritten: true, Command: not StatementCommand { Statement.Settings.IsBulkStep: true } };
 }
