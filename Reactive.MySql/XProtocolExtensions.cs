@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Reactive.MySql.Execution;
+using Reactive.MySql.Protocol;
 using Reactive.MySql.Routing;
 
 namespace Reactive.MySql;
@@ -46,8 +47,8 @@ public static class XProtocolExtensions
     public static async Task<IReadOnlyList<string>> ListSchemasAsync(this MySqlExecutor db, CancellationToken cancellationToken = default)
     {
         RequireX(db);
-        return await db.Query($"SHOW DATABASES", row => row.Get<string>(0), cancellationToken)
-            .ToListAsync(cancellationToken).ConfigureAwait(false);
+        List<Row> rows = await db.ListAsync(StatementCommand.Housekeeping($"SHOW DATABASES"), cancellationToken).ConfigureAwait(false);
+        return rows.ConvertAll(row => row.Get<string>(0));
     }
 
     /// <summary>

@@ -29,7 +29,7 @@ internal sealed class ResultReader : IDisposable
             Token = cancellationToken,
             HasTimeout = limit > TimeSpan.Zero,
             Group = group,
-            MaxRows = command.IsHousekeeping ? 0 : options.MaxRows,
+            MaxRows = command.ObeysMaxRows ? options.MaxRows : 0,
         };
         _hooks = hooks;
         _timer = Request.HasTimeout ? new CommandTimer(Request, limit, options) : null;

@@ -16,5 +16,8 @@ internal abstract class Command
     /// <summary>The driver's own work, whose effects it tracks or undoes itself, so that it calls for no reset.</summary>
     public virtual bool IsHousekeeping => false;
 
+    /// <summary>Whether its rows are the application's own, which <c>maxRows</c> may cut short.</summary>
+    public virtual bool ObeysMaxRows => !IsHousekeeping;
+
     public abstract Exchange Begin(WireProtocol protocol, IResultSink sink);
 }

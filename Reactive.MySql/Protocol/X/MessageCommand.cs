@@ -16,6 +16,9 @@ internal sealed class MessageCommand(string name, ClientFrame type, SqlTraits tr
 
     public override bool CanBeKilled => true;
 
+    // Admin commands travel as text, and list the catalogue.
+    public override bool ObeysMaxRows => type != ClientFrame.RunText;
+
     /// <summary>After an insert: the ids that the server made.</summary>
     public IReadOnlyList<string> DocumentIds { get; private set; } = [];
 

@@ -111,8 +111,15 @@ internal sealed class XProtocol : WireProtocol
 
     public override Exchange Quit(IResultSink sink) => Blocks.Enter(new Farewell(Framing));
 
-    public override IEnumerable<string> SessionAssignments() =>
-        Options.ConnectionCollation is { } name ? [$"collation_connection = {Identifier.Quote(name)}"] : [];
+    public override IEnumerable<string> SessionAssignments()
+    {
+        if (Options.ConnectionCollation is { } name)
+            yield return $"collation_connection = {Identifier.Quote(name)}";
+
+        // The server forgets at a reset that the client is interactive.
+        if (Options.InteractiveClient)
+            yield return "mysqlx_wait_timeout = @@mysqlx_interactive_timeout";
+    }
 
     public override void OnFinished(Command command, bool hasRun, Exception? error) => Tracker.OnFinished(command, hasRun, error);
 
