@@ -35,4 +35,8 @@ public sealed record MySqlHost(string Name, int Port = 3306)
 
     /// <summary>The machine that holds <see cref="Pipe"/>, where a dot is this one.</summary>
     internal string PipeServer => Name.Equals("localhost", StringComparison.OrdinalIgnoreCase) ? "." : Name;
+
+    /// <summary>Whether an option means this host by <paramref name="name"/>, with or without a port.</summary>
+    internal bool IsNamed(string name) =>
+        name.Equals(ToString(), StringComparison.OrdinalIgnoreCase) || name.Equals(Name, StringComparison.OrdinalIgnoreCase);
 }

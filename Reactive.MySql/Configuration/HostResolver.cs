@@ -85,7 +85,7 @@ internal sealed class HostResolver(MySqlOptions options, Settings shared, Settin
         foreach (var (key, value) in entry)
         {
             var option = entry.Resolve(key);
-            if (OptionTable.Groups.Any(group => group.IsClientWide && group.Options.Contains(option)))
+            if (ClientWideOptions.Contains(option))
                 binder.Ignore(option, "It applies to the whole client, so one host cannot have a value of its own.");
             else if (!HostOptions.Group.Options.Contains(option))
                 own.Add(key, value);

@@ -1,7 +1,9 @@
+using System.Text.RegularExpressions;
+
 namespace Reactive.MySql.Configuration;
 
 /// <summary>The options that are set, and that another option keeps from having an effect.</summary>
-internal static class OverruledOptions
+internal static partial class OverruledOptions
 {
     private const string NotBalanced = "A failover list uses one host at a time. Use a mysql:loadbalance: URL.";
 
@@ -30,6 +32,12 @@ internal static class OverruledOptions
         new(o => !o.UseServerPrepStmts, "A cursor needs useServerPrepStmts.", "useCursorFetch"),
         new(o => o.DefaultFetchSize == 0, "A cursor needs a defaultFetchSize.", "useCursorFetch"),
         new(o => !o.UseCursorFetch, "useCursorFetch is off. Results stream all the same.", "defaultFetchSize"),
+        new(o => o.ConnectionCollation?.StartsWith("uca1400", StringComparison.OrdinalIgnoreCase) == false,
+            "connectionCollation names the character set.", "characterEncoding"),
+        new(o => !o.Pooling, "pooling is off.", "minPoolSize connectionIdleTimeout"),
+        new(o => !o.UseServerPrepStmts, "useServerPrepStmts is off.", "emulateUnsupportedPstmts"),
+        new(o => o is { DiscoverTopology: false, Topology: not MySqlTopology.Failover }, "Only a failover list has a first host.",
+            "queriesBeforeRetrySource secondsBeforeRetrySource"),
         new(o => !o.CachePrepStmts, "cachePrepStmts is off.", "prepStmtCacheSize prepStmtCacheSqlLimit"),
         new(o => !o.CacheCallableStmts, "cacheCallableStmts is off.", "callableStmtCacheSize"),
         new(o => !o.TinyInt1IsBit, "tinyInt1isBit is off.", "transformedBitIsBoolean"),
@@ -41,6 +49,8 @@ internal static class OverruledOptions
         new(IsFailoverList, NotBalanced, "ha.loadBalanceStrategy"),
         new(o => o.LoadBalancer is not null, "LoadBalancer picks the hosts.", "ha.loadBalanceStrategy serverAffinityOrder"),
         new(o => o.LoadBalanceStrategy != MySqlLoadBalanceStrategy.ServerAffinity, "ha.loadBalanceStrategy is not ServerAffinity.", "serverAffinityOrder"),
+        new(o => !o.DiscoverTopology && !o.Hosts.Any(host => o.ServerAffinityOrder.Any(host.IsNamed)),
+            "It names none of the hosts. Write each as the URL does, as host:port.", "serverAffinityOrder"),
         new(o => o.LoadBalanceAutoCommitStatementThreshold == 0, "loadBalanceAutoCommitStatementThreshold is zero.", "loadBalanceAutoCommitStatementRegex"),
     ];
 
@@ -70,6 +80,10 @@ internal static class OverruledOptions
     {
         if (options.Multiplexing && WhyNothingIsShared(options, isReadOnlySide: true) is { } reason)
             yield return ("multiplexing", reason);
+        if (options.JdbcCompliantTruncation && Assignment(options, "sql_mode") is { } mode && !StaysStrict().IsMatch(mode))
+            yield return ("jdbcCompliantTruncation", "sessionVariables sets a sql_mode that is not strict, so the server cuts values to fit.");
+        if (options.ServerTimezone is not null && Assignment(options, "time_zone") is not null)
+            yield return ("sessionVariables", "Its time_zone alone has no effect: serverTimezone is given, and takes precedence.");
         if (options.LoadBalancer is not null && IsFailoverList(options))
             yield return (nameof(options.LoadBalancer), NotBalanced);
         if (options is { ProfilerEventHandler: not null, ProfileSql: false })
@@ -77,6 +91,12 @@ internal static class OverruledOptions
         if (options is { AuthenticationPlugins.Count: > 0, Protocol: MySqlProtocol.X })
             yield return (nameof(options.AuthenticationPlugins), "The X Protocol has no authentication plugins.");
     }
+
+    private static string? Assignment(MySqlOptions options, string variable) =>
+        options.SessionVariables.LastOrDefault(text => text.Split('=')[0].Contains(variable, StringComparison.OrdinalIgnoreCase));
+
+    [GeneratedRegex("=.*(STRICT_|TRADITIONAL|@@)", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex StaysStrict();
 
     /// <summary>While it applies, each of these keys, which spaces separate, changes nothing.</summary>
     private sealed record Rule(Func<MySqlOptions, bool> Applies, string Reason, string Keys);

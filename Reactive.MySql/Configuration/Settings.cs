@@ -27,6 +27,13 @@ internal sealed class Settings() : OrderedDictionary<string, string>(Spellings)
         else
             _isAfterSecret |= option?.IsSecret ?? true;
 
+        // Connector/J reads each of the two on its own protocol only, so neither may win by coming last.
+        if (TryGetValue(key, out var earlier, out var index) && IsForX(GetAt(index).Key) != IsForX(key) && !Keyword.Same(earlier, value))
+        {
+            throw new ArgumentException(
+                $"The options '{GetAt(index).Key}' and '{key}' are the same here, and have different values. Remove one of the two.");
+        }
+
         Remove(key);
         Add(key, value);
     }
@@ -51,6 +58,8 @@ internal sealed class Settings() : OrderedDictionary<string, string>(Spellings)
             + "In a URL, percent-encode a password's reserved characters (& is %26, ? is %3F). "
             + "In a connection string, put a password that holds ';' in quotes.");
     }
+
+    private static bool IsForX(string key) => Keyword.Normalize(key).StartsWith("xdevapi.", StringComparison.Ordinal);
 
     private static string Identity(string key) => OptionTable.Find(key)?.Name ?? Keyword.Normalize(key);
 }

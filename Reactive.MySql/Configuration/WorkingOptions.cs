@@ -51,7 +51,7 @@ internal static class WorkingOptions
             For("connectionCollation", Identifier, o => o.ConnectionCollation, (o, v) => o with { ConnectionCollation = v },
                 "The connection's collation."),
             For("sessionVariables", Assignments, o => o.SessionVariables, (o, v) => o with { SessionVariables = v },
-                "Assignments, such as sql_mode='ANSI', made on every connection."),
+                "Assignments, such as sql_mode='ANSI', made on every connection. One to sql_mode overrules jdbcCompliantTruncation."),
             For("detectCustomCollations", Flag, o => o.DetectCustomCollations, (o, v) => o with { DetectCustomCollations = v },
                 "Asks the server for collations that the driver does not know."),
         ]),
@@ -84,7 +84,8 @@ internal static class WorkingOptions
             For("useCompression compress", Flag, o => o.UseCompression, (o, v) => o with { UseCompression = v },
                 "Compresses the classic protocol."),
             For("compressionAlgorithms xdevapi.compression-algorithms", Algorithms, o => o.CompressionAlgorithms,
-                (o, v) => o with { CompressionAlgorithms = v }, "The compression algorithms to offer, best first."),
+                (o, v) => o with { CompressionAlgorithms = v },
+                "The compression algorithms to offer, best first. A classic server that has none of them is used without."),
         ]),
         new("Security",
         [
@@ -211,7 +212,7 @@ internal static class WorkingOptions
         new("Dates",
         [
             For("serverTimezone connectionTimeZone", Zone, o => o.ServerTimezone, (o, v) => o with { ServerTimezone = v },
-                "The time zone that the server's dates and times are in."),
+                "The time zone that the server's dates and times are in. It becomes the session's time_zone."),
             For("zeroDateTimeBehavior", Choice<MySqlZeroDateTimeBehavior>(), o => o.ZeroDateTimeBehavior,
                 (o, v) => o with { ZeroDateTimeBehavior = v }, "What reading 0000-00-00 gives."),
             For("sendFractionalSeconds", Flag, o => o.SendFractionalSeconds, (o, v) => o with { SendFractionalSeconds = v },
@@ -229,7 +230,7 @@ internal static class WorkingOptions
                 (o, v) => o with { NullCatalogMeansCurrent = v }, "Limits metadata to the current database when none is named."),
             For("useHostsInPrivileges", Flag, o => o.UseHostsInPrivileges, (o, v) => o with { UseHostsInPrivileges = v },
                 "Shows accounts as user@host in privileges."),
-        ]),
+        ]) { IsClientWide = true },
         new("Pool",
         [
             For("pooling", Flag, o => o.Pooling, (o, v) => o with { Pooling = v },
@@ -344,7 +345,7 @@ internal static class WorkingOptions
                 (o, v) => o with { IncludeInnodbStatusInDeadlockExceptions = v }, "Adds InnoDB's status to a deadlock's message."),
             For("ignoreNonTxTables", Flag, o => o.IgnoreNonTxTables, (o, v) => o with { IgnoreNonTxTables = v },
                 "Lets a rollback pass that could not undo changes to non-transactional tables."),
-        ]),
+        ]) { IsClientWide = true },
         new("X Protocol",
         [
             For("xdevapi.useAsyncProtocol mysqlx.useAsyncProtocol", Flag, o => o.UseAsyncProtocol,
@@ -372,6 +373,6 @@ internal static class WorkingOptions
                 "Keeps the password in ConnectionString after opening."),
             For("dateTimeKind", Choice<DateTimeKind>(), o => o.DateTimeKind, (o, v) => o with { DateTimeKind = v },
                 "The Kind of the DateTime values that a reader returns."),
-        ]),
+        ]) { IsClientWide = true },
     ];
 }

@@ -76,8 +76,7 @@ internal abstract class RoutingPolicy(HostSet hosts) : IDisposable
         if (Options.LoadBalanceStrategy != MySqlLoadBalanceStrategy.ServerAffinity || Options.LoadBalancer is not null)
             return usable;
         HostNode? favourite = Options.ServerAffinityOrder
-            .SelectMany(name => usable.Where(node => name.Equals(node.Host.ToString(), StringComparison.OrdinalIgnoreCase)
-                || name.Equals(node.Host.Name, StringComparison.OrdinalIgnoreCase)))
+            .SelectMany(name => usable.Where(node => node.Host.IsNamed(name)))
             .FirstOrDefault();
         return favourite is null ? usable : [favourite];
     }
