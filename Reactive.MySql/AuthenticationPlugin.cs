@@ -1,6 +1,8 @@
 namespace Reactive.MySql;
 
-/// <summary>The client half of a classic-protocol login method. Set in <see cref="MySqlOptions"/>; one instance serves every login.</summary>
+/// <summary>
+/// The client half of a classic-protocol login method. Set in <see cref="MySqlOptions"/>; one instance serves every login.
+/// </summary>
 public abstract class AuthenticationPlugin
 {
     /// <summary>The name that the server asks for. It replaces a built-in plugin of the same name.</summary>

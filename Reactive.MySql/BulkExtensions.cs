@@ -9,9 +9,10 @@ namespace Reactive.MySql;
 public static class BulkExtensions
 {
     /// <summary>Inserts objects. Each public property goes into the column of its name, ignoring case and underscores.</summary>
-    /// <exception cref="MySqlBulkException">The server skipped or altered rows, and <see cref="BulkOptions.AllowWarnings"/> is off.</exception>
+    /// <exception cref="MySqlBulkException">Rows were skipped or altered, and <see cref="BulkOptions.AllowWarnings"/> is off.</exception>
     public static Task<BulkResult> BulkInsertAsync<[DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicProperties)] T>(
-        this MySqlExecutor db, string table, IAsyncEnumerable<T> rows, BulkOptions? options = null, CancellationToken cancellationToken = default)
+        this MySqlExecutor db, string table, IAsyncEnumerable<T> rows, BulkOptions? options = null,
+        CancellationToken cancellationToken = default)
     {
         PropertyInfo[] properties = Array.FindAll(
             typeof(T).GetProperties(BindingFlags.Public | BindingFlags.Instance),
@@ -26,8 +27,10 @@ public static class BulkExtensions
         }
     }
 
-    /// <summary>Inserts what <paramref name="write"/> makes of each item, with no reflection: <c>(u, row) => row.Add(u.Id).Add(u.Name)</c>.</summary>
-    /// <exception cref="MySqlBulkException">The server skipped or altered rows, and <see cref="BulkOptions.AllowWarnings"/> is off.</exception>
+    /// <summary>
+    /// Inserts what <paramref name="write"/> makes of each item, with no reflection: <c>(u, row) => row.Add(u.Id).Add(u.Name)</c>.
+    /// </summary>
+    /// <exception cref="MySqlBulkException">Rows were skipped or altered, and <see cref="BulkOptions.AllowWarnings"/> is off.</exception>
     public static Task<BulkResult> BulkInsertAsync<T>(
         this MySqlExecutor db,
         string table,
@@ -42,12 +45,14 @@ public static class BulkExtensions
         ArgumentNullException.ThrowIfNull(write);
         const string Remedy = "Name the columns to fill, and add one value for each.";
         return BulkInserter.RunAsync<T>(
-            db, table, options ?? new(), all => new(new BulkSource<T>(ColumnMatcher.Match(all, columns, Remedy), rows, write)), cancellationToken);
+            db, table, options ?? new(), all => new(new BulkSource<T>(ColumnMatcher.Match(all, columns, Remedy), rows, write)),
+            cancellationToken);
     }
 
     /// <inheritdoc cref="BulkInsertAsync{T}(MySqlExecutor, string, IAsyncEnumerable{T}, BulkOptions?, CancellationToken)"/>
     public static Task<BulkResult> BulkInsertAsync<[DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicProperties)] T>(
-        this MySqlExecutor db, string table, IEnumerable<T> rows, BulkOptions? options = null, CancellationToken cancellationToken = default)
+        this MySqlExecutor db, string table, IEnumerable<T> rows, BulkOptions? options = null,
+        CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(rows);
         return db.BulkInsertAsync(table, rows.ToAsyncEnumerable(), options, cancellationToken);
@@ -69,13 +74,14 @@ public static class BulkExtensions
 
     /// <summary>Loads delimited text, such as CSV, from a stream, which it leaves open.</summary>
     /// <exception cref="InvalidDataException">The text is malformed; the message names the line.</exception>
-    /// <exception cref="MySqlBulkException">The server skipped or altered rows, and <see cref="BulkOptions.AllowWarnings"/> is off.</exception>
+    /// <exception cref="MySqlBulkException">Rows were skipped or altered, and <see cref="BulkOptions.AllowWarnings"/> is off.</exception>
     public static Task<BulkResult> LoadAsync(
         this MySqlExecutor db, string table, Stream text, LoadOptions? options = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(text);
         options ??= new();
-        return BulkInserter.RunAsync(db, table, options, all => DelimitedSource.OpenAsync(text, all, options, cancellationToken), cancellationToken);
+        return BulkInserter.RunAsync(
+            db, table, options, all => DelimitedSource.OpenAsync(text, all, options, cancellationToken), cancellationToken);
     }
 
     /// <summary>Loads delimited text, such as CSV, from a file.</summary>

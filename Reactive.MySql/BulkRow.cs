@@ -17,7 +17,8 @@ public sealed class BulkRow
     /// <summary>Adds the next value: anything that can be bound, except a stream.</summary>
     public BulkRow Add<T>(T value)
     {
-        BulkChunk chunk = _chunk ?? throw new InvalidOperationException("A BulkRow can be used only during the call that it was passed to.");
+        BulkChunk chunk = _chunk
+            ?? throw new InvalidOperationException("A BulkRow can be used only during the call that it was passed to.");
         if (_count == _columns.Length)
             throw WrongCount("more");
 
@@ -49,5 +50,7 @@ public sealed class BulkRow
     }
 
     private ArgumentException WrongCount(string comparison) =>
-        new($"Row {_number:N0} has {comparison} values than the {_columns.Length} column(s): {string.Join(", ", _columns.Select(column => column.Name))}.");
+        new(
+            $"Row {_number:N0} has {comparison} values than the {_columns.Length} column(s): "
+            + $"{string.Join(", ", _columns.Select(column => column.Name))}.");
 }

@@ -11,7 +11,9 @@ public sealed record LoadOptions : BulkOptions
     /// <summary>The column for each field. When unset the header names them; without one they are all of the table's, in order.</summary>
     public IReadOnlyList<string>? Columns { get; init; }
 
-    /// <summary>What stands between fields. When unset it is the header's first comma, semicolon, tab or bar; without a header, a comma.</summary>
+    /// <summary>
+    /// What stands between fields. When unset it is the header's first comma, semicolon, tab or bar; without a header, a comma.
+    /// </summary>
     public char? Separator { get; init; }
 
     /// <summary>The encoding of text that has no byte-order mark; UTF-8 when unset.</summary>

@@ -5,7 +5,8 @@ public sealed class MySqlBulkException : MySqlException
 {
     internal MySqlBulkException(IReadOnlyList<MySqlWarning> warnings)
         : base(
-            $"The bulk insert was rolled back because the server skipped or altered rows: {string.Concat(warnings.Take(3).Select(warning => $"{warning.Message.TrimEnd('.')}. "))}"
+            "The bulk insert was rolled back because the server skipped or altered rows: "
+            + $"{string.Concat(warnings.Take(3).Select(warning => $"{warning.Message.TrimEnd('.')}. "))}"
             + "Correct the data, or set AllowWarnings to accept that.",
             warnings.Count > 0 ? warnings[0].Number : 0) => Warnings = warnings;
 

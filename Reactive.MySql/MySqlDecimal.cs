@@ -26,7 +26,8 @@ public readonly struct MySqlDecimal : IEquatable<MySqlDecimal>
     /// <summary>Converts as reading a column does: excess digits of the fraction round, but never to zero.</summary>
     /// <exception cref="OverflowException">The number is too large or too small for <see cref="decimal"/>.</exception>
     public static explicit operator decimal(MySqlDecimal value) =>
-        decimal.TryParse(value.ToString(), CultureInfo.InvariantCulture, out decimal number) && (number != 0 || value == default(MySqlDecimal))
+        decimal.TryParse(value.ToString(), CultureInfo.InvariantCulture, out decimal number)
+        && (number != 0 || value == default(MySqlDecimal))
             ? number
             : throw new OverflowException("The number is too large or too small for a Decimal. Convert it to Double, or use its text.");
 

@@ -1,6 +1,8 @@
 namespace Reactive.MySql;
 
-/// <summary>The session's transaction ended behind the caller's back. The session refuses work until the caller rolls back or disposes it.</summary>
+/// <summary>
+/// The session's transaction ended behind the caller's back. The session refuses work until the caller rolls back or disposes it.
+/// </summary>
 public sealed class MySqlTransactionAbortedException : MySqlException
 {
     /// <inheritdoc cref="MySqlException(string, int, string?, Exception?)"/>

@@ -1,6 +1,8 @@
 namespace Reactive.MySql.Configuration;
 
-/// <summary>The options that are read before a host is chosen, or for all hosts at once, so that one host cannot have its own value.</summary>
+/// <summary>
+/// The options that are read before a host is chosen, or for all hosts at once, so that one host cannot have its own value.
+/// </summary>
 internal static class ClientWideOptions
 {
     private const string OtherKeys =

@@ -13,7 +13,8 @@ internal static class OptionsParser
         if (text.Contains('\uFFFD'))
         {
             throw new ArgumentException(
-                "The connection string holds U+FFFD, the mark of text that was read in the wrong encoding. Save the file that it comes from as UTF-8.");
+                "The connection string holds U+FFFD, the mark of text that was read in the wrong encoding. "
+                + "Save the file that it comes from as UTF-8.");
         }
 
         // .NET drivers write to whichever host they reach, so their strings must not turn read-only on a failover.

@@ -48,15 +48,18 @@ internal static partial class OverruledOptions
             "readYourWrites allowSourceDownConnections allowReplicaDownConnections readFromSourceWhenNoReplicas"),
         new(IsFailoverList, NotBalanced, "ha.loadBalanceStrategy"),
         new(o => o.LoadBalancer is not null, "LoadBalancer picks the hosts.", "ha.loadBalanceStrategy serverAffinityOrder"),
-        new(o => o.LoadBalanceStrategy != MySqlLoadBalanceStrategy.ServerAffinity, "ha.loadBalanceStrategy is not ServerAffinity.", "serverAffinityOrder"),
+        new(o => o.LoadBalanceStrategy != MySqlLoadBalanceStrategy.ServerAffinity, "ha.loadBalanceStrategy is not ServerAffinity.",
+            "serverAffinityOrder"),
         new(o => !o.DiscoverTopology && !o.Hosts.Any(host => o.ServerAffinityOrder.Any(host.IsNamed)),
             "It names none of the hosts. Write each as the URL does, as host:port.", "serverAffinityOrder"),
-        new(o => o.LoadBalanceAutoCommitStatementThreshold == 0, "loadBalanceAutoCommitStatementThreshold is zero.", "loadBalanceAutoCommitStatementRegex"),
+        new(o => o.LoadBalanceAutoCommitStatementThreshold == 0, "loadBalanceAutoCommitStatementThreshold is zero.",
+            "loadBalanceAutoCommitStatementRegex"),
     ];
 
     public static IEnumerable<(string Name, string Reason)> Find(MySqlOptions options) =>
         Rules.Where(rule => rule.Applies(options))
-            .SelectMany(rule => rule.Keys.Split(' ').Where(key => OptionTable.Find(key)!.IsSet!(options)).Select(key => (Name: key, rule.Reason)))
+            .SelectMany(rule => rule.Keys.Split(' ').Where(key => OptionTable.Find(key)!.IsSet!(options))
+                .Select(key => (Name: key, rule.Reason)))
             .Concat(FindOthers(options))
             .DistinctBy(entry => entry.Name);
 
@@ -81,7 +84,7 @@ internal static partial class OverruledOptions
         if (options.Multiplexing && WhyNothingIsShared(options, isReadOnlySide: true) is { } reason)
             yield return ("multiplexing", reason);
         if (options.JdbcCompliantTruncation && Assignment(options, "sql_mode") is { } mode && !StaysStrict().IsMatch(mode))
-            yield return ("jdbcCompliantTruncation", "sessionVariables sets a sql_mode that is not strict, so the server cuts values to fit.");
+            yield return ("jdbcCompliantTruncation", "sessionVariables sets a lax sql_mode, so the server cuts values to fit.");
         if (options.ServerTimezone is not null && Assignment(options, "time_zone") is not null)
             yield return ("sessionVariables", "Its time_zone alone has no effect: serverTimezone is given, and takes precedence.");
         if (options.LoadBalancer is not null && IsFailoverList(options))

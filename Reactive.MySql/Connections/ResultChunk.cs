@@ -32,7 +32,8 @@ internal sealed class ResultChunk
     {
         long size = 0;
         foreach (MySqlColumn column in columns?.Items ?? [])
-            size += ColumnOverhead + (2L * (column.Name.Length + column.OriginalName.Length + column.Table.Length + column.OriginalTable.Length + column.Database.Length));
+            size += ColumnOverhead + (2L * (column.Name.Length + column.OriginalName.Length + column.Table.Length
+                + column.OriginalTable.Length + column.Database.Length));
         return size;
     }
 }

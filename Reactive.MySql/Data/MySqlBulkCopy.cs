@@ -54,7 +54,7 @@ public sealed class MySqlBulkCopy(MySqlConnection connection, MySqlTransaction? 
     public MySqlBulkCopyResult WriteToServer(IDataReader dataReader) => Blocking.Wait(WriteToServerAsync(dataReader));
 
     /// <summary>Copies a table's rows, apart from deleted ones.</summary>
-    /// <exception cref="MySqlBulkException">The server skipped or altered rows, and <see cref="AllowWarnings"/> is off.</exception>
+    /// <exception cref="MySqlBulkException">Rows were skipped or altered, and <see cref="AllowWarnings"/> is off.</exception>
     public ValueTask<MySqlBulkCopyResult> WriteToServerAsync(DataTable dataTable, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(dataTable);

@@ -14,7 +14,8 @@ internal static class CharacterSetOptions
             ?? Resolve("characterEncoding", options.CharacterEncoding)
             ?? CharacterSet.Utf8mb4;
         if (!client.IsUsableAsClient)
-            throw new ArgumentException($"The server does not accept SQL in {client.Name}. Set characterEncoding=utf8mb4; columns can still use {client.Name}.");
+            throw new ArgumentException(
+                $"The server does not accept SQL in {client.Name}. Set characterEncoding=utf8mb4; columns can still use {client.Name}.");
 
         _ = Resolve("passwordCharacterEncoding", options.PasswordCharacterEncoding);
         bool unconverted = "null".Equals(options.CharacterSetResults, StringComparison.OrdinalIgnoreCase);
@@ -26,7 +27,8 @@ internal static class CharacterSetOptions
 
     public static CharacterSet? Resolve(string option, string? name) => string.IsNullOrEmpty(name)
         ? null
-        : CharacterSet.FromName(name) ?? throw new ArgumentException($"{option} names '{name}', which is no character set that both the server and .NET know. Use one such as utf8mb4 or latin1.");
+        : CharacterSet.FromName(name) ?? throw new ArgumentException(
+            $"{option} names '{name}', which is no character set that both the server and .NET know. Use one such as utf8mb4 or latin1.");
 
     // In a collation's name utf8 is the server's three-byte set, and not Java's UTF-8. MariaDB's uca1400 collations fit any Unicode set.
     private static string? CharacterSetOf(string? collation) => collation?.Split('_')[0].ToUpperInvariant() switch

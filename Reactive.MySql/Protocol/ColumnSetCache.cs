@@ -22,7 +22,8 @@ internal sealed class ColumnSetCache
             _context = context;
         }
 
-        return _entries.TryGetValue(Hash(metadata), out (byte[] Metadata, ColumnSet Columns) entry) && metadata.SequenceEqual(entry.Metadata)
+        return _entries.TryGetValue(Hash(metadata), out (byte[] Metadata, ColumnSet Columns) entry)
+            && metadata.SequenceEqual(entry.Metadata)
             ? entry.Columns
             : null;
     }

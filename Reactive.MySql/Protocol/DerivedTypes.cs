@@ -33,7 +33,8 @@ internal static class DerivedTypes
     private static bool Converts(BoundKind kind, byte type) => kind switch
     {
         BoundKind.Text or BoundKind.Bytes or BoundKind.Guid => IsNumber(type) || IsTime(type),
-        BoundKind.Boolean or BoundKind.Int64 or BoundKind.UInt64 or BoundKind.Single or BoundKind.Double or BoundKind.Decimal => IsTime(type),
+        BoundKind.Boolean or BoundKind.Int64 or BoundKind.UInt64 or BoundKind.Single or BoundKind.Double
+            or BoundKind.Decimal => IsTime(type),
         _ => false,
     };
 

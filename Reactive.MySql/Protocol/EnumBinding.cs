@@ -32,7 +32,8 @@ internal static class EnumBinding
         return new PrecededExchange(
             protocol, sink, [.. questions.Select(Ask)], answers => protocol.Execute(Bind(statement, questions, answers), sink))
         {
-            Explanation = $"This came from selecting the column of an enum, to learn its type. If the statement itself is sound, spare that step. {Remedy}",
+            Explanation = "This came from selecting the column of an enum, to learn its type. "
+                + $"If the statement itself is sound, spare that step. {Remedy}",
         };
     }
 

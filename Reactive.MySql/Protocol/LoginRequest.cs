@@ -28,7 +28,8 @@ internal sealed class LoginRequest(MySqlHost host, MySqlOptions options)
         MySqlSslMode.Disabled => false,
         MySqlSslMode.Preferred => offered && !(IsLocal && options.SslCert is null),
         _ => offered ? true : throw new MySqlException(
-            $"The server does not offer TLS, which sslMode={options.SslMode} requires. Turn TLS on at the server, or set sslMode=Disabled on a network you trust.",
+            $"The server does not offer TLS, which sslMode={options.SslMode} requires. "
+            + "Turn TLS on at the server, or set sslMode=Disabled on a network you trust.",
             (int)MySqlErrorCode.TlsError),
     };
 
@@ -39,7 +40,8 @@ internal sealed class LoginRequest(MySqlHost host, MySqlOptions options)
         if (password is null && factor > 1)
             throw Refusal($"The account needs authentication factor {factor}. Set password{factor}.");
 
-        CharacterSet characterSet = CharacterSetOptions.Resolve("passwordCharacterEncoding", options.PasswordCharacterEncoding) ?? CharacterSet.Utf8mb4;
+        CharacterSet characterSet = CharacterSetOptions.Resolve("passwordCharacterEncoding", options.PasswordCharacterEncoding)
+            ?? CharacterSet.Utf8mb4;
         try
         {
             return characterSet.Encoding.GetBytes(password ?? "");

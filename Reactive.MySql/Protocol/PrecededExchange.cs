@@ -9,7 +9,8 @@ namespace Reactive.MySql.Protocol;
 /// <param name="inquiries">Each begins one request, whose rows are dropped.</param>
 /// <param name="begin">Begins the statement, given the columns of each inquiry that had any.</param>
 internal sealed class PrecededExchange(
-    WireProtocol protocol, IResultSink sink, Func<IResultSink, Exchange>[] inquiries, Func<List<ColumnSet>, Exchange> begin) : Exchange, IResultSink
+    WireProtocol protocol, IResultSink sink, Func<IResultSink, Exchange>[] inquiries, Func<List<ColumnSet>, Exchange> begin)
+    : Exchange, IResultSink
 {
     private readonly List<ColumnSet> _answers = [];
     private Exchange? _inquiry;

@@ -66,7 +66,8 @@ internal sealed class PreparedStatementCache(MySqlOptions options, SessionState 
             _settingsVersion = state.SettingsVersion;
         }
 
-        for (PreparedStatement? statement = _byText.GetValueOrDefault((state.Database, text)); statement is not null; statement = statement.Variant)
+        PreparedStatement? first = _byText.GetValueOrDefault((state.Database, text));
+        for (PreparedStatement? statement = first; statement is not null; statement = statement.Variant)
         {
             if (statement.TryAdopt(types))
             {

@@ -11,7 +11,8 @@ internal sealed class SettingsProbe : Command
 
     // Binary values arrive unconverted, whichever result character set is in force; the LIMIT overrides sql_select_limit.
     public static readonly string Text =
-        $"SELECT {string.Concat(Variables.Select(name => $"CAST(@@{name} AS BINARY), "))}CAST(CONVERT(DATABASE() USING utf8mb4) AS BINARY) LIMIT 1";
+        $"SELECT {string.Concat(Variables.Select(name => $"CAST(@@{name} AS BINARY), "))}"
+        + "CAST(CONVERT(DATABASE() USING utf8mb4) AS BINARY) LIMIT 1";
 
     private static readonly StatementCommand Query = StatementCommand.Housekeeping(Sql.Raw(Text));
 

@@ -12,7 +12,9 @@ internal static class TimeZones
             return TimeZoneInfo.TryFindSystemTimeZoneById(value, out TimeZoneInfo? named) ? named : null;
         if (!TimeSpan.TryParseExact(value.AsSpan(1), @"h\:mm", CultureInfo.InvariantCulture, out TimeSpan offset) || offset.TotalHours > 14)
             return null;
-        return offset == TimeSpan.Zero ? TimeZoneInfo.Utc : TimeZoneInfo.CreateCustomTimeZone(value, value[0] == '-' ? -offset : offset, value, value);
+        return offset == TimeSpan.Zero
+            ? TimeZoneInfo.Utc
+            : TimeZoneInfo.CreateCustomTimeZone(value, value[0] == '-' ? -offset : offset, value, value);
     }
 
     public static string FormatOffset(TimeSpan offset) =>

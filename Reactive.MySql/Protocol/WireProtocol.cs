@@ -8,7 +8,9 @@ internal interface IMessageHandler
     void OnMessage(ReadOnlySpan<byte> message);
 }
 
-/// <summary>What the actor needs of a protocol: its framing, and an exchange for each kind of command. One instance serves one connection.</summary>
+/// <summary>
+/// What the actor needs of a protocol: its framing, and an exchange for each kind of command. One instance serves one connection.
+/// </summary>
 internal abstract class WireProtocol(MySqlOptions options) : IDisposable
 {
     public MySqlOptions Options => options;

@@ -1,6 +1,8 @@
 namespace Reactive.MySql.Statements;
 
-/// <summary>A statement's place in a fail-fast block: it runs only if all those before it there ran, one right after the other, and succeeded.</summary>
+/// <summary>
+/// A statement's place in a fail-fast block: it runs only if all those before it there ran, one right after the other, and succeeded.
+/// </summary>
 /// <param name="Block">Any object that the statements of the block share.</param>
 /// <param name="Index">Counted from zero.</param>
 internal sealed record BlockPlace(object Block, int Index)

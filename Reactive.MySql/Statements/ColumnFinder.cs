@@ -109,7 +109,9 @@ internal sealed class ColumnFinder
         {
             _level.FirstTable = i + 1;
         }
-        else if (_tokens.Is(i, "WHERE", "SET", "GROUP", "HAVING", "WINDOW", "ORDER", "LIMIT", "FOR", "LOCK", "INTO", "RETURNING", "UNION", "EXCEPT", "INTERSECT"))
+        else if (_tokens.Is(
+            i, "WHERE", "SET", "GROUP", "HAVING", "WINDOW", "ORDER", "LIMIT", "FOR", "LOCK", "INTO", "RETURNING", "UNION", "EXCEPT",
+            "INTERSECT"))
         {
             EndTables(i);
             _level.SeesAliases |= _tokens.Is(i, "GROUP", "HAVING", "ORDER");

@@ -3,7 +3,9 @@ namespace Reactive.MySql.Statements;
 /// <summary>Recognises a bare name that is compared with a bare placeholder, or assigned it.</summary>
 internal static class Comparisons
 {
-    /// <summary>The name in <c>a = ?</c>, <c>? &lt; a</c> and <c>a BETWEEN ? AND ?</c>; null if either side is part of an expression.</summary>
+    /// <summary>
+    /// The name in <c>a = ?</c>, <c>? &lt; a</c> and <c>a BETWEEN ? AND ?</c>; null if either side is part of an expression.
+    /// </summary>
     public static string? NameBeside(this TokenList tokens, int placeholder)
     {
         int before = placeholder - 1, after = placeholder + 1;
@@ -25,18 +27,21 @@ internal static class Comparisons
     }
 
     /// <summary>The name in front of an IN or a BETWEEN, with or without NOT.</summary>
-    public static string? NameBefore(this TokenList tokens, int keyword) => tokens.NameEndingAt(keyword - (tokens.Is(keyword - 1, "NOT") ? 2 : 1));
+    public static string? NameBefore(this TokenList tokens, int keyword) =>
+        tokens.NameEndingAt(keyword - (tokens.Is(keyword - 1, "NOT") ? 2 : 1));
 
     /// <summary>Whether the token leaves what is in front of it alone, as a comma or an AND does and a plus does not.</summary>
     public static bool EndsOperand(this TokenList tokens, int index) => tokens[index].Kind switch
     {
         SqlTokenKind.End or SqlTokenKind.QuotedName => true,
-        SqlTokenKind.Word => !tokens.Is(index, "DIV", "MOD", "COLLATE", "NOT", "IN", "BETWEEN", "LIKE", "REGEXP", "RLIKE", "SOUNDS", "MEMBER"),
+        SqlTokenKind.Word =>
+            !tokens.Is(index, "DIV", "MOD", "COLLATE", "NOT", "IN", "BETWEEN", "LIKE", "REGEXP", "RLIKE", "SOUNDS", "MEMBER"),
         _ => tokens.Is(index, ",", ")", ";"),
     };
 
     private static bool StartsOperand(this TokenList tokens, int index) => tokens.Is(
-        index, "(", ",", "WHERE", "AND", "OR", "XOR", "NOT", "ON", "WHEN", "THEN", "ELSE", "SET", "UPDATE", "SELECT", "DISTINCT", "HAVING", "BY");
+        index, "(", ",", "WHERE", "AND", "OR", "XOR", "NOT", "ON", "WHEN", "THEN", "ELSE", "SET", "UPDATE", "SELECT", "DISTINCT",
+        "HAVING", "BY");
 
     private static bool IsComparison(this TokenList tokens, int index) =>
         tokens.Is(index, "=", "!", "<", ">", ":=") && !IsShift(tokens, index) && !IsShift(tokens, index - 1);

@@ -18,7 +18,10 @@ internal sealed class InsertShape
     /// <summary>Null if the statement lists none.</summary>
     public required List<string>? Columns { get; init; }
 
-    /// <summary>For each value of the row: the number of its argument if it is a bare placeholder, else <see cref="Default"/> or <see cref="Expression"/>.</summary>
+    /// <summary>
+    /// For each value of the row: the number of its argument if it is a bare placeholder, else <see cref="Default"/> or <see
+    /// cref="Expression"/>.
+    /// </summary>
     public required List<int> Cells { get; init; }
 
     public required bool Ignores { get; init; }
@@ -128,7 +131,8 @@ internal sealed class InsertShape
         if (!(token.Kind == SqlTokenKind.End || token.Is(text, ";") || token.Is(text, "ON") || token.Is(text, "AS")))
             return false;
 
-        while (token.Kind is not (SqlTokenKind.End or SqlTokenKind.Placeholder) && !SeesEarlierRows(text, token) && !token.Is(text, "RETURNING"))
+        while (token.Kind is not (SqlTokenKind.End or SqlTokenKind.Placeholder) && !SeesEarlierRows(text, token)
+            && !token.Is(text, "RETURNING"))
             token = lexer.Next();
         return token.Kind == SqlTokenKind.End;
     }

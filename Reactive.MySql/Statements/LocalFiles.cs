@@ -11,12 +11,15 @@ internal static class LocalFiles
         if (!options.AllowLoadLocalInfile && string.IsNullOrEmpty(options.AllowLoadLocalInfileInPath))
         {
             throw new InvalidOperationException(
-                "LOAD DATA LOCAL is off. Set allowLoadLocalInfileInPath to the folder of the file, or allowLoadLocalInfile=true; or pass the data to LoadAsync or Sql.WithLocalData.");
+                "LOAD DATA LOCAL is off. Set allowLoadLocalInfileInPath to the folder of the file, or allowLoadLocalInfile=true; "
+                + "or pass the data to LoadAsync or Sql.WithLocalData.");
         }
 
         string path = RealPath(FileName(statement));
-        if (!options.AllowLoadLocalInfile && !path.StartsWith(WithSeparator(RealPath(options.AllowLoadLocalInfileInPath!)), StringComparison.Ordinal))
-            throw new InvalidOperationException($"The file '{path}' is outside allowLoadLocalInfileInPath ('{options.AllowLoadLocalInfileInPath}').");
+        if (!options.AllowLoadLocalInfile
+            && !path.StartsWith(WithSeparator(RealPath(options.AllowLoadLocalInfileInPath!)), StringComparison.Ordinal))
+            throw new InvalidOperationException(
+                $"The file '{path}' is outside allowLoadLocalInfileInPath ('{options.AllowLoadLocalInfileInPath}').");
         if (!File.Exists(path))
             throw new FileNotFoundException($"The file '{path}' that LOAD DATA LOCAL names does not exist.", path);
 
@@ -32,7 +35,8 @@ internal static class LocalFiles
             token = lexer.Next();
 
         token = lexer.Next();
-        if (token.Kind == SqlTokenKind.Placeholder && statement.Arguments[statement.Parsed.Placeholders.BinarySearch(token.Start)].ToObject() is string bound)
+        if (token.Kind == SqlTokenKind.Placeholder
+            && statement.Arguments[statement.Parsed.Placeholders.BinarySearch(token.Start)].ToObject() is string bound)
             return bound;
         if (token is not { Kind: SqlTokenKind.String, Length: > 2 })
             throw new ArgumentException("LOAD DATA LOCAL needs a file name after INFILE.");
@@ -51,8 +55,11 @@ internal static class LocalFiles
         if (Path.GetDirectoryName(path) is not { } parent)
             return path;
         path = Path.Combine(RealPath(parent), Path.GetFileName(path));
-        return new FileInfo(path) is { LinkTarget: not null } link ? RealPath(link.ResolveLinkTarget(returnFinalTarget: true)!.FullName) : path;
+        return new FileInfo(path) is { LinkTarget: not null } link
+            ? RealPath(link.ResolveLinkTarget(returnFinalTarget: true)!.FullName)
+            : path;
     }
 
-    private static string WithSeparator(string folder) => Path.EndsInDirectorySeparator(folder) ? folder : folder + Path.DirectorySeparatorChar;
+    private static string WithSeparator(string folder) =>
+        Path.EndsInDirectorySeparator(folder) ? folder : folder + Path.DirectorySeparatorChar;
 }

@@ -1,7 +1,7 @@
 namespace Reactive.MySql.Statements;
 
 /// <summary>The column that a placeholder stands against.</summary>
-/// <param name="Tables">Where the column is found; null for a value that meets no column, as in <c>SELECT ?</c> and <c>? IS NULL</c>.</param>
+/// <param name="Tables">Where the column is found; null for a value that meets no column, as in <c>SELECT ?</c>.</param>
 /// <param name="Name">The column as it is written; null in an INSERT that lists none.</param>
 /// <param name="Position">Its place in the row of such an INSERT, counted from zero.</param>
 internal sealed record PlaceholderColumn(TableScope? Tables, string? Name, int Position = 0)

@@ -40,7 +40,8 @@ internal static partial class RawSql
     // The connection is not known yet. Whichever reading is chosen here is checked against its real dialect before sending.
     private static ParsedSql? ParseForAnotherDialect(ParsedSql parsed, int count) => !parsed.DependsOnDialect
         ? null
-        : SqlDialect.Alternatives.Select(dialect => ParsedSql.Of(parsed.Text, dialect)).FirstOrDefault(other => other.Placeholders.Length == count);
+        : SqlDialect.Alternatives.Select(dialect => ParsedSql.Of(parsed.Text, dialect))
+            .FirstOrDefault(other => other.Placeholders.Length == count);
 
     private static ArgumentException WrongCount(int placeholders, int arguments) => new(
         $"The SQL has {placeholders} placeholder(s) but {arguments} argument(s) were given. Pass one argument for each ?; "

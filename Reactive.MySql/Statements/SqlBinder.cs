@@ -3,7 +3,9 @@ using Reactive.MySql.Values;
 
 namespace Reactive.MySql.Statements;
 
-/// <summary>Joins the pieces of a <see cref="Sql"/> into one text with placeholders, and checks that each hole is where it can be bound.</summary>
+/// <summary>
+/// Joins the pieces of a <see cref="Sql"/> into one text with placeholders, and checks that each hole is where it can be bound.
+/// </summary>
 internal sealed class SqlBinder
 {
     private const int LargestKeptBuffer = 16 * 1024;
@@ -28,7 +30,8 @@ internal sealed class SqlBinder
         if (binder._hasMisplacedEmptyList)
         {
             throw new ArgumentException(
-                "A collection in the SQL is empty, which has a meaning only as the whole list of an IN. Write IN ({items}), or skip the statement when there are no items.",
+                "A collection in the SQL is empty, which has a meaning only as the whole list of an IN. "
+                + "Write IN ({items}), or skip the statement when there are no items.",
                 nameof(sql));
         }
 
@@ -116,7 +119,8 @@ internal sealed class SqlBinder
         (int start, bool addedParenthesis) = _lists.Pop();
         if (start == _text.Count)
         {
-            bool closes = addedParenthesis || (rest is [{ Kind: SqlPartKind.Text, Content: string next }, ..] && next.AsSpan().TrimStart().StartsWith(')'));
+            bool closes = addedParenthesis
+                || (rest is [{ Kind: SqlPartKind.Text, Content: string next }, ..] && next.AsSpan().TrimStart().StartsWith(')'));
 
             // An empty subquery makes IN false and NOT IN true, even for NULL; a bare NULL would make both unknown.
             if (closes && OpensInList())
@@ -161,7 +165,8 @@ internal sealed class SqlBinder
     }
 
     private static bool StartsRow(ReadOnlySpan<char> text, SqlToken before) => before.Kind == SqlTokenKind.Symbol
-        || before.In(text).ToString().ToUpperInvariant() is "WHERE" or "AND" or "OR" or "NOT" or "ON" or "HAVING" or "WHEN" or "SELECT" or "ROW";
+        || before.In(text).ToString().ToUpperInvariant()
+            is "WHERE" or "AND" or "OR" or "NOT" or "ON" or "HAVING" or "WHEN" or "SELECT" or "ROW";
 
     private void Recycle()
     {

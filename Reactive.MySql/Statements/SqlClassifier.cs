@@ -74,7 +74,8 @@ internal static class SqlClassifier
         {
             if (token.Is(text, "("))
             {
-                bool isColumnList = namesTarget || (inWithClause && depth == 0) || beforePrevious.Is(text, "AS") || beforePrevious.Is(text, ")");
+                bool isColumnList = namesTarget || (inWithClause && depth == 0) || beforePrevious.Is(text, "AS")
+                    || beforePrevious.Is(text, ")");
                 if (runsExpressions && !isColumnList)
                     traits |= ClassifyCall(text, previous, beforePrevious, lexer.Peek());
                 namesTarget = false;

@@ -9,7 +9,9 @@ internal sealed record SqlHoles(int[] Values, int[] Names)
         foreach (int name in names)
         {
             if (parsed.QuotedNames.BinarySearch(name) < 0)
-                throw new ArgumentException("A Sql.Name stands inside quotes or a comment. It quotes itself: write FROM {Sql.Name(table)} with no quotes around it.");
+                throw new ArgumentException(
+                    "A Sql.Name stands inside quotes or a comment. It quotes itself: "
+                    + "write FROM {Sql.Name(table)} with no quotes around it.");
         }
 
         if (values.SequenceEqual(parsed.Placeholders))
@@ -20,8 +22,9 @@ internal sealed record SqlHoles(int[] Values, int[] Names)
             if (parsed.Placeholders.BinarySearch(values[i]) < 0)
             {
                 throw new ArgumentException(
-                    $"Value {i + 1} of the SQL stands inside quotes or a comment, where it cannot be bound. Remove the quotes: write name = {{name}}, "
-                    + "not name = '{name}'. For a pattern write LIKE CONCAT('%', {text}, '%'); for a table or column write {Sql.Name(name)}.");
+                    $"Value {i + 1} of the SQL stands inside quotes or a comment, where it cannot be bound. Remove the quotes: "
+                    + "write name = {name}, not name = '{name}'. "
+                    + "For a pattern write LIKE CONCAT('%', {text}, '%'); for a table or column write {Sql.Name(name)}.");
             }
         }
 

@@ -7,7 +7,8 @@ namespace Reactive.MySql.Statements;
 /// <param name="Arguments">The values, in placeholder order.</param>
 /// <param name="Settings">Its timeout, attributes and upload, if it has any.</param>
 /// <param name="Unchecked">Where the holes are, if only the connection's dialect can tell whether they are well placed.</param>
-internal readonly record struct Statement(ParsedSql Parsed, BoundValue[] Arguments, StatementSettings? Settings = null, SqlHoles? Unchecked = null)
+internal readonly record struct Statement(
+    ParsedSql Parsed, BoundValue[] Arguments, StatementSettings? Settings = null, SqlHoles? Unchecked = null)
 {
     public string Text => Parsed.Text;
 
@@ -29,5 +30,6 @@ internal readonly record struct Statement(ParsedSql Parsed, BoundValue[] Argumen
     }
 
     public bool WantsCursor(MySqlOptions options) =>
-        options is { UseCursorFetch: true, DefaultFetchSize: > 0 } && Traits.HasFlag(SqlTraits.Query) && Settings is not { NeedsKeys: true };
+        options is { UseCursorFetch: true, DefaultFetchSize: > 0 } && Traits.HasFlag(SqlTraits.Query)
+        && Settings is not { NeedsKeys: true };
 }

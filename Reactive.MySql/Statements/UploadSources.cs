@@ -8,13 +8,15 @@ internal static class UploadSources
 {
     private static readonly ConditionalWeakTable<object, object?> Read = [];
 
-    public static UploadSource Of(Stream stream, bool close) => (size, token) => UnlessSpentAsync(stream, ReadAsync(stream, close, size, token));
+    public static UploadSource Of(Stream stream, bool close) =>
+        (size, token) => UnlessSpentAsync(stream, ReadAsync(stream, close, size, token));
 
     public static UploadSource Of(TextReader reader, Encoding encoding, bool close) =>
         (size, token) => UnlessSpentAsync(reader, ReadAsync(reader, encoding, close, size, token));
 
     // A statement that runs again, as after a deadlock, would otherwise store an empty value.
-    private static async IAsyncEnumerable<ReadOnlyMemory<byte>> UnlessSpentAsync(object source, IAsyncEnumerable<ReadOnlyMemory<byte>> chunks)
+    private static async IAsyncEnumerable<ReadOnlyMemory<byte>> UnlessSpentAsync(
+        object source, IAsyncEnumerable<ReadOnlyMemory<byte>> chunks)
     {
         bool isEmpty = true;
         await foreach (ReadOnlyMemory<byte> chunk in chunks.ConfigureAwait(false))
@@ -26,7 +28,8 @@ internal static class UploadSources
         }
 
         if (isEmpty && Read.TryGetValue(source, out _))
-            throw new InvalidOperationException("The stream has been sent before and is at its end. Rewind it, or open it anew for each run of the statement.");
+            throw new InvalidOperationException(
+                "The stream has been sent before and is at its end. Rewind it, or open it anew for each run of the statement.");
     }
 
     private static async IAsyncEnumerable<ReadOnlyMemory<byte>> ReadAsync(
@@ -35,7 +38,8 @@ internal static class UploadSources
         using Stream? owned = close ? stream : null;
         byte[] buffer = new byte[stream.CanSeek ? Math.Clamp(stream.Length - stream.Position, 1, chunkSize) : chunkSize];
         int count;
-        while ((count = await stream.ReadAtLeastAsync(buffer, buffer.Length, throwOnEndOfStream: false, cancellationToken).ConfigureAwait(false)) > 0)
+        while ((count = await stream.ReadAtLeastAsync(buffer, buffer.Length, throwOnEndOfStream: false, cancellationToken)
+            .ConfigureAwait(false)) > 0)
             yield return buffer.AsMemory(0, count);
     }
 

@@ -31,7 +31,8 @@ internal sealed partial class BulkInserter(MySqlSession session, BulkOptions opt
     /// <param name="open">Makes the source, given the table's columns.</param>
     /// <param name="cancellationToken">Cancels it, storing nothing.</param>
     public static async Task<BulkResult> RunAsync<T>(
-        MySqlExecutor executor, string name, BulkOptions options, Func<List<TableColumn>, ValueTask<BulkSource<T>>> open, CancellationToken cancellationToken)
+        MySqlExecutor executor, string name, BulkOptions options, Func<List<TableColumn>, ValueTask<BulkSource<T>>> open,
+        CancellationToken cancellationToken)
     {
         Sql table = options.Database is null ? Sql.Name(name) : Sql.Name(options.Database, name);
         SessionLoan loan = await SessionLoan.TakeAsync(executor, cancellationToken).ConfigureAwait(false);
@@ -134,7 +135,9 @@ internal sealed partial class BulkInserter(MySqlSession session, BulkOptions opt
             _warnings.AddRange(warnings.Take(MostWarnings - _warnings.Count).Select(Renumber));
 
         // A replaced row counts twice, so there the count cannot show a skipped one, but the server's summary can.
-        _skipped += !options.Replace ? chunk.Rows - result.AffectedRows : SkippedRows().Match(result.Info ?? "") is { Success: true } skipped ? Number(skipped) : 0;
+        _skipped += !options.Replace ? chunk.Rows - result.AffectedRows
+            : SkippedRows().Match(result.Info ?? "") is { Success: true } skipped ? Number(skipped)
+            : 0;
         _warningCount += result.WarningCount;
         _rows += chunk.Rows;
         if ((_warningCount > 0 || _skipped > 0) && !options.AllowWarnings)
@@ -145,8 +148,10 @@ internal sealed partial class BulkInserter(MySqlSession session, BulkOptions opt
     }
 
     // The server counts from the start of the chunk.
-    private MySqlWarning Renumber(MySqlWarning warning) =>
-        warning with { Message = RowNumber().Replace(warning.Message, row => (Number(row) + _rows).ToString(CultureInfo.InvariantCulture)) };
+    private MySqlWarning Renumber(MySqlWarning warning) => warning with
+    {
+        Message = RowNumber().Replace(warning.Message, row => (Number(row) + _rows).ToString(CultureInfo.InvariantCulture)),
+    };
 
     private static long Number(Match digits) => long.Parse(digits.ValueSpan, CultureInfo.InvariantCulture);
 

@@ -7,7 +7,8 @@ internal static class ColumnMatcher
     public static TableColumn[] Match(List<TableColumn> table, IEnumerable<string> names, string remedy)
     {
         TableColumn[] columns = [.. names.Select(name => Find(table, name) ?? throw new ArgumentException(
-            $"The table has no column '{(name.Length > 64 ? name[..64] : name)}'; it has {string.Join(", ", table.Select(column => column.Name))}. {remedy}"))];
+            $"The table has no column '{(name.Length > 64 ? name[..64] : name)}'; it has "
+            + $"{string.Join(", ", table.Select(column => column.Name))}. {remedy}"))];
         if (columns.Length == 0)
             throw new ArgumentException($"There is no column to fill. {remedy}");
         if (columns.CountBy(column => column.Name).FirstOrDefault(group => group.Value > 1).Key is { } repeated)
@@ -17,7 +18,9 @@ internal static class ColumnMatcher
 
     private static TableColumn? Find(List<TableColumn> table, string name) =>
         table.Find(column => column.IsNamed(name))
-        ?? (table.FindAll(column => Loose(column.Name).Equals(Loose(name), StringComparison.OrdinalIgnoreCase)) is [var only] ? only : null);
+        ?? (table.FindAll(column => Loose(column.Name).Equals(Loose(name), StringComparison.OrdinalIgnoreCase)) is [var only]
+            ? only
+            : null);
 
     private static string Loose(string name) => string.Concat(name.Where(c => c != '_' && !char.IsWhiteSpace(c))).Normalize();
 }

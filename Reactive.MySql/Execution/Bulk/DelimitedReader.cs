@@ -2,7 +2,9 @@ using System.Text;
 
 namespace Reactive.MySql.Execution.Bulk;
 
-/// <summary>Reads the records of CSV and its kin, as RFC 4180 has them, with any line ends and in the encoding that the text marks.</summary>
+/// <summary>
+/// Reads the records of CSV and its kin, as RFC 4180 has them, with any line ends and in the encoding that the text marks.
+/// </summary>
 internal sealed class DelimitedReader(Stream stream, LoadOptions options)
 {
     private const int LongestRecord = 256 * 1024 * 1024;
@@ -124,7 +126,9 @@ internal sealed class DelimitedReader(Stream stream, LoadOptions options)
         }
         else if (!(c == ' ' && _isSpaced && _field.Length == 0))
         {
-            _field.Append(c != '\0' ? c : throw Malformed("there is a NUL character. If the text is UTF-16 without a byte-order mark, set Encoding."));
+            _field.Append(c != '\0'
+                ? c
+                : throw Malformed("there is a NUL character. If the text is UTF-16 without a byte-order mark, set Encoding."));
         }
     }
 
@@ -137,7 +141,8 @@ internal sealed class DelimitedReader(Stream stream, LoadOptions options)
 
     private async ValueTask<bool> FillAsync(CancellationToken cancellationToken)
     {
-        int count = await stream.ReadAtLeastAsync(_bytes, _decoder is null ? 4 : 1, throwOnEndOfStream: false, cancellationToken).ConfigureAwait(false);
+        int count = await stream.ReadAtLeastAsync(_bytes, _decoder is null ? 4 : 1, throwOnEndOfStream: false, cancellationToken)
+            .ConfigureAwait(false);
         int start = 0;
         if (_decoder is null)
         {

@@ -16,11 +16,14 @@ internal static partial class DelimitedSource
         IEnumerable<string> names = options.Columns ?? (options.HasHeader
             ? reader.Fields.Select(field => field.Text.Trim()).Reverse().SkipWhile(name => name.Length == 0).Reverse()
             : table.Where(column => !column.IsInvisible && !column.IsGenerated).Select(column => column.Name));
-        TableColumn[] columns = ColumnMatcher.Match(table, names, "The first line must name the columns, unless you set Columns or HasHeader.");
-        return new BulkSource<DelimitedReader>(columns, ReadAsync(reader, cancellationToken), (record, row) => Write(record, columns, options, row));
+        TableColumn[] columns =
+            ColumnMatcher.Match(table, names, "The first line must name the columns, unless you set Columns or HasHeader.");
+        return new BulkSource<DelimitedReader>(
+            columns, ReadAsync(reader, cancellationToken), (record, row) => Write(record, columns, options, row));
     }
 
-    private static async IAsyncEnumerable<DelimitedReader> ReadAsync(DelimitedReader reader, [EnumeratorCancellation] CancellationToken cancellationToken)
+    private static async IAsyncEnumerable<DelimitedReader> ReadAsync(
+        DelimitedReader reader, [EnumeratorCancellation] CancellationToken cancellationToken)
     {
         while (await reader.ReadAsync(cancellationToken).ConfigureAwait(false))
             yield return reader;
@@ -31,7 +34,8 @@ internal static partial class DelimitedSource
         // Spreadsheets pad rows with empty fields.
         List<(string Text, bool IsQuoted)> fields = record.Fields;
         if (fields.Count < columns.Length || fields.FindIndex(columns.Length, static field => field.Text.Length > 0) >= 0)
-            throw record.Malformed($"there are {fields.Count} field(s) for {columns.Length} column(s). Check the Separator, and quote fields that hold it.");
+            throw record.Malformed(
+                $"there are {fields.Count} field(s) for {columns.Length} column(s). Check the Separator, and quote fields that hold it.");
 
         for (int i = 0; i < columns.Length; i++)
         {

@@ -3,7 +3,9 @@ using Reactive.MySql.Values;
 
 namespace Reactive.MySql.Execution.Bulk;
 
-/// <summary>Rows as a multi-row insert, where LOAD DATA LOCAL is not to be had. IGNORE makes the server treat bad rows alike in both.</summary>
+/// <summary>
+/// Rows as a multi-row insert, where LOAD DATA LOCAL is not to be had. IGNORE makes the server treat bad rows alike in both.
+/// </summary>
 internal sealed class InsertChunk(Sql table, IReadOnlyList<TableColumn> columns, bool replaces, int packetLimit) : BulkChunk
 {
     private static readonly StatementSettings AsText = new() { BindOnClient = true, IsBulkStep = true };

@@ -6,7 +6,9 @@ using Reactive.MySql.Values;
 
 namespace Reactive.MySql.Execution.Bulk;
 
-/// <summary>Rows as the tab-separated UTF-8 that LOAD DATA LOCAL reads. Binary columns travel as hex, which no character set can harm.</summary>
+/// <summary>
+/// Rows as the tab-separated UTF-8 that LOAD DATA LOCAL reads. Binary columns travel as hex, which no character set can harm.
+/// </summary>
 internal sealed class LoadDataChunk(Sql table, TableColumn[] columns, bool replaces, ValueContext session) : BulkChunk
 {
     private static readonly SearchValues<byte> Special = SearchValues.Create("\t\n\\"u8);
@@ -49,7 +51,9 @@ internal sealed class LoadDataChunk(Sql table, TableColumn[] columns, bool repla
         }
         else
         {
-            WriteEscaped(Utf8.IsValid(bytes) ? bytes : throw new ArgumentException($"These bytes are not UTF-8 text, and the column is {target.Type}, not binary."));
+            WriteEscaped(Utf8.IsValid(bytes)
+                ? bytes
+                : throw new ArgumentException($"These bytes are not UTF-8 text, and the column is {target.Type}, not binary."));
         }
     }
 

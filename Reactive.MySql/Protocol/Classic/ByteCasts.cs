@@ -20,5 +20,6 @@ internal static class ByteCasts
         return text.Length == parsed.Text.Length ? statement : statement with { Parsed = ParsedSql.Of(text.ToString(), dialect) };
     }
 
-    private static bool IsBytes(BoundValue value) => value.Kind == BoundKind.Bytes || (value.Kind == BoundKind.Stream && value.ToObject() is Stream);
+    private static bool IsBytes(BoundValue value) =>
+        value.Kind == BoundKind.Bytes || (value.Kind == BoundKind.Stream && value.ToObject() is Stream);
 }

@@ -6,7 +6,8 @@ namespace Reactive.MySql.Protocol.Classic;
 /// <summary>The classic client/server protocol on one connection.</summary>
 internal sealed class ClassicProtocol : WireProtocol
 {
-    private const string TrackedVariables = "character_set_client,character_set_results,character_set_connection,collation_connection,time_zone,sql_mode";
+    private const string TrackedVariables =
+        "character_set_client,character_set_results,character_set_connection,collation_connection,time_zone,sql_mode";
 
     // Uses up a kill that arrived too late for its statement, on servers that would keep it for the next one.
     private static readonly StatementCommand AbsorbKill = StatementCommand.Housekeeping($"DO SLEEP(0)");
@@ -69,7 +70,8 @@ internal sealed class ClassicProtocol : WireProtocol
     {
         // MariaDB would report success, and then fail every InnoDB write on this connection.
         if (_holdsPreparedXa && State.Server.IsMariaDb)
-            throw new InvalidOperationException("MariaDB cannot reset a session that holds a prepared XA transaction. Decide it, or dispose the session.");
+            throw new InvalidOperationException(
+                "MariaDB cannot reset a session that holds a prepared XA transaction. Decide it, or dispose the session.");
 
         Prepared.Forget();
         State.OnReset();
@@ -84,7 +86,8 @@ internal sealed class ClassicProtocol : WireProtocol
         if (Has(Capabilities.SessionTrack))
         {
             bool wantsGtids = Options.ReadYourWrites;
-            yield return $"session_track_system_variables = '{TrackedVariables}{(wantsGtids && State.Server.IsMariaDb ? ",last_gtid" : "")}'";
+            string lastGtid = wantsGtids && State.Server.IsMariaDb ? ",last_gtid" : "";
+            yield return $"session_track_system_variables = '{TrackedVariables}{lastGtid}'";
             yield return "session_track_state_change = ON";
             yield return "session_track_schema = ON";
             if (wantsGtids && !State.Server.IsMariaDb)

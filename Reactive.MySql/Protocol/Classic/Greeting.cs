@@ -16,7 +16,9 @@ internal sealed record Greeting(string Version, uint ConnectionId, Capabilities 
             case ProtocolVersion:
                 break;
             case XNotice:
-                throw new MySqlProtocolException("This port speaks the X Protocol. Use mysqlx:// for it, or the server's classic port (3306 by default) with mysql://.");
+                throw new MySqlProtocolException(
+                    "This port speaks the X Protocol. "
+                    + "Use mysqlx:// for it, or the server's classic port (3306 by default) with mysql://.");
             default:
                 throw new MySqlProtocolException("What answers on this port is not a MySQL server. Check the host and the port.");
         }
@@ -33,7 +35,9 @@ internal sealed record Greeting(string Version, uint ConnectionId, Capabilities 
         int nonceLength = reader.ReadByte();
         reader.ReadBytes(10);
         ReadOnlySpan<byte> nonceEnd = reader.ReadBytes(Math.Max(13, nonceLength - 8))[..^1];
-        string? plugin = capabilities.HasFlag(Capabilities.PluginAuthentication) ? Encoding.UTF8.GetString(reader.ReadNullTerminated()) : null;
+        string? plugin = capabilities.HasFlag(Capabilities.PluginAuthentication)
+            ? Encoding.UTF8.GetString(reader.ReadNullTerminated())
+            : null;
         return new Greeting(version, id, capabilities, [.. nonceStart, .. nonceEnd], plugin);
     }
 }

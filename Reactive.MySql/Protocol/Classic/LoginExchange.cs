@@ -4,14 +4,17 @@ using Reactive.MySql.Values;
 
 namespace Reactive.MySql.Protocol.Classic;
 
-/// <summary>Greeting, TLS request, handshake response, then as many authentication rounds as the server asks for. Any failure throws.</summary>
+/// <summary>
+/// Greeting, TLS request, handshake response, then as many authentication rounds as the server asks for. Any failure throws.
+/// </summary>
 internal sealed class LoginExchange(ClassicProtocol protocol, LoginRequest login) : Exchange
 {
     private const byte MoreData = 0x01;
     private const byte NextFactor = 0x02;
     private const byte SwitchPlugin = 0xFE;
 
-    private const Capabilities Always = Capabilities.LongPassword | Capabilities.LongFlag | Capabilities.LocalFiles | Capabilities.Protocol41
+    private const Capabilities Always =
+        Capabilities.LongPassword | Capabilities.LongFlag | Capabilities.LocalFiles | Capabilities.Protocol41
         | Capabilities.Transactions | Capabilities.SecureConnection | Capabilities.MultiResults | Capabilities.PreparedMultiResults
         | Capabilities.PluginAuthentication | Capabilities.LongAuthenticationData | Capabilities.SessionTrack | Capabilities.DeprecateEof
         | Capabilities.MultiFactorAuthentication;
@@ -101,7 +104,8 @@ internal sealed class LoginExchange(ClassicProtocol protocol, LoginRequest login
         static Capabilities If(bool condition, Capabilities capability) => condition ? capability : Capabilities.None;
 
         Capabilities compression = options.CompressionAlgorithms
-            .Select(algorithm => If(algorithm == MySqlCompression.Zstd, Capabilities.Zstd) | If(algorithm == MySqlCompression.Zlib, Capabilities.Zlib))
+            .Select(algorithm =>
+                If(algorithm == MySqlCompression.Zstd, Capabilities.Zstd) | If(algorithm == MySqlCompression.Zlib, Capabilities.Zlib))
             .FirstOrDefault(capability => (offered & capability) != 0);
 
         // Servers before 8.0.26 offer query attributes but mishandle them in prepared statements.

@@ -58,7 +58,9 @@ internal sealed class PacketFraming
         output.Append(HeaderSize);
     }
 
-    /// <summary>Ends the message begun last, refusing one longer than <paramref name="limit"/>, for which the server would hang up.</summary>
+    /// <summary>
+    /// Ends the message begun last, refusing one longer than <paramref name="limit"/>, for which the server would hang up.
+    /// </summary>
     public void End(OutputBuffer output, int limit = int.MaxValue)
     {
         int length = output.Length - _start - HeaderSize;

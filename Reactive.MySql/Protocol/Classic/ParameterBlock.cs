@@ -13,13 +13,15 @@ internal static class ParameterBlock
         _ => value.GetBinaryType(context),
     };
 
-    public static void Write(OutputBuffer output, ClassicProtocol protocol, BoundValue[] arguments, KeyValuePair<string, BoundValue>[] attributes)
+    public static void Write(
+        OutputBuffer output, ClassicProtocol protocol, BoundValue[] arguments, KeyValuePair<string, BoundValue>[] attributes)
     {
         int count = arguments.Length + attributes.Length;
         if (count == 0)
             return;
 
-        BoundValue ValueAt(int i) => i < arguments.Length ? arguments[i] : attributes[i - arguments.Length].Value.ResolveEnum(asNumber: false);
+        BoundValue ValueAt(int i) =>
+            i < arguments.Length ? arguments[i] : attributes[i - arguments.Length].Value.ResolveEnum(asNumber: false);
 
         Span<byte> nulls = output.Append((count + 7) / 8);
         nulls.Clear();

@@ -8,11 +8,14 @@ internal static class PayloadWriter
 {
     public static void WriteByte(this OutputBuffer output, byte value) => output.Append(1)[0] = value;
 
-    public static void WriteUInt16(this OutputBuffer output, ushort value) => BinaryPrimitives.WriteUInt16LittleEndian(output.Append(2), value);
+    public static void WriteUInt16(this OutputBuffer output, ushort value) =>
+        BinaryPrimitives.WriteUInt16LittleEndian(output.Append(2), value);
 
-    public static void WriteUInt32(this OutputBuffer output, uint value) => BinaryPrimitives.WriteUInt32LittleEndian(output.Append(4), value);
+    public static void WriteUInt32(this OutputBuffer output, uint value) =>
+        BinaryPrimitives.WriteUInt32LittleEndian(output.Append(4), value);
 
-    public static void WriteUInt64(this OutputBuffer output, ulong value) => BinaryPrimitives.WriteUInt64LittleEndian(output.Append(8), value);
+    public static void WriteUInt64(this OutputBuffer output, ulong value) =>
+        BinaryPrimitives.WriteUInt64LittleEndian(output.Append(8), value);
 
     public static void WriteLengthEncoded(this OutputBuffer output, int value)
     {

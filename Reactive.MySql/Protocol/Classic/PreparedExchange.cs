@@ -123,7 +123,8 @@ internal sealed class PreparedExchange(ClassicProtocol protocol, Statement state
         int columns = reader.ReadUInt16();
         int parameters = reader.ReadUInt16();
         if (parameters != statement.Arguments.Length)
-            throw new MySqlProtocolException($"The server found {parameters} placeholder(s) in a statement that has {statement.Arguments.Length}.");
+            throw new MySqlProtocolException(
+                $"The server found {parameters} placeholder(s) in a statement that has {statement.Arguments.Length}.");
 
         ushort[] types = new ushort[parameters];
         FillTypes(types);
@@ -222,7 +223,9 @@ internal sealed class PreparedExchange(ClassicProtocol protocol, Statement state
         return WriteStep.Finished;
     }
 
-    /// <summary>Closes the statement unless it is cached. A spoiled one holds half an upload or an open cursor, and is closed anyway.</summary>
+    /// <summary>
+    /// Closes the statement unless it is cached. A spoiled one holds half an upload or an open cursor, and is closed anyway.
+    /// </summary>
     private void Release(bool isSpoiled)
     {
         if (_prepared is not null && !_isCached)

@@ -17,7 +17,9 @@ internal enum ResultProgress
     Suspended,
 }
 
-/// <summary>Reads the reply to a query or an execute: any number of results. Replies never overlap, so one instance serves a connection.</summary>
+/// <summary>
+/// Reads the reply to a query or an execute: any number of results. Replies never overlap, so one instance serves a connection.
+/// </summary>
 internal sealed class ResultSetReader(ClassicProtocol protocol)
 {
     private const byte FileRequest = 0xFB;
@@ -41,7 +43,8 @@ internal sealed class ResultSetReader(ClassicProtocol protocol)
         Row,
     }
 
-    private bool IsSuspended => (protocol.StatusPackets.Status & (ServerStatus.CursorExists | ServerStatus.LastRowSent)) == ServerStatus.CursorExists;
+    private bool IsSuspended =>
+        (protocol.StatusPackets.Status & (ServerStatus.CursorExists | ServerStatus.LastRowSent)) == ServerStatus.CursorExists;
 
     public ResultProgress Read(ReadOnlySpan<byte> message, IResultSink sink, RowFormat format, bool isPreparedCall = false)
     {
@@ -95,7 +98,8 @@ internal sealed class ResultSetReader(ClassicProtocol protocol)
     private ResultProgress ReadColumn(ReadOnlySpan<byte> message, IResultSink sink, RowFormat format, bool isPreparedCall)
     {
         if (_metadata.Length + message.Length > Limits.ColumnMetadataBytes)
-            throw new MySqlProtocolException($"The server described a result's columns in more than {Limits.ColumnMetadataBytes:N0} bytes.");
+            throw new MySqlProtocolException(
+                $"The server described a result's columns in more than {Limits.ColumnMetadataBytes:N0} bytes.");
         _metadata.WriteLengthEncoded(message);
         if (++_columnsRead < _columnCount)
             return ResultProgress.More;
@@ -138,7 +142,8 @@ internal sealed class ResultSetReader(ClassicProtocol protocol)
     private ResultProgress ReadEndOfRows(ReadOnlySpan<byte> message, IResultSink sink)
     {
         ExecuteResult result = protocol.StatusPackets.ReadEof(message);
-        bool areOutParameters = _heldColumns is not null && (_heldAreOutParameters || protocol.StatusPackets.Status.HasFlag(ServerStatus.OutParameters));
+        bool areOutParameters = _heldColumns is not null
+            && (_heldAreOutParameters || protocol.StatusPackets.Status.HasFlag(ServerStatus.OutParameters));
         ReleaseHeld(sink, areOutParameters);
         if (IsSuspended)
             return ResultProgress.Suspended;
@@ -184,7 +189,8 @@ internal sealed class ResultSetReader(ClassicProtocol protocol)
             reader.ReadLengthEncoded();
             var definition = new ColumnDefinition(
                 schema, table, originalTable, name, originalName,
-                Collation: reader.ReadUInt16(), Length: reader.ReadUInt32(), TypeCode: reader.ReadByte(), Flags: reader.ReadUInt16(), Decimals: reader.ReadByte());
+                Collation: reader.ReadUInt16(), Length: reader.ReadUInt32(), TypeCode: reader.ReadByte(), Flags: reader.ReadUInt16(),
+                Decimals: reader.ReadByte());
             columns[i] = MySqlColumn.FromClassic(definition, format, context);
         }
 

@@ -23,7 +23,8 @@ internal sealed class StatusPackets(ClassicProtocol protocol)
     /// <summary>An error after which it is not yet known whether the transaction survived.</summary>
     public MySqlException? UnsettledError { get; set; }
 
-    private Encoding MessageEncoding => protocol.State.Values.ResultCharacterSet is { IsUsableAsClient: true } results ? results.Encoding : Encoding.UTF8;
+    private Encoding MessageEncoding =>
+        protocol.State.Values.ResultCharacterSet is { IsUsableAsClient: true } results ? results.Encoding : Encoding.UTF8;
 
     /// <summary>A row can start with the same byte, but only if it fills a packet.</summary>
     public static bool IsEof(ReadOnlySpan<byte> message) => message is [Eof, ..] && message.Length < PacketDecoder.FullPacket;
@@ -64,7 +65,11 @@ internal sealed class StatusPackets(ClassicProtocol protocol)
         ReadOnlySpan<byte> info = hasLength ? reader.ReadLengthEncodedBytes() : reader.ReadBytes(reader.Rest.Length);
         if (Status.HasFlag(ServerStatus.SessionStateChanged) && !reader.IsAtEnd)
             ReadChanges(new PayloadReader(reader.ReadLengthEncodedBytes()));
-        return new ExecuteResult(affected, insertId) { WarningCount = warnings, Info = info.IsEmpty ? null : Encoding.UTF8.GetString(info) };
+        return new ExecuteResult(affected, insertId)
+        {
+            WarningCount = warnings,
+            Info = info.IsEmpty ? null : Encoding.UTF8.GetString(info),
+        };
     }
 
     private void Apply(ServerStatus status)

@@ -30,6 +30,6 @@ internal static class StoredTimes
         return result;
     }
 
-    private static BoundValue AsText(in BoundValue time, ValueContext context) =>
-        BoundValue.From(Encoding.ASCII.GetString(TextValueWriter.GetBytes(time, stackalloc byte[TextValueWriter.MaxFormattedLength], context)));
+    private static BoundValue AsText(in BoundValue time, ValueContext context) => BoundValue.From(
+        Encoding.ASCII.GetString(TextValueWriter.GetBytes(time, stackalloc byte[TextValueWriter.MaxFormattedLength], context)));
 }

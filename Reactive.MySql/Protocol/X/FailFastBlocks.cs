@@ -78,7 +78,9 @@ internal sealed class FailFastBlocks(Framing framing)
             if (_awaitsClose)
                 _awaitsClose = false;
             else
-                _awaitsOpen = error is null ? false : throw new MySqlConnectionException($"The server refused to stop the batch at its first error: {error.Message}");
+                _awaitsOpen = error is null
+                    ? false
+                    : throw new MySqlConnectionException($"The server refused to stop the batch at its first error: {error.Message}");
             return ReadStep.Continue;
         }
     }

@@ -15,7 +15,8 @@ internal sealed class Failures(bool isParanoid)
         {
             throw new MySqlConnectionException(
                 $"{error.Message}. The X Plugin says so of every statement once a KILL QUERY has reached the connection while it was idle, "
-                + "as it can when a statement is cancelled just as it ends. The connection is closed, and any transaction on it is rolled back.",
+                + "as it can when a statement is cancelled just as it ends. "
+                + "The connection is closed, and any transaction on it is rolled back.",
                 error.Number);
         }
 
@@ -27,7 +28,10 @@ internal sealed class Failures(bool isParanoid)
         Failure failure = Failure.Parser.ParseFrom(message[1..]);
         isFatal = failure.IsFatal;
         string text = failure.Text.ToStringUtf8();
-        return ServerErrors.Create((int)failure.Number, failure.SqlState.Length == 5 ? failure.SqlState.ToStringUtf8() : null, isParanoid ? ServerErrors.Redact(text) : text);
+        return ServerErrors.Create(
+            (int)failure.Number,
+            failure.SqlState.Length == 5 ? failure.SqlState.ToStringUtf8() : null,
+            isParanoid ? ServerErrors.Redact(text) : text);
     }
 
     /// <summary>Reads a reply of one frame: null for success, or its error.</summary>
@@ -38,5 +42,6 @@ internal sealed class Failures(bool isParanoid)
         _ => throw Unexpected(message),
     };
 
-    public static MySqlProtocolException Unexpected(ReadOnlySpan<byte> message) => new($"The server sent an X Protocol frame of type {message[0]} out of turn.");
+    public static MySqlProtocolException Unexpected(ReadOnlySpan<byte> message) =>
+        new($"The server sent an X Protocol frame of type {message[0]} out of turn.");
 }

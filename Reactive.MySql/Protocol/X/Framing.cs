@@ -50,7 +50,9 @@ internal sealed class Framing(SessionState state, NoticeReader notices) : IMessa
     public int CheckSize(IMessage? message)
     {
         int size = message?.CalculateSize() ?? 0;
-        return size < state.Server.MaxAllowedPacket ? size : throw Limits.RequestTooLarge(size + 1L, state.Server.MaxAllowedPacket, PacketLimitVariable);
+        return size < state.Server.MaxAllowedPacket
+            ? size
+            : throw Limits.RequestTooLarge(size + 1L, state.Server.MaxAllowedPacket, PacketLimitVariable);
     }
 
     public void Write(OutputBuffer output, ClientFrame type, IMessage? message = null)

@@ -59,7 +59,9 @@ internal sealed class LoginExchange(XProtocol protocol, LoginRequest login) : Ex
                 });
                 break;
             default:
-                protocol.Framing.Write(output, ClientFrame.LoginStep, new LoginStep { Data = Credentials(Encoding.ASCII.GetBytes(Prove(login.PasswordBytes()))) });
+                protocol.Framing.Write(
+                    output, ClientFrame.LoginStep,
+                    new LoginStep { Data = Credentials(Encoding.ASCII.GetBytes(Prove(login.PasswordBytes()))) });
                 break;
         }
 
@@ -70,11 +72,14 @@ internal sealed class LoginExchange(XProtocol protocol, LoginRequest login) : Ex
     {
         // A classic packet with sequence number 0 happens to be a well-formed frame.
         if (_stage == Stage.AskingCapabilities && message[0] is ClassicGreeting or ClassicError)
-            throw new MySqlProtocolException("This port speaks the classic protocol. Use mysql:// for it, or the server's X port (33060 by default) with mysqlx://.");
+            throw new MySqlProtocolException(
+                "This port speaks the classic protocol. "
+                + "Use mysql:// for it, or the server's X port (33060 by default) with mysqlx://.");
 
         switch (_stage, (ServerFrame)message[0])
         {
-            case (Stage.AskingCapabilities or Stage.AskingForTls, ServerFrame.Error) when protocol.Framing.Errors.Parse(message, out _) is { Code: MySqlErrorCode.TlsError } error:
+            case (Stage.AskingCapabilities or Stage.AskingForTls, ServerFrame.Error)
+                when protocol.Framing.Errors.Parse(message, out _) is { Code: MySqlErrorCode.TlsError } error:
                 // This is how MySQL Router says that it has no live destination.
                 throw new MySqlConnectionException(error.Message, (int)MySqlErrorCode.CannotConnect, innerException: error);
             case (_, ServerFrame.Error):
@@ -111,15 +116,19 @@ internal sealed class LoginExchange(XProtocol protocol, LoginRequest login) : Ex
         Variant? offered = _offer.Find("compression")?.Map.Find("algorithm");
         _compression = Options.XCompression == MySqlXCompression.Disabled
             ? null
-            : Options.CompressionAlgorithms.Where(algorithm => offered.Lists(Codec.NameOf(algorithm))).Cast<MySqlCompression?>().FirstOrDefault();
+            : Options.CompressionAlgorithms.Where(algorithm => offered.Lists(Codec.NameOf(algorithm)))
+                .Cast<MySqlCompression?>().FirstOrDefault();
         if (_compression is null && Options.XCompression == MySqlXCompression.Required)
-            throw new MySqlException("The server offers none of the compressionAlgorithms, and xdevapi.compression=Required. Change either, or its mysqlx_compression_algorithms.");
+            throw new MySqlException(
+                "The server offers none of the compressionAlgorithms, and xdevapi.compression=Required. "
+                + "Change either, or its mysqlx_compression_algorithms.");
 
         IReadOnlyDictionary<string, string> attributes = login.Attributes();
         return Variants.Map(
             ("client.pwd_expire_ok", Variants.Of(!Options.DisconnectOnExpiredPasswords)),
             ("client.interactive", Options.InteractiveClient ? Variants.Of(true) : null),
-            ("session_connect_attrs", attributes.Count == 0 ? null : Variants.Map(attributes.Select(pair => (pair.Key, Variants.Of(pair.Value))))),
+            ("session_connect_attrs",
+                attributes.Count == 0 ? null : Variants.Map(attributes.Select(pair => (pair.Key, Variants.Of(pair.Value))))),
             ("compression", _compression is { } chosen ? Variants.Map(("algorithm", Variants.Of(Codec.NameOf(chosen)))) : null));
     }
 
@@ -141,7 +150,8 @@ internal sealed class LoginExchange(XProtocol protocol, LoginRequest login) : Ex
             throw error;
 
         _firstDenial ??= _mechanisms.Peek() != MySqlXAuth.Sha256Memory ? error : error.Explain(
-            "SHA256_MEMORY works only once the account has logged in over the X Protocol with TLS since the server started: set sslMode=Required and xdevapi.auth=PLAIN.");
+            "SHA256_MEMORY works only once the account has logged in over the X Protocol with TLS since the server started: "
+            + "set sslMode=Required and xdevapi.auth=PLAIN.");
         _mechanisms.Dequeue();
         _stage = _mechanisms.Count > 0 && !isFatal ? Stage.Authenticating : throw _firstDenial;
     }

@@ -29,7 +29,8 @@ internal sealed class MessageCommand(string name, ClientFrame type, SqlTraits tr
         return x.Blocks.Enter(x.Tracker.Follow(new MessageExchange(this, x, type, build(x.State), sink), traits));
     }
 
-    private sealed class MessageExchange(MessageCommand command, XProtocol protocol, ClientFrame type, IMessage request, IResultSink sink) : Exchange
+    private sealed class MessageExchange(MessageCommand command, XProtocol protocol, ClientFrame type, IMessage request, IResultSink sink)
+        : Exchange
     {
         public override WriteStep Write(OutputBuffer output)
         {

@@ -5,7 +5,9 @@ using Level = Reactive.MySql.Protocol.X.Messages.WarningNotice.Types.Level;
 
 namespace Reactive.MySql.Protocol.X;
 
-/// <summary>Takes notices, which may come between any two frames. It gathers the outcome of the running statement and reports the rest.</summary>
+/// <summary>
+/// Takes notices, which may come between any two frames. It gathers the outcome of the running statement and reports the rest.
+/// </summary>
 internal sealed class NoticeReader(bool countsChangedRows, Action<MySqlNoticeKind, int, string> report)
 {
     // The server's own ceilings for max_error_count and for a message.
@@ -50,7 +52,8 @@ internal sealed class NoticeReader(bool countsChangedRows, Action<MySqlNoticeKin
         if (error is not null)
             (_warnings ??= []).Add(new MySqlWarning(nameof(Level.Error), error.Number, error.Message));
 
-        ExecuteResult outcome = _outcome with { WarningCount = _warnings?.Count ?? 0, AffectedRows = CountUpdatedRows() ?? _outcome.AffectedRows };
+        ExecuteResult outcome =
+            _outcome with { WarningCount = _warnings?.Count ?? 0, AffectedRows = CountUpdatedRows() ?? _outcome.AffectedRows };
         (LastWarnings, LastDocumentIds) = (_warnings ?? (IReadOnlyList<MySqlWarning>)[], _documentIds);
         (_outcome, _warnings, _documentIds) = (default, null, []);
         return outcome;
@@ -58,7 +61,8 @@ internal sealed class NoticeReader(bool countsChangedRows, Action<MySqlNoticeKin
 
     // The server counts matched rows for SQL and changed rows for CRUD, but its summary of an update has both.
     private long? CountUpdatedRows() =>
-        _outcome.Info?.Split(' ', 8, StringSplitOptions.RemoveEmptyEntries) is ["Rows", "matched:", string matched, "Changed:", string changed, ..]
+        _outcome.Info?.Split(' ', 8, StringSplitOptions.RemoveEmptyEntries)
+            is ["Rows", "matched:", string matched, "Changed:", string changed, ..]
         && long.TryParse(countsChangedRows ? changed : matched, CultureInfo.InvariantCulture, out long count) ? count : null;
 
     private void ReadOutcome(OutcomeNotice notice)

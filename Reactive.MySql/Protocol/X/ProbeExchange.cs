@@ -20,7 +20,8 @@ internal sealed class ProbeExchange(XProtocol protocol, Exchange? statement, Que
     private const int NotSettableInTransaction = 1766, XaStateForbids = 1399;
 
     // This changes nothing, needs no privilege, and is refused exactly when a transaction is open.
-    private static readonly RunText TransactionProbe = new() { Text = ByteString.CopyFromUtf8("SET SESSION session_track_gtids = @@SESSION.session_track_gtids") };
+    private static readonly RunText TransactionProbe =
+        new() { Text = ByteString.CopyFromUtf8("SET SESSION session_track_gtids = @@SESSION.session_track_gtids") };
     private static readonly RunText SettingsQuery = new() { Text = ByteString.CopyFromUtf8(SettingsProbe.Text) };
     private static readonly BlockStart Shield = new() { DropsOuterRules = true };
 

@@ -101,7 +101,9 @@ internal sealed class ReplyReader(SessionState state, NoticeReader notices, Fail
     private void AddColumn(ReadOnlySpan<byte> description)
     {
         if (++_columnCount > Limits.Columns || _metadata.Length + description.Length > Limits.ColumnMetadataBytes)
-            throw new MySqlProtocolException($"The server described more than {Limits.Columns:N0} columns, or took more than {Limits.ColumnMetadataBytes:N0} bytes for them.");
+            throw new MySqlProtocolException(
+                $"The server described more than {Limits.Columns:N0} columns, "
+                + $"or took more than {Limits.ColumnMetadataBytes:N0} bytes for them.");
         BinaryPrimitives.WriteInt32LittleEndian(_metadata.Append(sizeof(int)), description.Length);
         _metadata.Append(description);
     }
@@ -123,7 +125,8 @@ internal sealed class ReplyReader(SessionState state, NoticeReader notices, Fail
             ColumnDescription column = ColumnDescription.Parser.ParseFrom(rest[sizeof(int)..end]);
             var definition = new XColumnDefinition(
                 column.Schema.ToStringUtf8(), column.Table.ToStringUtf8(), column.OriginalTable.ToStringUtf8(), column.Name.ToStringUtf8(),
-                column.OriginalName.ToStringUtf8(), column.FieldType, (ushort)column.Collation, column.Decimals, column.Length, column.Flags, column.Format);
+                column.OriginalName.ToStringUtf8(), column.FieldType, (ushort)column.Collation, column.Decimals, column.Length,
+                column.Flags, column.Format);
             columns[i] = MySqlColumn.FromX(definition, state.Values);
             rest = rest[end..];
         }

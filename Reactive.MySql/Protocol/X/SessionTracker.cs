@@ -28,7 +28,8 @@ internal sealed class SessionTracker(XProtocol protocol)
         bool runsAnything = (traits & Opaque) == Opaque;
         bool mayEnd = MayBeInTransaction && (traits & (SqlTraits.MayCommit | SqlTraits.EndsTransaction)) != 0;
         bool mayOpen = traits.HasFlag(SqlTraits.OpensTransaction) || (!State.AutoCommit && !State.InTransaction);
-        Questions questions = (runsAnything || mayEnd || mayOpen ? Questions.Transaction : 0) | (traits.HasFlag(SqlTraits.ChangesSettings) ? Questions.Settings : 0);
+        Questions questions = (runsAnything || mayEnd || mayOpen ? Questions.Transaction : 0)
+            | (traits.HasFlag(SqlTraits.ChangesSettings) ? Questions.Settings : 0);
         return questions == Questions.None ? exchange : new ProbeExchange(protocol, exchange, questions);
     }
 

@@ -66,7 +66,9 @@ internal sealed class SqlExchange(XProtocol protocol, Statement statement, IResu
             case Stage.AwaitingPrepare:
                 return ReadPrepareReply(message);
             case Stage.AwaitingRefusal:
-                return protocol.Framing.Errors.ReadAcknowledgement(message) is null ? throw Failures.Unexpected(message) : FallBack(_prepareError!);
+                return protocol.Framing.Errors.ReadAcknowledgement(message) is null
+                    ? throw Failures.Unexpected(message)
+                    : FallBack(_prepareError!);
             case Stage.AwaitingClose:
                 _ = protocol.Framing.Errors.ReadAcknowledgement(message);
                 return ReadStep.Finished;
@@ -77,8 +79,10 @@ internal sealed class SqlExchange(XProtocol protocol, Statement statement, IResu
     }
 
     // Any other value would reach a prepared statement as a string, and be computed with as one. A string may become a number.
-    private static bool KeepsItsType(BoundValue value) => value.Kind is BoundKind.Null or BoundKind.Boolean or BoundKind.Int64 or BoundKind.UInt64
-        or BoundKind.Single or BoundKind.Double or BoundKind.Json || (value.Kind == BoundKind.Text && !DerivedTypes.MayConvert(value.Text));
+    private static bool KeepsItsType(BoundValue value) =>
+        value.Kind is BoundKind.Null or BoundKind.Boolean or BoundKind.Int64 or BoundKind.UInt64 or BoundKind.Single or BoundKind.Double
+            or BoundKind.Json
+        || (value.Kind == BoundKind.Text && !DerivedTypes.MayConvert(value.Text));
 
     private WriteStep WriteNext(OutputBuffer output)
     {
@@ -111,7 +115,8 @@ internal sealed class SqlExchange(XProtocol protocol, Statement statement, IResu
 
         // The X Plugin miscounts the placeholders of a statement that has one in an executable comment.
         bool binds = MustPrepare
-            || (mayPrepare && Arguments.Length > 0 && Array.TrueForAll(Arguments, KeepsItsType) && !statement.Text.Contains("/*!", StringComparison.Ordinal));
+            || (mayPrepare && Arguments.Length > 0 && Array.TrueForAll(Arguments, KeepsItsType)
+                && !statement.Text.Contains("/*!", StringComparison.Ordinal));
 
         // A Prepare that fails, as it may for want of room, would fail the whole block.
         bool isInBlock = protocol.Blocks.IsOpen;
@@ -226,8 +231,11 @@ internal sealed class SqlExchange(XProtocol protocol, Statement statement, IResu
 
         if (progress == ReplyProgress.Suspended)
             throw new MySqlProtocolException("The server opened a cursor that was not asked for.");
-        if (progress == ReplyProgress.Failed && protocol.Replies.Error is { Code: MySqlErrorCode.SyntaxError } error && statement.Traits.HasFlag(SqlTraits.SeveralStatements))
-            error.Explain("The X Protocol takes one statement at a time: send each by itself or as a batch, or use mysql:// with allowMultiQueries=true.");
+        if (progress == ReplyProgress.Failed && protocol.Replies.Error is { Code: MySqlErrorCode.SyntaxError } error
+            && statement.Traits.HasFlag(SqlTraits.SeveralStatements))
+            error.Explain(
+                "The X Protocol takes one statement at a time: "
+                + "send each by itself or as a batch, or use mysql:// with allowMultiQueries=true.");
         return ReadStep.Finished;
     }
 }

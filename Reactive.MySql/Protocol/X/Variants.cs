@@ -16,7 +16,8 @@ internal static class Variants
     /// <summary>Admin commands refuse a signed number.</summary>
     public static Variant? Of(uint? number) => number is null ? null : Of(Scalars.Of((ulong)number));
 
-    public static Variant List(params IEnumerable<Variant?> items) => new() { Kind = Kind.List, List = new VariantList { Items = { items } } };
+    public static Variant List(params IEnumerable<Variant?> items) =>
+        new() { Kind = Kind.List, List = new VariantList { Items = { items } } };
 
     /// <summary>Entries whose value is null are left out.</summary>
     public static Variant Map(params IEnumerable<(string Name, Variant? Value)> entries) => new()
@@ -24,7 +25,11 @@ internal static class Variants
         Kind = Kind.Map,
         Map = new VariantMap
         {
-            Entries = { entries.Where(entry => entry.Value is not null).Select(entry => new NamedVariant { Name = entry.Name, Value = entry.Value }) },
+            Entries =
+            {
+                entries.Where(entry => entry.Value is not null)
+                    .Select(entry => new NamedVariant { Name = entry.Name, Value = entry.Value }),
+            },
         },
     };
 
@@ -33,5 +38,6 @@ internal static class Variants
 
     public static Variant? Find(this VariantMap? map, string name) => map?.Entries.FirstOrDefault(entry => entry.Name == name)?.Value;
 
-    public static bool Lists(this Variant? list, string text) => list?.List?.Items.Any(item => item.Scalar?.Text?.Data.ToStringUtf8() == text) == true;
+    public static bool Lists(this Variant? list, string text) =>
+        list?.List?.Items.Any(item => item.Scalar?.Text?.Data.ToStringUtf8() == text) == true;
 }

@@ -10,17 +10,22 @@ internal static class WarningList
 {
     private const int UnsignedField = 2, BytesField = 7;
 
-    public static bool IsAskedForBy(string sql) => sql.AsSpan().Trim(" \t\r\n;").Equals("SHOW WARNINGS", StringComparison.OrdinalIgnoreCase);
+    public static bool IsAskedForBy(string sql) =>
+        sql.AsSpan().Trim(" \t\r\n;").Equals("SHOW WARNINGS", StringComparison.OrdinalIgnoreCase);
 
     public static void Deliver(IReadOnlyList<MySqlWarning> warnings, IResultSink sink, ValueContext context)
     {
-        sink.BeginRows(new ColumnSet([Column("Level", BytesField), Column("Code", UnsignedField), Column("Message", BytesField)], RowFormat.X));
+        sink.BeginRows(
+            new ColumnSet([Column("Level", BytesField), Column("Code", UnsignedField), Column("Message", BytesField)], RowFormat.X));
         foreach (MySqlWarning warning in warnings)
-            sink.AddRow(new RowCells { Cells = { TextCell(warning.Level), NumberCell((uint)warning.Number), TextCell(warning.Message) } }.ToByteArray());
+            sink.AddRow(
+                new RowCells { Cells = { TextCell(warning.Level), NumberCell((uint)warning.Number), TextCell(warning.Message) } }
+                    .ToByteArray());
         sink.EndResult(default);
 
         MySqlColumn Column(string name, int type) =>
-            MySqlColumn.FromX(new XColumnDefinition("", "", "", name, "", type, type == BytesField ? CharacterSet.Utf8mb4.DefaultCollationId : 0, 0, 2048, 0, 0), context);
+            MySqlColumn.FromX(new XColumnDefinition(
+                "", "", "", name, "", type, type == BytesField ? CharacterSet.Utf8mb4.DefaultCollationId : 0, 0, 2048, 0, 0), context);
     }
 
     private static ByteString TextCell(string text) => ByteString.CopyFrom($"{text}\0", Encoding.UTF8);

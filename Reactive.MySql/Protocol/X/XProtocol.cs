@@ -13,7 +13,8 @@ internal sealed class XProtocol : WireProtocol
     private const int OldestVersion = 80019;
 
     private static readonly RunText PingCommand = Variants.AdminCommand("ping");
-    private static readonly string[] GroupNotices = ["membership/quorum_loss", "membership/view", "status/role_change", "status/state_change"];
+    private static readonly string[] GroupNotices =
+        ["membership/quorum_loss", "membership/view", "status/role_change", "status/state_change"];
     private static readonly RunText EnableGroupNotices = Variants.AdminCommand(
         "enable_notices", Variants.Map(("notice", Variants.List(GroupNotices.Select(name => Variants.Of($"group_replication/{name}"))))));
 
@@ -59,13 +60,15 @@ internal sealed class XProtocol : WireProtocol
     public override bool HasFailFastBlocks => true;
 
     public override (TimeSpan Limit, string Option) ResponseTimeout =>
-        Options.AsyncResponseTimeout > TimeSpan.Zero && (Options.SocketTimeout <= TimeSpan.Zero || Options.AsyncResponseTimeout < Options.SocketTimeout)
+        Options.AsyncResponseTimeout > TimeSpan.Zero
+            && (Options.SocketTimeout <= TimeSpan.Zero || Options.AsyncResponseTimeout < Options.SocketTimeout)
             ? (Options.AsyncResponseTimeout, "xdevapi.asyncResponseTimeout")
             : base.ResponseTimeout;
 
     // A server that does not know these notices is no less usable.
     public override Command AfterLogin =>
-        new ControlCommand((_, sink) => new ControlExchange(Framing, sink, ClientFrame.RunText, EnableGroupNotices) { IgnoresFailure = true });
+        new ControlCommand(
+            (_, sink) => new ControlExchange(Framing, sink, ClientFrame.RunText, EnableGroupNotices) { IgnoresFailure = true });
 
     public uint NextStatementId() => ++_lastStatementId;
 
@@ -139,7 +142,9 @@ internal sealed class XProtocol : WireProtocol
     {
         ValueContext asked = CharacterSetOptions.InitialContext(options);
         if (options.ConnectionCollation is { } collation && asked.ClientCharacterSet != CharacterSet.Utf8mb4)
-            throw new NotSupportedException($"The X Protocol always talks utf8mb4, so connectionCollation cannot be {collation}. Name a utf8mb4 collation, or use mysql://.");
+            throw new NotSupportedException(
+                $"The X Protocol always talks utf8mb4, so connectionCollation cannot be {collation}. "
+                + "Name a utf8mb4 collation, or use mysql://.");
         return asked.ClientCharacterSet == CharacterSet.Utf8mb4 && asked.ResultCharacterSet == CharacterSet.Utf8mb4
             ? options
             : options with { CharacterEncoding = null, CharacterSetResults = null };
@@ -179,6 +184,7 @@ internal sealed class XProtocol : WireProtocol
             return WriteStep.Sent;
         }
 
-        public override ReadStep Read(ReadOnlySpan<byte> message) => framing.Errors.ReadAcknowledgement(message) is null ? ReadStep.Continue : ReadStep.Finished;
+        public override ReadStep Read(ReadOnlySpan<byte> message) =>
+            framing.Errors.ReadAcknowledgement(message) is null ? ReadStep.Continue : ReadStep.Finished;
     }
 }

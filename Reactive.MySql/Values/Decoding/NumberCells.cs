@@ -192,6 +192,8 @@ internal static class NumberCells
         ulong max = ulong.MaxValue >> (64 - (int)Math.Clamp(column.Length, 1, 64));
         bool canBeDigits = ulong.TryParse(bytes, NumberStyles.None, CultureInfo.InvariantCulture, out ulong digits) && digits <= max;
         bool mayBeMangled = bytes.Length == sizeof(ulong) || (bytes.Length > 1 && bytes.ContainsAnyInRange((byte)0xC2, byte.MaxValue));
-        return canBeDigits != (bits <= max) && !mayBeMangled ? (canBeDigits ? digits : bits) : throw Misfit.Value(column, typeof(ulong), HiddenBits);
+        return canBeDigits != (bits <= max) && !mayBeMangled
+            ? (canBeDigits ? digits : bits)
+            : throw Misfit.Value(column, typeof(ulong), HiddenBits);
     }
 }

@@ -24,7 +24,8 @@ internal sealed class Authenticator(MySqlOptions options, LoginRequest login, bo
             ? Require(chosen)
             : _plugins.Where(candidate => !IsDisabled(candidate) && !candidate.RequiresSecureChannel)
                 .OrderByDescending(candidate => candidate.Name == (greeting.Plugin ?? NativePassword.PluginName))
-                .FirstOrDefault() ?? throw LoginRequest.Refusal("disabledAuthenticationPlugins leaves no plugin to start the login with. Set defaultAuthenticationPlugin.");
+                .FirstOrDefault() ?? throw LoginRequest.Refusal(
+                    "disabledAuthenticationPlugins leaves no plugin to start the login with. Set defaultAuthenticationPlugin.");
         return (plugin.Name, Begin(plugin, greeting.Nonce) ?? []);
     }
 
@@ -49,18 +50,21 @@ internal sealed class Authenticator(MySqlOptions options, LoginRequest login, bo
         return Continue(data);
     }
 
-    private bool IsDisabled(AuthenticationPlugin plugin) => options.DisabledAuthenticationPlugins.Contains(plugin.Name, StringComparer.OrdinalIgnoreCase);
+    private bool IsDisabled(AuthenticationPlugin plugin) =>
+        options.DisabledAuthenticationPlugins.Contains(plugin.Name, StringComparer.OrdinalIgnoreCase);
 
     private AuthenticationPlugin Require(string name)
     {
         AuthenticationPlugin plugin = Array.Find(_plugins, candidate => candidate.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
             ?? throw LoginRequest.Refusal(
-                $"The login needs the authentication plugin '{name}', which is not built in. Add one to MySqlOptions.AuthenticationPlugins, "
+                $"The login needs the authentication plugin '{name}', which is not built in. "
+                + "Add one to MySqlOptions.AuthenticationPlugins, "
                 + "or give the account caching_sha2_password or mysql_native_password.");
         if (IsDisabled(plugin))
             throw LoginRequest.Refusal($"The login needs the authentication plugin '{name}', which disabledAuthenticationPlugins forbids.");
         if (plugin.RequiresSecureChannel && !isSecure)
-            throw LoginRequest.Refusal($"The authentication plugin '{name}' would send the password in clear. Set sslMode=Required or use a Unix socket.");
+            throw LoginRequest.Refusal(
+                $"The authentication plugin '{name}' would send the password in clear. Set sslMode=Required or use a Unix socket.");
         return plugin;
     }
 }

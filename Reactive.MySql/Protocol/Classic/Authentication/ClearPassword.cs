@@ -10,5 +10,6 @@ internal sealed class ClearPassword(string name) : AuthenticationPlugin
     public override byte[] Respond(AuthenticationContext context, ReadOnlySpan<byte> challenge) => context.Step == 0
         ? [.. context.Password.Span, 0]
         : throw LoginRequest.Refusal(
-            $"The server asked a second question through '{name}'. Answer such prompts with a plugin of that name in MySqlOptions.AuthenticationPlugins.");
+            $"The server asked a second question through '{name}'. "
+            + "Answer such prompts with a plugin of that name in MySqlOptions.AuthenticationPlugins.");
 }

@@ -50,7 +50,8 @@ internal sealed class Sha2Password(bool caching, string? publicKey, bool allowKe
         if (!allowKeyRetrieval)
         {
             throw LoginRequest.Refusal(
-                $"Either the password is wrong, or {Name} needs a secure way to send it. Turn TLS on (sslMode=Required), set serverRSAPublicKeyFile, "
+                $"Either the password is wrong, or {Name} needs a secure way to send it. "
+                + "Turn TLS on (sslMode=Required), set serverRSAPublicKeyFile, "
                 + "or, on a network you trust, set allowPublicKeyRetrieval=true.");
         }
 
@@ -68,7 +69,9 @@ internal sealed class Sha2Password(bool caching, string? publicKey, bool allowKe
         }
         catch (Exception error) when (error is ArgumentException or CryptographicException)
         {
-            throw LoginRequest.Refusal($"{keyName} is not an RSA public key in PEM form, or the password is too long for it. Turn TLS on, or use the server's public_key.pem.");
+            throw LoginRequest.Refusal(
+                $"{keyName} is not an RSA public key in PEM form, or the password is too long for it. "
+                + "Turn TLS on, or use the server's public_key.pem.");
         }
     }
 }

@@ -4,7 +4,9 @@ using ZstdSharp;
 
 namespace Reactive.MySql.Protocol.X.Compression;
 
-/// <summary>One connection's compression. Deflate and zstd are streams that last as long as it does; each LZ4 payload stands alone.</summary>
+/// <summary>
+/// One connection's compression. Deflate and zstd are streams that last as long as it does; each LZ4 payload stands alone.
+/// </summary>
 internal sealed class Codec(MySqlCompression algorithm) : IDisposable
 {
     private const int ZstdBufferSize = 16 * 1024;
