@@ -45,8 +45,7 @@ public sealed class AlteredColumnTests
     }
 
     [TestMethod]
-    [DataRow(Target.Binary, ""), DataRow(Target.Binary, "useCursorFetch=true&defaultFetchSize=1")]
-    [DataRow(Target.Binary, "emulateUnsupportedPstmts=false"), DataRow(Target.X, "")]
+    [DataRow(Target.Binary, ""), DataRow(Target.Binary, "useCursorFetch=true&defaultFetchSize=1"), DataRow(Target.X, "")]
     public async Task A_string_is_compared_as_text_once_its_column_has_become_text(Target target, string options)
     {
         await using MySqlClient db = await target.ClientAsync($"maxPoolSize=1&{options}"), other = await target.ClientAsync();
@@ -60,18 +59,23 @@ public sealed class AlteredColumnTests
     }
 
     [TestMethod, OnTargets(Target.Binary, Target.X)]
-    public async Task A_query_that_compares_a_string_with_a_number_keeps_every_digit_of_a_FLOAT(Target target)
+    public async Task A_string_that_stands_for_a_number_is_exact_on_every_run(Target target)
     {
         await using MySqlClient db = await target.ClientAsync("maxPoolSize=1");
-        Sql table = await db.TableAsync("a INT, f FLOAT");
-        await db.ExecuteAsync($"INSERT INTO {table} VALUES (7, {1.2345678f})");
+        Sql table = await db.TableAsync("d DECIMAL(20, 2), big BIGINT, n INT");
+        await db.ExecuteAsync($"INSERT INTO {table} VALUES (12345678901234567.01, 9007199254740993, 9)");
 
-        for (int run = 0; run < 3; run++)
-            (await db.ScalarAsync<float>($"SELECT f FROM {table} WHERE a = {"7"}")).Should().Be(1.2345678f);
+        for (int run = 1; run <= 3; run++)
+        {
+            await db.ExecuteAsync($"UPDATE {table} SET d = d + {"0.01"}, big = big + {"2"}");
+
+            (await db.Query<(decimal, long, int)>($"SELECT d, big, GREATEST(n, {"10"}) FROM {table} LIMIT {"1"}").SingleAsync())
+                .Should().Be((12345678901234567.01m + (0.01m * run), 9007199254740993 + (2 * run), 10));
+        }
     }
 
     [TestMethod]
-    public async Task A_statement_is_prepared_once_whether_its_values_fit_or_go_as_text()
+    public async Task Only_a_statement_whose_values_would_be_converted_is_prepared_anew()
     {
         await using MySqlClient db = await Target.Binary.ClientAsync();
         Sql table = await db.TableAsync("a INT, b VARCHAR(9)");
@@ -83,8 +87,22 @@ public sealed class AlteredColumnTests
             await session.ExecuteAsync($"INSERT INTO {table} VALUES ({"007"}, {"007"})");
         }
 
-        (await session.StatusAsync("Com_stmt_prepare")).Should().Be(2);
-        (await session.StatusAsync("Com_stmt_execute")).Should().Be(3 + 1);
+        (await session.StatusAsync("Com_stmt_prepare"), await session.StatusAsync("Com_stmt_close")).Should().Be((1 + 3, 2));
+    }
+
+    [TestMethod, OnTargets(Target.Binary, Target.X)]
+    public async Task Text_that_the_former_character_set_lacks_is_refused_only_once(Target target)
+    {
+        await using MySqlClient db = await target.ClientAsync("maxPoolSize=1"), other = await target.ClientAsync();
+        Sql table = await other.TableAsync("a VARCHAR(9) CHARACTER SET latin1");
+        Task InsertAsync(string text) => db.ExecuteAsync($"INSERT INTO {table} VALUES ({text})");
+        await InsertAsync("a");
+        await other.ExecuteAsync($"ALTER TABLE {table} CONVERT TO CHARACTER SET utf8mb4");
+
+        (await Assert.ThrowsAsync<MySqlException>(() => InsertAsync("ж"))).Message.Should().Contain("run the statement again");
+        await InsertAsync("ж");
+
+        (await db.Query<string>($"SELECT a FROM {table} ORDER BY a").ToListAsync()).Should().Equal("a", "ж");
     }
 
     private static async Task MakeTextAsync(MySqlClient db, Sql table)

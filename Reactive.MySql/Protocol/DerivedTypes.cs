@@ -27,8 +27,9 @@ internal static class DerivedTypes
         return false;
     }
 
-    /// <summary>Whether the server might read it as a number or a time, for a protocol that reports no types.</summary>
-    public static bool MayConvert(string text) => !text.AsSpan().ContainsAny(OtherLetters) && text.AsSpan().ContainsAnyInRange('0', '9');
+    /// <summary>Whether it is a string that the server might read as a number or a time, for a protocol that reports no types.</summary>
+    public static bool MayConvert(BoundValue value) =>
+        value.Kind == BoundKind.Text && !value.Text.AsSpan().ContainsAny(OtherLetters) && value.Text.AsSpan().ContainsAnyInRange('0', '9');
 
     private static bool Converts(BoundKind kind, byte type) => kind switch
     {

@@ -20,9 +20,6 @@ internal sealed class PreparedStatement(uint id, string? database, string text, 
     /// <summary>For each parameter, the type that the server has derived for it, if it has said so.</summary>
     public byte?[] ParameterTypes { get; } = new byte?[types.Length];
 
-    /// <summary>Whether its result has a column of which a text row would lose digits.</summary>
-    public bool HasFloatColumn { get; set; }
-
     /// <summary>
     /// Whether it can run with these types, which it then keeps. MySQL converts later values to the types it saw first,
     /// so that the string 007 would be stored as 7 by a statement first run with a number.

@@ -6,12 +6,13 @@ namespace Reactive.MySql.Protocol;
 internal sealed class PreparedStatementCache(MySqlOptions options, SessionState state)
 {
     private const int LargestDefaultSize = 256;
-    private const int NotInGroupBy = 1055, NotInDistinctList = 3065;
+    private const int NotInGroupBy = 1055, NotInDistinctList = 3065, TextDoesNotConvert = 3988;
 
     private readonly Dictionary<(string? Database, string Text), PreparedStatement> _byText = [];
     private int _count;
     private long _clock;
     private int _settingsVersion;
+    private bool _isStale;
 
     /// <summary>The ids of statements that the server still holds and the protocol must close.</summary>
     public Queue<uint> ToClose { get; } = [];
@@ -58,12 +59,21 @@ internal sealed class PreparedStatementCache(MySqlOptions options, SessionState 
         return mayBeDueToPlaceholders && (options.EmulateUnsupportedPstmts || statement.Arguments.Length == 0);
     }
 
+    /// <summary>A statement keeps the character sets of its columns through ALTER TABLE, and would keep refusing valid text.</summary>
+    public void OnFinished(Exception? error)
+    {
+        if (error is not MySqlException { Number: TextDoesNotConvert } refusal)
+            return;
+        _isStale = true;
+        refusal.Explain("If the column's character set has just been changed, run the statement again: it will be prepared anew.");
+    }
+
     public PreparedStatement? Find(string text, ReadOnlySpan<ushort> types)
     {
-        if (_settingsVersion != state.SettingsVersion)
+        if (_isStale || _settingsVersion != state.SettingsVersion)
         {
             CloseAll();
-            _settingsVersion = state.SettingsVersion;
+            (_isStale, _settingsVersion) = (false, state.SettingsVersion);
         }
 
         PreparedStatement? first = _byText.GetValueOrDefault((state.Database, text));

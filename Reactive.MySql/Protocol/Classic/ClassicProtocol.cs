@@ -116,6 +116,7 @@ internal sealed class ClassicProtocol : WireProtocol
             State.OnChangeReported();
         StatusPackets.SawStateChange = false;
         State.OnFinished(command, error);
+        Prepared.OnFinished(error);
         _holdsPreparedXa = State.InTransaction && (_holdsPreparedXa || command.Traits.HasFlag(SqlTraits.PreparesXa));
         if (command.IsHousekeeping)
             return;

@@ -13,7 +13,7 @@ internal sealed class PreparedExchange(ClassicProtocol protocol, Statement state
     private PreparedStatement? _prepared;
     private bool _isCached;
     private int _definitionsToSkip;
-    private int _definitionsRead;
+    private int _parametersRead;
     private LongData? _longData;
     private TextQueryExchange? _fallback;
 
@@ -65,13 +65,11 @@ internal sealed class PreparedExchange(ClassicProtocol protocol, Statement state
         if (_stage != Stage.SkippingDefinitions)
             protocol.OnUnsolicited(message);
 
-        // Parameters come first. Of a column only this is kept: each execution describes it anew, since a table may be altered.
-        byte? type = message is [.., byte sixthLast, _, _, _, _, _] ? sixthLast : null;
-        if (_definitionsRead >= statement.Arguments.Length)
-            _prepared!.HasFloatColumn |= type == TypeCodes.Float;
-        else if (DerivedTypes.AreUsedBy(protocol.State.Server))
-            _prepared!.ParameterTypes[_definitionsRead] = type;
-        _definitionsRead++;
+        // Parameters come first, and a type is the sixth byte from the end.
+        if (_parametersRead < statement.Arguments.Length && DerivedTypes.AreUsedBy(protocol.State.Server))
+            _prepared!.ParameterTypes[_parametersRead++] = message is [.., byte type, _, _, _, _, _] ? type : null;
+
+        // Columns are taken from each execution's reply, since these go stale when a table is altered.
         return SkipDefinitions(_definitionsToSkip - 1);
     }
 
@@ -83,9 +81,7 @@ internal sealed class PreparedExchange(ClassicProtocol protocol, Statement state
         _prepared = protocol.Prepared.Find(statement.Text, types);
         if (_prepared is not null && DerivedTypes.Convert(arguments, _prepared.ParameterTypes))
         {
-            // The column's type may have changed since. Text is as safe as a new prepare, and saves its round trip.
-            if (MayRunAsText(_prepared))
-                return (_fallback = new TextQueryExchange(protocol, statement, sink)).Write(output);
+            // The column's type may have changed since. Sending text instead would not do: a quoted number is computed with as a double.
             protocol.Prepared.Close(_prepared);
             _prepared = null;
         }
@@ -105,11 +101,6 @@ internal sealed class PreparedExchange(ClassicProtocol protocol, Statement state
         _stage = Stage.AwaitingPrepare;
         return WriteStep.Waiting;
     }
-
-    private bool MayRunAsText(PreparedStatement prepared) => protocol.Options.EmulateUnsupportedPstmts && !prepared.HasFloatColumn
-        && !UsesCursor && statement.Settings is not { MustPrepare: true } && !Array.Exists(statement.Arguments, IsStream);
-
-    private static bool IsStream(BoundValue value) => value.Kind == BoundKind.Stream;
 
     private ReadStep ReadPrepareReply(ReadOnlySpan<byte> message)
     {

@@ -78,11 +78,10 @@ internal sealed class SqlExchange(XProtocol protocol, Statement statement, IResu
         }
     }
 
-    // Any other value would reach a prepared statement as a string, and be computed with as one. A string may become a number.
-    private static bool KeepsItsType(BoundValue value) =>
-        value.Kind is BoundKind.Null or BoundKind.Boolean or BoundKind.Int64 or BoundKind.UInt64 or BoundKind.Single or BoundKind.Double
-            or BoundKind.Json
-        || (value.Kind == BoundKind.Text && !DerivedTypes.MayConvert(value.Text));
+    // Any other value would reach a prepared statement as a string, and be computed with as one.
+    private static bool KeepsItsType(BoundValue value) => value.Kind
+        is BoundKind.Null or BoundKind.Boolean or BoundKind.Int64 or BoundKind.UInt64 or BoundKind.Single or BoundKind.Double
+        or BoundKind.Text or BoundKind.Json;
 
     private WriteStep WriteNext(OutputBuffer output)
     {
@@ -135,6 +134,13 @@ internal sealed class SqlExchange(XProtocol protocol, Statement statement, IResu
 
         bool isReusable = types.Length == Arguments.Length;
         _prepared = isReusable ? protocol.Prepared.Find(statement.Text, types) : null;
+        if (_prepared is not null && Array.Exists(Arguments, DerivedTypes.MayConvert))
+        {
+            // The column's type may have changed since.
+            protocol.Prepared.Close(_prepared);
+            _prepared = null;
+        }
+
         _isKept = _prepared is not null || (isReusable && protocol.Prepared.CanKeep(statement));
         if (_prepared is null && !MustPrepare && !_usesCursor && (isInBlock || !_isKept))
             return WriteText(output);

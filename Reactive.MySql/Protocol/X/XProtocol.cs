@@ -124,7 +124,11 @@ internal sealed class XProtocol : WireProtocol
             yield return "mysqlx_wait_timeout = @@mysqlx_interactive_timeout";
     }
 
-    public override void OnFinished(Command command, bool hasRun, Exception? error) => Tracker.OnFinished(command, hasRun, error);
+    public override void OnFinished(Command command, bool hasRun, Exception? error)
+    {
+        Prepared.OnFinished(error);
+        Tracker.OnFinished(command, hasRun, error);
+    }
 
     // A KILL that finds the connection idle breaks it for good, which any statement then reveals.
     public override void OnKilled() => Tracker.Defer(Questions.Transaction);
