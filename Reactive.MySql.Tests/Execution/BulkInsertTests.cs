@@ -64,6 +64,7 @@ public sealed class BulkInsertTests
                 () => transaction.CommitAsync(), () => transaction.RollbackAsync("before"), () => transaction.ReleaseAsync("before"),
                 () => session.ExecuteAsync($"ROLLBACK"), () => session.ExecuteAsync($"ROLLBACK TO SAVEPOINT `before`"),
                 () => session.ExecuteAsync($"SET autocommit = 1"), () => session.ResetAsync(), () => session.ChangeUserAsync("test", "test"),
+                () => session.ChangeDatabaseAsync("mysql"), () => session.ExecuteAsync($"SET time_zone = '+05:00'"),
             ];
             foreach (Func<Task> attempt in attempts)
                 (await Assert.ThrowsAsync<InvalidOperationException>(attempt)).Message.Should().Contain("bulk insert");
@@ -97,6 +98,24 @@ public sealed class BulkInsertTests
 
         (await CountAsync(db, table)).Should().Be(0);
         (await session.BulkInsertAsync(table, ["id"], [3], (id, row) => row.Add(id))).RowsStored.Should().Be(1);
+    }
+
+    [TestMethod, OnTargets]
+    public async Task A_rollback_that_follows_the_call_at_once_fails_the_load_too(Target target)
+    {
+        await using var db = await target.ClientAsync();
+        await using var session = await db.OpenSessionAsync();
+        string table = await CreateAsync(db, "id INT");
+        SessionTransaction transaction = await session.BeginTransactionAsync();
+        var text = new System.IO.Pipelines.Pipe();
+
+        Task load = session.LoadAsync(table, text.Reader.AsStream());
+        await transaction.RollbackAsync();
+        await text.Writer.WriteAsync("id\n1\n2\n"u8.ToArray());
+        await text.Writer.CompleteAsync();
+
+        await Assert.ThrowsAsync<MySqlTransactionAbortedException>(() => load);
+        (await CountAsync(db, table)).Should().Be(0);
     }
 
     [TestMethod, OnTargets(Target.Binary, Target.X)]

@@ -5,16 +5,17 @@ namespace Reactive.MySql.Execution.Bulk;
 
 /// <summary>
 /// Keeps one bulk insert all or nothing. Another write on its session would report success, and vanish if the load rolled back.
-/// A commit or a rollback would split the load in two.
+/// A commit or a rollback would split the load in two, and so would another database or time zone.
 /// </summary>
 internal sealed class BulkExclusion
 {
-    private const SqlTraits Writes = SqlTraits.MayWrite | SqlTraits.MayCommit | SqlTraits.OpensTransaction | SqlTraits.EndsTransaction;
+    private const SqlTraits Refused =
+        SqlTraits.MayWrite | SqlTraits.MayCommit | SqlTraits.OpensTransaction | SqlTraits.EndsTransaction | SqlTraits.ChangesSettings;
 
     private bool _wasRolledBack;
 
-    /// <summary>Whether it runs in its caller's transaction, whose steps then are the caller's and not the load's.</summary>
-    public required bool IsNested { get; init; }
+    /// <summary>Set once the load opens a transaction of its own. Until then, the steps of a transaction are the caller's.</summary>
+    public bool OwnsTransaction { get; set; }
 
     public static InvalidOperationException Refusal() => new(
         "A bulk insert is running on this session, and must stay all or nothing. "
@@ -31,12 +32,12 @@ internal sealed class BulkExclusion
         }
 
         if (!command.IsHousekeeping)
-            return (command.Traits & Writes) != 0 || MovesSavepoints(command) ? Refusal() : null;
+            return (command.Traits & Refused) != 0 || MovesSavepoints(command) ? Refusal() : null;
 
         // Disposing a transaction cannot be refused, so the load gives way.
         bool isRollback = command.Traits.HasFlag(SqlTraits.Rollback);
         _wasRolledBack |= isRollback;
-        return IsNested && !isRollback && command.Traits.HasFlag(SqlTraits.Barrier) ? Refusal() : null;
+        return !OwnsTransaction && !isRollback && command.Traits.HasFlag(SqlTraits.Barrier) ? Refusal() : null;
     }
 
     private static bool MovesSavepoints(Command command) => command.OperationName is "SAVEPOINT" or "RELEASE" or "ROLLBACK";

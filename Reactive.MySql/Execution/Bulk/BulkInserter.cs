@@ -20,6 +20,7 @@ internal sealed partial class BulkInserter(MySqlSession session, BulkOptions opt
 
     private static int _savepoints;
 
+    private readonly BulkExclusion _exclusion = new();
     private readonly List<MySqlWarning> _warnings = [];
     private long _rows;
     private long _skipped;
@@ -38,40 +39,40 @@ internal sealed partial class BulkInserter(MySqlSession session, BulkOptions opt
         SessionLoan loan = await SessionLoan.TakeAsync(executor, cancellationToken).ConfigureAwait(false);
         await using (loan.ConfigureAwait(false))
         {
-            MySqlSession session = loan.Session;
-            Task<List<TableColumn>> columns = TableColumn.ListAsync(session, table, cancellationToken);
-            Task<List<Row>> setting = session.ListAsync(StatementCommand.Housekeeping($"SELECT @@local_infile LIMIT 1"), cancellationToken);
-            await Task.WhenAll(columns, setting).ConfigureAwait(false);
-
-            BulkSource<T> source = await open(columns.Result).ConfigureAwait(false);
-            SessionState state = session.Lease.Connection.State;
-            bool canLoad = session.Context.Options.Protocol == MySqlProtocol.Classic && setting.Result[0].Get<bool>(0);
-            BulkChunk NewChunk() => canLoad
-                ? new LoadDataChunk(table, source.Columns, options.Replace, state.Values)
-                : new InsertChunk(table, source.Columns, options.Replace, state.Server.MaxAllowedPacket);
-
-            var inserter = new BulkInserter(session, options, cancellationToken);
-            await inserter.AtomicallyAsync(() => inserter.CopyAsync(source, NewChunk(), NewChunk())).ConfigureAwait(false);
-            return new BulkResult(inserter._rows - inserter._skipped, inserter._skipped, inserter._warningCount, inserter._warnings);
+            // Before the first wait, so that no later call on the session gets ahead of it.
+            var inserter = new BulkInserter(loan.Session, options, cancellationToken);
+            loan.Session.Lease.EnterBulk(inserter._exclusion);
+            try
+            {
+                return await inserter.LoadAsync(table, open).ConfigureAwait(false);
+            }
+            finally
+            {
+                loan.Session.Lease.LeaveBulk();
+            }
         }
     }
 
-    private async Task AtomicallyAsync(Func<Task> work)
+    private async Task<BulkResult> LoadAsync<T>(Sql table, Func<List<TableColumn>, ValueTask<BulkSource<T>>> open)
     {
-        SessionLease lease = session.Lease;
-        bool isNested = lease.Transaction is not null || lease.Connection.State is not { InTransaction: false, AutoCommit: true };
-        lease.EnterBulk(new BulkExclusion { IsNested = isNested });
-        try
-        {
-            Task load = isNested
-                ? UnderSavepointAsync(work)
-                : session.RunInTransactionAsync((_, _) => work(), maxAttempts: 1, cancellationToken: cancellationToken);
-            await load.ConfigureAwait(false);
-        }
-        finally
-        {
-            lease.LeaveBulk();
-        }
+        Task<List<TableColumn>> columns = TableColumn.ListAsync(session, table, cancellationToken);
+        Task<List<Row>> setting = session.ListAsync(StatementCommand.Housekeeping($"SELECT @@local_infile LIMIT 1"), cancellationToken);
+        await Task.WhenAll(columns, setting).ConfigureAwait(false);
+
+        BulkSource<T> source = await open(columns.Result).ConfigureAwait(false);
+        SessionState state = session.Lease.Connection.State;
+        bool canLoad = session.Context.Options.Protocol == MySqlProtocol.Classic && setting.Result[0].Get<bool>(0);
+        BulkChunk NewChunk() => canLoad
+            ? new LoadDataChunk(table, source.Columns, options.Replace, state.Values)
+            : new InsertChunk(table, source.Columns, options.Replace, state.Server.MaxAllowedPacket);
+        Task CopyAllAsync() => CopyAsync(source, NewChunk(), NewChunk());
+
+        _exclusion.OwnsTransaction = session.Lease.Transaction is null && state is { InTransaction: false, AutoCommit: true };
+        Task load = _exclusion.OwnsTransaction
+            ? session.RunInTransactionAsync((_, _) => CopyAllAsync(), maxAttempts: 1, cancellationToken: cancellationToken)
+            : UnderSavepointAsync(CopyAllAsync);
+        await load.ConfigureAwait(false);
+        return new BulkResult(_rows - _skipped, _skipped, _warningCount, _warnings);
     }
 
     private async Task UnderSavepointAsync(Func<Task> work)
