@@ -30,6 +30,7 @@ public sealed class OverruledOptionsTests
     [DataRow("mysql://h?connectionTimeZone=UTC&forceConnectionTimeZoneToSession=true", "forceConnectionTimeZoneToSession")]
     [DataRow("mysql://(host=h,commandTimeout=9,maxRows=1,profileSQL=true,allowBatch=false)", "commandTimeout maxRows profileSQL allowBatch")]
     [DataRow("mysql://(host=h,socketTimeout=9,prepStmtCacheSize=1,traceProtocol=true)", "")]
+    [DataRow("mysql://a,(host=b,clobberStreamingResults=true)?multiplexing=true", "multiplexing")]
     public void An_option_that_another_keeps_from_having_an_effect_is_named_once(string url, string names) =>
         string.Join(' ', MySqlOptions.Parse(url).IgnoredOptions.Select(entry => entry.Name)).Should().Be(names);
 

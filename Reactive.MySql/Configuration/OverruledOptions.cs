@@ -66,7 +66,10 @@ internal static partial class OverruledOptions
     /// <summary>The option that keeps callers from sharing a connection, if any does.</summary>
     /// <param name="options">The client's options.</param>
     /// <param name="isReadOnlySide">Whether it is asked for <c>ReadOnly</c>, and not for the client itself.</param>
-    public static string? WhyNothingIsShared(MySqlOptions options, bool isReadOnlySide) => options switch
+    public static string? WhyNothingIsShared(MySqlOptions options, bool isReadOnlySide) => options.Hosts.Select(options.ForHost)
+        .Prepend(options).Select(own => WhyNotShared(own, isReadOnlySide)).FirstOrDefault(reason => reason is not null);
+
+    private static string? WhyNotShared(MySqlOptions options, bool isReadOnlySide) => options switch
     {
         { Pooling: false } => "pooling=false gives each call a connection of its own.",
         { ConnectionReset: MySqlConnectionReset.Always } => "connectionReset=Always resets a connection after each call.",
