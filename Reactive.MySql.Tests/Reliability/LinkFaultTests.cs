@@ -49,11 +49,11 @@ public sealed class LinkFaultTests(TestContext context)
 
     [TestMethod, DynamicData(nameof(Links))]
     public Task A_batch(Target target, LinkKind link) => SweepWritesAsync(target, link, (db, table, run) =>
-        db.ExecuteBatchAsync(Ids.Select(id => (Sql)$"INSERT INTO {Sql.Name(table)} SELECT {run}, {id}, {Label(link)}")));
+        db.ExecuteBatchAsync(Ids.Select(id => (Sql)$"INSERT INTO {Sql.Name(table)} SELECT {run}, {id}, {Label(link)}")), FateInBatch);
 
     [TestMethod, DynamicData(nameof(Links))]
     public Task An_upload(Target target, LinkKind link) => SweepWritesAsync(target, link, (db, table, run) =>
-        db.BulkInsertAsync(table, Ids.Select(id => new { Run = run, Id = id, Label = Label(link) }).ToAsyncEnumerable()));
+        db.BulkInsertAsync(table, Ids.Select(id => new { Run = run, Id = id, Label = Label(link) }).ToAsyncEnumerable()), FateInUpload);
 
     // Short messages are sent as they are even on a compressed link.
     private static string Label(LinkKind link) => new('x', link == LinkKind.Compressed ? 1100 : 3);
@@ -65,9 +65,23 @@ public sealed class LinkFaultTests(TestContext context)
         rows.Should().Equal(Ids.Select(id => (id, Label(link))));
     }
 
+    // Each fate says whether a row must be stored, and is null where the outcome is unknown.
+    private static bool? FateInBatch(int id, Exception error, List<int> stored) => error is not MySqlBatchException batch
+        ? error is null
+        : batch.Result.Statements.ElementAtOrDefault(id) switch
+        {
+            _ when id >= batch.Result.Statements.Count => false,
+            { Error: MySqlOutcomeUnknownException } => null,
+            var outcome => outcome.Error is null,
+        };
+
+    private static bool? FateInUpload(int id, Exception error, List<int> stored) =>
+        error is MySqlOutcomeUnknownException ? stored.Count > 0 : error is null;
+
     private Task SweepAsync(Workload work) => FaultSweep.RunAsync(_server, work, context);
 
-    private async Task SweepWritesAsync(Target target, LinkKind link, Func<MySqlClient, string, int, Task> write)
+    private async Task SweepWritesAsync(
+        Target target, LinkKind link, Func<MySqlClient, string, int, Task> write, Func<int, Exception, List<int>, bool?> fate)
     {
         // No unique key, so that a statement that was sent twice shows.
         string table = Scratch.Name();
@@ -83,8 +97,8 @@ public sealed class LinkFaultTests(TestContext context)
                 string outcome = error is MySqlBatchException batch
                     ? string.Join(", ", batch.Result.Statements.Select(statement => statement.Error?.GetType().Name ?? "done"))
                     : error?.GetType().Name ?? "done";
-                stored.Select(row => row.Item1).Should().Equal(
-                    Ids.Take(error is null ? Ids.Length : stored.Count), "the outcome was {0}", outcome);
+                List<int> ids = stored.ConvertAll(row => row.Item1);
+                ids.Should().Equal(Ids.Where(id => fate(id, error, ids) ?? ids.Contains(id)), "the outcome was {0}", outcome);
                 stored.Where(row => row.Item2 != Label(link)).Should().BeEmpty();
             },
         });

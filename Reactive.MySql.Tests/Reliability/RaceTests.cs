@@ -38,6 +38,11 @@ public sealed class RaceTests(TestContext context)
 
                 // Every place in the pool is still there to be had.
                 MySqlSession[] sessions = await Task.WhenAll(Enumerable.Range(0, PoolSize).Select(async _ => await db.OpenSessionAsync())).WaitAsync(Eventually.Patience);
+
+                // Closing a socket frees its statements, so one that the driver has lost track of shows only now, as a second copy.
+                (await server.ExecuteAsync(
+                    "SELECT COUNT(*) > 0, COUNT(*) - COUNT(DISTINCT owner_thread_id, sql_text) FROM performance_schema.prepared_statements_instances"))
+                    .Split().Should().Equal("1", "0");
                 foreach (MySqlSession session in sessions)
                     await session.DisposeAsync();
             }
