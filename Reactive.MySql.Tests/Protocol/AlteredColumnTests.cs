@@ -1,3 +1,4 @@
+using Reactive.MySql.Sandbox;
 using Reactive.MySql.Tests.Support;
 
 namespace Reactive.MySql.Tests.Protocol;
@@ -72,6 +73,62 @@ public sealed class AlteredColumnTests
             (await db.Query<(decimal, long, int)>($"SELECT d, big, GREATEST(n, {"10"}) FROM {table} LIMIT {"1"}").SingleAsync())
                 .Should().Be((12345678901234567.01m + (0.01m * run), 9007199254740993 + (2 * run), 10));
         }
+    }
+
+    [TestMethod]
+    [DataRow(Target.Binary, true), DataRow(Target.Binary, false), DataRow(Target.X, true), DataRow(Target.X, false)]
+    public async Task A_string_that_stands_for_a_number_is_exact_in_a_batch(Target target, bool continues)
+    {
+        await using MySqlClient db = await target.ClientAsync($"continueBatchOnError={continues}");
+        Sql table = await db.TableAsync("big BIGINT");
+        await db.ExecuteAsync($"INSERT INTO {table} VALUES (9007199254740993)");
+
+        await db.ExecuteBatchAsync(Enumerable.Range(0, 5).Select(_ => (Sql)$"UPDATE {table} SET big = big + {"2"}"));
+
+        (await db.ScalarAsync<long>($"SELECT big FROM {table}")).Should().Be(9007199254741003);
+    }
+
+    [TestMethod]
+    public async Task On_X_a_statement_that_is_prepared_anew_is_still_pipelined_and_replaces_itself()
+    {
+        await using var proxy = await Target.X.ProxyAsync();
+        await using MySqlClient other = await Target.X.ClientAsync();
+        await using MySqlClient db = Target.X.ClientThrough(proxy, "sslMode=Disabled&xdevapi.compression=Disabled");
+        Sql table = await other.TableAsync("id INT PRIMARY KEY, zip VARCHAR(9)");
+        await other.ExecuteAsync($"INSERT INTO {table} VALUES (1, '')");
+        await using MySqlSession session = await db.OpenSessionAsync(), blocker = await other.OpenSessionAsync();
+        Task UpdateAsync(string zip) => session.ExecuteAsync($"UPDATE {table} SET zip = {zip}");
+        string text = $"UPDATE {table} SET zip = ?";
+        await UpdateAsync("00001");
+        await using SessionTransaction blocking = await blocker.BeginTransactionAsync();
+        await blocker.ExecuteAsync($"UPDATE {table} SET zip = 'x'");
+        proxy.StartCapture();
+
+        Task updates = Task.WhenAll(UpdateAsync("00002"), UpdateAsync("00003"), UpdateAsync("00004"));
+        await Eventually.TrueAsync(() => proxy.GetCaptured(FaultDirection.ToServer).AsSpan().IndexOf("00004"u8) >= 0);
+        await blocking.CommitAsync();
+        await updates;
+
+        (await other.ScalarAsync<string>($"SELECT zip FROM {table}")).Should().Be("00004");
+        (await other.ScalarAsync<int>(
+            $"SELECT COUNT(*) FROM performance_schema.prepared_statements_instances WHERE sql_text = {text}"))
+            .Should().Be(1);
+    }
+
+    [TestMethod, OnTargets(Target.Binary, Target.X)]
+    public async Task A_statement_that_can_no_longer_be_prepared_gives_the_servers_reason_and_recovers(Target target)
+    {
+        await using MySqlClient db = await target.ClientAsync("maxPoolSize=1"), other = await target.ClientAsync();
+        Sql table = await other.TableAsync("a INT");
+        Task InsertAsync(string value) => db.ExecuteAsync($"INSERT INTO {table} (a) VALUES ({value})");
+        await InsertAsync("1");
+        await other.ExecuteAsync($"ALTER TABLE {table} RENAME COLUMN a TO b");
+
+        (await Assert.ThrowsAsync<MySqlException>(() => InsertAsync("2"))).Message.Should().Contain("Unknown column");
+        await other.ExecuteAsync($"ALTER TABLE {table} CHANGE b a VARCHAR(9)");
+        await InsertAsync("x");
+
+        (await db.Query<string>($"SELECT a FROM {table} ORDER BY a").ToListAsync()).Should().Equal("1", "x");
     }
 
     [TestMethod]

@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Text;
 using Reactive.MySql.Values;
 
 namespace Reactive.MySql.Protocol;
@@ -28,8 +29,8 @@ internal static class DerivedTypes
     }
 
     /// <summary>Whether it is a string that the server might read as a number or a time, for a protocol that reports no types.</summary>
-    public static bool MayConvert(BoundValue value) =>
-        value.Kind == BoundKind.Text && !value.Text.AsSpan().ContainsAny(OtherLetters) && value.Text.AsSpan().ContainsAnyInRange('0', '9');
+    public static bool MayConvert(BoundValue value) => value.Kind == BoundKind.Text
+        && value.Text.AsSpan() is var text && !text.ContainsAny(OtherLetters) && text.ContainsAnyInRange('0', '9') && Ascii.IsValid(text);
 
     private static bool Converts(BoundKind kind, byte type) => kind switch
     {

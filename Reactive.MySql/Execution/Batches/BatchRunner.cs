@@ -155,8 +155,9 @@ internal sealed class BatchRunner(SessionLoan loan, CancellationToken cancellati
             await ReceiveAsync().ConfigureAwait(false);
 
         // Sent behind one that loses a deadlock, a statement that commits would keep those that ran in between.
-        SqlTraits? traits = BatchPlanner.TryBind(sql).Parsed?.Traits;
-        bool joinsBlock = UsesBlocks && traits?.HasFlag(SqlTraits.Barrier) == false;
+        Statement bound = BatchPlanner.TryBind(sql);
+        SqlTraits? traits = bound.Parsed?.Traits;
+        bool joinsBlock = UsesBlocks && traits?.HasFlag(SqlTraits.Barrier) == false && MayGoAsText(bound);
         if (_nextBlock.Count >= (joinsBlock ? Window : 1) || traits?.HasFlag(SqlTraits.MayCommit) == true)
             await DrainAsync().ConfigureAwait(false);
         if (joinsBlock)
@@ -194,6 +195,9 @@ internal sealed class BatchRunner(SessionLoan loan, CancellationToken cancellati
             _mayPipeline = null;
         }
     }
+
+    // In a block it would, and the server computes with a quoted number as a double.
+    private static bool MayGoAsText(in Statement statement) => !Array.Exists(statement.Arguments, DerivedTypes.MayConvert);
 
     private async Task<bool> PreparePipelineAsync()
     {

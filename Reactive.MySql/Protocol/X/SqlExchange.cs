@@ -17,6 +17,7 @@ internal sealed class SqlExchange(XProtocol protocol, Statement statement, IResu
     private PreparedStatement? _prepared;
     private MySqlException? _prepareError;
     private bool _isKept;
+    private bool _isRenewal;
     private bool _usesCursor;
 
     private enum Stage
@@ -104,7 +105,7 @@ internal sealed class SqlExchange(XProtocol protocol, Statement statement, IResu
                 _stage = Stage.AwaitingClose;
                 return WriteStep.Sent;
             default:
-                return _stage == Stage.AwaitingResults && !_usesCursor ? WriteStep.Sent : WriteStep.Waiting;
+                return (_stage == Stage.AwaitingResults || _isRenewal) && !_usesCursor ? WriteStep.Sent : WriteStep.Waiting;
         }
     }
 
@@ -134,24 +135,20 @@ internal sealed class SqlExchange(XProtocol protocol, Statement statement, IResu
 
         bool isReusable = types.Length == Arguments.Length;
         _prepared = isReusable ? protocol.Prepared.Find(statement.Text, types) : null;
-        if (_prepared is not null && Array.Exists(Arguments, DerivedTypes.MayConvert))
-        {
-            // The column's type may have changed since.
-            protocol.Prepared.Close(_prepared);
-            _prepared = null;
-        }
 
+        // Its column's type may have changed. It has been prepared before, so it needs no fallback and others may follow at once.
+        _isRenewal = _prepared is not null && Array.Exists(Arguments, DerivedTypes.MayConvert);
         _isKept = _prepared is not null || (isReusable && protocol.Prepared.CanKeep(statement));
         if (_prepared is null && !MustPrepare && !_usesCursor && (isInBlock || !_isKept))
             return WriteText(output);
 
-        bool isNew = _prepared is null;
+        bool isNew = _prepared is null || _isRenewal;
         _prepared ??= new PreparedStatement(protocol.NextStatementId(), protocol.State.Database, statement.Text, types);
         run.Id = _prepared.Id;
         return WritePrepared(output, run, isNew, withLiterals: !binds);
     }
 
-    // The client chooses the id, so a new statement is prepared and run in one round trip.
+    // The client chooses the id, so a new statement is prepared and run in one round trip. An id that is in use is replaced.
     private WriteStep WritePrepared(OutputBuffer output, RunPrepared run, bool isNew, bool withLiterals)
     {
         IMessage execute = _usesCursor ? NextRows(new() { Kind = CursorStep.Types.Source.Types.Kind.Prepared, Statement = run }) : run;
@@ -203,20 +200,22 @@ internal sealed class SqlExchange(XProtocol protocol, Statement statement, IResu
         if (_prepareError is not null)
         {
             (_stage, MayHaveRun) = (Stage.AwaitingRefusal, false);
+            if (_isRenewal)
+                protocol.Prepared.Close(_prepared!);
             return ReadStep.Continue;
         }
 
-        if (_isKept)
-            protocol.Prepared.Add(_prepared!);
-        else
+        if (!_isKept)
             protocol.Prepared.ToClose.Enqueue(_prepared!.Id);
+        else if (!_isRenewal)
+            protocol.Prepared.Add(_prepared!);
         _stage = Stage.AwaitingResults;
         return ReadStep.Write;
     }
 
     private ReadStep FallBack(MySqlException error)
     {
-        if (protocol.Prepared.RecoversAsText(error, statement) && !MustPrepare)
+        if (protocol.Prepared.RecoversAsText(error, statement) && !MustPrepare && !_isRenewal)
         {
             _stage = Stage.FallingBack;
             return ReadStep.Write;
