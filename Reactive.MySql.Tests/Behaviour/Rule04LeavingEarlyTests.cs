@@ -180,7 +180,7 @@ public sealed class Rule04LeavingEarlyTests
     [TestMethod, OnTargets(Target.Binary)]
     public async Task The_timeout_does_not_count_the_time_that_the_consumer_takes(Target target)
     {
-        var time = new Microsoft.Extensions.Time.Testing.FakeTimeProvider();
+        var time = new TestClock();
         await using var db = await target.ClientAsync("commandTimeout=5s", options => options with { TimeProvider = time });
         int rows = 0;
 

@@ -1,6 +1,5 @@
 using System.Reactive.Linq;
 using System.Reactive.Threading.Tasks;
-using Microsoft.Extensions.Time.Testing;
 using Reactive.MySql.Tests.Routing;
 using Reactive.MySql.Tests.Support;
 
@@ -53,7 +52,7 @@ public sealed class Rule09StateIsObservableTests
     public async Task The_heartbeat_finds_a_frozen_server_and_releases_what_is_stuck_on_it(Target target)
     {
         await using var hosts = await ProxiedHosts.StartAsync(target, 1);
-        var time = new FakeTimeProvider();
+        var time = new TestClock();
         await using var db = hosts.Client("connectTimeout=0", configure: options => options with { TimeProvider = time });
         Sql table = await db.TableAsync();
         await using var reader = await db.OpenSessionAsync();
@@ -78,7 +77,7 @@ public sealed class Rule09StateIsObservableTests
     [TestMethod]
     public async Task The_heartbeat_does_not_take_a_slow_statement_for_a_frozen_server()
     {
-        var time = new FakeTimeProvider();
+        var time = new TestClock();
         await using var db = await Target.Binary.ClientAsync("maxPoolSize=1", options => options with { TimeProvider = time });
         await db.PingAsync();
         var states = new Transitions(db.StateChanges, _ => "");
@@ -102,7 +101,7 @@ public sealed class Rule09StateIsObservableTests
     [TestMethod]
     public async Task The_heartbeat_is_a_ping_and_lets_a_connection_reach_its_idle_timeout()
     {
-        var time = new FakeTimeProvider();
+        var time = new TestClock();
         await using var hosts = await ProxiedHosts.StartAsync(Target.MariaDb, 1);
         await using var db = hosts.Client(
             "sslMode=Disabled&heartbeatInterval=10s&connectionIdleTimeout=15s", configure: options => options with { TimeProvider = time });

@@ -121,7 +121,7 @@ public sealed class BulkInsertTests
     [TestMethod, OnTargets(Target.Binary, Target.X)]
     public async Task A_load_that_times_out_does_not_say_that_it_may_take_effect(Target target)
     {
-        var time = new Microsoft.Extensions.Time.Testing.FakeTimeProvider();
+        var time = new TestClock();
         await using var other = await target.ClientAsync();
         await using var db = await target.ClientAsync("commandTimeout=1000&heartbeatInterval=0", options => options with { TimeProvider = time });
         string table = await CreateAsync(other, "id INT PRIMARY KEY");

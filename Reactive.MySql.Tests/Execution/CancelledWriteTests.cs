@@ -58,7 +58,7 @@ public sealed class CancelledWriteTests
     [DataRow(true, false)]
     public async Task A_timeout_has_an_unknown_outcome_unless_a_rollback_can_undo_the_write(bool inTransaction, bool isUnknown)
     {
-        var time = new Microsoft.Extensions.Time.Testing.FakeTimeProvider();
+        var time = new TestClock();
         await using var db = await Target.Binary.ClientAsync("heartbeatInterval=0", options => options with { TimeProvider = time });
         Sql table = await db.TableAsync();
         string tag = Scratch.Name();

@@ -1,4 +1,3 @@
-using Microsoft.Extensions.Time.Testing;
 using Reactive.MySql.Configuration;
 using Reactive.MySql.Tests.Support;
 
@@ -160,7 +159,7 @@ public sealed class MultiplexingTests
     [TestMethod]
     public async Task A_read_that_comes_late_in_an_outage_gets_all_of_connectTimeout()
     {
-        var time = new FakeTimeProvider();
+        var time = new TestClock();
         await using var db = await Target.Binary.ClientAsync(
             "multiplexing=true&maxPoolSize=1&connectTimeout=5000&heartbeatInterval=0", options => options with { TimeProvider = time });
         await using var holder = await db.OpenSessionAsync();

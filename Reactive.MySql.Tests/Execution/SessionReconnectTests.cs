@@ -171,7 +171,7 @@ public sealed class SessionReconnectTests
     [DataRow("selfDestructOnPingSecondsLifetime=60", "SecondsLifetime")]
     public async Task A_ping_ends_a_connection_that_has_reached_its_limit(string option, string named)
     {
-        var time = new Microsoft.Extensions.Time.Testing.FakeTimeProvider();
+        var time = new TestClock();
         await using var db =
             await Target.Binary.ClientAsync($"{option}&heartbeatInterval=0", options => options with { TimeProvider = time });
         await using var session = await db.OpenSessionAsync();

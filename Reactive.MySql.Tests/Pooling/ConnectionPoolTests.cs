@@ -1,4 +1,3 @@
-using Microsoft.Extensions.Time.Testing;
 using Reactive.MySql.Tests.Routing;
 using Reactive.MySql.Tests.Support;
 
@@ -7,7 +6,7 @@ namespace Reactive.MySql.Tests.Pooling;
 [TestClass]
 public sealed class ConnectionPoolTests
 {
-    private readonly FakeTimeProvider _time = new();
+    private readonly TestClock _time = new();
 
     [TestMethod, OnTargets(Target.Binary, Target.X)]
     public async Task It_never_opens_more_than_the_maximum(Target target)

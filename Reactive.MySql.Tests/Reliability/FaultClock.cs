@@ -1,4 +1,3 @@
-using Microsoft.Extensions.Time.Testing;
 using Reactive.MySql.Sandbox;
 using Reactive.MySql.Tests.Support;
 
@@ -22,7 +21,7 @@ internal sealed class FaultClock
     // The first pause of the client's back-off.
     private static readonly TimeSpan Step = TimeSpan.FromMilliseconds(50);
 
-    public FakeTimeProvider Time { get; } = new(DateTimeOffset.UtcNow);
+    public TestClock Time { get; } = new();
 
     /// <summary>How many timeouts passed during the last task that had a stall to wait for.</summary>
     public int Leaps { get; private set; }

@@ -45,7 +45,7 @@ internal static class FaultSweep
                 }
                 catch (Exception failure)
                 {
-                    failures.Enqueue((next, failure.Message.ReplaceLineEndings(" ")));
+                    failures.Enqueue((next, failure.ToString().ReplaceLineEndings(" ")));
                 }
             }
         }

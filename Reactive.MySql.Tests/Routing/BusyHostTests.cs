@@ -1,5 +1,4 @@
 using System.Net.Sockets;
-using Microsoft.Extensions.Time.Testing;
 using Reactive.MySql.Sandbox;
 using Reactive.MySql.Tests.Support;
 
@@ -17,7 +16,7 @@ public sealed class BusyHostTests
     [DataRow(false)]
     public async Task A_password_provider_that_hangs_or_times_out_costs_no_connection(bool hangs)
     {
-        var time = new FakeTimeProvider();
+        var time = new TestClock();
         await using var db = await Target.Binary.ClientAsync(
             configure: options => options with { TimeProvider = time, PasswordProvider = ProvideAsync });
         await using var session = await db.OpenSessionAsync();

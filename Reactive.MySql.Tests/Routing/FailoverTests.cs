@@ -1,4 +1,3 @@
-using Microsoft.Extensions.Time.Testing;
 using Reactive.MySql.Routing;
 using Reactive.MySql.Tests.Support;
 
@@ -58,7 +57,7 @@ public sealed class FailoverTests
     public async Task When_all_hosts_return_together_the_first_is_used_whichever_is_probed_first()
     {
         await using var hosts = await ProxiedHosts.StartAsync(Target.Binary, 2);
-        await using var db = hosts.Client("retriesAllDown=1", configure: options => options with { TimeProvider = new FakeTimeProvider() });
+        await using var db = hosts.Client("retriesAllDown=1", configure: options => options with { TimeProvider = new TestClock() });
         var states = hosts.Record(db.StateChanges);
         hosts.Kill('A');
         hosts.Kill('B');
@@ -90,7 +89,7 @@ public sealed class FailoverTests
     [TestMethod]
     public async Task It_falls_back_after_a_time_but_never_out_of_a_transaction_or_other_state()
     {
-        var time = new FakeTimeProvider();
+        var time = new TestClock();
         await using var hosts = await ProxiedHosts.StartAsync(Target.Binary, 2);
         await using var db =
             hosts.Client("queriesBeforeRetryMaster=0&heartbeatInterval=0", configure: options => options with { TimeProvider = time });
@@ -144,7 +143,7 @@ public sealed class FailoverTests
         var tried = new System.Collections.Concurrent.ConcurrentQueue<string>();
         await using var db = hosts.Client("maxPoolSize=1", configure: options => options with
         {
-            TimeProvider = new FakeTimeProvider(),
+            TimeProvider = new TestClock(),
             PasswordProvider = (host, _) =>
             {
                 tried.Enqueue(hosts.Name(host));
@@ -170,7 +169,7 @@ public sealed class FailoverTests
     public async Task With_all_hosts_down_the_error_gives_the_reason_of_each(string option, string limit)
     {
         await using var hosts = await ProxiedHosts.StartAsync(Target.Binary, 2);
-        var time = new FakeTimeProvider();
+        var time = new TestClock();
         await using var db = hosts.Client(option, configure: options => options with { TimeProvider = time });
         await using var paranoid = hosts.Client($"{option}&paranoid=true", configure: options => options with { TimeProvider = time });
         hosts.Kill('A');
@@ -194,7 +193,7 @@ public sealed class FailoverTests
     [DataRow(4)]
     public async Task One_dead_host_is_tried_maxReconnects_times_with_growing_pauses(int maxReconnects)
     {
-        var time = new FakeTimeProvider();
+        var time = new TestClock();
         int attempts = 0;
         await using var db =
             MySqlClient.Create(MySqlOptions.Parse($"mysql://unused?maxReconnects={maxReconnects}&initialTimeout=150ms") with
@@ -231,7 +230,7 @@ public sealed class FailoverTests
         await using var hosts = await ProxiedHosts.StartAsync(Target.Binary, count);
         string password = "wrong";
         await using var db = hosts.Client(configure: options =>
-            options with { TimeProvider = new FakeTimeProvider(), PasswordProvider = (_, _) => ValueTask.FromResult(password) });
+            options with { TimeProvider = new TestClock(), PasswordProvider = (_, _) => ValueTask.FromResult(password) });
 
         await Assert.ThrowsAsync<MySqlLoginException>(() => db.PingAsync());
         (hosts['A'].LinksAccepted, db.Context.Router.State.Status).Should().Be((1, ConnectionStatus.Unavailable));

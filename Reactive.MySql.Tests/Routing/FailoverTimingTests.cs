@@ -1,4 +1,3 @@
-using Microsoft.Extensions.Time.Testing;
 using Reactive.MySql.Sandbox;
 using Reactive.MySql.Tests.Support;
 
@@ -8,7 +7,7 @@ namespace Reactive.MySql.Tests.Routing;
 [TestClass]
 public sealed class FailoverTimingTests
 {
-    private readonly FakeTimeProvider _time = new();
+    private readonly TestClock _time = new();
 
     [TestMethod, OnTargets(Target.Binary, Target.X)]
     public async Task With_the_first_host_dead_the_next_query_succeeds_without_any_pause(Target target)

@@ -1,6 +1,6 @@
 using Microsoft.Extensions.Logging.Abstractions;
-using Microsoft.Extensions.Time.Testing;
 using Reactive.MySql.Routing;
+using Reactive.MySql.Tests.Support;
 
 namespace Reactive.MySql.Tests.Routing;
 
@@ -66,7 +66,7 @@ public sealed class GroupPolicyTests
     private static HostSet Create() => new(
         MySqlOptions.Parse("mysql://a,b,c?discoverTopology=true") with
         {
-            TimeProvider = new FakeTimeProvider(),
+            TimeProvider = new TestClock(),
             StreamFactory = (_, _) => throw new InvalidOperationException("The policy does no I/O."),
         },
         NullLogger.Instance);

@@ -1,5 +1,4 @@
 using System.Reactive.Linq;
-using Microsoft.Extensions.Time.Testing;
 using Reactive.MySql.Tests.Support;
 
 namespace Reactive.MySql.Tests.Routing;
@@ -52,7 +51,7 @@ public sealed class LoadBalancingTests
     public async Task Best_response_time_leaves_a_host_that_has_become_slow()
     {
         await using var hosts = await ProxiedHosts.StartAsync(Target.Binary, 2);
-        var time = new FakeTimeProvider();
+        var time = new TestClock();
         await using var db =
             await StartAsync(hosts, "ha.loadBalanceStrategy=bestResponseTime", options => options with { TimeProvider = time });
         string slow;
@@ -136,7 +135,7 @@ public sealed class LoadBalancingTests
     [TestMethod]
     public async Task A_failed_host_stays_on_the_blocklist_for_its_time_unless_no_other_is_left()
     {
-        var time = new FakeTimeProvider();
+        var time = new TestClock();
         await using var hosts = await ProxiedHosts.StartAsync(Target.Binary, 2);
         await using var db = await StartAsync(
             hosts, $"{InTurn}&loadBalanceBlacklistTimeout=60000&heartbeatInterval=0", options => options with { TimeProvider = time });
@@ -170,7 +169,7 @@ public sealed class LoadBalancingTests
         await using var db = await StartAsync(hosts, option, options =>
             options with
             {
-                TimeProvider = new FakeTimeProvider(),
+                TimeProvider = new TestClock(),
                 LoadBalanceExceptionChecker = hasChecker ? error => error.SqlState == "42S22" : null
             });
         await using var session = await db.OpenSessionAsync();

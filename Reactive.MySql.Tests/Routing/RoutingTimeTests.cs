@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using Microsoft.Extensions.Time.Testing;
 using Reactive.MySql.Tests.Support;
 
 namespace Reactive.MySql.Tests.Routing;
@@ -79,7 +78,7 @@ public sealed class RoutingTimeTests
     private MySqlClient Client(ProxiedHosts hosts, string options, MySqlTopology topology = MySqlTopology.Failover) =>
         hosts.Client(options, topology, parsed => parsed with { TimeProvider = _clock });
 
-    private sealed class Clock : FakeTimeProvider
+    private sealed class Clock : TestClock
     {
         private readonly ConcurrentQueue<TimeSpan> _timers = new();
 

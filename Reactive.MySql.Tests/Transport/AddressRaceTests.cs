@@ -1,5 +1,5 @@
 using System.Net;
-using Microsoft.Extensions.Time.Testing;
+using Reactive.MySql.Tests.Support;
 using Reactive.MySql.Transport;
 
 namespace Reactive.MySql.Tests.Transport;
@@ -9,7 +9,7 @@ public class AddressRaceTests
 {
     private static readonly IPAddress[] Addresses = [IPAddress.IPv6Loopback, IPAddress.Loopback];
 
-    private readonly FakeTimeProvider _time = new();
+    private readonly TestClock _time = new();
 
     [TestMethod]
     public async Task A_silent_address_does_not_starve_the_next_and_is_closed_if_it_answers_late()

@@ -116,7 +116,7 @@ public sealed class RouteTests
     [TestMethod, OnTargets(Except = [Target.Text, Target.MariaDbText])]
     public async Task ConnectTimeout_and_socketTimeout_end_the_wait_for_a_silent_server(Target target)
     {
-        var time = new Microsoft.Extensions.Time.Testing.FakeTimeProvider();
+        var time = new TestClock();
         await using var proxy = await target.ProxyAsync();
         string url = $"{(target == Target.X ? proxy.XUrl : proxy.Url)}?connectTimeout=2000&socketTimeout=3000&autoReconnect=false";
         await using var db = MySqlClient.Create(MySqlOptions.Parse(url) with { TimeProvider = time });
@@ -138,7 +138,7 @@ public sealed class RouteTests
     [TestMethod]
     public async Task A_prepare_that_outlasts_socketTimeout_fails_and_is_not_tried_on_other_connections()
     {
-        var time = new Microsoft.Extensions.Time.Testing.FakeTimeProvider();
+        var time = new TestClock();
         await using var proxy = await Target.Binary.ProxyAsync();
         await using var db = MySqlClient.Create(
             MySqlOptions.Parse($"{proxy.Url}?socketTimeout=3000&heartbeatInterval=0") with { TimeProvider = time });

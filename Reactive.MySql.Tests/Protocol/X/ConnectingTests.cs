@@ -1,5 +1,4 @@
 using System.Security.Cryptography;
-using Microsoft.Extensions.Time.Testing;
 using Reactive.MySql.Sandbox;
 using Reactive.MySql.Tests.Support;
 
@@ -131,7 +130,7 @@ public sealed class ConnectingTests
     public async Task A_silent_server_is_given_up_after_asyncResponseTimeout()
     {
         await using var proxy = await Target.X.ProxyAsync();
-        var time = new FakeTimeProvider();
+        var time = new TestClock();
         await using var db = MySqlClient.Create(MySqlOptions.Parse($"{proxy.XUrl}?xdevapi.asyncResponseTimeout=3&heartbeatInterval=0") with { TimeProvider = time });
         await using var session = await db.OpenSessionAsync();
 
