@@ -115,6 +115,18 @@ public sealed class AlteredColumnTests
             .Should().Be(1);
     }
 
+    [TestMethod]
+    public async Task On_X_a_statement_is_prepared_anew_when_the_server_has_no_room_for_another()
+    {
+        await using var server = await SandboxServer.StartMySqlAsync(new() { Arguments = ["--max-prepared-stmt-count=1"] });
+        await using var db = MySqlClient.Create($"{server.XUrl}?maxPoolSize=1&prepStmtCacheSize=5");
+
+        foreach (string zip in new[] { "001", "002", "003" })
+            (await db.ScalarAsync<string>($"SELECT {zip}")).Should().Be(zip);
+
+        (await db.Query($"SHOW STATUS LIKE 'Mysqlx_prep_execute'", row => row.Get<int>(1)).SingleAsync()).Should().Be(3);
+    }
+
     [TestMethod, OnTargets(Target.Binary, Target.X)]
     public async Task A_statement_that_can_no_longer_be_prepared_gives_the_servers_reason_and_recovers(Target target)
     {
