@@ -66,14 +66,15 @@ public sealed class LinkFaultTests(TestContext context)
     }
 
     // Each fate says whether a row must be stored, and is null where the outcome is unknown.
-    private static bool? FateInBatch(int id, Exception error, List<int> stored) => error is not MySqlBatchException batch
-        ? error is null
-        : batch.Result.Statements.ElementAtOrDefault(id) switch
-        {
-            _ when id >= batch.Result.Statements.Count => false,
-            { Error: MySqlOutcomeUnknownException } => null,
-            var outcome => outcome.Error is null,
-        };
+    private static bool? FateInBatch(int id, Exception error, List<int> stored)
+    {
+        if (error is not MySqlBatchException batch)
+            return error is null;
+        if (id >= batch.Result.Statements.Count)
+            return false;
+        Exception own = batch.Result.Statements[id].Error;
+        return own is MySqlOutcomeUnknownException ? null : own is null;
+    }
 
     private static bool? FateInUpload(int id, Exception error, List<int> stored) =>
         error is MySqlOutcomeUnknownException ? stored.Count > 0 : error is null;

@@ -32,7 +32,7 @@ internal static partial class OverruledOptions
         new(o => !o.UseServerPrepStmts, "A cursor needs useServerPrepStmts.", "useCursorFetch"),
         new(o => o.DefaultFetchSize == 0, "A cursor needs a defaultFetchSize.", "useCursorFetch"),
         new(o => !o.UseCursorFetch, "useCursorFetch is off. Results stream all the same.", "defaultFetchSize"),
-        new(o => o.ConnectionCollation?.StartsWith("uca1400", StringComparison.OrdinalIgnoreCase) == false,
+        new(o => CollationName.CharacterSetOf(o.ConnectionCollation) is not null,
             "connectionCollation names the character set.", "characterEncoding"),
         new(o => !o.Pooling, "pooling is off.", "minPoolSize connectionIdleTimeout"),
         new(o => !o.UseServerPrepStmts, "useServerPrepStmts is off.", "emulateUnsupportedPstmts"),

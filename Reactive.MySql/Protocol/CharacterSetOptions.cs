@@ -1,3 +1,4 @@
+using Reactive.MySql.Configuration;
 using Reactive.MySql.Values;
 
 namespace Reactive.MySql.Protocol;
@@ -10,7 +11,7 @@ internal static class CharacterSetOptions
     public static ValueContext InitialContext(MySqlOptions options)
     {
         // As in Connector/J, a collation overrides characterEncoding.
-        CharacterSet client = Resolve("connectionCollation", CharacterSetOf(options.ConnectionCollation))
+        CharacterSet client = Resolve("connectionCollation", CollationName.CharacterSetOf(options.ConnectionCollation))
             ?? Resolve("characterEncoding", options.CharacterEncoding)
             ?? CharacterSet.Utf8mb4;
         if (!client.IsUsableAsClient)
@@ -29,12 +30,4 @@ internal static class CharacterSetOptions
         ? null
         : CharacterSet.FromName(name) ?? throw new ArgumentException(
             $"{option} names '{name}', which is no character set that both the server and .NET know. Use one such as utf8mb4 or latin1.");
-
-    // In a collation's name utf8 is the server's three-byte set, and not Java's UTF-8. MariaDB's uca1400 collations fit any Unicode set.
-    private static string? CharacterSetOf(string? collation) => collation?.Split('_')[0].ToUpperInvariant() switch
-    {
-        "UTF8" => "utf8mb3",
-        null or "UCA1400" => null,
-        _ => collation.Split('_')[0],
-    };
 }

@@ -28,8 +28,10 @@ internal static class DerivedTypes
         return false;
     }
 
-    /// <summary>Whether it is a string that the server might read as a number or a time, for a protocol that reports no types.</summary>
-    public static bool MayConvert(BoundValue value) => value.Kind == BoundKind.Text
+    /// <summary>Whether any is a string that the server might read as a number or a time, for a protocol that reports no types.</summary>
+    public static bool MayConvert(BoundValue[] arguments) => Array.Exists(arguments, LooksLikeNumberOrTime);
+
+    private static bool LooksLikeNumberOrTime(BoundValue value) => value.Kind == BoundKind.Text
         && value.Text.AsSpan() is var text && !text.ContainsAny(OtherLetters) && text.ContainsAnyInRange('0', '9') && Ascii.IsValid(text);
 
     private static bool Converts(BoundKind kind, byte type) => kind switch

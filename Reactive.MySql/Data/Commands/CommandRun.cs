@@ -121,22 +121,12 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
     public void Interrupt()
     {
         Interlocked.Exchange(ref _isInterrupted, true);
-        if (!_isWaiting)
-            return;
-
-        // The mark comes first, so that no further statement is started while the running one is asked whether it was sent.
-        Interlocked.CompareExchange(ref _cancellation, Interrupted(), null);
-        _reader?.Request.AbortWith(Interrupted);
-        Cancelled?.Invoke();
+        if (_isWaiting)
+            CancelWith(Interrupted);
     }
 
     /// <summary>Stops the running statement and those after it. Any thread may call it.</summary>
-    public void Cancel(Exception reason)
-    {
-        Interlocked.CompareExchange(ref _cancellation, reason, null);
-        _reader?.Request.Abort(reason);
-        Cancelled?.Invoke();
-    }
+    public void Cancel(Exception reason) => CancelWith(_ => reason);
 
     public void Dispose()
     {
@@ -156,8 +146,16 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
         }
     }
 
-    private static MySqlException Interrupted(Request? running = null) =>
+    private static MySqlException Interrupted(Request? running) =>
         Outcome.Interrupted(mayHaveApplied: running is { MayHaveApplied: true });
+
+    // The mark comes first, so that no further statement is started while the running one is asked whether it was sent.
+    private void CancelWith(Func<Request?, Exception> reason)
+    {
+        Interlocked.CompareExchange(ref _cancellation, reason(null), null);
+        _reader?.Request.AbortWith(reason);
+        Cancelled?.Invoke();
+    }
 
     private void LeaveIfHarmless()
     {

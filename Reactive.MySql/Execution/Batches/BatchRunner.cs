@@ -154,10 +154,12 @@ internal sealed class BatchRunner(SessionLoan loan, CancellationToken cancellati
         while (_sent.TryPeek(out Sent oldest) && (oldest.Run is not null || _sent.Count >= (Options.ContinueBatchOnError ? Window : 1)))
             await ReceiveAsync().ConfigureAwait(false);
 
-        // Sent behind one that loses a deadlock, a statement that commits would keep those that ran in between.
+        // In a block a statement may go as text, and the server computes with a quoted number as a double.
         Statement bound = BatchPlanner.TryBind(sql);
         SqlTraits? traits = bound.Parsed?.Traits;
-        bool joinsBlock = UsesBlocks && traits?.HasFlag(SqlTraits.Barrier) == false && MayGoAsText(bound);
+        bool joinsBlock = UsesBlocks && traits?.HasFlag(SqlTraits.Barrier) == false && !DerivedTypes.MayConvert(bound.Arguments);
+
+        // Sent behind one that loses a deadlock, a statement that commits would keep those that ran in between.
         if (_nextBlock.Count >= (joinsBlock ? Window : 1) || traits?.HasFlag(SqlTraits.MayCommit) == true)
             await DrainAsync().ConfigureAwait(false);
         if (joinsBlock)
@@ -195,9 +197,6 @@ internal sealed class BatchRunner(SessionLoan loan, CancellationToken cancellati
             _mayPipeline = null;
         }
     }
-
-    // In a block it would, and the server computes with a quoted number as a double.
-    private static bool MayGoAsText(in Statement statement) => !Array.Exists(statement.Arguments, DerivedTypes.MayConvert);
 
     private async Task<bool> PreparePipelineAsync()
     {

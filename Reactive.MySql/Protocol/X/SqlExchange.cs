@@ -137,7 +137,7 @@ internal sealed class SqlExchange(XProtocol protocol, Statement statement, IResu
         _prepared = isReusable ? protocol.Prepared.Find(statement.Text, types) : null;
 
         // Its column's type may have changed. It has been prepared before, so it needs no fallback and others may follow at once.
-        _isRenewal = _prepared is not null && Array.Exists(Arguments, DerivedTypes.MayConvert);
+        _isRenewal = _prepared is not null && DerivedTypes.MayConvert(Arguments);
         _isKept = _prepared is not null || (isReusable && protocol.Prepared.CanKeep(statement));
         if (_prepared is null && !MustPrepare && !_usesCursor && (isInBlock || !_isKept))
             return WriteText(output);
