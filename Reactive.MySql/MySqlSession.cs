@@ -1,6 +1,7 @@
 using System.Data;
 using Reactive.MySql.Connections;
 using Reactive.MySql.Execution;
+using Reactive.MySql.Execution.Sessions;
 using Reactive.MySql.Protocol;
 using Reactive.MySql.Routing;
 using Reactive.MySql.Statements;
@@ -12,21 +13,21 @@ namespace Reactive.MySql;
 /// </summary>
 public sealed class MySqlSession : MySqlExecutor, IAsyncDisposable
 {
-    private static readonly StatementCommand ShowWarnings = StatementCommand.Housekeeping($"SHOW WARNINGS");
+    private static readonly StatementCommand ShowWarnings = StatementCommand.Internal($"SHOW WARNINGS");
 
-    private MySqlSession(ClientContext context, SessionLease lease)
-        : base(context) => Lease = lease;
+    private MySqlSession(ClientContext context, SessionCore core)
+        : base(context) => Core = core;
 
     /// <summary>The physical connection that it holds now.</summary>
-    public MySqlConnectionInfo Connection => Lease.Connection.Info;
+    public MySqlConnectionInfo Connection => Core.Connection.Info;
 
     /// <summary>The current database, or null if none is selected.</summary>
-    public string? Database => Lease.Connection.State.Database;
+    public string? Database => Core.Connection.State.Database;
 
     /// <summary>The current state, then every transition in order. It completes after <see cref="ConnectionStatus.Closed"/>.</summary>
-    public IObservable<ConnectionStateChange> StateChanges => Lease.State.Changes;
+    public IObservable<ConnectionStateChange> StateChanges => Core.State.Changes;
 
-    internal SessionLease Lease { get; }
+    internal SessionCore Core { get; }
 
     /// <summary>Begins a transaction at the session's isolation level. Disposing it without a commit rolls it back.</summary>
     public Task<SessionTransaction> BeginTransactionAsync(CancellationToken cancellationToken = default) =>
@@ -68,17 +69,17 @@ public sealed class MySqlSession : MySqlExecutor, IAsyncDisposable
     public Task ChangeUserAsync(string user, string? password, string? database = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(user);
-        return Context.InterceptAsync(SessionRenewal.ChangeUserAsync(Lease, user, password, database, cancellationToken));
+        return Context.InterceptAsync(SessionRenewal.ChangeUserAsync(Core, user, password, database, cancellationToken));
     }
 
     /// <summary>
     /// Returns the session to the state it was opened in: it rolls back, and drops variables, locks and temporary tables.
     /// </summary>
     public Task ResetAsync(CancellationToken cancellationToken = default) =>
-        Context.InterceptAsync(SessionRenewal.ResetAsync(Lease, cancellationToken));
+        Context.InterceptAsync(SessionRenewal.ResetAsync(Core, cancellationToken));
 
     /// <summary>Ends open results, rolls back an open transaction and gives the connection back.</summary>
-    public ValueTask DisposeAsync() => Lease.DisposeAsync();
+    public ValueTask DisposeAsync() => Core.DisposeAsync();
 
     internal static Task<MySqlSession> OpenAsync(ClientContext context, Access access, CancellationToken cancellationToken) =>
         OpenAsync(context, access, null, cancellationToken);
@@ -90,7 +91,7 @@ public sealed class MySqlSession : MySqlExecutor, IAsyncDisposable
         try
         {
             Connection connection = await context.Router.RentAsync(access, host, cancellationToken).ConfigureAwait(false);
-            return new MySqlSession(context, new SessionLease(context, access, host, connection));
+            return new MySqlSession(context, new SessionCore(context, access, host, connection));
         }
         catch (MySqlException error) when (context.Options.ExceptionInterceptors.Count > 0)
         {
@@ -98,5 +99,5 @@ public sealed class MySqlSession : MySqlExecutor, IAsyncDisposable
         }
     }
 
-    internal override void Submit(Request request) => Lease.Submit(request);
+    internal override void Submit(Request request) => Core.Submit(request);
 }

@@ -26,7 +26,7 @@ public sealed class LimitOptionTests
         await using var proxy = await Target.Binary.ProxyAsync();
         await using var db = Target.Binary.ClientThrough(proxy, "cancellationTimeout=20ms&heartbeatInterval=0");
         await using var session = await db.OpenSessionAsync();
-        (long id, Task<MySqlException> closed) = (session.Connection.Id, session.Lease.Connection.Closed);
+        (long id, Task<MySqlException> closed) = (session.Connection.Id, session.Core.Connection.Closed);
         string tag = Scratch.Name("sleep");
         using var cancel = new CancellationTokenSource();
         Task sleeping = session.ExecuteAsync($"SELECT SLEEP(600) AS {Sql.Name(tag)}", cancel.Token);

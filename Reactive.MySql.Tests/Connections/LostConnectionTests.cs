@@ -12,7 +12,7 @@ public sealed class LostConnectionTests
         await using var session = await db.OpenSessionAsync();
         long pooled = await db.ScalarAsync<long>($"SELECT CONNECTION_ID()");
         await AwaitEndAsync(target, session.Connection.Id, pooled);
-        await session.Lease.Connection.Closed;
+        await session.Core.Connection.Closed;
 
         var error = await Assert.ThrowsAsync<MySqlConnectionException>(() => session.ExecuteAsync($"DO 1"));
 

@@ -19,7 +19,7 @@ public sealed class LostBatchTests
             yield return $"DO 0";
             yield return $"DO SLEEP(5)";
             proxy.CutAll();
-            SpinWait.SpinUntil(() => !session.Lease.Connection.IsOpen, Eventually.Patience);
+            SpinWait.SpinUntil(() => !session.Core.Connection.IsOpen, Eventually.Patience);
             yield return $"INSERT INTO {table} SELECT 1";
         }
 

@@ -229,7 +229,7 @@ public sealed class SessionReconnectTests
 
     private static Task CutAsync(ProxiedHosts hosts, MySqlSession session)
     {
-        Task closed = session.Lease.Connection.Closed;
+        Task closed = session.Core.Connection.Closed;
         hosts['A'].CutAll();
         return closed;
     }

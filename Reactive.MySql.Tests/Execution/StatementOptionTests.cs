@@ -104,7 +104,7 @@ public sealed class StatementOptionTests
         await using var off = await target.ClientAsync("commandTimeout=1ms&enableQueryTimeouts=false");
         await using var killing = await target.ClientAsync("commandTimeout=100ms&queryTimeoutKillsConnection=true");
         await using var session = await killing.OpenSessionAsync();
-        Task closed = session.Lease.Connection.Closed;
+        Task closed = session.Core.Connection.Closed;
 
         (await off.ScalarAsync<int>($"SELECT SLEEP(0.1)")).Should().Be(0);
         await Assert.ThrowsAsync<MySqlTimeoutException>(() => session.ExecuteAsync($"SELECT SLEEP(600)"));

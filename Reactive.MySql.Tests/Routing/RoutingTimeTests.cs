@@ -34,7 +34,7 @@ public sealed class RoutingTimeTests
         await db.WarmAsync();
         await using var session = await db.OpenSessionAsync();
         await session.ExecuteAsync($"BEGIN");
-        Task<MySqlException> closed = session.Lease.Connection.Closed;
+        Task<MySqlException> closed = session.Core.Connection.Closed;
 
         Task removed = db.RemoveHostAsync(session.Connection.Host);
         await _clock.RunOutAsync(TimeSpan.FromMilliseconds(321));

@@ -71,12 +71,12 @@ internal sealed class Connection
     /// <summary>Queues a request. It never throws: on a closed connection the request finishes as unsent.</summary>
     public void Post(Request request)
     {
-        (request.Connection, request.CanMove) = (this, false);
-        if (Protocol.Options.ClobberStreamingResults && !request.Command.IsHousekeeping)
+        (request.Connection, request.IsSafeToRetry) = (this, false);
+        if (Protocol.Options.ClobberStreamingResults && !request.Command.IsInternal)
             AbortRequests(earlier => earlier.IsStream, _ => new InvalidOperationException(Clobbered));
         if (_writer.TryPost(request))
             return;
-        request.CanMove = true;
+        request.IsSafeToRetry = true;
         request.Finish(this, _loss!.ToException());
     }
 

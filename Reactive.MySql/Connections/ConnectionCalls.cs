@@ -9,7 +9,7 @@ internal static class ConnectionCalls
 
     /// <summary>Runs a housekeeping statement and returns its rows.</summary>
     public static Task<List<Row>> RunAsync(this Connection connection, Sql sql, CancellationToken cancellationToken) =>
-        connection.RunAsync(StatementCommand.Housekeeping(sql), cancellationToken);
+        connection.RunAsync(StatementCommand.Internal(sql), cancellationToken);
 
     public static async Task<List<Row>> RunAsync(this Connection connection, Command command, CancellationToken cancellationToken)
     {
@@ -30,7 +30,7 @@ internal static class ConnectionCalls
     public static async Task CloseAsync(this Connection connection)
     {
         connection.ExpectClose();
-        connection.AbortRequests(request => !request.Command.IsHousekeeping, request =>
+        connection.AbortRequests(request => !request.Command.IsInternal, request =>
         {
             var closed = new ObjectDisposedException(nameof(MySqlClient), "The client was disposed while the statement ran.");
             return request.MayHaveApplied ? Outcome.Unknown(closed) : closed;

@@ -48,7 +48,7 @@ internal sealed class ConnectionLoss
         MySqlException error = ToException();
 
         // A server that breaks the protocol would do so again. A prepare that used up its timeout would get a new one with each move.
-        active.Request.CanMove = neverRan && !active.HasUploaded
+        active.Request.IsSafeToRetry = neverRan && !active.HasUploaded
             && (active.Exchange is null || !(error is MySqlProtocolException || _hasTimedOut));
         if (active.Error is not (null or MySqlConnectionException))
             return active.Error;

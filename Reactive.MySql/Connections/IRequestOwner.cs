@@ -9,7 +9,7 @@ internal delegate Exception? RequestGuard(Command command, SessionState state);
 internal interface IRequestOwner
 {
     /// <summary>
-    /// The connection is done with the request. The owner completes it, or posts it elsewhere if <see cref="Request.CanMove"/>.
+    /// The connection is done with the request. The owner completes it, or posts it elsewhere if <see cref="Request.IsSafeToRetry"/>.
     /// It runs on the actor, outside its lock, and so must neither block nor call user code.
     /// </summary>
     void OnFinished(Request request, Connection connection, Exception? error);

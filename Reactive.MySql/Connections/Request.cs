@@ -42,7 +42,7 @@ internal sealed class Request(Command command, RowDelivery delivery = RowDeliver
     /// <summary>
     /// Whether it failed before the server could act on it, with nothing of the caller's consumed, so that it may run elsewhere.
     /// </summary>
-    public bool CanMove { get; set; }
+    public bool IsSafeToRetry { get; set; }
 
     /// <summary>Whether it has been sent and may store something, if only inside an open transaction.</summary>
     public bool MayHaveWritten { get; private set; }
@@ -53,7 +53,7 @@ internal sealed class Request(Command command, RowDelivery delivery = RowDeliver
     public bool MayHaveApplied { get; private set; }
 
     /// <summary>How often it has moved.</summary>
-    public int Moves { get; set; }
+    public int Retries { get; set; }
 
     /// <summary>The sum of its results so far.</summary>
     public ExecuteResult Total { get; set; }

@@ -15,7 +15,7 @@ public sealed class MySqlConnection : DbConnection, ICloneable
     private static readonly StateChangeEventArgs Closed = new(ConnectionState.Open, ConnectionState.Closed);
 
     private ClientSource? _source;
-    private HeldSession? _held;
+    private AdoSession? _held;
     private bool _isOpening;
     private bool _hidesPassword;
 
@@ -66,7 +66,7 @@ public sealed class MySqlConnection : DbConnection, ICloneable
 
     /// <summary>The state; <see cref="ConnectionState.Broken"/> while the socket of an open connection is lost.</summary>
     public override ConnectionState State => _held?.Session is { } session
-        ? session.Lease.Connection.IsOpen ? ConnectionState.Open : ConnectionState.Broken
+        ? session.Core.Connection.IsOpen ? ConnectionState.Open : ConnectionState.Broken
         : _isOpening ? ConnectionState.Connecting : ConnectionState.Closed;
 
     /// <inheritdoc/>
@@ -84,7 +84,7 @@ public sealed class MySqlConnection : DbConnection, ICloneable
         }
     }
 
-    internal HeldSession Held => _held ?? throw new InvalidOperationException("The connection is not open. Call Open first.");
+    internal AdoSession Held => _held ?? throw new InvalidOperationException("The connection is not open. Call Open first.");
 
     internal MySqlSession OpenSession => Held.Session;
 
@@ -140,7 +140,7 @@ public sealed class MySqlConnection : DbConnection, ICloneable
         _isOpening = true;
         try
         {
-            _held = await HeldSession.OpenAsync(Source, ambient, cancellationToken).ConfigureAwait(false);
+            _held = await AdoSession.OpenAsync(Source, ambient, cancellationToken).ConfigureAwait(false);
         }
         finally
         {
@@ -242,7 +242,7 @@ public sealed class MySqlConnection : DbConnection, ICloneable
         Held.ThrowIfBranchEnded();
         SessionTransaction transaction = await OpenSession.BeginTransactionAsync(isolationLevel, isReadOnly, cancellationToken)
             .ConfigureAwait(false);
-        OpenSession.Lease.Transaction!.AllowsImplicitCommit = true;
+        OpenSession.Core.Transaction!.AllowsImplicitCommit = true;
         return Held.Transaction = new MySqlTransaction(this, transaction);
     }
 
@@ -283,7 +283,7 @@ public sealed class MySqlConnection : DbConnection, ICloneable
 
     object ICloneable.Clone() => Clone();
 
-    internal bool Holds(HeldSession held) => _held == held;
+    internal bool Holds(AdoSession held) => _held == held;
 
     internal void OnWarnings(IReadOnlyList<MySqlWarning> warnings) => InfoMessage?.Invoke(this, new(warnings));
 

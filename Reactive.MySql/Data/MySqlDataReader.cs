@@ -23,7 +23,7 @@ public sealed class MySqlDataReader : DbDataReader, IDbColumnSchemaGenerator
     private readonly CommandBehavior _behavior;
     private readonly TableKeys? _keys;
     private readonly DateTimeKind _dateTimeKind;
-    private HeldSession? _holdToClose;
+    private AdoSession? _holdToClose;
     private bool _hasRead;
 
     internal MySqlDataReader(CommandRun run, CommandBehavior behavior, TableKeys? keys)

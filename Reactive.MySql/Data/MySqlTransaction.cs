@@ -8,7 +8,7 @@ namespace Reactive.MySql.Data;
 public sealed class MySqlTransaction : DbTransaction
 {
     private readonly SessionTransaction _transaction;
-    private readonly HeldSession _held;
+    private readonly AdoSession _held;
 
     internal MySqlTransaction(MySqlConnection connection, SessionTransaction transaction) =>
         (Connection, _held, _transaction) = (connection, connection.Held, transaction);
@@ -25,7 +25,7 @@ public sealed class MySqlTransaction : DbTransaction
     /// <inheritdoc/>
     protected override DbConnection? DbConnection => Connection;
 
-    private HeldSession Owner =>
+    private AdoSession Owner =>
         Connection is null ? throw new InvalidOperationException("The transaction has already been committed or rolled back.") : _held;
 
     /// <inheritdoc/>

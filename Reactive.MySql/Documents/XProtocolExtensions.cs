@@ -47,7 +47,7 @@ public static class XProtocolExtensions
     public static async Task<IReadOnlyList<string>> ListSchemasAsync(this MySqlExecutor db, CancellationToken cancellationToken = default)
     {
         RequireX(db);
-        List<Row> rows = await db.ListAsync(StatementCommand.Housekeeping($"SHOW DATABASES"), cancellationToken).ConfigureAwait(false);
+        List<Row> rows = await db.ListAsync(StatementCommand.Internal($"SHOW DATABASES"), cancellationToken).ConfigureAwait(false);
         return rows.ConvertAll(row => row.Get<string>(0));
     }
 
@@ -62,7 +62,7 @@ public static class XProtocolExtensions
         if (db is not MySqlSession session)
             return context.Observe(context.Notices.ReadAsync(_ => true, end => context.Disposed.Register(end)));
 
-        StatusTracker state = session.Lease.State;
+        StatusTracker state = session.Core.State;
         return context.Observe(context.Notices.ReadAsync(
             notice => state.Status != ConnectionStatus.Closed && session.Connection is var own
                 && (own.Id, own.Host) == (notice.ConnectionId, notice.Host),

@@ -1,5 +1,4 @@
 using System.Data.Common;
-using Reactive.MySql.Protocol;
 
 namespace Reactive.MySql;
 

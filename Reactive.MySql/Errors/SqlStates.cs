@@ -1,4 +1,4 @@
-namespace Reactive.MySql.Protocol;
+namespace Reactive.MySql;
 
 /// <summary>The SQLSTATE of each error number, as performance_schema.events_errors_summary_global_by_error lists them.</summary>
 internal static class SqlStates

@@ -92,7 +92,7 @@ internal sealed class ExecutionHooks(MySqlExecutor executor)
     }
 
     // Of the driver's own statements, only those that steer a transaction matter to the application.
-    private static bool IsReported(Command command) => !command.IsHousekeeping || command.Traits != SqlTraits.None;
+    private static bool IsReported(Command command) => !command.IsInternal || command.Traits != SqlTraits.None;
 
     private void Answer(Request request, QueryContext query)
     {

@@ -15,7 +15,7 @@ internal static class OutputText
             return output;
 
         Task<List<Row>> declared = executor.ListAsync(
-            StatementCommand.Housekeeping($"""
+            StatementCommand.Internal($"""
                 SELECT PARAMETER_NAME, CHARACTER_SET_NAME FROM information_schema.PARAMETERS
                 WHERE SPECIFIC_SCHEMA = {doubtful.Database} AND SPECIFIC_NAME = {doubtful.Table} AND ROUTINE_TYPE = 'PROCEDURE'
                     AND CHARACTER_SET_NAME IS NOT NULL

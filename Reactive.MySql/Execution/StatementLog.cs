@@ -62,7 +62,7 @@ internal static class StatementLog
             Sql explain =
                 Sql.Raw($"EXPLAIN FORMAT=TRADITIONAL {statement.Text}", Array.ConvertAll(statement.Arguments, value => value.ToObject()));
             var rows = new RowStream<string>(
-                executor, StatementCommand.Housekeeping(explain), RowProjection.Of(Describe), executor.Context.Disposed);
+                executor, StatementCommand.Internal(explain), RowProjection.Of(Describe), executor.Context.Disposed);
             plan = string.Join("; ", await rows.ToListAsync().ConfigureAwait(false));
         }
         catch (Exception error)

@@ -34,7 +34,7 @@ internal sealed record TableColumn(string Name, string Type, bool IsNullable, st
     public static async Task<List<TableColumn>> ListAsync(MySqlSession session, Sql table, CancellationToken cancellationToken)
     {
         List<Row> rows =
-            await session.ListAsync(StatementCommand.Housekeeping($"SHOW COLUMNS FROM {table}"), cancellationToken).ConfigureAwait(false);
+            await session.ListAsync(StatementCommand.Internal($"SHOW COLUMNS FROM {table}"), cancellationToken).ConfigureAwait(false);
         return rows.ConvertAll(row => new TableColumn(
             Text(row, 0), string.Concat(Text(row, 1).TakeWhile(char.IsAsciiLetterOrDigit)).ToLowerInvariant(),
             Text(row, 2) == "YES", Text(row, 5)));

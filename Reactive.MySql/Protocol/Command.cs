@@ -14,10 +14,10 @@ internal abstract class Command
     public virtual bool CanBeKilled => false;
 
     /// <summary>The driver's own work, whose effects it tracks or undoes itself, so that it calls for no reset.</summary>
-    public virtual bool IsHousekeeping => false;
+    public virtual bool IsInternal => false;
 
     /// <summary>Whether its rows are the application's own, which <c>maxRows</c> may cut short.</summary>
-    public virtual bool ObeysMaxRows => !IsHousekeeping;
+    public virtual bool ObeysMaxRows => !IsInternal;
 
     public abstract Exchange Begin(WireProtocol protocol, IResultSink sink);
 }

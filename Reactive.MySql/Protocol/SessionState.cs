@@ -83,7 +83,7 @@ internal sealed class SessionState(MySqlOptions options)
     public void OnFinished(Command command, Exception? error)
     {
         SqlTraits traits = command.Traits;
-        Operations += command.IsHousekeeping ? 0 : 1;
+        Operations += command.IsInternal ? 0 : 1;
         NoteLeftovers(command, error);
         if (error is MySqlDeadlockException deadlock)
             SetInTransaction(false, deadlock);

@@ -14,9 +14,9 @@ internal sealed class SettingsProbe : Command
         $"SELECT {string.Concat(Variables.Select(name => $"CAST(@@{name} AS BINARY), "))}"
         + "CAST(CONVERT(DATABASE() USING utf8mb4) AS BINARY) LIMIT 1";
 
-    private static readonly StatementCommand Query = StatementCommand.Housekeeping(Sql.Raw(Text));
+    private static readonly StatementCommand Query = StatementCommand.Internal(Sql.Raw(Text));
 
-    public override bool IsHousekeeping => true;
+    public override bool IsInternal => true;
 
     public override Exchange Begin(WireProtocol protocol, IResultSink sink) =>
         Query.Begin(protocol, new RowCallback(row => Apply(protocol.State, row), sink, reportsResult: true));

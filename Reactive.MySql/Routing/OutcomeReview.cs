@@ -44,9 +44,9 @@ internal sealed class OutcomeReview(HostSet hosts, WriteTracker? writes, XaPins?
             return false;
         }
 
-        int mostMoves = request.CanMove ? MostMoves
+        int mostMoves = request.IsSafeToRetry ? MostMoves
             : access == Access.ReadWrite && error is MySqlException refusal ? ReviewRefusal(request, connection, refusal) : 0;
-        return mostMoves > 0 && !request.IsAborted && ++request.Moves <= mostMoves;
+        return mostMoves > 0 && !request.IsAborted && ++request.Retries <= mostMoves;
     }
 
     /// <summary>Gives the caller the outcome, after blocking the host if the options count this error as its failure.</summary>
@@ -110,7 +110,7 @@ internal sealed class OutcomeReview(HostSet hosts, WriteTracker? writes, XaPins?
             return 0;
 
         Demote(connection, error);
-        bool ranNothing = request is { RowCount: 0, Command: StatementCommand { IsHousekeeping: false } statement }
+        bool ranNothing = request is { RowCount: 0, Command: StatementCommand { IsInternal: false } statement }
             && (statement.Traits & NotAtomic) == 0
             && connection.State is { InTransaction: false, AutoCommit: true }
             && !statement.Statement.Arguments.Any(value => value.Kind == BoundKind.Stream);

@@ -14,8 +14,8 @@ internal sealed class Router : IAsyncDisposable
 {
     private static readonly TimeSpan PatienceWithLag = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan DefaultPingTimeout = TimeSpan.FromSeconds(2);
-    private static readonly StatementCommand SetReadOnly = StatementCommand.Housekeeping($"SET SESSION TRANSACTION READ ONLY");
-    private static readonly StatementCommand SetReadWrite = StatementCommand.Housekeeping($"SET SESSION TRANSACTION READ WRITE");
+    private static readonly StatementCommand SetReadOnly = StatementCommand.Internal($"SET SESSION TRANSACTION READ ONLY");
+    private static readonly StatementCommand SetReadWrite = StatementCommand.Internal($"SET SESSION TRANSACTION READ WRITE");
 
     private readonly MySqlOptions _options;
     private readonly Balancer[] _balancers;
@@ -100,7 +100,7 @@ internal sealed class Router : IAsyncDisposable
     /// <summary>
     /// Opens an unpooled connection for a session that logs in in its own way. Give it to <see cref="Return"/> afterwards.
     /// </summary>
-    public ValueTask<Connection> OpenOwnAsync(
+    public ValueTask<Connection> OpenUnpooledAsync(
         Access access, MySqlHost? host, Func<MySqlOptions, MySqlOptions> login, CancellationToken cancellationToken) =>
         AcquireAsync(access, host, (node, token) => node.OpenUnpooledAsync(login(node.Pool.Factory.Options), isAwaited: true, token),
             cancellationToken);

@@ -25,7 +25,7 @@ internal sealed class WriteTracker(MySqlOptions options)
     public void Record(Request request, Connection connection, Exception? error)
     {
         SqlTraits traits = request.Command.Traits;
-        if ((traits & MayStore) == 0 || request.CanMove)
+        if ((traits & MayStore) == 0 || request.IsSafeToRetry)
             return;
         lock (_gate)
         {

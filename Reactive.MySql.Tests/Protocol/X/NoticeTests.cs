@@ -38,7 +38,7 @@ public sealed class NoticeTests
         {
             await using var session = await db.OpenSessionAsync();
             Task<MySqlNotice> notice = session.ObserveNotices().FirstAsync().ToTask();
-            Task<MySqlException> closed = session.Lease.Connection.Closed;
+            Task<MySqlException> closed = session.Core.Connection.Closed;
             await cause(session);
             MySqlNotice said = await notice.WaitAsync(Eventually.Patience);
             (await closed).Number.Should().Be(said.Number);

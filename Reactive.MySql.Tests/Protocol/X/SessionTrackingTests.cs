@@ -49,7 +49,7 @@ public sealed class SessionTrackingTests
         {
             await session.ExecuteAsync(statement);
 
-            session.Lease.Connection.State.InTransaction.Should().Be(isOpen, statement.ToString());
+            session.Core.Connection.State.InTransaction.Should().Be(isOpen, statement.ToString());
         }
     }
 

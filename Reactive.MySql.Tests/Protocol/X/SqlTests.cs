@@ -146,7 +146,7 @@ public sealed class SqlTests
         await using (var session = await db.OpenSessionAsync())
         {
             await UntilIdleAsync(admin, session);
-            session.Lease.Connection.Protocol.OnKilled();
+            session.Core.Connection.Protocol.OnKilled();
             await admin.ExecuteAsync($"KILL QUERY {session.Connection.Id}");
         }
 
@@ -162,7 +162,7 @@ public sealed class SqlTests
         await using var session = await db.OpenSessionAsync();
         await UntilIdleAsync(db, session);
 
-        await session.Lease.Connection.Factory.Killer.KillQueryAsync(session.Lease.Connection.State.Server, () => true, default);
+        await session.Core.Connection.Factory.Killer.KillQueryAsync(session.Core.Connection.State.Server, () => true, default);
 
         (await session.ScalarAsync<int>($"SELECT 1")).Should().Be(1);
     }

@@ -116,7 +116,7 @@ internal sealed partial class Refresher : IDisposable
             {
                 _lastStart = _time.GetTimestamp();
                 if (_watcher is not null)
-                    await PrepareAsync(_watcher, session.Lease.Connection).ConfigureAwait(false);
+                    await PrepareAsync(_watcher, session.Core.Connection).ConfigureAwait(false);
                 return await session.Query(_query.Sql, _token).ToListAsync(_token).ConfigureAwait(false);
             }
         }

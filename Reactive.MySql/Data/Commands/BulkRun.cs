@@ -1,6 +1,6 @@
 using System.Data;
 using Reactive.MySql.Connections;
-using Reactive.MySql.Execution;
+using Reactive.MySql.Execution.Sessions;
 using Reactive.MySql.Protocol;
 using Reactive.MySql.Statements;
 
@@ -10,9 +10,9 @@ namespace Reactive.MySql.Data.Commands;
 internal static class BulkRun
 {
     private static readonly StatementCommand Begin =
-        StatementCommand.Housekeeping($"START TRANSACTION", SqlTraits.OpensTransaction | SqlTraits.Barrier);
+        StatementCommand.Internal($"START TRANSACTION", SqlTraits.OpensTransaction | SqlTraits.Barrier);
 
-    private static readonly StatementCommand Commit = StatementCommand.Housekeeping(
+    private static readonly StatementCommand Commit = StatementCommand.Internal(
         $"COMMIT AND NO CHAIN NO RELEASE", SqlTraits.EndsTransaction | SqlTraits.MayWrite | SqlTraits.MayCommit | SqlTraits.Barrier);
 
     public static async Task<BulkResult> RunAsync(
@@ -64,8 +64,8 @@ internal static class BulkRun
     private static async Task<BulkResult> AtomicallyAsync(
         MySqlSession session, Func<MySqlSession, CancellationToken, Task<BulkResult>> insert, CancellationToken cancellationToken)
     {
-        SessionState state = session.Lease.Connection.State;
-        if (session.Lease.Transaction is null || state is not { InTransaction: false, AutoCommit: true, TransactionFailure: null })
+        SessionState state = session.Core.Connection.State;
+        if (session.Core.Transaction is null || state is not { InTransaction: false, AutoCommit: true, TransactionFailure: null })
             return await insert(session, cancellationToken).ConfigureAwait(false);
 
         await session.RunAsync(Begin, CancellationToken.None).ConfigureAwait(false);
@@ -77,7 +77,7 @@ internal static class BulkRun
         }
         catch
         {
-            await SessionLoan.AwaitCleanUpAsync(session.RunAsync(OpenTransaction.Rollback, CancellationToken.None), cancellationToken)
+            await BorrowedSession.AwaitCleanUpAsync(session.RunAsync(OpenTransaction.Rollback, CancellationToken.None), cancellationToken)
                 .ConfigureAwait(false);
             throw;
         }

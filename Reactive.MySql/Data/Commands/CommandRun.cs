@@ -15,7 +15,7 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
 {
     private static readonly StatementSettings UsualTimeout = new() { Timeout = TimeSpan.FromSeconds(ClientSource.UsualCommandTimeout) };
 
-    private readonly HeldSession _held = connection.Held;
+    private readonly AdoSession _held = connection.Held;
     private List<CommandStep> _steps = [];
     private int _started;
     private volatile ResultReader? _reader;
@@ -141,7 +141,7 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
         finally
         {
             // Ending a statement calls the application's interceptors, which may throw.
-            _held.Session.Lease.IsPinned = false;
+            _held.Session.Core.IsPinned = false;
             _held.Release(this);
         }
     }
@@ -232,7 +232,7 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
         if (Volatile.Read(ref _cancellation) is { } cancellation)
             throw cancellation;
 
-        _held.Session.Lease.IsPinned = _started > 0;
+        _held.Session.Core.IsPinned = _started > 0;
         Sql sql = _steps[_started++].Sql;
         if (NeedsKeys)
             sql = sql.With((sql.Settings ?? StatementSettings.None) with { NeedsKeys = true });

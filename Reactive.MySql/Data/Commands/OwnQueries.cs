@@ -6,5 +6,5 @@ namespace Reactive.MySql.Data.Commands;
 internal static class OwnQueries
 {
     public static Task<List<Row>> QueryOwnAsync(this MySqlSession session, Sql sql, CancellationToken cancellationToken) =>
-        session.ListAsync(StatementCommand.Housekeeping(sql), cancellationToken);
+        session.ListAsync(StatementCommand.Internal(sql), cancellationToken);
 }

@@ -24,7 +24,7 @@ internal static class SchemaReader
         if (restrictions.Skip(allowed).Any(value => value is not null))
             throw new ArgumentException(
                 $"The collection '{name}' takes {allowed} restriction(s). GetSchema(\"Restrictions\") lists them.", nameof(restrictions));
-        RequireSupport(collection?.Name ?? common!, connection.OpenSession.Lease.Connection.State.Server);
+        RequireSupport(collection?.Name ?? common!, connection.OpenSession.Core.Connection.State.Server);
         if (collection is null)
             return await CommonCollections.ReadAsync(common!, connection.OpenSession, cancellationToken).ConfigureAwait(false);
 
@@ -68,7 +68,7 @@ internal static class SchemaReader
         (string Name, Type Type)[] columns = [];
         List<object?[]> rows = [];
         using ResultReader reader = ResultReader.Start(
-            session, StatementCommand.Housekeeping(query), RowDelivery.Stream, cancellationToken);
+            session, StatementCommand.Internal(query), RowDelivery.Stream, cancellationToken);
         while (await reader.ReadAsync().ConfigureAwait(false) is { } chunk)
         {
             if (chunk is { StartsResult: true, Columns: { } described })

@@ -22,11 +22,11 @@ internal sealed partial class TransactionBranch : ISinglePhaseNotification
     private readonly ClientSource _source;
     private readonly XaTransaction? _xa;
     private readonly SessionTransaction? _plain;
-    private HeldSession? _holder;
+    private AdoSession? _holder;
     private volatile Phase _phase;
 
     private TransactionBranch(
-        HeldSession holder, MySqlSession session, Transaction transaction, XaTransaction? xa, SessionTransaction? plain) =>
+        AdoSession holder, MySqlSession session, Transaction transaction, XaTransaction? xa, SessionTransaction? plain) =>
         (_holder, _source, Session, Transaction, _xa, _plain) = (holder, holder.Source, session, transaction, xa, plain);
 
     private enum Phase
@@ -47,7 +47,7 @@ internal sealed partial class TransactionBranch : ISinglePhaseNotification
     /// Takes up a branch that a closed connection left in this transaction, so that its work is seen, or else begins one.
     /// </summary>
     public static async Task<TransactionBranch> OpenAsync(
-        HeldSession holder, Transaction transaction, CancellationToken cancellationToken)
+        AdoSession holder, Transaction transaction, CancellationToken cancellationToken)
     {
         lock (ParkedGate)
         {
@@ -72,7 +72,7 @@ internal sealed partial class TransactionBranch : ISinglePhaseNotification
     }
 
     public static async Task<TransactionBranch> BeginAsync(
-        HeldSession holder, MySqlSession session, Transaction transaction, CancellationToken cancellationToken)
+        AdoSession holder, MySqlSession session, Transaction transaction, CancellationToken cancellationToken)
     {
         DataIsolationLevel level = Enum.Parse<DataIsolationLevel>(transaction.IsolationLevel.ToString());
         var xid = new Xid(transaction.TransactionInformation.LocalIdentifier, Guid.NewGuid().ToString("N"));
@@ -81,7 +81,7 @@ internal sealed partial class TransactionBranch : ISinglePhaseNotification
         SessionTransaction? plain = usesXa
             ? null
             : await session.BeginTransactionAsync(level, false, cancellationToken).ConfigureAwait(false);
-        session.Lease.Transaction!.AllowsImplicitCommit = !usesXa;
+        session.Core.Transaction!.AllowsImplicitCommit = !usesXa;
         var branch = new TransactionBranch(holder, session, transaction, xa, plain);
         try
         {

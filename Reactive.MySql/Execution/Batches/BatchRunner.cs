@@ -1,11 +1,12 @@
 using Reactive.MySql.Connections;
+using Reactive.MySql.Execution.Sessions;
 using Reactive.MySql.Protocol;
 using Reactive.MySql.Statements;
 
 namespace Reactive.MySql.Execution.Batches;
 
 /// <summary>Runs one batch on one connection, with the effects and errors that its statements would have one by one.</summary>
-internal sealed class BatchRunner(SessionLoan loan, CancellationToken cancellationToken)
+internal sealed class BatchRunner(BorrowedSession loan, CancellationToken cancellationToken)
 {
     private const int Window = 256;
 
@@ -29,23 +30,23 @@ internal sealed class BatchRunner(SessionLoan loan, CancellationToken cancellati
 
     private MySqlOptions Options => Session.Context.Options;
 
-    private SessionState State => Session.Lease.Connection.State;
+    private SessionState State => Session.Core.Connection.State;
 
     // An interceptor could take a statement out of its block, or hide that it was skipped.
     private bool UsesBlocks => Options is { ContinueBatchOnError: false, QueryInterceptors.Count: 0, ExceptionInterceptors.Count: 0 }
-        && Session.Lease.Connection.Protocol.HasFailFastBlocks;
+        && Session.Core.Connection.Protocol.HasFailFastBlocks;
 
     public static async Task<BatchResult> RunAsync(MySqlExecutor executor, IEnumerable<Sql> statements, CancellationToken cancellationToken)
     {
         ArgumentNullException.ThrowIfNull(statements);
-        SessionLoan loan = await SessionLoan.TakeAsync(executor, cancellationToken).ConfigureAwait(false);
+        BorrowedSession loan = await BorrowedSession.TakeAsync(executor, cancellationToken).ConfigureAwait(false);
         await using (loan.ConfigureAwait(false))
             return await new BatchRunner(loan, cancellationToken).RunAsync(statements).ConfigureAwait(false);
     }
 
     private async Task<BatchResult> RunAsync(IEnumerable<Sql> statements)
     {
-        bool wasPinned = Session.Lease.IsPinned;
+        bool wasPinned = Session.Core.IsPinned;
         try
         {
             Exception? unreadable = await SendAllAsync(statements).ConfigureAwait(false);
@@ -62,7 +63,7 @@ internal sealed class BatchRunner(SessionLoan loan, CancellationToken cancellati
         finally
         {
             StopTheRest();
-            Session.Lease.IsPinned = wasPinned;
+            Session.Core.IsPinned = wasPinned;
         }
 
         if (loan.IsBorrowed && State.InTransaction)
@@ -202,7 +203,7 @@ internal sealed class BatchRunner(SessionLoan loan, CancellationToken cancellati
     {
         // Until a reply has come, an earlier call may yet open a transaction.
         await DrainAsync().ConfigureAwait(false);
-        if (_stoppedBy is not null || Session.Lease.Transaction is not { } transaction)
+        if (_stoppedBy is not null || Session.Core.Transaction is not { } transaction)
             return State is { InTransaction: false, AutoCommit: true };
 
         await transaction.ProtectPipelineAsync(cancellationToken).ConfigureAwait(false);
@@ -266,7 +267,7 @@ internal sealed class BatchRunner(SessionLoan loan, CancellationToken cancellati
             finally
             {
                 // Only the first statement may move. A later one would run elsewhere although the one before it was lost.
-                Session.Lease.IsPinned = true;
+                Session.Core.IsPinned = true;
             }
 
             _mayHaveApplied |= reader.Request.MayHaveApplied;
@@ -293,7 +294,7 @@ internal sealed class BatchRunner(SessionLoan loan, CancellationToken cancellati
             return true;
 
         // These errors may undo the whole transaction, and those sent behind would hide that by opening a new one.
-        if (_sent.Count > 0 && Session.Lease.Transaction is { } transaction
+        if (_sent.Count > 0 && Session.Core.Transaction is { } transaction
             && cause is MySqlException doubt
             && doubt.Code is MySqlErrorCode.LockWaitTimeout or MySqlErrorCode.RecordChanged or (MySqlErrorCode)LockTableFull)
         {

@@ -17,9 +17,9 @@ internal sealed record InsertTarget(List<TableColumn> Columns, ulong? KeyStep)
         Sql table = Sql.Name(name);
         Sql database = name.Length > 1 ? (Sql)$"{name[0]}" : Sql.Raw("DATABASE()");
         Task<List<TableColumn>> columns = TableColumn.ListAsync(session, table, cancellationToken);
-        Task<List<Row>> definition = session.ListAsync(StatementCommand.Housekeeping($"SHOW CREATE TABLE {table}"), cancellationToken);
+        Task<List<Row>> definition = session.ListAsync(StatementCommand.Internal($"SHOW CREATE TABLE {table}"), cancellationToken);
         Task<List<Row>> settings = session.ListAsync(
-            StatementCommand.Housekeeping($"""
+            StatementCommand.Internal($"""
                 SELECT @@auto_increment_increment, @@sql_mode LIKE '%STRICT%', EXISTS (
                     SELECT 1 FROM information_schema.triggers
                     WHERE event_object_schema = {database} AND event_object_table = {name[^1]}

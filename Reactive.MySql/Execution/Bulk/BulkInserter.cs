@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 using Reactive.MySql.Connections;
+using Reactive.MySql.Execution.Sessions;
 using Reactive.MySql.Protocol;
 using Reactive.MySql.Statements;
 
@@ -36,19 +37,19 @@ internal sealed partial class BulkInserter(MySqlSession session, BulkOptions opt
         CancellationToken cancellationToken)
     {
         Sql table = options.Database is null ? Sql.Name(name) : Sql.Name(options.Database, name);
-        SessionLoan loan = await SessionLoan.TakeAsync(executor, cancellationToken).ConfigureAwait(false);
+        BorrowedSession loan = await BorrowedSession.TakeAsync(executor, cancellationToken).ConfigureAwait(false);
         await using (loan.ConfigureAwait(false))
         {
             // Before the first wait, so that no later call on the session gets ahead of it.
             var inserter = new BulkInserter(loan.Session, options, cancellationToken);
-            loan.Session.Lease.EnterBulk(inserter._exclusion);
+            loan.Session.Core.EnterBulk(inserter._exclusion);
             try
             {
                 return await inserter.LoadAsync(table, open).ConfigureAwait(false);
             }
             finally
             {
-                loan.Session.Lease.LeaveBulk();
+                loan.Session.Core.LeaveBulk();
             }
         }
     }
@@ -56,18 +57,18 @@ internal sealed partial class BulkInserter(MySqlSession session, BulkOptions opt
     private async Task<BulkResult> LoadAsync<T>(Sql table, Func<List<TableColumn>, ValueTask<BulkSource<T>>> open)
     {
         Task<List<TableColumn>> columns = TableColumn.ListAsync(session, table, cancellationToken);
-        Task<List<Row>> setting = session.ListAsync(StatementCommand.Housekeeping($"SELECT @@local_infile LIMIT 1"), cancellationToken);
+        Task<List<Row>> setting = session.ListAsync(StatementCommand.Internal($"SELECT @@local_infile LIMIT 1"), cancellationToken);
         await Task.WhenAll(columns, setting).ConfigureAwait(false);
 
         BulkSource<T> source = await open(columns.Result).ConfigureAwait(false);
-        SessionState state = session.Lease.Connection.State;
+        SessionState state = session.Core.Connection.State;
         bool canLoad = session.Context.Options.Protocol == MySqlProtocol.Classic && setting.Result[0].Get<bool>(0);
         BulkChunk NewChunk() => canLoad
             ? new LoadDataChunk(table, source.Columns, options.Replace, state.Values)
             : new InsertChunk(table, source.Columns, options.Replace, state.Server.MaxAllowedPacket);
         Task CopyAllAsync() => CopyAsync(source, NewChunk(), NewChunk());
 
-        _exclusion.OwnsTransaction = session.Lease.Transaction is null && state is { InTransaction: false, AutoCommit: true };
+        _exclusion.OwnsTransaction = session.Core.Transaction is null && state is { InTransaction: false, AutoCommit: true };
         Task load = _exclusion.OwnsTransaction
             ? session.RunInTransactionAsync((_, _) => CopyAllAsync(), maxAttempts: 1, cancellationToken: cancellationToken)
             : UnderSavepointAsync(CopyAllAsync);
@@ -78,7 +79,7 @@ internal sealed partial class BulkInserter(MySqlSession session, BulkOptions opt
     private async Task UnderSavepointAsync(Func<Task> work)
     {
         static StatementCommand Step(Sql sql, SqlTraits traits) =>
-            StatementCommand.Housekeeping(sql.With(new StatementSettings { IsBulkStep = true }), traits | SqlTraits.Barrier);
+            StatementCommand.Internal(sql.With(new StatementSettings { IsBulkStep = true }), traits | SqlTraits.Barrier);
 
         Sql savepoint = Sql.Name($"bulk_insert_{Interlocked.Increment(ref _savepoints)}");
         await session.RunAsync(Step($"SAVEPOINT {savepoint}", SqlTraits.None), cancellationToken).ConfigureAwait(false);
@@ -89,7 +90,7 @@ internal sealed partial class BulkInserter(MySqlSession session, BulkOptions opt
         catch
         {
             Task undo = session.RunAsync(Step($"ROLLBACK TO SAVEPOINT {savepoint}", SqlTraits.Rollback), CancellationToken.None);
-            await SessionLoan.AwaitCleanUpAsync(undo, cancellationToken).ConfigureAwait(false);
+            await BorrowedSession.AwaitCleanUpAsync(undo, cancellationToken).ConfigureAwait(false);
             throw;
         }
     }

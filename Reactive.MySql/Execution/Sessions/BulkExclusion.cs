@@ -1,7 +1,7 @@
 using Reactive.MySql.Protocol;
 using Reactive.MySql.Statements;
 
-namespace Reactive.MySql.Execution.Bulk;
+namespace Reactive.MySql.Execution.Sessions;
 
 /// <summary>
 /// Keeps one bulk insert all or nothing. Another write on its session would report success, and vanish if the load rolled back.
@@ -31,7 +31,7 @@ internal sealed class BulkExclusion
                 : null;
         }
 
-        if (!command.IsHousekeeping)
+        if (!command.IsInternal)
             return (command.Traits & Refused) != 0 || MovesSavepoints(command) ? Refusal() : null;
 
         // Disposing a transaction cannot be refused, so the load gives way.

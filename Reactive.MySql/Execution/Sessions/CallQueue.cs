@@ -1,7 +1,7 @@
 using System.Diagnostics.CodeAnalysis;
 using Reactive.MySql.Connections;
 
-namespace Reactive.MySql.Execution;
+namespace Reactive.MySql.Execution.Sessions;
 
 /// <summary>
 /// A session's unfinished calls. It keeps their order when a lost connection hands some of them back. Its owner locks it.

@@ -2,18 +2,18 @@ using Reactive.MySql.Connections;
 using Reactive.MySql.Protocol;
 using Reactive.MySql.Statements;
 
-namespace Reactive.MySql.Execution;
+namespace Reactive.MySql.Execution.Sessions;
 
 /// <summary>
 /// A transaction that the driver began on a session, from its start to its end, and the guard that keeps later calls inside it.
 /// </summary>
 internal sealed class OpenTransaction : IAsyncDisposable
 {
-    public static readonly StatementCommand Rollback = StatementCommand.Housekeeping(
+    public static readonly StatementCommand Rollback = StatementCommand.Internal(
         $"ROLLBACK AND NO CHAIN NO RELEASE", SqlTraits.EndsTransaction | SqlTraits.Rollback | SqlTraits.Barrier);
 
-    private static readonly StatementCommand AutoCommitOff = StatementCommand.Housekeeping($"SET autocommit = 0", SqlTraits.Barrier);
-    private static readonly StatementCommand AutoCommitOn = StatementCommand.Housekeeping($"SET autocommit = 1", SqlTraits.Barrier);
+    private static readonly StatementCommand AutoCommitOff = StatementCommand.Internal($"SET autocommit = 0", SqlTraits.Barrier);
+    private static readonly StatementCommand AutoCommitOn = StatementCommand.Internal($"SET autocommit = 1", SqlTraits.Barrier);
 
     private readonly MySqlSession _session;
     private readonly Command[] _rollback;
@@ -51,7 +51,7 @@ internal sealed class OpenTransaction : IAsyncDisposable
     {
         cancellationToken.ThrowIfCancellationRequested();
         var transaction = new OpenTransaction(session, prelude, begin, rollback);
-        session.Lease.Enter(transaction);
+        session.Core.Enter(transaction);
         try
         {
             Task first = prelude is null ? Task.CompletedTask : session.RunAsync(prelude, cancellationToken);
@@ -63,7 +63,7 @@ internal sealed class OpenTransaction : IAsyncDisposable
         catch
         {
             // The rollback is queued before this returns, so a cancelled caller need not wait for it.
-            session.Lease.Leave(transaction);
+            session.Core.Leave(transaction);
             if (transaction._hasBegun || cancellationToken.IsCancellationRequested)
                 transaction.UndoAsync(onlyIfBegun: true).Forget();
             throw;
@@ -89,7 +89,7 @@ internal sealed class OpenTransaction : IAsyncDisposable
     /// </summary>
     public async Task ProtectPipelineAsync(CancellationToken cancellationToken)
     {
-        if (_turnedAutoCommitOff || !_session.Lease.Connection.State.AutoCommit)
+        if (_turnedAutoCommitOff || !_session.Core.Connection.State.AutoCommit)
             return;
         _turnedAutoCommitOff = true;
         await _session.RunAsync(AutoCommitOff, cancellationToken).ConfigureAwait(false);
@@ -112,7 +112,7 @@ internal sealed class OpenTransaction : IAsyncDisposable
         IsPrepared = true;
 
         // Without a baseline a connection is replaced, never reset: MariaDB's reset would leave InnoDB stuck with the branch.
-        Connection connection = _session.Lease.Connection;
+        Connection connection = _session.Core.Connection;
         if (connection.State.InTransaction)
             (_baseline, connection.Baseline) = (connection.Baseline, null);
 
@@ -128,7 +128,7 @@ internal sealed class OpenTransaction : IAsyncDisposable
             AskInterceptors();
 
         await RunAsync(commit, cancellationToken).ConfigureAwait(false);
-        _session.Lease.Connection.Baseline ??= _baseline;
+        _session.Core.Connection.Baseline ??= _baseline;
         if (TryEnd())
         {
             await RestoreAutoCommitAsync().ConfigureAwait(false);
@@ -171,13 +171,13 @@ internal sealed class OpenTransaction : IAsyncDisposable
     // While a connection holds a prepared branch it can do nothing else, and no other can decide the branch.
     private async Task DetachAsync()
     {
-        Connection connection = _session.Lease.Connection;
+        Connection connection = _session.Core.Connection;
         OnDiscarded();
         if (!connection.State.InTransaction)
             return;
 
         await connection.CloseAsync().ConfigureAwait(false);
-        await SessionRenewal.ResetAsync(_session.Lease, CancellationToken.None).ConfigureAwait(false);
+        await SessionRenewal.ResetAsync(_session.Core, CancellationToken.None).ConfigureAwait(false);
     }
 
     private void AskInterceptors()
@@ -188,13 +188,13 @@ internal sealed class OpenTransaction : IAsyncDisposable
 
     private bool TryEnd()
     {
-        _session.Lease.Leave(this);
+        _session.Core.Leave(this);
         return Interlocked.Exchange(ref _isOver, 1) == 0;
     }
 
     private async Task<ExecuteResult> UndoAsync(bool onlyIfBegun)
     {
-        Connection connection = _session.Lease.Connection;
+        Connection connection = _session.Core.Connection;
         Task<ExecuteResult>[] steps =
         [
             .. _rollback[(IsPrepared ? ^1 : 0)..].Select(
@@ -225,7 +225,7 @@ internal sealed class OpenTransaction : IAsyncDisposable
             return;
         var request =
             new Request(AutoCommitOn) { Guard = static (_, state) => state.InTransaction ? new InvalidOperationException() : null };
-        _session.Lease.Connection.Post(request);
+        _session.Core.Connection.Post(request);
         await ((Task)request.Feed.ReadAsync().AsTask()).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
@@ -251,7 +251,7 @@ internal sealed class OpenTransaction : IAsyncDisposable
 
         if (IsPrepared)
         {
-            return command.IsHousekeeping && command.Traits.HasFlag(SqlTraits.EndsTransaction)
+            return command.IsInternal && command.Traits.HasFlag(SqlTraits.EndsTransaction)
                 ? null
                 : new InvalidOperationException(
                     "The XA transaction is prepared. Commit, roll back or dispose it before using the session again.");
@@ -276,7 +276,7 @@ internal sealed class OpenTransaction : IAsyncDisposable
 
         public override SqlTraits Traits => rollback.Traits;
 
-        public override bool IsHousekeeping => true;
+        public override bool IsInternal => true;
 
         public override Exchange Begin(WireProtocol protocol, IResultSink sink) => Choose(protocol.State).Begin(protocol, sink);
 

@@ -2,7 +2,7 @@ using Reactive.MySql.Connections;
 using Reactive.MySql.Protocol;
 using Reactive.MySql.Statements;
 
-namespace Reactive.MySql.Execution;
+namespace Reactive.MySql.Execution.Sessions;
 
 /// <summary>
 /// Keeps a session from working on after the server has ended its transaction, when each statement would commit by itself.
@@ -15,7 +15,7 @@ internal static class SessionGuards
 
     /// <summary>A rollback, and the driver's commands that neither run in a transaction nor depend on one.</summary>
     public static bool IsAlwaysAllowed(Command command) =>
-        command.Traits.HasFlag(SqlTraits.Rollback) || (command.IsHousekeeping && command.Traits == SqlTraits.None);
+        command.Traits.HasFlag(SqlTraits.Rollback) || (command.IsInternal && command.Traits == SqlTraits.None);
 
     public static Exception? RefuseAfterFailure(SessionState state) => state.TransactionFailure is not { } failure ? null
         : new MySqlTransactionAbortedException(

@@ -3,7 +3,7 @@ using Reactive.MySql.Connections;
 using Reactive.MySql.Protocol;
 using Reactive.MySql.Statements;
 
-namespace Reactive.MySql.Execution;
+namespace Reactive.MySql.Execution.Sessions;
 
 /// <summary>What a session lost with a connection, and the refusals that make sure its caller knows before anything else runs.</summary>
 internal sealed partial class SessionLosses
@@ -31,7 +31,7 @@ internal sealed partial class SessionLosses
     {
         if (request.Total.LastInsertId != 0)
             (_hasInsertId, _lostInsertId) = (true, false);
-        if (error is not null && !connection.IsOpen && !request.CanMove)
+        if (error is not null && !connection.IsOpen && !request.IsSafeToRetry)
             (_wasInterrupted, _interrupted) = (true, _interrupted | request.Command.Traits);
     }
 
@@ -91,7 +91,7 @@ internal sealed partial class SessionLosses
         if (command.Traits.HasFlag(SqlTraits.EndsTransaction))
             ForgetTransaction();
         bool isXa = Mentions(command, "XA ");
-        if (!command.IsHousekeeping && !AwaitsRollback
+        if (!command.IsInternal && !AwaitsRollback
             && (isXa || (command.Traits & (SqlTraits.SeveralStatements | SqlTraits.OpensTransaction)) != 0))
             return TryTellOfState(command, calls);
         calls.Take().Feed.Complete(isXa ? CopyOfCause() : null);
@@ -100,7 +100,7 @@ internal sealed partial class SessionLosses
 
     private bool TryTellOfState(Command command, CallQueue calls)
     {
-        if (SessionGuards.IsAlwaysAllowed(command) && command.IsHousekeeping)
+        if (SessionGuards.IsAlwaysAllowed(command) && command.IsInternal)
             return false;
 
         if (_untold == SessionLoss.State)

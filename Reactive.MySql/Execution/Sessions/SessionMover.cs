@@ -4,7 +4,7 @@ using Reactive.MySql.Protocol;
 using Reactive.MySql.Routing;
 using Reactive.MySql.Statements;
 
-namespace Reactive.MySql.Execution;
+namespace Reactive.MySql.Execution.Sessions;
 
 /// <summary>Decides when a session should change its connection, and gets the next one fully ready before the session sees it.</summary>
 /// <param name="context">The client.</param>
@@ -77,7 +77,7 @@ internal sealed class SessionMover(ClientContext context, Access access, MySqlHo
             _hasPreparedXa = XaPins.StepOf(command) is (_, IsPrepare: true);
             (_picksAgain, _validates) = (Router.Hosts.Routes.For(access).Length > 1, Options.ReconnectAtTxEnd);
         }
-        else if (!command.IsHousekeeping)
+        else if (!command.IsInternal)
         {
             Router.CountStatement();
             if (isAtRest && Options.LoadBalanceAutoCommitStatementThreshold > 0 && Counts(command))
@@ -94,7 +94,7 @@ internal sealed class SessionMover(ClientContext context, Access access, MySqlHo
     /// <summary>Opens a connection outside the pool, to the host of <paramref name="current"/> if that still works.</summary>
     public ValueTask<Connection> LogInAsync(
         Connection current, Func<MySqlOptions, MySqlOptions> login, CancellationToken cancellationToken) =>
-        Router.OpenOwnAsync(access, current.IsOpen ? current.Factory.Host : home, login, cancellationToken);
+        Router.OpenUnpooledAsync(access, current.IsOpen ? current.Factory.Host : home, login, cancellationToken);
 
     /// <summary>Makes a connection read-only again where it must be, after a reset.</summary>
     public void RestoreAccess(Connection connection) => Router.SetAccess(connection, access);
@@ -168,7 +168,7 @@ internal sealed class SessionMover(ClientContext context, Access access, MySqlHo
         {
             Connection connection = Login is null
                 ? await Router.RentAsync(access, host, cancellationToken).ConfigureAwait(false)
-                : await Router.OpenOwnAsync(access, host, Login, cancellationToken).ConfigureAwait(false);
+                : await Router.OpenUnpooledAsync(access, host, Login, cancellationToken).ConfigureAwait(false);
             try
             {
                 if (Options.LoadBalanceValidateConnectionOnSwapServer)

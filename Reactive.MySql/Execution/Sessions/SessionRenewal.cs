@@ -1,12 +1,12 @@
 using Reactive.MySql.Connections;
 using Reactive.MySql.Protocol;
 
-namespace Reactive.MySql.Execution;
+namespace Reactive.MySql.Execution.Sessions;
 
 /// <summary>Gives a session fresh state at its caller's wish, by a reset or by a new login.</summary>
 internal static class SessionRenewal
 {
-    public static async Task ResetAsync(SessionLease lease, CancellationToken cancellationToken)
+    public static async Task ResetAsync(SessionCore lease, CancellationToken cancellationToken)
     {
         while (true)
         {
@@ -32,11 +32,11 @@ internal static class SessionRenewal
 
     /// <summary>Logs in on a new connection. Unlike COM_CHANGE_USER, that works on both protocols and a failure loses nothing.</summary>
     public static Task ChangeUserAsync(
-        SessionLease lease, string user, string? password, string? database, CancellationToken cancellationToken) => LogInAsync(
+        SessionCore lease, string user, string? password, string? database, CancellationToken cancellationToken) => LogInAsync(
         lease, options => options with { User = user, Password = password, PasswordProvider = null, Database = database },
         cancellationToken);
 
-    private static async Task AwaitTurnAsync(SessionLease lease, CancellationToken cancellationToken)
+    private static async Task AwaitTurnAsync(SessionCore lease, CancellationToken cancellationToken)
     {
         var turn = new Request(ControlCommand.Fence);
         using CancellationTokenRegistration registration = turn.AbortOn(cancellationToken);
@@ -45,7 +45,7 @@ internal static class SessionRenewal
     }
 
     /// <summary>Carries on with a connection of the session's own, which belongs to no pool.</summary>
-    private static async Task LogInAsync(SessionLease lease, Func<MySqlOptions, MySqlOptions> login, CancellationToken cancellationToken)
+    private static async Task LogInAsync(SessionCore lease, Func<MySqlOptions, MySqlOptions> login, CancellationToken cancellationToken)
     {
         lease.ThrowIfDisposed();
         lease.ThrowIfInBulk();

@@ -1,7 +1,7 @@
 using Reactive.MySql.Connections;
 using Reactive.MySql.Routing;
 
-namespace Reactive.MySql.Execution;
+namespace Reactive.MySql.Execution.Sessions;
 
 /// <summary>Turns what happens to a session's connection into the transitions of its <c>StateChanges</c>.</summary>
 internal sealed class SessionStatus(ClientContext context, Connection first, SessionLosses losses)

@@ -1,5 +1,5 @@
 using System.Data;
-using Reactive.MySql.Execution;
+using Reactive.MySql.Execution.Sessions;
 using Reactive.MySql.Protocol;
 using Reactive.MySql.Statements;
 
@@ -8,7 +8,7 @@ namespace Reactive.MySql;
 /// <summary>A transaction on a session: every call on that session is part of it. Disposing it without a commit rolls it back.</summary>
 public sealed class SessionTransaction : IAsyncDisposable
 {
-    private static readonly StatementCommand Commit = StatementCommand.Housekeeping(
+    private static readonly StatementCommand Commit = StatementCommand.Internal(
         $"COMMIT AND NO CHAIN NO RELEASE", SqlTraits.EndsTransaction | SqlTraits.MayCommit | SqlTraits.Barrier);
 
     private readonly MySqlSession _session;
@@ -74,7 +74,7 @@ public sealed class SessionTransaction : IAsyncDisposable
         OpenTransaction open = await OpenTransaction.BeginAsync(
             session,
             SetLevel(isolationLevel),
-            StatementCommand.Housekeeping(Sql.Raw($"START TRANSACTION{modes}"), SqlTraits.OpensTransaction | SqlTraits.Barrier),
+            StatementCommand.Internal(Sql.Raw($"START TRANSACTION{modes}"), SqlTraits.OpensTransaction | SqlTraits.Barrier),
             [OpenTransaction.Rollback],
             cancellationToken).ConfigureAwait(false);
         return new SessionTransaction(session, open, isolationLevel, readOnly);
@@ -94,12 +94,12 @@ public sealed class SessionTransaction : IAsyncDisposable
                 nameof(isolationLevel), isolationLevel,
                 "MySQL has ReadUncommitted, ReadCommitted, RepeatableRead, Snapshot and Serializable."),
         };
-        return level is null ? null : StatementCommand.Housekeeping(Sql.Raw($"SET TRANSACTION ISOLATION LEVEL {level}"));
+        return level is null ? null : StatementCommand.Internal(Sql.Raw($"SET TRANSACTION ISOLATION LEVEL {level}"));
     }
 
     private async Task RunAsync(Sql sql, CancellationToken cancellationToken)
     {
         _open.ThrowIfOver();
-        await _session.RunAsync(StatementCommand.Housekeeping(sql, SqlTraits.Barrier), cancellationToken).ConfigureAwait(false);
+        await _session.RunAsync(StatementCommand.Internal(sql, SqlTraits.Barrier), cancellationToken).ConfigureAwait(false);
     }
 }

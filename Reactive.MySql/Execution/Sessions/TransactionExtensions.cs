@@ -1,6 +1,6 @@
 using System.Data;
 using Reactive.MySql.Connections;
-using Reactive.MySql.Execution;
+using Reactive.MySql.Execution.Sessions;
 
 namespace Reactive.MySql;
 
@@ -27,7 +27,7 @@ public static class TransactionExtensions
     {
         ArgumentNullException.ThrowIfNull(work);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(maxAttempts);
-        SessionLoan loan = await SessionLoan.TakeAsync(db, cancellationToken).ConfigureAwait(false);
+        BorrowedSession loan = await BorrowedSession.TakeAsync(db, cancellationToken).ConfigureAwait(false);
         await using (loan.ConfigureAwait(false))
         {
             for (int attempt = 1; ; attempt++)
@@ -41,13 +41,13 @@ public static class TransactionExtensions
                     return result;
                 }
                 catch (Exception error) when (attempt < maxAttempts
-                    && (LostToAnother(error) || LostToAnother(loan.Session.Lease.Connection.State.TransactionFailure)))
+                    && (LostToAnother(error) || LostToAnother(loan.Session.Core.Connection.State.TransactionFailure)))
                 {
                     // The session's state tells even when an interceptor has replaced the exception.
                 }
                 finally
                 {
-                    await SessionLoan.AwaitCleanUpAsync(transaction.DisposeAsync().AsTask(), cancellationToken).ConfigureAwait(false);
+                    await BorrowedSession.AwaitCleanUpAsync(transaction.DisposeAsync().AsTask(), cancellationToken).ConfigureAwait(false);
                 }
 
                 // A random pause keeps the same two from meeting again.

@@ -1,5 +1,5 @@
 using System.Data;
-using Reactive.MySql.Execution;
+using Reactive.MySql.Execution.Sessions;
 using Reactive.MySql.Protocol;
 
 namespace Reactive.MySql;
@@ -26,12 +26,12 @@ public static class XaExtensions
     /// <summary>Lists the server's prepared branches. MySQL asks for the XA_RECOVER_ADMIN privilege.</summary>
     public static async Task<IReadOnlyList<Xid>> RecoverXaAsync(this MySqlExecutor db, CancellationToken cancellationToken = default)
     {
-        SessionLoan loan = await SessionLoan.TakeAsync(db, cancellationToken).ConfigureAwait(false);
+        BorrowedSession loan = await BorrowedSession.TakeAsync(db, cancellationToken).ConfigureAwait(false);
         await using (loan.ConfigureAwait(false))
         {
             // MySQL would pass the id's bytes through the result character set.
-            bool asHex = !loan.Session.Lease.Connection.State.Server.IsMariaDb;
-            var recover = StatementCommand.Housekeeping(Sql.Raw(asHex ? "XA RECOVER CONVERT XID" : "XA RECOVER"));
+            bool asHex = !loan.Session.Core.Connection.State.Server.IsMariaDb;
+            var recover = StatementCommand.Internal(Sql.Raw(asHex ? "XA RECOVER CONVERT XID" : "XA RECOVER"));
             XaStatements.Log(db.Context, recover);
             List<Row> rows = await loan.Session.ListAsync(recover, cancellationToken).ConfigureAwait(false);
             return rows.ConvertAll(row =>

@@ -2,7 +2,7 @@ using Microsoft.Extensions.Logging;
 using Reactive.MySql.Protocol;
 using Reactive.MySql.Statements;
 
-namespace Reactive.MySql.Execution;
+namespace Reactive.MySql.Execution.Sessions;
 
 /// <summary>The XA statements for one branch.</summary>
 internal sealed partial class XaStatements(Xid xid)
@@ -34,7 +34,7 @@ internal sealed partial class XaStatements(Xid xid)
     }
 
     private StatementCommand Make(string action, SqlTraits traits, string suffix = "") =>
-        StatementCommand.Housekeeping(Sql.Raw($"XA {action} {xid}{suffix}"), traits | SqlTraits.Barrier);
+        StatementCommand.Internal(Sql.Raw($"XA {action} {xid}{suffix}"), traits | SqlTraits.Barrier);
 
     [LoggerMessage(220, LogLevel.Information, "Running {XaStatement}")]
     private static partial void LogXa(ILogger logger, string xaStatement);

@@ -1,4 +1,4 @@
-using Reactive.MySql.Execution;
+using Reactive.MySql.Execution.Sessions;
 using Reactive.MySql.Protocol;
 
 namespace Reactive.MySql;

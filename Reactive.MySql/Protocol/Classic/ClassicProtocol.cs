@@ -10,7 +10,7 @@ internal sealed class ClassicProtocol : WireProtocol
         "character_set_client,character_set_results,character_set_connection,collation_connection,time_zone,sql_mode";
 
     // Uses up a kill that arrived too late for its statement, on servers that would keep it for the next one.
-    private static readonly StatementCommand AbsorbKill = StatementCommand.Housekeeping($"DO SLEEP(0)");
+    private static readonly StatementCommand AbsorbKill = StatementCommand.Internal($"DO SLEEP(0)");
 
     private bool _holdsPreparedXa;
     private bool _wasKilled;
@@ -112,13 +112,13 @@ internal sealed class ClassicProtocol : WireProtocol
         if (!hasRun)
             return;
 
-        if (StatusPackets.SawStateChange && !command.IsHousekeeping)
+        if (StatusPackets.SawStateChange && !command.IsInternal)
             State.OnChangeReported();
         StatusPackets.SawStateChange = false;
         State.OnFinished(command, error);
         Prepared.OnFinished(error);
         _holdsPreparedXa = State.InTransaction && (_holdsPreparedXa || command.Traits.HasFlag(SqlTraits.PreparesXa));
-        if (command.IsHousekeeping)
+        if (command.IsInternal)
             return;
 
         // An error packet carries neither status flags nor tracked changes.

@@ -1,16 +1,15 @@
 using Reactive.MySql.Connections;
-using Reactive.MySql.Execution.Bulk;
 using Reactive.MySql.Protocol;
 using Reactive.MySql.Routing;
 using Reactive.MySql.Statements;
 
-namespace Reactive.MySql.Execution;
+namespace Reactive.MySql.Execution.Sessions;
 
 /// <summary>
 /// A session's hold on its connection. It posts the session's calls there in order, holds them back while <see cref="SessionMover"/>
 /// finds another connection, and gives the last one back.
 /// </summary>
-internal sealed class SessionLease(ClientContext context, Access access, MySqlHost? home, Connection connection)
+internal sealed class SessionCore(ClientContext context, Access access, MySqlHost? home, Connection connection)
     : IRequestOwner, IAsyncDisposable
 {
     private readonly Lock _gate = new();
@@ -69,7 +68,7 @@ internal sealed class SessionLease(ClientContext context, Access access, MySqlHo
     {
         lock (_gate)
         {
-            if (_isDisposed && !(request.Command.IsHousekeeping && request.Command.Traits.HasFlag(SqlTraits.Rollback) && !_isReturned))
+            if (_isDisposed && !(request.Command.IsInternal && request.Command.Traits.HasFlag(SqlTraits.Rollback) && !_isReturned))
             {
                 request.Feed.Complete(new ObjectDisposedException(nameof(MySqlSession)));
                 return;
@@ -95,8 +94,8 @@ internal sealed class SessionLease(ClientContext context, Access access, MySqlHo
             // A refused write moves only if that loses nothing and no later call has overtaken it.
             bool isAlone = _calls.Posted == 1 && request.Guard == SessionGuards.OutsideTransaction;
             runsAgain &= !_isDisposed && !IsPinned && connection == Connection
-                && (request.CanMove || (isAlone && Mover.MayLeave(connection)));
-            _transactionWasSent |= request.Guard == Transaction?.Guard && !request.CanMove;
+                && (request.IsSafeToRetry || (isAlone && Mover.MayLeave(connection)));
+            _transactionWasSent |= request.Guard == Transaction?.Guard && !request.IsSafeToRetry;
             _losses.OnFinished(request, connection, error);
             _calls.OnFinished(request, runsAgain);
             if (_calls.HasWaiting || !connection.IsOpen)
@@ -203,7 +202,7 @@ internal sealed class SessionLease(ClientContext context, Access access, MySqlHo
             await work.ConfigureAwait(false);
         if (!Connection.IsQuiet)
             Connection.AbortRequests(
-                request => request.IsStream && !request.Command.IsHousekeeping, _ => new ObjectDisposedException(nameof(MySqlSession)));
+                request => request.IsStream && !request.Command.IsInternal, _ => new ObjectDisposedException(nameof(MySqlSession)));
 
         // The pool's reset would roll back too, but only after this has returned with the locks still held.
         if (Transaction is { } transaction)
@@ -293,7 +292,7 @@ internal sealed class SessionLease(ClientContext context, Access access, MySqlHo
         bool isAtRest = !IsPinned && _calls.Posted == 0 && !connection.State.InTransaction
             && (opensTransaction || request.Guard == SessionGuards.OutsideTransaction);
         if (request != _preparedFor && !_isDisposed
-            && (opensTransaction || !request.Command.IsHousekeeping || request.Command.Traits.HasFlag(SqlTraits.EndsTransaction))
+            && (opensTransaction || !request.Command.IsInternal || request.Command.Traits.HasFlag(SqlTraits.EndsTransaction))
             && Mover.MustPrepare(request.Command, connection, isAtRest))
         {
             return Prepare(request, connection, isAtRest);

@@ -10,12 +10,12 @@ namespace Reactive.MySql.Data.Sources;
 /// A connection's hold on a session, from one Open to its Close. It knows the one command and the one transaction that may be under
 /// way, and ends them before the session goes back.
 /// </summary>
-internal sealed partial class HeldSession
+internal sealed partial class AdoSession
 {
     private TransactionBranch? _branch;
     private CommandRun? _run;
 
-    private HeldSession(ClientSource source) => Source = source;
+    private AdoSession(ClientSource source) => Source = source;
 
     public ClientSource Source { get; }
 
@@ -26,9 +26,9 @@ internal sealed partial class HeldSession
     /// <summary>The command that is running, or whose reader is open.</summary>
     public CommandRun? Run => Volatile.Read(ref _run);
 
-    public static async ValueTask<HeldSession> OpenAsync(ClientSource source, Transaction? ambient, CancellationToken cancellationToken)
+    public static async ValueTask<AdoSession> OpenAsync(ClientSource source, Transaction? ambient, CancellationToken cancellationToken)
     {
-        var held = new HeldSession(source);
+        var held = new AdoSession(source);
         held._branch = ambient is null ? null : await TransactionBranch.OpenAsync(held, ambient, cancellationToken).ConfigureAwait(false);
         held.Session = held._branch?.Session ?? await source.OpenSessionAsync(cancellationToken).ConfigureAwait(false);
         return held;
