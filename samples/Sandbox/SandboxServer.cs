@@ -21,16 +21,16 @@ public sealed class SandboxServer : IAsyncDisposable
         _enclosure = enclosure;
         Options = options;
         Port = enclosure.ReservePort();
-        _xPort = IsMariaDb ? 0 : enclosure.ReservePort();
+        _xPort = flavor.HasXProtocol ? enclosure.ReservePort() : 0;
     }
 
     public bool IsMariaDb => _flavor is MariaDbFlavor;
 
-    /// <summary>The classic protocol's port, on 127.0.0.1 and, where the machine has it, ::1.</summary>
+    /// <summary>The classic protocol's port, on 127.0.0.1 and, where the machine has it, ::1. MySQL 5.7 has only the first.</summary>
     public int Port { get; }
 
-    /// <summary>The X Protocol's port. MariaDB has none.</summary>
-    public int XPort => IsMariaDb ? throw NoXProtocol() : _xPort;
+    /// <summary>The X Protocol's port. MariaDB and MySQL 5.7 have none.</summary>
+    public int XPort => _flavor.HasXProtocol ? _xPort : throw NoXProtocol();
 
     public string Url => UrlFor("mysql", Port);
 
@@ -40,7 +40,7 @@ public sealed class SandboxServer : IAsyncDisposable
 
     public string SocketPath => Path.Combine(_enclosure.Folder, "sock");
 
-    public string XSocketPath => IsMariaDb ? throw NoXProtocol() : Path.Combine(_enclosure.Folder, "xsock");
+    public string XSocketPath => _flavor.HasXProtocol ? Path.Combine(_enclosure.Folder, "xsock") : throw NoXProtocol();
 
     /// <summary>The server's datadir.</summary>
     public string DataFolder => Path.Combine(_enclosure.Folder, "data");
@@ -79,6 +79,24 @@ public sealed class SandboxServer : IAsyncDisposable
             throw new ArgumentException("Only MySQL has this plugin. On MariaDB use SandboxPam.ClearText.", nameof(options));
 
         var programs = await Software.MariaDbAsync(options.Progress, cancellationToken);
+        return await StartAsync(new MariaDbFlavor(programs), options, cancellationToken);
+    }
+
+    /// <summary>Starts MySQL 5.7.29, which the first run downloads with npm. It needs Debian on x86-64, and has no plugins.</summary>
+    public static async Task<SandboxServer> StartMySql57Async(SandboxOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        options = WithoutPlugins(options);
+        var debian = await Software.MariaDb1011Async(options.Progress, cancellationToken);
+        var programs = debian.LendLibrariesTo(await MySql57Package.UnpackAsync(options.Progress, cancellationToken));
+        return await StartAsync(new MySql57Flavor(programs, new MariaDbFlavor(debian).Client), options, cancellationToken);
+    }
+
+    /// <summary>Starts the MariaDB 10.11 of Debian 12, which the first run downloads. It needs Debian.</summary>
+    public static async Task<SandboxServer> StartMariaDb1011Async(
+        SandboxOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        options = WithoutPlugins(options);
+        var programs = await Software.MariaDb1011Async(options.Progress, cancellationToken);
         return await StartAsync(new MariaDbFlavor(programs), options, cancellationToken);
     }
 
@@ -121,6 +139,11 @@ public sealed class SandboxServer : IAsyncDisposable
     internal static string UrlFor(string scheme, params IEnumerable<int> ports) =>
         $"{scheme}://test:test@{string.Join(',', ports.Select(port => $"127.0.0.1:{port}"))}/test";
 
+    private static SandboxOptions WithoutPlugins(SandboxOptions? options) =>
+        options is { ClearTextPlugin: true } or { Pam: not SandboxPam.None }
+            ? throw new ArgumentException("The older servers have neither PAM nor the clear-text plugin here.", nameof(options))
+            : options ?? new SandboxOptions();
+
     private static Task<SandboxServer> StartAsync(ServerFlavor flavor, SandboxOptions options, CancellationToken cancellationToken) =>
         Enclosure.OpenAsync(flavor.Name, async enclosure =>
         {
@@ -134,11 +157,11 @@ public sealed class SandboxServer : IAsyncDisposable
             return server;
         });
 
-    private static NotSupportedException NoXProtocol() => new("MariaDB has no X Protocol.");
+    private NotSupportedException NoXProtocol() => new($"{_flavor.Name} has no X Protocol.");
 
     private Task LaunchAsync(CancellationToken cancellationToken)
     {
-        bool servesX = !IsMariaDb && !Options.Arguments.Any(
+        bool servesX = _flavor.HasXProtocol && !Options.Arguments.Any(
             argument => argument.ToLowerInvariant() is "--skip-mysqlx" or "--mysqlx=off" or "--mysqlx=0" or "--skip-networking");
         return _enclosure.StartAsync(
             _command,

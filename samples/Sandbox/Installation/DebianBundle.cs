@@ -2,7 +2,7 @@ using Reactive.MySql.Sandbox.Processes;
 
 namespace Reactive.MySql.Sandbox.Installation;
 
-/// <summary>Packages of Debian unstable, unpacked with their own libc into the cache. It needs no root.</summary>
+/// <summary>Packages of Debian, unpacked with their own libc into the cache. It needs no root.</summary>
 /// <param name="Name">The cache entry.</param>
 /// <param name="Packages">Fetched with all that they depend on.</param>
 /// <param name="Extras">Fetched alone.</param>
@@ -10,6 +10,9 @@ namespace Reactive.MySql.Sandbox.Installation;
 internal sealed record DebianBundle(string Name, string[] Packages, string[] Extras, string Remedy)
 {
     private const string Keyring = "/usr/share/keyrings/debian-archive-keyring.gpg";
+
+    /// <summary>The release that the packages come from.</summary>
+    public string Suite { get; init; } = "sid";
 
     /// <summary>The one file to keep, as its path in the package; null keeps all.</summary>
     public string? OnlyFile { get; init; }
@@ -60,10 +63,14 @@ internal sealed record DebianBundle(string Name, string[] Packages, string[] Ext
             await extract.RunAsync(cancellationToken: cancellationToken);
         }
 
+        // Debian 12 keeps libc and its loader under /lib. Programs are given one library folder, under /usr.
+        if (Directory.Exists($"{folder}/lib"))
+            await Command.Of("cp", "-al", $"{folder}/lib", $"{folder}/usr").RunAsync(cancellationToken: cancellationToken);
+
         Directory.Delete(state, recursive: true);
     }
 
-    private static async Task<Command> ConfigureAptAsync(string state, CancellationToken cancellationToken)
+    private async Task<Command> ConfigureAptAsync(string state, CancellationToken cancellationToken)
     {
         // Without release information the listing works before the first "apt-get update".
         string sources = await Command.Of("apt-get", "indextargets", "--no-release-info", "--format", "$(REPO_URI)")
@@ -73,7 +80,7 @@ internal sealed record DebianBundle(string Name, string[] Packages, string[] Ext
         foreach (string folder in (string[])["lists/partial", "archives/partial", "none"])
             Directory.CreateDirectory(Path.Combine(state, folder));
         File.WriteAllText($"{state}/status", "");
-        File.WriteAllText($"{state}/sources.list", $"deb [signed-by={Keyring}] {mirror} sid main\n");
+        File.WriteAllText($"{state}/sources.list", $"deb [signed-by={Keyring}] {mirror} {Suite} main\n");
         File.WriteAllText($"{state}/apt.conf", $"""
             Dir::State "{state}";
             Dir::State::status "{state}/status";

@@ -19,6 +19,9 @@ internal sealed class ProgramSet
     public static ProgramSet Unpacked(string root) =>
         new($"{root}/usr", Directory.GetDirectories($"{root}/usr/lib", "*-linux-gnu*").FirstOrDefault());
 
+    /// <summary>The programs under another prefix, run with this set's libraries.</summary>
+    public ProgramSet LendLibrariesTo(string prefix) => new(prefix, LibraryFolder);
+
     /// <summary>The installation behind the first program of this name on PATH.</summary>
     public static ProgramSet? Find(string name) => Command.Find(name).Select(Installed).FirstOrDefault();
 

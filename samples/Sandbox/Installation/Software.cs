@@ -13,6 +13,16 @@ internal static class Software
         ["mariadb-server", "libpam-wrapper"],
         HowToInstall("MariaDB", "mariadbd", "mariadb"));
 
+    // The three libraries are for MySQL 5.7, which comes with neither libraries nor a client and borrows both from here.
+    private static readonly DebianBundle MariaDb1011 = new(
+        "mariadb-10.11",
+        ["mariadb-server-core", "mariadb-client-core", "libaio1", "libatomic1", "libnuma1"],
+        ["mariadb-server"],
+        "MariaDB 10.11 and MySQL 5.7 need Debian.")
+    {
+        Suite = "bookworm",
+    };
+
     private static readonly DebianBundle Socks = new("microsocks", ["microsocks"], [], "The sandbox needs microsocks on PATH. Install it.");
 
     private static readonly DebianBundle TestPlugin = new(
@@ -41,6 +51,9 @@ internal static class Software
             throw;
         }
     }
+
+    public static Task<ProgramSet> MariaDb1011Async(Action<string> progress, CancellationToken cancellationToken) =>
+        MariaDb1011.UnpackAsync(progress, cancellationToken);
 
     public static Task<ProgramSet> RouterAsync(Action<string> progress, CancellationToken cancellationToken) =>
         ProgramSet.Find("mysqlrouter") is { } installed

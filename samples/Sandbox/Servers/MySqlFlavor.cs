@@ -9,6 +9,8 @@ internal sealed class MySqlFlavor(ProgramSet programs, ProgramSet? testPlugin) :
 
     public override Command Client => Programs.Program("mysql").With("--no-defaults");
 
+    public override bool HasXProtocol => true;
+
     protected override string ServerProgram => "mysqld";
 
     public override Command Serve(SandboxServer server, SandboxOptions options) =>

@@ -22,7 +22,11 @@ internal abstract class ServerFlavor(ProgramSet programs)
 
     public abstract Command Client { get; }
 
+    public virtual bool HasXProtocol => false;
+
     protected ProgramSet Programs => programs;
+
+    protected virtual string BindAddress => string.Join(',', Loopback.Addresses);
 
     protected abstract string ServerProgram { get; }
 
@@ -72,9 +76,9 @@ internal abstract class ServerFlavor(ProgramSet programs)
         "--innodb-buffer-pool-load-at-startup=OFF",
     ];
 
-    protected static IEnumerable<string> ServiceArguments(SandboxServer server) =>
+    protected IEnumerable<string> ServiceArguments(SandboxServer server) =>
     [
-        $"--bind-address={string.Join(',', Loopback.Addresses)}",
+        $"--bind-address={BindAddress}",
         $"--port={server.Port}",
         $"--socket={server.SocketPath}",
         $"--pid-file={server.DataFolder}/server.pid",
