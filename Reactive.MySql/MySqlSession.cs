@@ -25,9 +25,12 @@ public sealed class MySqlSession : MySqlExecutor, IAsyncDisposable
     public string? Database => Core.Connection.State.Database;
 
     /// <summary>The current state, then every transition in order. It completes after <see cref="ConnectionStatus.Closed"/>.</summary>
-    public IObservable<ConnectionStateChange> StateChanges => Core.State.Changes;
+    public IObservable<ConnectionStateChange> StateChanges => Core.Status.Changes;
 
     internal SessionCore Core { get; }
+
+    /// <summary>What is known of the server's side of the session. It is exact while no call is running.</summary>
+    internal SessionState State => Core.State;
 
     /// <summary>Begins a transaction at the session's isolation level. Disposing it without a commit rolls it back.</summary>
     public Task<SessionTransaction> BeginTransactionAsync(CancellationToken cancellationToken = default) =>
@@ -41,7 +44,7 @@ public sealed class MySqlSession : MySqlExecutor, IAsyncDisposable
     /// <param name="cancellationToken">Cancels the wait.</param>
     public Task<SessionTransaction> BeginTransactionAsync(
         IsolationLevel isolationLevel, bool readOnly = false, CancellationToken cancellationToken = default) =>
-        SessionTransaction.BeginAsync(this, isolationLevel, readOnly, cancellationToken);
+        SessionTransaction.BeginAsync(this, isolationLevel, readOnly, ImplicitCommit.EndsWork, cancellationToken);
 
     /// <summary>The warnings of the session's last statement.</summary>
     public async Task<IReadOnlyList<MySqlWarning>> GetWarningsAsync(CancellationToken cancellationToken = default) =>

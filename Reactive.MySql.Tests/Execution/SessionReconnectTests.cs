@@ -74,7 +74,7 @@ public sealed class SessionReconnectTests
         await session.ChangeDatabaseAsync("test");
         await session.ExecuteAsync($"INSERT INTO {table} VALUES (1)");
 
-        await CutAsync(hosts, session);
+        await hosts.CutAsync(session);
 
         await Assert.ThrowsAsync<MySqlSessionStateLostException>(() => session.ScalarAsync<int?>($"SELECT @a"));
     }
@@ -88,7 +88,7 @@ public sealed class SessionReconnectTests
         await using var session = await db.OpenSessionAsync();
         await session.ExecuteAsync($"INSERT INTO {table} VALUES ()");
 
-        await CutAsync(hosts, session);
+        await hosts.CutAsync(session);
 
         for (int i = 0; i < 2; i++)
             await Assert.ThrowsAsync<MySqlSessionStateLostException>(() => session.ScalarAsync<int>($"SELECT last_insert_id ()"));
@@ -108,7 +108,7 @@ public sealed class SessionReconnectTests
         await session.ChangeDatabaseAsync(database);
         await admin.ExecuteAsync($"DROP DATABASE {Sql.Name(database)}");
 
-        await CutAsync(hosts, session);
+        await hosts.CutAsync(session);
 
         var error = await Assert.ThrowsAsync<MySqlException>(() => session.HostAsync());
         (error.Code, hosts['B'].LinksAccepted).Should().Be((MySqlErrorCode.UnknownDatabase, 0));
@@ -127,7 +127,7 @@ public sealed class SessionReconnectTests
         await using var session = await db.OpenSessionAsync();
         await session.ChangeUserAsync(user, "secret");
 
-        await CutAsync(hosts, session);
+        await hosts.CutAsync(session);
 
         (await session.ScalarAsync<string>($"SELECT CURRENT_USER()")).Should().Be($"{user}@%");
         await db.DisposeAsync();
@@ -192,7 +192,7 @@ public sealed class SessionReconnectTests
         await using var db = hosts.Client("connectTimeout=0");
         var session = await db.OpenSessionAsync();
         hosts['A'].Freeze();
-        await CutAsync(hosts, session);
+        await hosts.CutAsync(session);
         using var cancel = new CancellationTokenSource();
         Task cancelled = session.ExecuteAsync($"DO 1", cancel.Token), waiting = session.ExecuteAsync($"DO 2");
 
@@ -215,7 +215,7 @@ public sealed class SessionReconnectTests
             await session.ExecuteAsync($"INSERT INTO {table} VALUES (1)");
             await branch.PrepareAsync();
             long id = session.Connection.Id;
-            await CutAsync(hosts, session);
+            await hosts.CutAsync(session);
 
             (await Assert.ThrowsAsync<MySqlConnectionException>(() => branch.CommitAsync())).Message.Should().Contain("still prepared");
             await using var admin = await target.ClientAsync();
@@ -225,12 +225,5 @@ public sealed class SessionReconnectTests
 
         await session.CommitXaAsync(xid);
         (await session.ScalarAsync<int>($"SELECT COUNT(*) FROM {table}")).Should().Be(1);
-    }
-
-    private static Task CutAsync(ProxiedHosts hosts, MySqlSession session)
-    {
-        Task closed = session.Core.Connection.Closed;
-        hosts['A'].CutAll();
-        return closed;
     }
 }

@@ -40,6 +40,14 @@ internal sealed class ProxiedHosts(bool isX, params int[] ports) : IAsyncDisposa
 
     public Transitions Record(IObservable<ConnectionStateChange> changes) => new(changes, Name);
 
+    /// <summary>Cuts the links to the first host, and waits until the session's connection has noticed.</summary>
+    public Task CutAsync(MySqlSession session)
+    {
+        Task closed = session.Core.Connection.Closed;
+        this['A'].CutAll();
+        return closed;
+    }
+
     /// <summary>What a client sees of a killed server.</summary>
     public void Kill(char name)
     {

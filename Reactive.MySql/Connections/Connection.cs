@@ -55,6 +55,9 @@ internal sealed class Connection
 
     public bool IsOpen => _loss is null;
 
+    /// <summary>Says why it closed, as soon as <see cref="IsOpen"/> is false.</summary>
+    public MySqlException? LossCause => _loss?.ToException();
+
     /// <summary>Completes when it has closed, with the failure, or with null if the client chose to close it.</summary>
     public Task<MySqlException?> Closed => _closed.Task;
 
@@ -72,7 +75,7 @@ internal sealed class Connection
     public void Post(Request request)
     {
         (request.Connection, request.IsSafeToRetry) = (this, false);
-        if (Protocol.Options.ClobberStreamingResults && !request.Command.IsInternal)
+        if (Protocol.Options.ClobberStreamingResults && request.Command.Kind == CommandKind.Application)
             AbortRequests(earlier => earlier.IsStream, _ => new InvalidOperationException(Clobbered));
         if (_writer.TryPost(request))
             return;

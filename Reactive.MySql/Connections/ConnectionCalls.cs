@@ -7,7 +7,7 @@ internal static class ConnectionCalls
 {
     private static readonly TimeSpan CloseTimeout = TimeSpan.FromSeconds(2);
 
-    /// <summary>Runs a housekeeping statement and returns its rows.</summary>
+    /// <summary>Runs an internal statement and returns its rows.</summary>
     public static Task<List<Row>> RunAsync(this Connection connection, Sql sql, CancellationToken cancellationToken) =>
         connection.RunAsync(StatementCommand.Internal(sql), cancellationToken);
 
@@ -30,7 +30,7 @@ internal static class ConnectionCalls
     public static async Task CloseAsync(this Connection connection)
     {
         connection.ExpectClose();
-        connection.AbortRequests(request => !request.Command.IsInternal, request =>
+        connection.AbortRequests(request => !request.Command.OutlastsClose, request =>
         {
             var closed = new ObjectDisposedException(nameof(MySqlClient), "The client was disposed while the statement ran.");
             return request.MayHaveApplied ? Outcome.Unknown(closed) : closed;

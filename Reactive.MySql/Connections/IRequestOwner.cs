@@ -2,8 +2,12 @@ using Reactive.MySql.Protocol;
 
 namespace Reactive.MySql.Connections;
 
-/// <summary>Decides, on the actor and just before a request is sent, whether it may run. Returns the reason if not.</summary>
-internal delegate Exception? RequestGuard(Command command, SessionState state);
+/// <summary>Decides, on the actor and just before a request is sent, whether it may run.</summary>
+internal interface IRequestGuard
+{
+    /// <returns>The reason if it may not.</returns>
+    Exception? Check(Command command, SessionState state);
+}
 
 /// <summary>Whoever gave a request its connection.</summary>
 internal interface IRequestOwner

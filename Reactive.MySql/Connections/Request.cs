@@ -17,7 +17,10 @@ internal sealed class Request(Command command, RowDelivery delivery = RowDeliver
 
     public IRequestOwner? Owner { get; set; }
 
-    public RequestGuard? Guard { get; set; }
+    public IRequestGuard? Guard { get; set; }
+
+    /// <summary>Its place among the calls of its session.</summary>
+    public int Order { get; set; }
 
     /// <summary>The caller's token. Requests with the same one are cancelled together, and so may be pipelined.</summary>
     public CancellationToken Token { get; init; }
@@ -52,7 +55,7 @@ internal sealed class Request(Command command, RowDelivery delivery = RowDeliver
     /// </summary>
     public bool MayHaveApplied { get; private set; }
 
-    /// <summary>How often it has moved.</summary>
+    /// <summary>How often it has been given another try.</summary>
     public int Retries { get; set; }
 
     /// <summary>The sum of its results so far.</summary>

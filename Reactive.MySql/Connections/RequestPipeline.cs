@@ -180,7 +180,8 @@ internal sealed class RequestPipeline(WireProtocol protocol) : IMessageHandler
             {
                 if (request.IsAborted)
                     return WriteStep.Finished;
-                if (request.Guard?.Invoke(request.Command, protocol.State) is { } refusal)
+                request.Command.ResolveTraits(protocol.State, protocol.Options);
+                if (request.Guard?.Check(request.Command, protocol.State) is { } refusal)
                     throw refusal;
                 if (!request.TryMarkSent(active.RunsInTransaction))
                     return WriteStep.Finished;
@@ -214,6 +215,9 @@ internal sealed class RequestPipeline(WireProtocol protocol) : IMessageHandler
             if (finished == _followUp && finished.Error is not null)
                 throw new MySqlConnectionException(
                     $"The connection could not be used after its last statement: {finished.Error.Message}", innerException: finished.Error);
+            if (finished is { Error: not null, Request.Command.IsEssential: true })
+                throw new MySqlConnectionException(
+                    $"The connection could not be set up for its next statement: {finished.Error.Message}", innerException: finished.Error);
             if (finished.Request.ClosesConnection)
                 throw new MySqlConnectionException(
                     "The connection was closed because a statement timed out and queryTimeoutKillsConnection is on.");

@@ -36,22 +36,49 @@ internal static class SessionSetup
     }
 
     /// <summary>Resets the session.</summary>
-    /// <returns>Whether it now matches its baseline. A role, or the absence of a database, cannot be restored.</returns>
+    /// <returns>
+    /// Whether it now matches its baseline. A role, the absence of a database and some effects of <c>init_connect</c> cannot be
+    /// restored, and a session with an XA branch cannot be reset.
+    /// </returns>
     public static async Task<bool> ResetAsync(Connection connection, CancellationToken cancellationToken)
     {
-        if (connection.Baseline is not { } baseline)
+        bool isOutsideTransaction = await TryRollBackAsync(connection, cancellationToken).ConfigureAwait(false);
+        if (!isOutsideTransaction || connection.Baseline is not { InitSettings: { } initSettings } baseline)
             return false;
 
         Task reset = connection.RunAsync(ControlCommand.Reset, cancellationToken);
         Task configured = ConfigureAsync(connection, baseline.TimeZone, cancellationToken);
+        Task initialized = initSettings.Count == 0
+            ? Task.CompletedTask
+            : connection.RunAsync($"SET {Sql.Join($", ", initSettings)}", cancellationToken);
         Task used = baseline.Database is null
             ? Task.CompletedTask
             : connection.RunAsync($"USE {Sql.Name(baseline.Database)}", cancellationToken);
         Task settings = connection.RunAsync(SettingsProbe.Instance, cancellationToken);
         Task<List<Row>> role = connection.RunAsync(Sql.Raw($"SELECT {CurrentRole(connection)} LIMIT 1"), cancellationToken);
-        await Task.WhenAll(reset, configured, used, settings, role).ConfigureAwait(false);
+        await Task.WhenAll(reset, configured, initialized, used, settings, role).ConfigureAwait(false);
         return connection.State.Database == baseline.Database
             && OnlyRow(await role.ConfigureAwait(false)).GetBinaryText(0) == baseline.Role;
+    }
+
+    // A reset rolls back too. But if an XA branch is prepared on the connection, the server reports success and then loses the
+    // branch's rows, fails every later write, or crashes. A procedure can prepare one unseen, so ROLLBACK, which is refused in any
+    // XA branch, must succeed first.
+    private static async Task<bool> TryRollBackAsync(Connection connection, CancellationToken cancellationToken)
+    {
+        await connection.RunAsync(ControlCommand.Fence, cancellationToken).ConfigureAwait(false);
+        if (!connection.State.InTransaction)
+            return true;
+
+        try
+        {
+            await connection.RunAsync(TransactionCommands.Rollback, cancellationToken).ConfigureAwait(false);
+            return true;
+        }
+        catch (MySqlException) when (connection.IsOpen)
+        {
+            return false;
+        }
     }
 
     private static Task ConfigureAsync(Connection connection, string? timeZone, CancellationToken cancellationToken)
@@ -81,7 +108,7 @@ internal static class SessionSetup
         [
             "CONNECTION_ID()", "CONCAT_WS(':', @@hostname, @@port, @@server_id)", "@@version",
             $"@@{connection.Protocol.PacketLimitVariable}",
-            "@@max_prepared_stmt_count", $"@@{idle}", $"@@{write}", "@@system_time_zone", "@@time_zone",
+            "@@max_prepared_stmt_count", $"@@{idle}", $"@@{write}", "@@system_time_zone", "@@time_zone", "@@init_connect",
         ];
         return Sql.Raw($"SELECT {string.Concat(facts.Select(fact => $"CAST({fact} AS BINARY), "))}{CurrentRole(connection)} LIMIT 1");
     }
@@ -114,7 +141,9 @@ internal static class SessionSetup
             : null;
         if (options.DetectCustomCollations)
             await DetectCollationsAsync(connection, cancellationToken).ConfigureAwait(false);
-        connection.Baseline = new SessionBaseline(state.Database, facts.GetBinaryText(9), timeZone);
+        List<Sql>? initSettings =
+            await InitConnect.LearnAsync(connection, facts.GetBinaryText(9) ?? "", cancellationToken).ConfigureAwait(false);
+        connection.Baseline = new SessionBaseline(state.Database, facts.GetBinaryText(10), timeZone, initSettings);
     }
 
     private static async Task DetectCollationsAsync(Connection connection, CancellationToken cancellationToken)

@@ -3,6 +3,7 @@ using System.Data.Common;
 using System.Diagnostics.CodeAnalysis;
 using Reactive.MySql.Data.Schema;
 using Reactive.MySql.Data.Sources;
+using Reactive.MySql.Execution.Sessions;
 using SystemTransaction = System.Transactions.Transaction;
 
 namespace Reactive.MySql.Data;
@@ -66,7 +67,7 @@ public sealed class MySqlConnection : DbConnection, ICloneable
 
     /// <summary>The state; <see cref="ConnectionState.Broken"/> while the socket of an open connection is lost.</summary>
     public override ConnectionState State => _held?.Session is { } session
-        ? session.Core.Connection.IsOpen ? ConnectionState.Open : ConnectionState.Broken
+        ? session.Core.IsOpen ? ConnectionState.Open : ConnectionState.Broken
         : _isOpening ? ConnectionState.Connecting : ConnectionState.Closed;
 
     /// <inheritdoc/>
@@ -240,9 +241,8 @@ public sealed class MySqlConnection : DbConnection, ICloneable
     {
         Held.ThrowIfInTransaction();
         Held.ThrowIfBranchEnded();
-        SessionTransaction transaction = await OpenSession.BeginTransactionAsync(isolationLevel, isReadOnly, cancellationToken)
-            .ConfigureAwait(false);
-        OpenSession.Core.Transaction!.AllowsImplicitCommit = true;
+        SessionTransaction transaction = await SessionTransaction
+            .BeginAsync(OpenSession, isolationLevel, isReadOnly, ImplicitCommit.WorkGoesOn, cancellationToken).ConfigureAwait(false);
         return Held.Transaction = new MySqlTransaction(this, transaction);
     }
 

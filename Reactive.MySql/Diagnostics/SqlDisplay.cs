@@ -11,6 +11,7 @@ namespace Reactive.MySql.Diagnostics;
 internal static class SqlDisplay
 {
     /// <summary>Whether it may hold a password, which is never shown.</summary>
+    /// <remarks>It searches the whole text on purpose: a password in a string or a comment must stay out of a log as well.</remarks>
     public static bool HoldsCredentials(in Statement statement) => (statement.Traits & SqlTraits.Barrier) != 0
         && (statement.Text.Contains("IDENTIFIED", StringComparison.OrdinalIgnoreCase)
             || statement.Text.Contains("PASSWORD", StringComparison.OrdinalIgnoreCase));

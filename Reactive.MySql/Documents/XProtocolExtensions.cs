@@ -62,7 +62,7 @@ public static class XProtocolExtensions
         if (db is not MySqlSession session)
             return context.Observe(context.Notices.ReadAsync(_ => true, end => context.Disposed.Register(end)));
 
-        StatusTracker state = session.Core.State;
+        StatusTracker state = session.Core.Status;
         return context.Observe(context.Notices.ReadAsync(
             notice => state.Status != ConnectionStatus.Closed && session.Connection is var own
                 && (own.Id, own.Host) == (notice.ConnectionId, notice.Host),

@@ -2,7 +2,6 @@ using System.Reactive.Disposables;
 using Reactive.MySql.Connections;
 using Reactive.MySql.Diagnostics;
 using Reactive.MySql.Protocol;
-using Reactive.MySql.Statements;
 using Reactive.MySql.Values;
 
 namespace Reactive.MySql.Execution;
@@ -44,7 +43,7 @@ internal sealed class ExecutionHooks(MySqlExecutor executor)
             return false;
         }
 
-        if (OperationTrace.IsListenedTo && IsReported(request.Command))
+        if (OperationTrace.IsListenedTo && request.Command.IsReported)
             _trace = new OperationTrace(request.Command.OperationName, (request.Command as StatementCommand)?.Statement, Options);
         return true;
     }
@@ -78,7 +77,7 @@ internal sealed class ExecutionHooks(MySqlExecutor executor)
 
         Connection? connection = request?.Connection;
         _trace?.End(connection?.Factory.Host, connection?.State.Database, request?.RowCount ?? 0, error);
-        if (request is not null && StatementLog.IsOn(Options) && IsReported(request.Command))
+        if (request is not null && StatementLog.IsOn(Options) && request.Command.IsReported)
             StatementLog.Write(executor, request, _waited, error);
         if (_query is not { } query)
             return;
@@ -90,9 +89,6 @@ internal sealed class ExecutionHooks(MySqlExecutor executor)
         if (Options.ProfileSql)
             Options.ProfilerEventHandler?.Invoke(query);
     }
-
-    // Of the driver's own statements, only those that steer a transaction matter to the application.
-    private static bool IsReported(Command command) => !command.IsInternal || command.Traits != SqlTraits.None;
 
     private void Answer(Request request, QueryContext query)
     {

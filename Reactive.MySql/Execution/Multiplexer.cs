@@ -46,8 +46,9 @@ internal sealed class Multiplexer(Router router, Access access, Action<Request> 
     /// <returns>False if the request needs a connection of its own.</returns>
     public bool TrySubmit(Request request)
     {
-        if (request.Command is not StatementCommand { Traits: SqlTraits.Query, Statement: var statement }
-            || HasStream(statement.Arguments) || OutcomeReview.IsPingMarker(request.Command) || router.IsClosing)
+        // Which server will read an executable comment, and so what the statement does, is not known yet.
+        if (request.Command is not StatementCommand { Traits: SqlTraits.Query, Statement: { Parsed.HasExecutableComment: false } statement }
+            || HasStream(statement.Arguments) || router.IsClosing)
         {
             return false;
         }

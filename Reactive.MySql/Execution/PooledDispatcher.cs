@@ -26,7 +26,7 @@ internal sealed class PooledDispatcher : IRequestOwner
 
         if ((request.Command.Traits & SqlTraits.OpensTransaction) != 0)
             request.Feed.Complete(new InvalidOperationException(UseASession));
-        else if (_router.Pins?.HostFor(request.Command) is null && !OutcomeReview.IsPingMarker(request.Command)
+        else if (_router.Pins?.HostFor(request.Command) is null && !request.Command.Traits.HasFlag(SqlTraits.PingMarker)
             && _router.TryRent(_access, out Connection? connection))
             connection.Post(request);
         else
@@ -37,8 +37,13 @@ internal sealed class PooledDispatcher : IRequestOwner
     {
         bool leftTransactionOpen = error is null && connection.State is { InTransaction: true } or { AutoCommit: false }
             && (request.Command.Traits & (SqlTraits.MayWrite | SqlTraits.ChangesSettings)) != 0;
-        bool runsAgain = _multiplexer?.MustRunAlone(request, error) == true
-            || _router.Review.MayRunAgain(request, connection, _access, ref error);
+        bool runsAgain = _multiplexer?.MustRunAlone(request, error) == true;
+        if (!runsAgain)
+        {
+            error = _router.Review.Record(request, connection, _access, error);
+            runsAgain = _router.Review.ShouldRetry(request, connection, _access, error);
+            request.Retries += runsAgain ? 1 : 0;
+        }
 
         // Returned first, so that the caller's next query finds this connection idle.
         if (request.IsShared)
@@ -68,7 +73,7 @@ internal sealed class PooledDispatcher : IRequestOwner
     {
         try
         {
-            if (OutcomeReview.IsPingMarker(request.Command))
+            if (request.Command.Traits.HasFlag(SqlTraits.PingMarker))
                 await _router.PingAllAsync(request.AbortToken).ConfigureAwait(false);
             (await _router.RentAsync(_access, _router.Pins?.HostFor(request.Command), request.AbortToken).ConfigureAwait(false))
                 .Post(request);

@@ -8,7 +8,8 @@ internal static class ConnectionCleaner
 {
     /// <summary>The answer is exact only while the connection is quiet.</summary>
     public static bool NeedsReset(Connection connection) => connection.Factory.Options.ConnectionReset == MySqlConnectionReset.Always
-        || connection.State is not { HasLeftovers: false, InTransaction: false, TransactionFailure: null, AutoCommit: true };
+        || connection.State is not
+        { HasLeftovers: false, InTransaction: false, TransactionFailure: null, AutoCommit: true, IsAutoCommitSuspended: false };
 
     /// <summary>Waits for its running work, and resets it if it needs that and <paramref name="isWorthReset"/>.</summary>
     /// <returns>Whether it is clean.</returns>

@@ -10,7 +10,7 @@ internal sealed class ControlCommand(Func<WireProtocol, IResultSink, Exchange> b
     /// <summary>Sends nothing, and so finishes when everything before it has.</summary>
     public static readonly ControlCommand Fence = new((_, _) => new Silence());
 
-    public override bool IsInternal => true;
+    public override CommandKind Kind => CommandKind.Support;
 
     public override Exchange Begin(WireProtocol protocol, IResultSink sink) => begin(protocol, sink);
 

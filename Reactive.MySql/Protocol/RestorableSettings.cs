@@ -1,4 +1,3 @@
-using System.Text.RegularExpressions;
 using Reactive.MySql.Statements;
 
 namespace Reactive.MySql.Protocol;
@@ -6,7 +5,7 @@ namespace Reactive.MySql.Protocol;
 /// <summary>
 /// The statements whose whole effect another connection can be given by running them again: the last of each kind, in order.
 /// </summary>
-internal sealed partial class RestorableSettings
+internal sealed class RestorableSettings
 {
     public static readonly RestorableSettings None = new([]);
 
@@ -22,24 +21,26 @@ internal sealed partial class RestorableSettings
         Isolation = 2,
         AccessMode = 4,
         AutoCommit = 8,
+        Other = 16,
     }
 
     public bool IsEmpty => _settings.Length == 0;
 
-    public bool SetsAutoCommit => _settings.Any(setting => setting.Kinds == Kinds.AutoCommit);
+    public bool SetsAutoCommit => _settings.Any(setting => setting.Kinds.HasFlag(Kinds.AutoCommit));
 
     /// <summary>These settings and <paramref name="command"/>'s; null if it does anything else.</summary>
-    public RestorableSettings? With(Command command)
+    public RestorableSettings? With(Command command, SqlDialect dialect)
     {
         if (command is not StatementCommand { Statement: var statement }
-            || (command.Traits & (SqlTraits.ChangesSettings | SqlTraits.SeveralStatements)) != SqlTraits.ChangesSettings
-            || Setting().Match(statement.Text) is not { Success: true } match)
+            || (command.Traits & (SqlTraits.ChangesSettings | SqlTraits.SeveralStatements)) != SqlTraits.ChangesSettings)
         {
             return null;
         }
 
-        Kinds kinds = Enum.GetValues<Kinds>().Where(kind => match.Groups[kind.ToString()].Success).Aggregate((all, kind) => all | kind);
-        return new RestorableSettings([.. _settings.Where(older => (older.Kinds & ~kinds) != 0), (kinds, statement)]);
+        Kinds kinds = KindsOf(statement.Parsed.In(dialect).Tokens());
+        return kinds.HasFlag(Kinds.Other)
+            ? null
+            : new RestorableSettings([.. _settings.Where(older => (older.Kinds & ~kinds) != 0), (kinds, statement)]);
     }
 
     /// <param name="hasDatabase">False if the database has been dropped since it was chosen.</param>
@@ -47,17 +48,26 @@ internal sealed partial class RestorableSettings
         _settings.Where(setting => hasDatabase || setting.Kinds != Kinds.Database)
             .Select(setting => new StatementCommand(setting.Statement));
 
-    // Without SESSION, SET TRANSACTION and SET @@transaction_isolation apply to the next transaction alone.
-    [GeneratedRegex(
-        """
-        ^\s*( (?<Database>USE)[\s`].*
-        | SET\s+(SESSION|LOCAL)\s+TRANSACTION
-            ([\s,]+((?<Isolation>ISOLATION)\s+LEVEL\s+(SERIALIZABLE|\w+\s+\w+)|(?<AccessMode>READ)\s+(ONLY|WRITE)))+
-        | SET\s+( ((SESSION|LOCAL)\s+|@@(SESSION|LOCAL)\.)?(transaction|tx)_((?<Isolation>isolation)|(?<AccessMode>read_only))
-                | ((SESSION|LOCAL)\s+|@@((SESSION|LOCAL)\.)?)?(?<AutoCommit>autocommit) )
-            \s*=\s*('[\w-]*'|\w+|\?)
-        )[\s;]*$
-        """,
-        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture)]
-    private static partial Regex Setting();
+    private static Kinds KindsOf(TokenList tokens)
+    {
+        if (tokens.Is(0, "USE"))
+            return Kinds.Database;
+
+        // A longer value is an expression, and so is a variable. Either could give something else on another connection.
+        return tokens.Statements() is [Range only] && SetStatement.Read(tokens, only) is { } assignments
+            && assignments.TrueForAll(assignment => assignment.ValueLength == 1) && !AssignsFromVariable(tokens)
+                ? assignments.Aggregate(Kinds.None, (kinds, assignment) => kinds | KindOf(assignment))
+                : Kinds.Other;
+    }
+
+    private static bool AssignsFromVariable(TokenList tokens) => Enumerable.Range(0, tokens.Count)
+        .Any(i => tokens.Is(i, "=", ":=") && tokens[i + 1].Kind is SqlTokenKind.UserVariable or SqlTokenKind.SystemVariable);
+
+    private static Kinds KindOf(SessionAssignment assignment) => assignment switch
+    {
+        { Variable: "autocommit" } => Kinds.AutoCommit,
+        { Variable: SetStatement.Isolation or "tx_isolation", HasDefaultScope: false } => Kinds.Isolation,
+        { Variable: SetStatement.ReadOnly or "tx_read_only", HasDefaultScope: false } => Kinds.AccessMode,
+        _ => Kinds.Other,
+    };
 }

@@ -4,7 +4,8 @@ using Reactive.MySql.Values;
 namespace Reactive.MySql.Protocol;
 
 /// <summary>
-/// The client's picture of the server-side session of one connection. Only the actor writes it once the connection is in use.
+/// The client's picture of the server-side session of one connection. The actor writes it, as replies arrive. Only
+/// <see cref="WritesSeen"/> and <see cref="IsReadOnly"/> are written by whoever has borrowed the connection.
 /// </summary>
 internal sealed class SessionState(MySqlOptions options)
 {
@@ -38,6 +39,12 @@ internal sealed class SessionState(MySqlOptions options)
 
     public bool InTransaction { get; private set; }
 
+    /// <summary>Whether the open transaction is one that the driver began, and not the application's SQL.</summary>
+    public bool InDriverTransaction { get; private set; }
+
+    /// <summary>Whether the driver has turned autocommit off for a batch, and has yet to turn it on again.</summary>
+    public bool IsAutoCommitSuspended { get; set; }
+
     /// <summary>Counts the transactions that have ended, so that one can tell whether its own is still the open one.</summary>
     public int TransactionsEnded { get; private set; }
 
@@ -64,6 +71,9 @@ internal sealed class SessionState(MySqlOptions options)
     /// <summary>Whether the driver has asked for SET SESSION TRANSACTION READ ONLY.</summary>
     public bool IsReadOnly { get; set; }
 
+    /// <summary>Whether the server has been seen to accept that statement.</summary>
+    public bool HasSwitchedAccessMode { get; set; }
+
     /// <summary>The GTID of the last commit, where the server reports it.</summary>
     public string? LastGtid { get; set; }
 
@@ -77,22 +87,29 @@ internal sealed class SessionState(MySqlOptions options)
         }
 
         InTransaction = isOpen;
+        InDriverTransaction &= isOpen;
     }
 
     /// <summary>Records what a command's traits say about the session, once the server has run it.</summary>
     public void OnFinished(Command command, Exception? error)
     {
         SqlTraits traits = command.Traits;
-        Operations += command.IsInternal ? 0 : 1;
+        Operations += command.Kind == CommandKind.Application ? 1 : 0;
         NoteLeftovers(command, error);
         if (error is MySqlDeadlockException deadlock)
             SetInTransaction(false, deadlock);
         if (traits.HasFlag(SqlTraits.EndsTransaction) && (error is null || traits.HasFlag(SqlTraits.Rollback)))
             TransactionFailure = null;
+        if (error is not null)
+            return;
 
-        // BEGIN commits the transaction before it, which the server's status flag cannot show.
-        if (traits.HasFlag(SqlTraits.OpensTransaction) && error is null)
+        command.OnSucceeded(this);
+        if (traits.HasFlag(SqlTraits.OpensTransaction))
+        {
+            // BEGIN commits the transaction before it, which the server's status flag cannot show.
             TransactionsEnded++;
+            InDriverTransaction = InTransaction && command.Kind == CommandKind.TransactionControl;
+        }
     }
 
     /// <summary>The server says that the application's command, which is about to finish, changed the session.</summary>
@@ -101,8 +118,13 @@ internal sealed class SessionState(MySqlOptions options)
     public void OnReset()
     {
         SetInTransaction(false);
-        (TransactionFailure, HasLeftovers, AutoCommit, IsReadOnly) = (null, false, true, false);
-        (HoldsOtherState, Restorable) = (false, RestorableSettings.None);
+        TransactionFailure = null;
+        AutoCommit = true;
+        IsAutoCommitSuspended = false;
+        IsReadOnly = false;
+        HasLeftovers = false;
+        HoldsOtherState = false;
+        Restorable = RestorableSettings.None;
         Values = _initialValues with { CustomCollations = Values.CustomCollations, IsMySql = Values.IsMySql };
     }
 
@@ -144,7 +166,7 @@ internal sealed class SessionState(MySqlOptions options)
     {
         bool leavesState = command.Traits.HasFlag(SqlTraits.LeavesState) || _changeWasReported;
         _changeWasReported = false;
-        if (leavesState && Restorable.With(command) is { } changed)
+        if (leavesState && Restorable.With(command, Dialect) is { } changed)
             Restorable = error is null ? changed : Restorable;
         else
             HoldsOtherState |= leavesState;

@@ -16,7 +16,7 @@ internal sealed class SettingsProbe : Command
 
     private static readonly StatementCommand Query = StatementCommand.Internal(Sql.Raw(Text));
 
-    public override bool IsInternal => true;
+    public override CommandKind Kind => CommandKind.Support;
 
     public override Exchange Begin(WireProtocol protocol, IResultSink sink) =>
         Query.Begin(protocol, new RowCallback(row => Apply(protocol.State, row), sink, reportsResult: true));

@@ -4,34 +4,49 @@ using Reactive.MySql.Statements;
 namespace Reactive.MySql.Protocol;
 
 /// <summary>Runs one SQL statement.</summary>
-internal sealed class StatementCommand(Statement statement) : Command
+internal sealed class StatementCommand : Command
 {
-    private SqlTraits _traits = statement.Traits;
-    private bool _isInternal;
+    private readonly Statement _statement;
+    private SqlTraits _traits;
 
-    public Statement Statement => statement;
+    public StatementCommand(Statement statement)
+        : this(statement, CommandKind.Application, statement.Traits)
+    {
+    }
 
-    public override bool IsInternal => _isInternal;
+    private StatementCommand(Statement statement, CommandKind kind, SqlTraits traits)
+    {
+        _statement = statement;
+        _traits = traits;
+        Kind = kind;
+    }
+
+    public Statement Statement => _statement;
+
+    public override CommandKind Kind { get; }
 
     public override SqlTraits Traits => _traits;
 
-    public override string OperationName => SqlDisplay.Verb(statement.Text);
+    public override string OperationName => SqlDisplay.Verb(_statement.Text);
 
-    public override bool CanBeKilled => !IsInternal && !_traits.HasFlag(SqlTraits.EndsTransaction);
+    public override bool CanBeKilled => Kind == CommandKind.Application && !_traits.HasFlag(SqlTraits.EndsTransaction);
 
-    /// <summary>A housekeeping statement. It is sent as text, and only <paramref name="traits"/> are assumed of it.</summary>
-    public static StatementCommand Internal(Sql sql, SqlTraits traits = SqlTraits.None) =>
-        new(SqlBinder.Bind(sql.With((sql.Settings ?? StatementSettings.None) with { BindOnClient = true })))
-        {
-            _isInternal = true,
-            _traits = traits,
-        };
+    /// <summary>A question or a setting of the driver's own. It is sent as text.</summary>
+    public static StatementCommand Internal(Sql sql) => new(BindAsText(sql), CommandKind.Support, SqlTraits.None);
 
-    public override Exchange Begin(WireProtocol protocol, IResultSink sink)
+    /// <summary>A step of a transaction. It is sent as text, with these traits alone, and nothing is pipelined behind it.</summary>
+    public static StatementCommand TransactionControl(Sql sql, SqlTraits traits = SqlTraits.None) =>
+        new(BindAsText(sql), CommandKind.TransactionControl, traits | SqlTraits.Barrier);
+
+    public override void ResolveTraits(SessionState state, MySqlOptions options)
     {
-        Statement resolved = statement.Resolve(protocol.State.Dialect, protocol.Options);
-        if (!IsInternal)
-            _traits = resolved.Traits;
-        return EnumBinding.Execute(protocol, resolved, sink);
+        if (Kind == CommandKind.Application)
+            _traits = _statement.ParsedIn(state.Dialect, options).Traits;
     }
+
+    public override Exchange Begin(WireProtocol protocol, IResultSink sink) =>
+        EnumBinding.Execute(protocol, _statement.Resolve(protocol.State.Dialect, protocol.Options), sink);
+
+    private static Statement BindAsText(Sql sql) =>
+        SqlBinder.Bind(sql.With((sql.Settings ?? StatementSettings.None) with { BindOnClient = true }));
 }

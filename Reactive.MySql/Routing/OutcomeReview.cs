@@ -10,7 +10,7 @@ namespace Reactive.MySql.Routing;
 /// </summary>
 internal sealed class OutcomeReview(HostSet hosts, WriteTracker? writes, XaPins? pins)
 {
-    private const int MostMoves = 8;
+    private const int MostRetries = 8;
     private const int PrimaryIsChanging = 4094;
 
     // Any of these may have done something before the refusal, or consumed something of the caller's.
@@ -21,32 +21,30 @@ internal sealed class OutcomeReview(HostSet hosts, WriteTracker? writes, XaPins?
 
     private MySqlOptions Options => hosts.Options;
 
-    /// <summary>Whether it asks, as Connector/J's marker does, for a check of every host.</summary>
-    public static bool IsPingMarker(Command command) =>
-        command is StatementCommand { Statement.Text: var text } && text.StartsWith("/* ping */", StringComparison.Ordinal);
-
-    /// <summary>Call it on the actor, before the connection is given back.</summary>
-    /// <returns>Whether the server certainly did not run the request, and it is worth another try.</returns>
-    public bool MayRunAgain(Request request, Connection connection, Access access, ref Exception? error)
+    /// <summary>Notes what the outcome says about the host. Call it on the actor, before the connection is given back.</summary>
+    /// <returns>The error to give the caller.</returns>
+    public Exception? Record(Request request, Connection connection, Access access, Exception? error)
     {
         if (access == Access.ReadWrite)
             writes?.Record(request, connection, error);
         pins?.Record(request.Command, connection.Factory.Host, error);
         if (error is null)
-        {
-            error = SelfDestruct(request.Command, connection);
-            return false;
-        }
-
+            return SelfDestruct(request.Command, connection);
         if (error is MySqlException { Code: MySqlErrorCode.ReplicationHookFailed } unconfirmed)
-        {
-            error = ReviewUnconfirmedCommit(connection, unconfirmed);
-            return false;
-        }
+            return ReviewUnconfirmedCommit(connection, unconfirmed);
+        if (access == Access.ReadWrite && !request.IsSafeToRetry && error is MySqlException refusal)
+            RecordRefusal(connection, refusal);
+        return error;
+    }
 
-        int mostMoves = request.IsSafeToRetry ? MostMoves
-            : access == Access.ReadWrite && error is MySqlException refusal ? ReviewRefusal(request, connection, refusal) : 0;
-        return mostMoves > 0 && !request.IsAborted && ++request.Retries <= mostMoves;
+    /// <summary>Whether the server certainly did not run the request, and it is worth another try.</summary>
+    public bool ShouldRetry(Request request, Connection connection, Access access, Exception? error)
+    {
+        int mostRetries = error is null ? 0
+            : request.IsSafeToRetry ? MostRetries
+            : access == Access.ReadWrite && WasRefusedWhole(request, connection, error) ? hosts.Policy.MostRefusals
+            : 0;
+        return request.Retries < mostRetries && !request.IsAborted;
     }
 
     /// <summary>Gives the caller the outcome, after blocking the host if the options count this error as its failure.</summary>
@@ -62,6 +60,14 @@ internal sealed class OutcomeReview(HostSet hosts, WriteTracker? writes, XaPins?
     private static bool IsDemotion(MySqlException error) => error.Code is MySqlErrorCode.ReadOnlyMode || error.Number == PrimaryIsChanging
         || (error.Code == MySqlErrorCode.OptionPreventsStatement
             && error.Message.Replace('_', '-').Contains("read-only", StringComparison.Ordinal));
+
+    // A host that has become read-only turned it away before any of it ran.
+    private static bool WasRefusedWhole(Request request, Connection connection, Exception error) =>
+        error is MySqlException refusal && IsDemotion(refusal)
+        && request is { RowCount: 0, Command: StatementCommand { Kind: CommandKind.Application } statement }
+        && (statement.Traits & NotAtomic) == 0
+        && connection.State is { IsReadOnly: false, InTransaction: false, AutoCommit: true }
+        && !statement.Statement.Arguments.Any(value => value.Kind == BoundKind.Stream);
 
     private void CompleteAfterCheck(Request request, Connection connection, MySqlException failure) => Background.Run(() =>
     {
@@ -94,27 +100,18 @@ internal sealed class OutcomeReview(HostSet hosts, WriteTracker? writes, XaPins?
             error.Number, error.SqlState, error);
     }
 
-    /// <returns>How often the request may move; zero if it may not.</returns>
-    private int ReviewRefusal(Request request, Connection connection, MySqlException error)
+    private void RecordRefusal(Connection connection, MySqlException error)
     {
-        if (connection.State.IsReadOnly)
+        if (!connection.State.IsReadOnly && IsDemotion(error))
         {
-            if (error.Code == MySqlErrorCode.ReadOnlyTransaction || IsDemotion(error))
-                error.Explain(
-                    "The client has failed over from its first host, and failOverReadOnly is on. "
-                    + "Set failOverReadOnly=false if this host may take writes.");
-            return 0;
+            Demote(connection, error);
         }
-
-        if (!IsDemotion(error))
-            return 0;
-
-        Demote(connection, error);
-        bool ranNothing = request is { RowCount: 0, Command: StatementCommand { IsInternal: false } statement }
-            && (statement.Traits & NotAtomic) == 0
-            && connection.State is { InTransaction: false, AutoCommit: true }
-            && !statement.Statement.Arguments.Any(value => value.Kind == BoundKind.Stream);
-        return ranNothing ? hosts.Policy.MostRefusals : 0;
+        else if (connection.State.IsReadOnly && (error.Code == MySqlErrorCode.ReadOnlyTransaction || IsDemotion(error)))
+        {
+            error.Explain(
+                "The client has failed over from its first host, and failOverReadOnly is on. "
+                + "Set failOverReadOnly=false if this host may take writes.");
+        }
     }
 
     private void Demote(Connection connection, MySqlException refusal) => Change(connection, node =>
@@ -139,7 +136,7 @@ internal sealed class OutcomeReview(HostSet hosts, WriteTracker? writes, XaPins?
         string? reason = mostOperations > 0 && connection.State.Operations >= mostOperations ? "MaxOperations"
             : lifetime > TimeSpan.Zero && connection.Clock.Age >= lifetime ? "SecondsLifetime"
             : null;
-        if (reason is null || (command != ControlCommand.Ping && !IsPingMarker(command)))
+        if (reason is null || (command != ControlCommand.Ping && !command.Traits.HasFlag(SqlTraits.PingMarker)))
             return null;
         connection.Abort(null);
         return new MySqlConnectionException($"The ping closed the connection, which had reached selfDestructOnPing{reason}.");

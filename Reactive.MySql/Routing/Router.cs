@@ -14,8 +14,6 @@ internal sealed class Router : IAsyncDisposable
 {
     private static readonly TimeSpan PatienceWithLag = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan DefaultPingTimeout = TimeSpan.FromSeconds(2);
-    private static readonly StatementCommand SetReadOnly = StatementCommand.Internal($"SET SESSION TRANSACTION READ ONLY");
-    private static readonly StatementCommand SetReadWrite = StatementCommand.Internal($"SET SESSION TRANSACTION READ WRITE");
 
     private readonly MySqlOptions _options;
     private readonly Balancer[] _balancers;
@@ -191,7 +189,7 @@ internal sealed class Router : IAsyncDisposable
             connection.Abort(new TimeoutException("It did not answer a ping within loadBalancePingTimeout."));
     }
 
-    /// <summary>Switches the session's mode if it differs, in the same round trip as the borrower's first statement.</summary>
+    /// <summary>Switches the session's mode if it differs, ahead of the borrower's first statement.</summary>
     public void SetAccess(Connection connection, Access access) => SetAccess(connection, access, Hosts.Routes);
 
     /// <summary>Refuses new work, and completes when the running work has ended.</summary>
@@ -235,7 +233,7 @@ internal sealed class Router : IAsyncDisposable
         if (connection.State.IsReadOnly == readOnly)
             return;
         connection.State.IsReadOnly = readOnly;
-        connection.Post(new Request(readOnly ? SetReadOnly : SetReadWrite));
+        connection.Post(new Request(new AccessModeCommand(readOnly, isProven: connection.State.HasSwitchedAccessMode)));
     }
 
     private async ValueTask<Connection> AcquireAsync(

@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using System.Text.RegularExpressions;
 using Reactive.MySql.Protocol;
 using Reactive.MySql.Statements;
 
@@ -8,34 +7,23 @@ namespace Reactive.MySql.Routing;
 /// <summary>
 /// <c>pinGlobalTxToPhysicalConnection</c>: remembers which host prepared each XA transaction, since no other can finish it.
 /// </summary>
-internal sealed partial class XaPins
+internal sealed class XaPins
 {
     private readonly ConcurrentDictionary<string, MySqlHost> _prepared = [];
 
-    /// <summary>The transaction that an XA PREPARE, COMMIT or ROLLBACK names, as it is written, and which of them it is.</summary>
-    public static (string Xid, bool IsPrepare)? StepOf(Command command) =>
-        command.Traits.HasFlag(SqlTraits.EndsTransaction) && command is StatementCommand { Statement: var statement }
-        && Step().Match(statement.Text) is { Success: true } step
-            ? (XidOf(step.Groups["xid"].Value, statement), step.Groups["prepare"].Success)
-            : null;
-
-    public MySqlHost? HostFor(Command command) => StepOf(command) is (string xid, false) ? _prepared.GetValueOrDefault(xid) : null;
+    public MySqlHost? HostFor(Command command) =>
+        StepOf(command) is { IsPrepare: false } decision ? _prepared.GetValueOrDefault(decision.Branch) : null;
 
     public void Record(Command command, MySqlHost host, Exception? error)
     {
-        if (StepOf(command) is not (string xid, bool isPrepare))
+        if (StepOf(command) is not { } step)
             return;
-        if (isPrepare && error is null or MySqlOutcomeUnknownException)
-            _prepared[xid] = host;
-        else if (!isPrepare && error is null or MySqlException { Code: MySqlErrorCode.XaUnknownId })
-            _prepared.TryRemove(xid, out _);
+        if (step.IsPrepare && error is null or MySqlOutcomeUnknownException)
+            _prepared[step.Branch] = host;
+        else if (!step.IsPrepare && error is null or MySqlException { Code: MySqlErrorCode.XaUnknownId })
+            _prepared.TryRemove(step.Branch, out _);
     }
 
-    private static string XidOf(string text, Statement statement) => string.Join(',', statement.Arguments
-        .Select(value => value.ToObject() is byte[] bytes ? Convert.ToHexString(bytes) : value.ToObject())
-        .Prepend(text.TrimEnd().TrimEnd(';')));
-
-    [GeneratedRegex(@"^\s*XA\s+((?<prepare>PREPARE)|COMMIT|ROLLBACK)\s+(?<xid>.*)",
-        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.Singleline)]
-    private static partial Regex Step();
+    private static XaStep? StepOf(Command command) =>
+        command.Traits.HasFlag(SqlTraits.Xa) && command is StatementCommand statement ? XaStep.Of(statement.Statement) : null;
 }

@@ -1,5 +1,3 @@
-using System.Text;
-
 namespace Reactive.MySql.Statements;
 
 /// <summary>Decides whether a LOAD DATA LOCAL statement may read the file that it names. The server has no say in this.</summary>
@@ -40,12 +38,7 @@ internal static class LocalFiles
             return bound;
         if (token is not { Kind: SqlTokenKind.String, Length: > 2 })
             throw new ArgumentException("LOAD DATA LOCAL needs a file name after INFILE.");
-
-        ReadOnlySpan<char> literal = token.In(statement.Text);
-        var name = new StringBuilder();
-        for (int i = 1; i < literal.Length - 1; i++)
-            name.Append(literal[i] == '\\' || literal[i] == literal[0] ? literal[++i] : literal[i]);
-        return name.ToString();
+        return token.StringValue(statement.Text);
     }
 
     /// <summary>The full path with every link followed, so that a link inside the allowed folder cannot lead out of it.</summary>

@@ -31,6 +31,7 @@ internal sealed class ParsedSql
 
         (Text, _dialect, DependsOnDialect) = (text, dialect, lexer.DependsOnDialect);
         (Placeholders, QuotedNames) = ([.. placeholders], [.. quotedNames]);
+        HasExecutableComment = lexer.SawExecutableComment;
         Traits = SqlClassifier.Classify(text, dialect);
     }
 
@@ -45,6 +46,9 @@ internal sealed class ParsedSql
     public int[] QuotedNames { get; }
 
     public bool DependsOnDialect { get; }
+
+    /// <summary>Whether it has a comment that some servers run and others skip.</summary>
+    public bool HasExecutableComment { get; }
 
     /// <summary>The text before, between and after the placeholders.</summary>
     public string[] Pieces => field ??= SplitAtPlaceholders();
@@ -69,6 +73,9 @@ internal sealed class ParsedSql
 
         return parsed.In(dialect);
     }
+
+    /// <summary>Lexes it again, for the few callers that need more than its traits.</summary>
+    public TokenList Tokens() => new(Text, _dialect);
 
     public ParsedSql In(SqlDialect dialect)
     {

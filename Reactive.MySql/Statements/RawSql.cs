@@ -1,9 +1,7 @@
-using System.Text.RegularExpressions;
-
 namespace Reactive.MySql.Statements;
 
 /// <summary>Turns text with <c>?</c> placeholders into the same pieces that an interpolated string gives.</summary>
-internal static partial class RawSql
+internal static class RawSql
 {
     public static SqlParts Split(string text, object?[] arguments)
     {
@@ -20,7 +18,7 @@ internal static partial class RawSql
         // C# passes a string[] as the argument list itself, where the caller may have meant one list.
         if (expected == 1 && arguments.GetType() != typeof(object[]))
             arguments = [arguments];
-        else if (expected == arguments.Length + 1 && FunctionCallEscape().IsMatch(text))
+        else if (expected == arguments.Length + 1 && IsFunctionCallEscape(parsed.Tokens()))
             arguments = [null, .. arguments];
 
         if (parsed.Placeholders.Length != arguments.Length)
@@ -47,6 +45,6 @@ internal static partial class RawSql
         $"The SQL has {placeholders} placeholder(s) but {arguments} argument(s) were given. Pass one argument for each ?; "
         + "a ? inside quotes or a comment is not a placeholder.");
 
-    [GeneratedRegex(@"^\s*\{\s*\?\s*=")]
-    private static partial Regex FunctionCallEscape();
+    private static bool IsFunctionCallEscape(TokenList tokens) =>
+        tokens.Is(0, "{") && tokens[1].Kind == SqlTokenKind.Placeholder && tokens.Is(2, "=");
 }

@@ -9,7 +9,7 @@ internal static class SqlClassifier
     public static SqlTraits Classify(ReadOnlySpan<char> text, SqlDialect dialect)
     {
         var lexer = new SqlLexer(text, dialect);
-        SqlTraits all = SqlTraits.None;
+        SqlTraits all = lexer.StartsWithComment("/* ping */") ? SqlTraits.PingMarker : SqlTraits.None;
         for (int count = 0; lexer.Peek().Kind != SqlTokenKind.End; count++)
         {
             SqlTraits traits = ClassifyStatement(text, ref lexer);
@@ -39,15 +39,18 @@ internal static class SqlClassifier
             "SELECT" or "TABLE" or "VALUES" or "WITH" => SqlTraits.Query,
             "INSERT" or "REPLACE" or "UPDATE" or "DELETE" => SqlTraits.Change | SqlTraits.MayWrite,
             "DO" => SqlTraits.Change,
-            "SHOW" or "EXPLAIN" or "DESCRIBE" or "DESC" or "HELP" or "CHECKSUM" or "SAVEPOINT" or "RELEASE" => SqlTraits.None,
+            "SHOW" when second.Is(text, "WARNINGS") || second.Is(text, "ERRORS") || second.Is(text, "COUNT") => SqlTraits.ReadsDiagnostics,
+            "GET" => SqlTraits.ReadsDiagnostics | Unknown,
+            "SHOW" or "EXPLAIN" or "DESCRIBE" or "DESC" or "HELP" or "CHECKSUM" => SqlTraits.None,
+            "SAVEPOINT" or "RELEASE" => SqlTraits.Savepoint,
             "CALL" => SqlTraits.Call | Unknown,
             "{" => SqlTraits.Escapes | Unknown,
             "BEGIN" when !second.Is(text, "NOT") => SqlTraits.OpensTransaction | SqlTraits.MayCommit | SqlTraits.Barrier,
             "START" when second.Is(text, "TRANSACTION") => SqlTraits.OpensTransaction | SqlTraits.MayCommit | SqlTraits.Barrier,
             "COMMIT" => SqlTraits.EndsTransaction | Definition | Chained(text, lexer),
-            "ROLLBACK" when Mentions(text, lexer, "TO") => SqlTraits.None,
+            "ROLLBACK" when Mentions(text, lexer, "TO") => SqlTraits.Savepoint,
             "ROLLBACK" => SqlTraits.EndsTransaction | SqlTraits.Rollback | SqlTraits.Barrier | Chained(text, lexer),
-            "XA" => ClassifyXa(text, second),
+            "XA" => SqlTraits.Xa | ClassifyXa(text, second),
             "SET" => ClassifySet(text, lexer),
             "USE" => SqlTraits.LeavesState | SqlTraits.ChangesSettings,
             "LOAD" => SqlTraits.MayWrite | SqlTraits.Barrier | (Mentions(text, lexer, "LOCAL", 3) ? SqlTraits.LocalFile : 0),
@@ -59,8 +62,9 @@ internal static class SqlClassifier
         };
 
         // The body of a routine holds semicolons and words such as BEGIN that do not run now.
-        bool hasBody = (verb is "CREATE" or "ALTER" && DefinesRoutine(text, lexer)) || (verb is "BEGIN" && second.Is(text, "NOT"));
-        return hasBody ? traits | SkipBody(text, ref lexer) : ScanStatement(text, ref lexer, first, traits);
+        bool isBlock = verb is "BEGIN" && second.Is(text, "NOT");
+        bool hasBody = isBlock || (verb is "CREATE" or "ALTER" && DefinesRoutine(text, lexer));
+        return hasBody ? traits | SkipBody(text, ref lexer, runsNow: isBlock) : ScanStatement(text, ref lexer, first, traits);
     }
 
     private static SqlTraits ScanStatement(ReadOnlySpan<char> text, ref SqlLexer lexer, SqlToken first, SqlTraits traits)
@@ -112,6 +116,10 @@ internal static class SqlClassifier
             else if (token.Is(text, "OUTFILE") || token.Is(text, "DUMPFILE"))
             {
                 traits |= SqlTraits.MayWrite;
+            }
+            else if (token.Kind is SqlTokenKind.Word or SqlTokenKind.QuotedName or SqlTokenKind.SystemVariable)
+            {
+                traits |= BackReferences.Of(text, token, lexer);
             }
 
             (beforePrevious, previous) = (previous, token);
@@ -179,7 +187,7 @@ internal static class SqlClassifier
     }
 
     // Where the body ends cannot be told without parsing it, so whatever follows a semicolon may be a further statement.
-    private static SqlTraits SkipBody(ReadOnlySpan<char> text, ref SqlLexer lexer)
+    private static SqlTraits SkipBody(ReadOnlySpan<char> text, ref SqlLexer lexer, bool runsNow)
     {
         SqlTraits traits = SqlTraits.None;
         for (SqlToken token = lexer.Next(); token.Kind != SqlTokenKind.End; token = lexer.Next())
@@ -188,6 +196,8 @@ internal static class SqlClassifier
                 traits |= Unknown;
             else if (token.Is(text, "{"))
                 traits |= SqlTraits.Escapes;
+            else if (runsNow && token.Kind is SqlTokenKind.Word or SqlTokenKind.QuotedName or SqlTokenKind.SystemVariable)
+                traits |= BackReferences.Of(text, token, lexer);
         }
 
         return traits;

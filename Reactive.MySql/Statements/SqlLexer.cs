@@ -12,6 +12,11 @@ internal ref struct SqlLexer(ReadOnlySpan<char> text, SqlDialect dialect)
     /// <summary>Whether another dialect could have read the text so far differently.</summary>
     public bool DependsOnDialect { get; private set; }
 
+    /// <summary>Whether the text so far has a comment that some servers run, such as <c>/*!80000 ... */</c>.</summary>
+    public bool SawExecutableComment { get; private set; }
+
+    public readonly bool StartsWithComment(string comment) => _text.StartsWith(comment, StringComparison.Ordinal);
+
     public SqlToken Next()
     {
         SkipBlanksAndComments();
@@ -139,6 +144,7 @@ internal ref struct SqlLexer(ReadOnlySpan<char> text, SqlDialect dialect)
             return false;
 
         DependsOnDialect = true;
+        SawExecutableComment = true;
         if (mariaDbOnly && !dialect.IsMariaDb)
             return false;
 

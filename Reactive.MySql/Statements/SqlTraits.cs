@@ -56,4 +56,19 @@ internal enum SqlTraits
 
     /// <summary>It calls ROW_COUNT() or FOUND_ROWS(), which any statement of the driver's own in front of it would change.</summary>
     ReadsRowCount = 1 << 18,
+
+    /// <summary>It holds an XA statement.</summary>
+    Xa = 1 << 19,
+
+    /// <summary>It sets, releases or rolls back to a savepoint.</summary>
+    Savepoint = 1 << 20,
+
+    /// <summary>It reads LAST_INSERT_ID() or one of the variables that give the same.</summary>
+    ReadsInsertId = 1 << 21,
+
+    /// <summary>It reads the warnings, the errors or a row count of the statement before it.</summary>
+    ReadsDiagnostics = 1 << 22,
+
+    /// <summary>It starts with the comment by which Connector/J asks for a check of every host.</summary>
+    PingMarker = 1 << 23,
 }

@@ -14,19 +14,24 @@ internal readonly record struct Statement(
 
     public SqlTraits Traits => Parsed.Traits;
 
-    /// <summary>The statement as a connection with this dialect reads it, with JDBC escapes translated where the options say so.</summary>
-    public Statement Resolve(SqlDialect dialect, MySqlOptions options)
+    /// <summary>Its text as a connection with this dialect reads it, with JDBC escapes translated where the options say so.</summary>
+    public ParsedSql ParsedIn(SqlDialect dialect, MySqlOptions options)
     {
         ParsedSql parsed = Parsed.In(dialect);
-        if (Unchecked is not null)
-            SqlHoles.Check(parsed, Unchecked.Values, Unchecked.Names);
-
         bool translate = Arguments.Length == 0 ? options.EnableEscapeProcessing : options.ProcessEscapeCodesForPrepStmts;
-        if (!translate || !parsed.Traits.HasFlag(SqlTraits.Escapes))
-            return new Statement(parsed, Arguments, Settings);
+        return translate && parsed.Traits.HasFlag(SqlTraits.Escapes) ? parsed.WithoutEscapes : parsed;
+    }
 
-        parsed = parsed.WithoutEscapes;
-        return new Statement(parsed, Arguments[^parsed.Placeholders.Length..], Settings);
+    /// <summary>The statement with the text of <see cref="ParsedIn"/>, once its holes are known to be well placed there.</summary>
+    public Statement Resolve(SqlDialect dialect, MySqlOptions options)
+    {
+        ParsedSql written = Parsed.In(dialect);
+        if (Unchecked is not null)
+            SqlHoles.Check(written, Unchecked.Values, Unchecked.Names);
+
+        // Translating {? = call f()} drops the first placeholder.
+        ParsedSql parsed = ParsedIn(dialect, options);
+        return new Statement(parsed, parsed.Text == written.Text ? Arguments : Arguments[^parsed.Placeholders.Length..], Settings);
     }
 
     public bool WantsCursor(MySqlOptions options) =>

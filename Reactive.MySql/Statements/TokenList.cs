@@ -48,6 +48,29 @@ internal sealed class TokenList
         return first;
     }
 
+    /// <summary>The tokens of each statement, without its semicolon. It does not know the bodies of routines.</summary>
+    public List<Range> Statements() => Split(0..Count, ";").FindAll(static statement => statement.End.Value > statement.Start.Value);
+
+    /// <summary>Cuts a run of tokens at each <paramref name="separator"/> that is outside parentheses.</summary>
+    public List<Range> Split(Range run, string separator)
+    {
+        List<Range> parts = [];
+        int start = run.Start.Value;
+        int depth = 0;
+        for (int i = start; i < run.End.Value; i++)
+        {
+            depth += Is(i, "(") ? 1 : Is(i, ")") ? -1 : 0;
+            if (depth > 0 || !Is(i, separator))
+                continue;
+            parts.Add(start..i);
+            start = i + 1;
+        }
+
+        if (start < run.End.Value)
+            parts.Add(start..run.End);
+        return parts;
+    }
+
     public Range Span(int first, int last) => this[first].Start..this[last].End;
 
     public string Text(int first, int last) => _text[Span(first, last)];

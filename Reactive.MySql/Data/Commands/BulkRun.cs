@@ -2,19 +2,12 @@ using System.Data;
 using Reactive.MySql.Connections;
 using Reactive.MySql.Execution.Sessions;
 using Reactive.MySql.Protocol;
-using Reactive.MySql.Statements;
 
 namespace Reactive.MySql.Data.Commands;
 
 /// <summary>Runs a bulk insert of the native API under a command's rules: it holds the connection, and ends with its transaction.</summary>
 internal static class BulkRun
 {
-    private static readonly StatementCommand Begin =
-        StatementCommand.Internal($"START TRANSACTION", SqlTraits.OpensTransaction | SqlTraits.Barrier);
-
-    private static readonly StatementCommand Commit = StatementCommand.Internal(
-        $"COMMIT AND NO CHAIN NO RELEASE", SqlTraits.EndsTransaction | SqlTraits.MayWrite | SqlTraits.MayCommit | SqlTraits.Barrier);
-
     public static async Task<BulkResult> RunAsync(
         CommandExecutor executor, Func<MySqlSession, CancellationToken, Task<BulkResult>> insert, CancellationToken cancellationToken)
     {
@@ -64,21 +57,21 @@ internal static class BulkRun
     private static async Task<BulkResult> AtomicallyAsync(
         MySqlSession session, Func<MySqlSession, CancellationToken, Task<BulkResult>> insert, CancellationToken cancellationToken)
     {
-        SessionState state = session.Core.Connection.State;
+        SessionState state = session.State;
         if (session.Core.Transaction is null || state is not { InTransaction: false, AutoCommit: true, TransactionFailure: null })
             return await insert(session, cancellationToken).ConfigureAwait(false);
 
-        await session.RunAsync(Begin, CancellationToken.None).ConfigureAwait(false);
+        await session.RunAsync(TransactionCommands.Begin(), CancellationToken.None).ConfigureAwait(false);
         try
         {
             BulkResult result = await insert(session, cancellationToken).ConfigureAwait(false);
-            await session.RunAsync(Commit, CancellationToken.None).ConfigureAwait(false);
+            await session.RunAsync(TransactionCommands.Commit, CancellationToken.None).ConfigureAwait(false);
             return result;
         }
         catch
         {
-            await BorrowedSession.AwaitCleanUpAsync(session.RunAsync(OpenTransaction.Rollback, CancellationToken.None), cancellationToken)
-                .ConfigureAwait(false);
+            Task rollback = session.RunAsync(TransactionCommands.Rollback, CancellationToken.None);
+            await BorrowedSession.AwaitCleanUpAsync(rollback, cancellationToken).ConfigureAwait(false);
             throw;
         }
     }

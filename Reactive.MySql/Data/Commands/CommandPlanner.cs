@@ -41,7 +41,7 @@ internal static class CommandPlanner
     private static void AddText(List<CommandStep> steps, MySqlConnection connection, CommandSpec command, bool schemaOnly)
     {
         MySqlOptions options = connection.Source.Options;
-        ScriptStatement[] statements = ScriptStatement.ParseAll(command.Text, connection.OpenSession.Core.Connection.State.Dialect);
+        ScriptStatement[] statements = ScriptStatement.ParseAll(command.Text, connection.OpenSession.State.Dialect);
         if (statements.Length > 1 && !options.AllowBatch)
             throw new InvalidOperationException("The command holds several statements, and allowBatch is off. Run them one by one.");
 

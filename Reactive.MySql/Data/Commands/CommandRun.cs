@@ -19,6 +19,7 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
     private List<CommandStep> _steps = [];
     private int _started;
     private volatile ResultReader? _reader;
+    private IDisposable? _pin;
     private Exception? _cancellation;
     private RowBatch? _firstRows;
     private bool _isInResult;
@@ -49,7 +50,12 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
     /// <exception cref="InvalidOperationException">Another command holds the connection.</exception>
     public static CommandRun Begin(MySqlConnection connection, TimeSpan timeout) => connection.Held.Admit(new(connection, timeout));
 
-    public void Load(List<CommandStep> steps) => (_steps, _started) = (steps, 0);
+    public void Load(List<CommandStep> steps)
+    {
+        Unpin();
+        _steps = steps;
+        _started = 0;
+    }
 
     /// <summary>Skips to the next result that has columns, and waits until it is known whether that has rows.</summary>
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
@@ -141,7 +147,7 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
         finally
         {
             // Ending a statement calls the application's interceptors, which may throw.
-            _held.Session.Core.IsPinned = false;
+            Unpin();
             _held.Release(this);
         }
     }
@@ -156,6 +162,8 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
         _reader?.Request.AbortWith(reason);
         Cancelled?.Invoke();
     }
+
+    private void Unpin() => Interlocked.Exchange(ref _pin, null)?.Dispose();
 
     private void LeaveIfHarmless()
     {
@@ -193,6 +201,9 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
                 using (reader.Request.AbortOn(cancellationToken))
                     chunk = await reader.ReadAsync().ConfigureAwait(false);
 
+                // The later statements may rely on what this one left, such as LAST_INSERT_ID(), and so must not change connection.
+                if (_started < _steps.Count)
+                    _pin ??= _held.Session.Core.Pin();
                 if (chunk is null)
                     Interlocked.Exchange(ref _reader, null)?.Dispose();
                 else if (Absorb(chunk, step, reader.Request.Command.Traits))
@@ -232,7 +243,6 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
         if (Volatile.Read(ref _cancellation) is { } cancellation)
             throw cancellation;
 
-        _held.Session.Core.IsPinned = _started > 0;
         Sql sql = _steps[_started++].Sql;
         if (NeedsKeys)
             sql = sql.With((sql.Settings ?? StatementSettings.None) with { NeedsKeys = true });

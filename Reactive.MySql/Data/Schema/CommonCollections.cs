@@ -12,7 +12,7 @@ internal static class CommonCollections
 
     public static async Task<DataTable> ReadAsync(string name, MySqlSession session, CancellationToken cancellationToken)
     {
-        ServerInfo server = session.Core.Connection.State.Server;
+        ServerInfo server = session.State.Server;
         return name switch
         {
             "MetaDataCollections" => SchemaTables.Build(

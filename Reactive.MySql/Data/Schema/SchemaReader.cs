@@ -24,7 +24,7 @@ internal static class SchemaReader
         if (restrictions.Skip(allowed).Any(value => value is not null))
             throw new ArgumentException(
                 $"The collection '{name}' takes {allowed} restriction(s). GetSchema(\"Restrictions\") lists them.", nameof(restrictions));
-        RequireSupport(collection?.Name ?? common!, connection.OpenSession.Core.Connection.State.Server);
+        RequireSupport(collection?.Name ?? common!, connection.OpenSession.State.Server);
         if (collection is null)
             return await CommonCollections.ReadAsync(common!, connection.OpenSession, cancellationToken).ConfigureAwait(false);
 

@@ -3,6 +3,7 @@ using Microsoft.Extensions.Logging;
 using Reactive.MySql.Connections;
 using Reactive.MySql.Data.Commands;
 using Reactive.MySql.Execution;
+using Reactive.MySql.Protocol;
 
 namespace Reactive.MySql.Data.Sources;
 
@@ -59,9 +60,10 @@ internal sealed partial class AdoSession
         if (transaction is null ? _branch is null : _branch is { IsOver: false } && _branch.Transaction == transaction)
             return;
         ThrowIfInTransaction();
-        _branch = transaction is null
-            ? null
-            : Blocking.Wait(TransactionBranch.BeginAsync(this, Session, transaction, CancellationToken.None));
+        if (transaction is null)
+            _branch = null;
+        else
+            Blocking.Wait(EnlistAsync(transaction));
     }
 
     /// <summary>Gives the session to a command until <see cref="Release"/>.</summary>
@@ -99,4 +101,38 @@ internal sealed partial class AdoSession
 
     private static InvalidOperationException Busy() =>
         new("The connection is running a command, or has an open reader. Close the reader first, or use another connection.");
+
+    // A second branch would not see the rows of the first, and would wait for its locks. So the connection changes to its session.
+    private async Task EnlistAsync(Transaction transaction)
+    {
+        TransactionBranch? parked = TransactionBranch.TakeParked(this, transaction, ThrowIfStateWouldBeLost);
+        if (parked is null)
+        {
+            _branch = await TransactionBranch.BeginAsync(this, Session, transaction, CancellationToken.None).ConfigureAwait(false);
+            return;
+        }
+
+        MySqlSession own = Session;
+        string? database = own.Database;
+        _branch = parked;
+        Session = parked.Session;
+        await own.DisposeAsync().ConfigureAwait(false);
+        if (database is not null && database != Session.Database)
+            await Session.ChangeDatabaseAsync(database).ConfigureAwait(false);
+    }
+
+    // Where both sessions hold state and read values alike, the application has most likely set each connection up in the same way.
+    private void ThrowIfStateWouldBeLost(MySqlSession next)
+    {
+        SessionState own = Session.State;
+        bool isSetUpAlike = next.State.HoldsOtherState && next.State.Dialect == own.Dialect
+            && Equals(next.State.Values.SessionTimeZone, own.Values.SessionTimeZone);
+        if (own.InTransaction || (own.HoldsOtherState && !isSetUpAlike))
+        {
+            throw new InvalidOperationException(
+                "An earlier connection has left its session in this transaction, and enlisting carries on with that session. "
+                + "The variables, locks, temporary tables or open transaction of this connection would be lost. "
+                + "Enlist first, right after Open, and set them up afterwards.");
+        }
+    }
 }

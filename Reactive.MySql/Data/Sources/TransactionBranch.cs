@@ -2,6 +2,7 @@ using System.Transactions;
 using Microsoft.Extensions.Logging;
 using Reactive.MySql.Connections;
 using Reactive.MySql.Execution;
+using Reactive.MySql.Execution.Sessions;
 using DataIsolationLevel = System.Data.IsolationLevel;
 
 namespace Reactive.MySql.Data.Sources;
@@ -49,15 +50,9 @@ internal sealed partial class TransactionBranch : ISinglePhaseNotification
     public static async Task<TransactionBranch> OpenAsync(
         AdoSession holder, Transaction transaction, CancellationToken cancellationToken)
     {
-        lock (ParkedGate)
-        {
-            if (Parked.GetValueOrDefault((transaction, holder.Source))?.Find(branch => branch._phase == Phase.Active) is { } parked)
-            {
-                parked.Unpark();
-                parked._holder = holder;
-                return parked;
-            }
-        }
+        TransactionBranch? parked = TakeParked(holder, transaction);
+        if (parked is not null)
+            return parked;
 
         MySqlSession session = await holder.Source.OpenSessionAsync(cancellationToken).ConfigureAwait(false);
         try
@@ -71,6 +66,23 @@ internal sealed partial class TransactionBranch : ISinglePhaseNotification
         }
     }
 
+    /// <summary>Gives <paramref name="holder"/> the branch that a closed connection left in this transaction, if there is one.</summary>
+    /// <param name="holder">The connection's hold.</param>
+    /// <param name="transaction">The transaction.</param>
+    /// <param name="check">Sees the branch's session first, and throws to leave the branch where it is.</param>
+    public static TransactionBranch? TakeParked(AdoSession holder, Transaction transaction, Action<MySqlSession>? check = null)
+    {
+        lock (ParkedGate)
+        {
+            if (Parked.GetValueOrDefault((transaction, holder.Source))?.Find(branch => branch._phase == Phase.Active) is not { } parked)
+                return null;
+            check?.Invoke(parked.Session);
+            parked.Unpark();
+            parked._holder = holder;
+            return parked;
+        }
+    }
+
     public static async Task<TransactionBranch> BeginAsync(
         AdoSession holder, MySqlSession session, Transaction transaction, CancellationToken cancellationToken)
     {
@@ -80,8 +92,8 @@ internal sealed partial class TransactionBranch : ISinglePhaseNotification
         XaTransaction? xa = usesXa ? await session.BeginXaTransactionAsync(xid, level, cancellationToken).ConfigureAwait(false) : null;
         SessionTransaction? plain = usesXa
             ? null
-            : await session.BeginTransactionAsync(level, false, cancellationToken).ConfigureAwait(false);
-        session.Core.Transaction!.AllowsImplicitCommit = !usesXa;
+            : await SessionTransaction.BeginAsync(session, level, readOnly: false, ImplicitCommit.WorkGoesOn, cancellationToken)
+                .ConfigureAwait(false);
         var branch = new TransactionBranch(holder, session, transaction, xa, plain);
         try
         {

@@ -18,11 +18,12 @@ internal sealed class BatchRunner(BorrowedSession loan, CancellationToken cancel
     private readonly List<Sql> _nextBlock = [];
     private readonly List<BatchOutcome> _outcomes = [];
     private readonly Dictionary<string, InsertTarget?> _targets = [];
+    private IDisposable? _pin;
     private ParsedSql? _lastJoined;
     private bool? _mayPipeline;
     private bool _mayHaveApplied;
     private Exception? _stoppedBy;
-    private Exception? _fateOfTheRest;
+    private Exception? _errorForRemaining;
     private long _affectedRows;
     private long _warnings;
 
@@ -30,7 +31,7 @@ internal sealed class BatchRunner(BorrowedSession loan, CancellationToken cancel
 
     private MySqlOptions Options => Session.Context.Options;
 
-    private SessionState State => Session.Core.Connection.State;
+    private SessionState State => Session.State;
 
     // An interceptor could take a statement out of its block, or hide that it was skipped.
     private bool UsesBlocks => Options is { ContinueBatchOnError: false, QueryInterceptors.Count: 0, ExceptionInterceptors.Count: 0 }
@@ -46,7 +47,6 @@ internal sealed class BatchRunner(BorrowedSession loan, CancellationToken cancel
 
     private async Task<BatchResult> RunAsync(IEnumerable<Sql> statements)
     {
-        bool wasPinned = Session.Core.IsPinned;
         try
         {
             Exception? unreadable = await SendAllAsync(statements).ConfigureAwait(false);
@@ -63,7 +63,7 @@ internal sealed class BatchRunner(BorrowedSession loan, CancellationToken cancel
         finally
         {
             StopTheRest();
-            Session.Core.IsPinned = wasPinned;
+            _pin?.Dispose();
         }
 
         if (loan.IsBorrowed && State.InTransaction)
@@ -157,7 +157,7 @@ internal sealed class BatchRunner(BorrowedSession loan, CancellationToken cancel
 
         // In a block a statement may go as text, and the server computes with a quoted number as a double.
         Statement bound = BatchPlanner.TryBind(sql);
-        SqlTraits? traits = bound.Parsed?.Traits;
+        SqlTraits? traits = bound.Parsed?.In(State.Dialect).Traits;
         bool joinsBlock = UsesBlocks && traits?.HasFlag(SqlTraits.Barrier) == false && !DerivedTypes.MayConvert(bound.Arguments);
 
         // Sent behind one that loses a deadlock, a statement that commits would keep those that ran in between.
@@ -237,11 +237,11 @@ internal sealed class BatchRunner(BorrowedSession loan, CancellationToken cancel
         using (reader)
         {
             // What ended the transaction has also made the server skip the rest of the block.
-            if (inBlock is not null && _fateOfTheRest is MySqlTransactionAbortedException)
+            if (inBlock is not null && _errorForRemaining is MySqlTransactionAbortedException)
                 return;
-            if (_fateOfTheRest is not null)
+            if (_errorForRemaining is not null)
             {
-                Fail(_fateOfTheRest, 1, stops: true);
+                Fail(_errorForRemaining, 1, stops: true);
                 return;
             }
 
@@ -267,7 +267,7 @@ internal sealed class BatchRunner(BorrowedSession loan, CancellationToken cancel
             finally
             {
                 // Only the first statement may move. A later one would run elsewhere although the one before it was lost.
-                Session.Core.IsPinned = true;
+                _pin ??= Session.Core.Pin();
             }
 
             _mayHaveApplied |= reader.Request.MayHaveApplied;
@@ -284,7 +284,7 @@ internal sealed class BatchRunner(BorrowedSession loan, CancellationToken cancel
         Exception? cause = failed.Feed.Error;
         if (failed.IsAborted)
         {
-            _fateOfTheRest = new MySqlOutcomeUnknownException(
+            _errorForRemaining = new MySqlOutcomeUnknownException(
                 "An earlier statement of the batch timed out. This one had been sent behind it, and may or may not have been applied.",
                 innerException: cause);
             return true;
@@ -298,11 +298,11 @@ internal sealed class BatchRunner(BorrowedSession loan, CancellationToken cancel
             && cause is MySqlException doubt
             && doubt.Code is MySqlErrorCode.LockWaitTimeout or MySqlErrorCode.RecordChanged or (MySqlErrorCode)LockTableFull)
         {
-            await transaction.CondemnAsync(doubt).ConfigureAwait(false);
+            await transaction.MarkFailedAsync(doubt).ConfigureAwait(false);
         }
 
-        _fateOfTheRest = SessionGuards.RefuseAfterFailure(State);
-        return _fateOfTheRest is not null;
+        _errorForRemaining = SessionErrors.TransactionFailed(State);
+        return _errorForRemaining is not null;
     }
 
     private void Fail(Exception error, int statements, bool stops)

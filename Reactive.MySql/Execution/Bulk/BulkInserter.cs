@@ -21,7 +21,6 @@ internal sealed partial class BulkInserter(MySqlSession session, BulkOptions opt
 
     private static int _savepoints;
 
-    private readonly BulkExclusion _exclusion = new();
     private readonly List<MySqlWarning> _warnings = [];
     private long _rows;
     private long _skipped;
@@ -41,16 +40,8 @@ internal sealed partial class BulkInserter(MySqlSession session, BulkOptions opt
         await using (loan.ConfigureAwait(false))
         {
             // Before the first wait, so that no later call on the session gets ahead of it.
-            var inserter = new BulkInserter(loan.Session, options, cancellationToken);
-            loan.Session.Core.EnterBulk(inserter._exclusion);
-            try
-            {
-                return await inserter.LoadAsync(table, open).ConfigureAwait(false);
-            }
-            finally
-            {
-                loan.Session.Core.LeaveBulk();
-            }
+            using IDisposable exclusion = loan.Session.Core.BeginBulk();
+            return await new BulkInserter(loan.Session, options, cancellationToken).LoadAsync(table, open).ConfigureAwait(false);
         }
     }
 
@@ -61,15 +52,15 @@ internal sealed partial class BulkInserter(MySqlSession session, BulkOptions opt
         await Task.WhenAll(columns, setting).ConfigureAwait(false);
 
         BulkSource<T> source = await open(columns.Result).ConfigureAwait(false);
-        SessionState state = session.Core.Connection.State;
+        SessionState state = session.State;
         bool canLoad = session.Context.Options.Protocol == MySqlProtocol.Classic && setting.Result[0].Get<bool>(0);
         BulkChunk NewChunk() => canLoad
             ? new LoadDataChunk(table, source.Columns, options.Replace, state.Values)
             : new InsertChunk(table, source.Columns, options.Replace, state.Server.MaxAllowedPacket);
         Task CopyAllAsync() => CopyAsync(source, NewChunk(), NewChunk());
 
-        _exclusion.OwnsTransaction = session.Core.Transaction is null && state is { InTransaction: false, AutoCommit: true };
-        Task load = _exclusion.OwnsTransaction
+        bool ownsTransaction = session.Core.TryGiveBulkItsOwnTransaction();
+        Task load = ownsTransaction
             ? session.RunInTransactionAsync((_, _) => CopyAllAsync(), maxAttempts: 1, cancellationToken: cancellationToken)
             : UnderSavepointAsync(CopyAllAsync);
         await load.ConfigureAwait(false);
@@ -79,7 +70,7 @@ internal sealed partial class BulkInserter(MySqlSession session, BulkOptions opt
     private async Task UnderSavepointAsync(Func<Task> work)
     {
         static StatementCommand Step(Sql sql, SqlTraits traits) =>
-            StatementCommand.Internal(sql.With(new StatementSettings { IsBulkStep = true }), traits | SqlTraits.Barrier);
+            StatementCommand.TransactionControl(sql.With(new StatementSettings { IsBulkStep = true }), traits | SqlTraits.Savepoint);
 
         Sql savepoint = Sql.Name($"bulk_insert_{Interlocked.Increment(ref _savepoints)}");
         await session.RunAsync(Step($"SAVEPOINT {savepoint}", SqlTraits.None), cancellationToken).ConfigureAwait(false);

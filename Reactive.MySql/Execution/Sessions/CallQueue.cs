@@ -1,4 +1,3 @@
-using System.Diagnostics.CodeAnalysis;
 using Reactive.MySql.Connections;
 
 namespace Reactive.MySql.Execution.Sessions;
@@ -8,62 +7,71 @@ namespace Reactive.MySql.Execution.Sessions;
 /// </summary>
 internal sealed class CallQueue
 {
-    private Queue<Request>? _waiting;
+    private Queue<Request> _waiting = [];
+    private Queue<Decision>? _answered;
     private List<Request>? _handedBack;
-    private Request? _posting;
-    private Request? _newestHandedBack;
+    private int _added;
 
     /// <summary>How many are with the connection.</summary>
     public int Posted { get; private set; }
 
-    public bool HasHandedBack => _handedBack is not null || _newestHandedBack is not null;
+    public bool HasHandedBack => _handedBack is not null;
 
-    public bool HasWaiting => _waiting is { Count: > 0 } || HasHandedBack;
+    public bool HasWaiting => _waiting.Count > 0 || HasHandedBack;
 
-    public void Add(Request request) => (_waiting ??= []).Enqueue(request);
+    /// <summary>The oldest call that waits to be sent.</summary>
+    public Request? First => _waiting.TryPeek(out Request? first) ? first : null;
 
-    public bool TryPeek([NotNullWhen(true)] out Request? request)
+    public void Add(Request call)
     {
-        request = null;
-        return _waiting?.TryPeek(out request) == true;
+        _added++;
+        call.Order = _added;
+        _waiting.Enqueue(call);
     }
 
-    public Request Take() => _waiting!.Dequeue();
+    public Request Take() => _waiting.Dequeue();
 
-    public void Post(Request request, Connection connection)
+    public Request TakeToPost()
     {
         Posted++;
-        _posting = request;
-        connection.Post(request);
-        _posting = null;
+        return Take();
     }
 
-    public void OnFinished(Request request, bool runsAgain)
+    public void OnFinished() => Posted--;
+
+    /// <summary>Keeps a call that the connection did not run, until <see cref="Requeue"/>.</summary>
+    public void HandBack(Request call)
     {
-        Posted--;
-        if (runsAgain)
-            request.Detach();
-
-        // A connection hands requests back in order, except that a closed one refuses a new request before it has got to the older ones.
-        if (runsAgain && request == _posting)
-            _newestHandedBack = request;
-        else if (runsAgain)
-            (_handedBack ??= []).Add(request);
+        call.Detach();
+        _handedBack ??= [];
+        _handedBack.Add(call);
     }
 
-    /// <summary>Puts the requests that were handed back at the front. None may still be posted.</summary>
+    /// <summary>Puts the calls that were handed back at the front. None may still be posted.</summary>
     public void Requeue()
     {
-        if (!HasHandedBack)
+        if (_handedBack is null)
             return;
-        Request[] newest = _newestHandedBack is null ? [] : [_newestHandedBack];
-        _waiting = new Queue<Request>([.. _handedBack ?? [], .. newest, .. _waiting ?? []]);
-        (_handedBack, _newestHandedBack) = (null, null);
+
+        // A closed connection refuses a new call before it has got round to the older ones. Subtracting allows for overflow.
+        _handedBack.Sort(static (first, second) => first.Order - second.Order);
+        _waiting = new Queue<Request>([.. _handedBack, .. _waiting]);
+        _handedBack = null;
     }
 
-    public void FailWaiting(Func<Exception> reason)
+    /// <summary>Settles the outcome of a call that is not in the queue. Null is success.</summary>
+    public void Answer(Request call, Exception? error)
     {
-        while (TryPeek(out _))
-            Take().Feed.Complete(reason());
+        _answered ??= [];
+        _answered.Enqueue(Decision.Answer(call, error));
+    }
+
+    public Decision? TakeAnswer() => _answered is { Count: > 0 } ? _answered.Dequeue() : null;
+
+    /// <summary>Fails the calls that wait, up to the first that <paramref name="until"/> matches.</summary>
+    public void FailWaiting(Func<Exception> reason, Predicate<Request>? until = null)
+    {
+        while (First is { } call && until?.Invoke(call) != true)
+            Answer(Take(), reason());
     }
 }

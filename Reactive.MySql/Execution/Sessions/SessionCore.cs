@@ -1,224 +1,230 @@
+using System.Reactive.Disposables;
 using Reactive.MySql.Connections;
 using Reactive.MySql.Protocol;
 using Reactive.MySql.Routing;
-using Reactive.MySql.Statements;
 
 namespace Reactive.MySql.Execution.Sessions;
 
 /// <summary>
-/// A session's hold on its connection. It posts the session's calls there in order, holds them back while <see cref="SessionMover"/>
-/// finds another connection, and gives the last one back.
+/// A session's hold on its connection. It passes each event to <see cref="SessionRules"/> under one lock, and does the I/O that they
+/// ask for.
 /// </summary>
-internal sealed class SessionCore(ClientContext context, Access access, MySqlHost? home, Connection connection)
-    : IRequestOwner, IAsyncDisposable
+internal sealed class SessionCore : IRequestOwner, ISessionLink, IAsyncDisposable
 {
     private readonly Lock _gate = new();
-    private readonly CallQueue _calls = new();
-    private readonly SessionLosses _losses = new();
+    private readonly Access _access;
+    private readonly SessionRules _rules;
+    private readonly SessionMover _mover;
+    private OpenTransaction? _newestTransaction;
     private CancellationTokenSource? _closing;
     private SessionStatus? _status;
-    private BulkExclusion? _bulk;
     private Task? _work;
-    private Request? _preparedFor;
-    private bool _transactionWasSent;
-    private bool _startsAfresh;
-    private bool _reconnectsUnasked;
     private bool _isAdvancing;
-    private bool _isDisposed;
-    private bool _isReturned;
 
-    public Connection Connection { get; private set; } = connection;
+    public SessionCore(ClientContext context, Access access, MySqlHost? home, Connection connection)
+    {
+        Context = context;
+        Connection = connection;
+        _access = access;
+        _rules = new SessionRules(this, context.Options.AutoReconnect);
+        _mover = new SessionMover(context, access, home);
+    }
 
-    public SessionMover Mover { get; } = new(context, access, home);
+    public ClientContext Context { get; }
 
-    public OpenTransaction? Transaction { get; private set; }
+    public Connection Connection { get; private set; }
 
-    /// <summary>
-    /// Set between the statements of one ADO.NET command. They may rely on LAST_INSERT_ID(), and so must not change connection.
-    /// </summary>
-    public bool IsPinned { get; set; }
+    public SessionState State => Connection.State;
+
+    public bool IsOpen => Connection.IsOpen;
+
+    /// <summary>The transaction that the driver has begun, until it ends or a renewal discards it.</summary>
+    public OpenTransaction? Transaction
+    {
+        get
+        {
+            lock (_gate)
+                return _rules.Transaction is null ? null : _newestTransaction;
+        }
+    }
 
     /// <summary>
     /// Made on first use, since most sessions are never observed. One that is reconnects at once; the others on their next call.
     /// </summary>
-    public StatusTracker State
+    public StatusTracker Status
     {
         get
         {
             lock (_gate)
             {
-                if (_status is null)
-                {
-                    _status = new SessionStatus(context, Connection, _losses);
-                    if (_isDisposed)
-                        _status.OnClosed();
-                    else if (_losses.Cause is not null)
-                        _status.OnLost(Connection);
-                    ReconnectAfter(Connection.Closed);
-                }
-
+                _status ??= Observe();
                 return _status.Tracker;
             }
         }
     }
 
-    private CancellationToken Closing => (_closing ??= new CancellationTokenSource()).Token;
+    MySqlException? ISessionLink.LossCause => Connection.LossCause;
+
+    bool ISessionLink.MayLeave => _mover.MayLeave(Connection);
+
+    private CancellationToken Closing
+    {
+        get
+        {
+            _closing ??= new CancellationTokenSource();
+            return _rules.Life == SessionLife.Open ? _closing.Token : new CancellationToken(canceled: true);
+        }
+    }
 
     public void Submit(Request request)
     {
+        request.Command.ResolveTraits(State, Context.Options);
         lock (_gate)
         {
-            if (_isDisposed && !(request.Command.IsInternal && request.Command.Traits.HasFlag(SqlTraits.Rollback) && !_isReturned))
-            {
-                request.Feed.Complete(new ObjectDisposedException(nameof(MySqlSession)));
-                return;
-            }
-
-            if (_bulk?.Refuse(request.Command) is { } refusal)
-            {
-                request.Feed.Complete(refusal);
-                return;
-            }
-
-            (request.Guard, request.Owner) = (Transaction?.Guard ?? SessionGuards.OutsideTransaction, this);
-            _calls.Add(request);
+            _rules.Add(request);
             Advance();
         }
     }
 
-    public void OnFinished(Request request, Connection connection, Exception? error)
-    {
-        bool runsAgain = context.Router.Review.MayRunAgain(request, connection, access, ref error);
-        lock (_gate)
-        {
-            // A refused write moves only if that loses nothing and no later call has overtaken it.
-            bool isAlone = _calls.Posted == 1 && request.Guard == SessionGuards.OutsideTransaction;
-            runsAgain &= !_isDisposed && !IsPinned && connection == Connection
-                && (request.IsSafeToRetry || (isAlone && Mover.MayLeave(connection)));
-            _transactionWasSent |= request.Guard == Transaction?.Guard && !request.IsSafeToRetry;
-            _losses.OnFinished(request, connection, error);
-            _calls.OnFinished(request, runsAgain);
-            if (_calls.HasWaiting || !connection.IsOpen)
-                AdvanceLater();
-        }
-
-        if (!runsAgain)
-            context.Router.Review.Complete(request, connection, error);
-    }
-
-    public void Enter(OpenTransaction transaction)
+    /// <summary>Cancels a renewal that still waits its turn. One that has begun watches its token itself.</summary>
+    public void Withdraw(Request renewal)
     {
         lock (_gate)
         {
-            ThrowIfDisposed();
-            if (Transaction is not null)
-                throw new InvalidOperationException(
-                    "The session already has a transaction. Commit, roll back or dispose it first; to nest work, use its savepoints.");
-            (Transaction, _transactionWasSent) = (transaction, false);
+            if (!_rules.IsRenewing(renewal))
+                renewal.Abort(new OperationCanceledException(renewal.Token));
         }
     }
 
-    public void Leave(OpenTransaction transaction)
+    /// <inheritdoc cref="SessionRules.Begin"/>
+    public void Begin(OpenTransaction transaction, StepGroup group)
     {
         lock (_gate)
         {
-            if (Transaction != transaction)
-                return;
-            if (_transactionWasSent)
-                _losses.ForgetTransaction();
-            (Transaction, _transactionWasSent) = (null, false);
+            _rules.Begin(transaction.Guard, group.Steps);
+            if (_rules.Transaction == transaction.Guard)
+                _newestTransaction = transaction;
+            Advance();
         }
     }
 
-    /// <summary>Keeps other writes out until <see cref="LeaveBulk"/>.</summary>
-    public void EnterBulk(BulkExclusion bulk)
-    {
-        if (Interlocked.CompareExchange(ref _bulk, bulk, null) is not null)
-            throw BulkExclusion.Refusal();
-    }
-
-    public void LeaveBulk() => Volatile.Write(ref _bulk, null);
-
-    public void ThrowIfInBulk()
-    {
-        if (Volatile.Read(ref _bulk) is not null)
-            throw BulkExclusion.Refusal();
-    }
-
-    public void ThrowIfDisposed() => ObjectDisposedException.ThrowIf(_isDisposed, typeof(MySqlSession));
-
-    /// <returns>Null if earlier calls, or a reconnect, must come first.</returns>
-    public Task<bool>? TryStartReset(out Connection connection)
+    /// <inheritdoc cref="SessionRules.End"/>
+    public bool End(OpenTransaction transaction, StepGroup group)
     {
         lock (_gate)
         {
-            ThrowIfDisposed();
-            connection = Connection;
-            _losses.Forget();
-            if (connection.IsOpen && _work is null && !_calls.HasWaiting)
-                return SessionSetup.ResetAsync(connection, CancellationToken.None);
-            _startsAfresh = !connection.IsOpen && !_calls.HasWaiting;
-            return null;
+            bool wasOpen = _rules.End(transaction.Guard, group.Steps);
+            Advance();
+            return wasOpen;
         }
     }
 
     /// <summary>
-    /// Carries on with <paramref name="next"/>, which <paramref name="login"/> opened, and gives the old connection back.
+    /// Keeps the session on its connection until the result is disposed, for statements that build on one another. Pins may overlap.
     /// </summary>
-    public async Task SwitchAsync(Connection next, Func<MySqlOptions, MySqlOptions> login)
+    public IDisposable Pin()
     {
-        Connection unused = next;
-        for (Task? work = Task.CompletedTask; work is not null;)
+        lock (_gate)
+            _rules.Pin();
+        return Disposable.Create(this, static core => core.Change(static rules => rules.Unpin()));
+    }
+
+    /// <summary>Keeps other writes out until the result is disposed.</summary>
+    public IDisposable BeginBulk()
+    {
+        lock (_gate)
+            _rules.BeginBulk();
+        return Disposable.Create(this, static core => core.Change(static rules => rules.EndBulk()));
+    }
+
+    /// <inheritdoc cref="SessionRules.TryGiveBulkItsOwnTransaction"/>
+    public bool TryGiveBulkItsOwnTransaction()
+    {
+        lock (_gate)
+            return _rules.TryGiveBulkItsOwnTransaction();
+    }
+
+    public void OnFinished(Request request, Connection connection, Exception? error)
+    {
+        OutcomeReview review = Context.Router.Review;
+        error = review.Record(request, connection, _access, error);
+        bool mayRetry = review.ShouldRetry(request, connection, _access, error);
+        bool retries;
+        lock (_gate)
         {
-            await work.ConfigureAwait(false);
-            lock (_gate)
-            {
-                if ((work = _work) is not null || _isDisposed)
-                    continue;
-                Mover.Login = login;
-                unused = Adopt(next);
-                _losses.Forget();
-                Advance();
-            }
+            retries = _rules.OnFinished(request, error, mayRetry && connection == Connection);
+            if (_rules.HasWork)
+                AdvanceLater();
         }
 
-        Transaction?.OnDiscarded();
-        await context.Router.ReturnAsync(unused).ConfigureAwait(false);
+        if (!retries)
+            review.Complete(request, connection, error);
     }
 
     public async ValueTask DisposeAsync()
     {
-        Task? work;
         lock (_gate)
         {
-            if (_isDisposed)
+            if (_rules.Life != SessionLife.Open)
                 return;
-            (_isDisposed, work) = (true, _work);
+            _rules.BeginDisposal();
             _closing?.CancelAsync().Forget();
-            Advance();
         }
 
-        if (work is not null)
-            await work.ConfigureAwait(false);
-        if (!Connection.IsQuiet)
-            Connection.AbortRequests(
-                request => request.IsStream && !request.Command.IsInternal, _ => new ObjectDisposedException(nameof(MySqlSession)));
+        await SettleAsync(thenReturn: false).ConfigureAwait(false);
 
         // The pool's reset would roll back too, but only after this has returned with the locks still held.
         if (Transaction is { } transaction)
             await transaction.DisposeAsync().ConfigureAwait(false);
-        else if (Connection.State.InTransaction)
-            await ((Task)Connection.RunAsync(OpenTransaction.Rollback, CancellationToken.None))
-                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        else if (State.InTransaction)
+            await RollBackAsync().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
+        await SettleAsync(thenReturn: true).ConfigureAwait(false);
+        await Context.Router.ReturnAsync(Connection).ConfigureAwait(false);
+    }
+
+    bool ISessionLink.NeedsReadying(Command command, bool isAtRest) => _mover.NeedsReadying(command, Connection, isAtRest);
+
+    private async Task RollBackAsync()
+    {
+        var rollback = new Request(TransactionCommands.Rollback);
+        Submit(rollback);
+        await rollback.Feed.ReadAsync().ConfigureAwait(false);
+    }
+
+    /// <summary>Ends the open results, and waits until no work on the connection holds a call back.</summary>
+    private async ValueTask SettleAsync(bool thenReturn)
+    {
+        while (true)
+        {
+            Task? work;
+            lock (_gate)
+            {
+                Advance();
+                work = _work;
+                if (work is null && thenReturn)
+                {
+                    _rules.OnReturned();
+                    _status?.OnClosed();
+                }
+            }
+
+            // Before the wait, since a reset may be stuck behind a result that nobody reads.
+            if (!Connection.IsQuiet)
+                Connection.AbortRequests(static call => call.IsStream && !call.Command.OutlastsClose, static _ => SessionErrors.Disposed());
+            if (work is null)
+                return;
+            await work.ConfigureAwait(false);
+        }
+    }
+
+    private void Change(Action<SessionRules> change)
+    {
         lock (_gate)
         {
+            change(_rules);
             Advance();
-            _isReturned = true;
-            _status?.OnClosed();
         }
-
-        await context.Router.ReturnAsync(Connection).ConfigureAwait(false);
     }
 
     // Off the actor, since the next step may call the application's load balancer or run its pattern.
@@ -229,6 +235,7 @@ internal sealed class SessionCore(ClientContext context, Access access, MySqlHos
         return Task.CompletedTask;
     });
 
+    // Posting to a closed connection, or to one whose writer is idle, can finish a call and come back here on the same thread.
     private void Advance()
     {
         if (_isAdvancing)
@@ -236,9 +243,8 @@ internal sealed class SessionCore(ClientContext context, Access access, MySqlHos
         _isAdvancing = true;
         try
         {
-            while (_work is null && TakeStep())
-            {
-            }
+            for (Decision next = _rules.Next(); next.Verdict != Verdict.Wait; next = _rules.Next())
+                CarryOut(next);
         }
         finally
         {
@@ -246,132 +252,115 @@ internal sealed class SessionCore(ClientContext context, Access access, MySqlHos
         }
     }
 
-    /// <returns>Whether there may be another step to take.</returns>
-    private bool TakeStep()
+    private void CarryOut(in Decision decision)
+    {
+        switch (decision.Verdict)
+        {
+            case Verdict.Send:
+                Request call = decision.Call!;
+                call.Owner = this;
+                _mover.OnPosting(call.Command, decision.IsAtRest);
+                Connection.Post(call);
+                break;
+            case Verdict.Succeed or Verdict.Fail:
+                decision.Call!.Feed.Complete(decision.Error);
+                break;
+            case Verdict.ReportLoss:
+                _status?.OnLost(Connection);
+                break;
+            default:
+                HoldCallsWhile(WorkFor(decision));
+                break;
+        }
+    }
+
+    private Func<CancellationToken, Task<Connection>> WorkFor(Decision decision)
     {
         Connection connection = Connection;
-        bool isOpen = connection.IsOpen;
-        if ((!isOpen || _calls.HasHandedBack) && _calls.Posted > 0)
-            return false;
-        _calls.Requeue();
-
-        if (!isOpen && _losses.Cause is null)
+        bool isLost = _rules.Cause is not null;
+        SessionState? toRestore = _rules.StartsAfresh ? null : connection.State;
+        return decision.Verdict switch
         {
-            if (!connection.Closed.IsCompleted)
-                return AwaitCause(connection);
-            _losses.OnLost(connection, _transactionWasSent, _calls);
-            if (_startsAfresh)
-                _losses.Forget();
-            _status?.OnLost(connection);
-        }
-
-        bool mayReconnect = context.Options.AutoReconnect && !_isDisposed;
-        if (!_calls.TryPeek(out Request? request))
-            return !isOpen && mayReconnect && _reconnectsUnasked && !_losses.AwaitsRollback && Reconnect();
-
-        if (request.IsAborted)
-            _calls.Take();
-        else if (_losses.TryAnswer(request.Command, _calls, isPrepared: Transaction is { IsPrepared: true }))
-            return true;
-        else if (isOpen)
-            return PrepareOrPost(request, connection);
-        else if (IsPinned)
-            _calls.Take().Feed.Complete(_losses.CopyOfCause().Explain("The command's earlier statements have run, and the rest have not."));
-        else if (mayReconnect)
-            return Reconnect();
-        else
-            _calls.Take().Feed.Complete(
-                _isDisposed ? _losses.CopyOfCause() : _losses.CopyOfCause().Explain("autoReconnect is off: open another session."));
-        return true;
+            Verdict.Reconnect => closing => _mover.ReconnectAsync(toRestore, closing),
+            Verdict.GetReady => closing => _mover.GetConnectionReadyAsync(decision.Call!.Command, connection, decision.IsAtRest, closing),
+            _ => closing => SessionRenewal.RunAsync(decision.Call!, connection, isLost, _mover, closing),
+        };
     }
 
-    private bool PrepareOrPost(Request request, Connection connection)
+    /// <summary>Runs <paramref name="work"/> outside the lock, and carries on with the connection that it gives.</summary>
+    private void HoldCallsWhile(Func<CancellationToken, Task<Connection>> work)
     {
-        // The driver's own commands belong with the call before them, unless they open a transaction.
-        bool opensTransaction = request.Guard != SessionGuards.OutsideTransaction && !_transactionWasSent;
-        bool isAtRest = !IsPinned && _calls.Posted == 0 && !connection.State.InTransaction
-            && (opensTransaction || request.Guard == SessionGuards.OutsideTransaction);
-        if (request != _preparedFor && !_isDisposed
-            && (opensTransaction || !request.Command.IsInternal || request.Command.Traits.HasFlag(SqlTraits.EndsTransaction))
-            && Mover.MustPrepare(request.Command, connection, isAtRest))
-        {
-            return Prepare(request, connection, isAtRest);
-        }
-
-        _preparedFor = null;
-        Mover.OnPosting(request.Command, isAtRest);
-        _calls.Post(_calls.Take(), connection);
-        return true;
-    }
-
-    private bool AwaitCause(Connection closing) => Begin(_ => closing.Closed.ContinueWith(_ => closing, TaskScheduler.Default));
-
-    private bool Prepare(Request request, Connection connection, bool isAtRest)
-    {
-        _preparedFor = request;
-        return Begin(token => Mover.PrepareAsync(request.Command, connection, isAtRest, token));
-    }
-
-    private bool Reconnect()
-    {
-        _reconnectsUnasked = false;
-        SessionState? old = _startsAfresh ? null : Connection.State;
-        return Begin(token => Mover.ReconnectAsync(old, token));
-    }
-
-    /// <summary>Holds the calls back until <paramref name="find"/> has given the connection to carry on with.</summary>
-    private bool Begin(Func<CancellationToken, Task<Connection>> find)
-    {
-        (CancellationToken closing, bool isReconnect) = (Closing, _losses.Cause is not null);
+        CancellationToken closing = Closing;
         _work = Task.Run(async () =>
         {
-            Task<Connection> finding = find(closing);
-            await ((Task)finding).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            lock (_gate)
+            Exception? error = null;
+            try
             {
-                _work = null;
-                if (!finding.IsCompletedSuccessfully)
-                    OnWorkFailed(finding.Exception?.InnerException ?? new ObjectDisposedException(nameof(MySqlSession)), isReconnect);
-                else if (finding.Result != Connection)
-                    context.Router.Return(Adopt(finding.Result));
-                Advance();
+                await AdoptAsync(await work(closing).ConfigureAwait(false)).ConfigureAwait(false);
             }
+            catch (Exception failure)
+            {
+                error = failure is OperationCanceledException && closing.IsCancellationRequested ? SessionErrors.Disposed() : failure;
+            }
+
+            lock (_gate)
+                EndWork(error);
         });
-        return false;
     }
 
-    private void OnWorkFailed(Exception error, bool isReconnect)
+    private Task AdoptAsync(Connection next)
     {
-        // A connection that broke while it was being prepared is replaced like any other, and the call has not been sent.
-        if (!isReconnect && !Connection.IsOpen)
-            return;
-        _calls.FailWaiting(() => error);
-        if (!isReconnect || _isDisposed)
-            return;
+        Connection old = Connection;
+        if (next == old)
+            return Task.CompletedTask;
 
-        _status?.OnReconnectFailed(Connection, error);
-        if (_status is not null && error is not ObjectDisposedException && !Mover.HasHost)
-            ReconnectAfter(Mover.WaitForHostAsync(Closing));
+        lock (_gate)
+        {
+            Connection = next;
+            _status?.OnConnected(next);
+            _rules.OnConnected();
+
+            // The old connection lives on in its pool, and would collect one watcher for each time that the session had it.
+            _closing?.CancelAsync().Forget();
+            _closing = null;
+            if (_status is not null)
+                ReconnectAfter(next.Closed);
+        }
+
+        // A caller who changes user counts on the old user's locks being gone. A host that is merely left may be slow to answer.
+        Task returned = Context.Router.ReturnAsync(old);
+        return _rules.Link == LinkState.Renewing ? returned : Task.CompletedTask;
     }
 
-    /// <returns>The connection that it had.</returns>
-    private Connection Adopt(Connection next)
+    private void EndWork(Exception? error)
     {
-        (Connection old, Connection, _startsAfresh, _reconnectsUnasked) = (Connection, next, false, false);
-        _status?.OnConnected(next);
-        _losses.OnMoved();
+        bool reconnectFailed = error is not null && _rules is { Link: LinkState.Reconnecting, Life: SessionLife.Open };
+        _work = null;
+        _rules.OnWorkEnded(error);
+        if (reconnectFailed && _status is not null)
+        {
+            _status.OnReconnectFailed(Connection, error!);
+            if (error is not ObjectDisposedException && !_mover.HasHost)
+                ReconnectAfter(_mover.WaitForHostAsync(Closing));
+        }
 
-        // The old connection lives on in its pool, and would collect one watcher for each time that the session had it.
-        _closing?.CancelAsync().Forget();
-        _closing = null;
-        if (_status is not null)
-            ReconnectAfter(next.Closed);
-        return old;
+        Advance();
+    }
+
+    private SessionStatus Observe()
+    {
+        var status = new SessionStatus(Context, Connection, _rules);
+        if (_rules.Life != SessionLife.Open)
+            status.OnClosed();
+        else if (_rules.Cause is not null)
+            status.OnLost(Connection);
+        ReconnectAfter(Connection.Closed);
+        return status;
     }
 
     private void ReconnectAfter(Task cue)
     {
-        if (!_isDisposed)
+        if (_rules.Life == SessionLife.Open)
             AwaitAsync(Connection, Closing).Forget();
 
         async Task AwaitAsync(Connection watched, CancellationToken closing)
@@ -379,7 +368,8 @@ internal sealed class SessionCore(ClientContext context, Access access, MySqlHos
             await cue.WaitAsync(closing).ConfigureAwait(ConfigureAwaitOptions.ForceYielding);
             lock (_gate)
             {
-                _reconnectsUnasked |= watched == Connection;
+                if (watched == Connection)
+                    _rules.ReconnectUnasked();
                 Advance();
             }
         }

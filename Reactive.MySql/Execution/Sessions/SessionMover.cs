@@ -12,18 +12,17 @@ namespace Reactive.MySql.Execution.Sessions;
 /// <param name="home">The host that it must stay on, if any.</param>
 internal sealed class SessionMover(ClientContext context, Access access, MySqlHost? home)
 {
+    // Such a statement finishes, or asks about, what the one before it did on the connection.
+    private const SqlTraits StaysInPlace = SqlTraits.EndsTransaction | SqlTraits.ReadsInsertId | SqlTraits.ReadsDiagnostics;
+
     private static readonly TimeSpan LongestMove = TimeSpan.FromSeconds(2);
 
-    // These read what the statement before them left on the connection.
-    private static readonly string[] BackReferences = ["LAST_INSERT_ID", "ROW_COUNT", "FOUND_ROWS", "WARNING", "ERRORS", "ERROR_COUNT"];
-
+    /// <summary>How the session logs in, if not as the pool does.</summary>
+    private Func<MySqlOptions, MySqlOptions>? _login;
     private int _statements;
     private bool _picksAgain;
     private bool _validates;
     private bool _hasPreparedXa;
-
-    /// <summary>How the session logs in, if not as the pool does.</summary>
-    public Func<MySqlOptions, MySqlOptions>? Login { get; set; }
 
     public bool HasHost => home is null ? Router.Hosts.Routes.For(access).Length > 0 : Router.Hosts.Find(home) is { IsUp: true };
 
@@ -35,38 +34,45 @@ internal sealed class SessionMover(ClientContext context, Access access, MySqlHo
     public bool MayLeave(Connection connection) => home is null
         && connection.State is { InTransaction: false, TransactionFailure: null, HoldsOtherState: false };
 
-    /// <summary>Whether <see cref="PrepareAsync"/> has something to do before this command runs.</summary>
+    /// <summary>Whether <see cref="GetConnectionReadyAsync"/> has something to do before this command runs.</summary>
     /// <param name="command">The next call.</param>
     /// <param name="connection">The session's open connection.</param>
     /// <param name="isAtRest">Whether the session is between transactions, with no call running.</param>
-    public bool MustPrepare(Command command, Connection connection, bool isAtRest) =>
-        OutcomeReview.IsPingMarker(command) || (isAtRest && (_validates || WantsToMove(command, connection)))
+    public bool NeedsReadying(Command command, Connection connection, bool isAtRest) =>
+        command.Traits.HasFlag(SqlTraits.PingMarker) || (isAtRest && (_validates || WantsToMove(command, connection)))
             || MustCatchUp(command, connection);
 
     /// <returns>The connection to carry on with, which may be the same.</returns>
-    public async Task<Connection> PrepareAsync(Command command, Connection connection, bool isAtRest, CancellationToken cancellationToken)
+    public async Task<Connection> GetConnectionReadyAsync(
+        Command command, Connection connection, bool isAtRest, CancellationToken cancellationToken)
     {
-        if (OutcomeReview.IsPingMarker(command))
+        if (command.Traits.HasFlag(SqlTraits.PingMarker))
             await Router.PingAllAsync(cancellationToken).ConfigureAwait(false);
         if (isAtRest && _validates)
         {
             _validates = false;
-            if (!await AnswersAsync(connection).ConfigureAwait(false))
+            await PingAsync(connection).ConfigureAwait(false);
+            if (!connection.IsOpen)
                 return connection;
         }
 
-        if (isAtRest && WantsToMove(command, connection)
-            && await TryMoveAsync(command, connection, cancellationToken).ConfigureAwait(false) is { } moved)
-            return moved;
-        if (MustCatchUp(command, connection)
-            && !await Router.CatchUpAsync(connection, mayUseSource: isAtRest && MayLeave(connection), cancellationToken)
-                .ConfigureAwait(false))
+        if (isAtRest && WantsToMove(command, connection))
         {
-            MySqlHost? source = Router.Pick(Access.ReadWrite)?.Host;
-            return await ConnectAsync(source, connection.State, Options.MaxReconnects, cancellationToken).ConfigureAwait(false);
+            Connection? moved = await TryMoveAsync(command, connection, cancellationToken).ConfigureAwait(false);
+            if (moved is not null)
+                return moved;
         }
 
-        return connection;
+        if (!MustCatchUp(command, connection))
+            return connection;
+
+        bool hasCaughtUp = await Router.CatchUpAsync(connection, mayUseSource: isAtRest && MayLeave(connection), cancellationToken)
+            .ConfigureAwait(false);
+        if (hasCaughtUp)
+            return connection;
+
+        MySqlHost? source = Router.Pick(Access.ReadWrite)?.Host;
+        return await ConnectAsync(source, connection.State, Options.MaxReconnects, cancellationToken).ConfigureAwait(false);
     }
 
     /// <summary>Counts a call that is about to be sent.</summary>
@@ -74,14 +80,18 @@ internal sealed class SessionMover(ClientContext context, Access access, MySqlHo
     {
         if (command.Traits.HasFlag(SqlTraits.EndsTransaction))
         {
-            _hasPreparedXa = XaPins.StepOf(command) is (_, IsPrepare: true);
-            (_picksAgain, _validates) = (Router.Hosts.Routes.For(access).Length > 1, Options.ReconnectAtTxEnd);
+            _hasPreparedXa = command.Traits.HasFlag(SqlTraits.PreparesXa);
+            _picksAgain = Router.Hosts.Routes.For(access).Length > 1;
+            _validates = Options.ReconnectAtTxEnd;
         }
-        else if (!command.IsInternal)
+        else if (command.Kind == CommandKind.Application)
         {
             Router.CountStatement();
             if (isAtRest && Options.LoadBalanceAutoCommitStatementThreshold > 0 && Counts(command))
-                _picksAgain |= ++_statements >= Options.LoadBalanceAutoCommitStatementThreshold;
+            {
+                _statements++;
+                _picksAgain |= _statements >= Options.LoadBalanceAutoCommitStatementThreshold;
+            }
         }
     }
 
@@ -92,9 +102,18 @@ internal sealed class SessionMover(ClientContext context, Access access, MySqlHo
         ConnectAsync(home, old, Options.MaxReconnects, cancellationToken);
 
     /// <summary>Opens a connection outside the pool, to the host of <paramref name="current"/> if that still works.</summary>
-    public ValueTask<Connection> LogInAsync(
-        Connection current, Func<MySqlOptions, MySqlOptions> login, CancellationToken cancellationToken) =>
-        Router.OpenUnpooledAsync(access, current.IsOpen ? current.Factory.Host : home, login, cancellationToken);
+    /// <param name="current">The connection that it is to replace.</param>
+    /// <param name="login">How to log in, now and at each later reconnect; null for the same way as before.</param>
+    /// <param name="cancellationToken">Cancels it, leaving the session as it was.</param>
+    public async Task<Connection> LogInAsync(
+        Connection current, Func<MySqlOptions, MySqlOptions>? login, CancellationToken cancellationToken)
+    {
+        login ??= _login ?? (static options => options);
+        Connection next = await Router.OpenUnpooledAsync(access, current.IsOpen ? current.Factory.Host : home, login, cancellationToken)
+            .ConfigureAwait(false);
+        _login = login;
+        return next;
+    }
 
     /// <summary>Makes a connection read-only again where it must be, after a reset.</summary>
     public void RestoreAccess(Connection connection) => Router.SetAccess(connection, access);
@@ -113,8 +132,6 @@ internal sealed class SessionMover(ClientContext context, Access access, MySqlHo
         }
     }
 
-    private static bool LooksBack(Command command) => Array.Exists(BackReferences, word => SessionLosses.Mentions(command, word));
-
     // The line break, which (?x) keeps from matching, ends a comment that the pattern may close with.
     private bool Counts(Command command) => Options.LoadBalanceAutoCommitStatementRegex is not { } pattern
         || (command is StatementCommand statement
@@ -127,8 +144,7 @@ internal sealed class SessionMover(ClientContext context, Access access, MySqlHo
     {
         bool hasReason = Router.Pins?.HostFor(command) is { } pinned
             ? pinned != connection.Factory.Host
-            : !_hasPreparedXa && (_picksAgain || !Router.Serves(access, connection)) && !command.Traits.HasFlag(SqlTraits.EndsTransaction)
-                && !LooksBack(command);
+            : !_hasPreparedXa && (_picksAgain || !Router.Serves(access, connection)) && (command.Traits & StaysInPlace) == 0;
         return hasReason && MayLeave(connection) && connection.IsQuiet;
     }
 
@@ -137,7 +153,8 @@ internal sealed class SessionMover(ClientContext context, Access access, MySqlHo
     /// </returns>
     private async Task<Connection?> TryMoveAsync(Command command, Connection connection, CancellationToken cancellationToken)
     {
-        (_picksAgain, _statements) = (false, 0);
+        _picksAgain = false;
+        _statements = 0;
         if (Router.Pins?.HostFor(command) is { } pinned)
             return await ConnectAsync(pinned, connection.State, Options.MaxReconnects, cancellationToken).ConfigureAwait(false);
 
@@ -166,13 +183,13 @@ internal sealed class SessionMover(ClientContext context, Access access, MySqlHo
     {
         for (int attempt = 0; ; attempt++)
         {
-            Connection connection = Login is null
+            Connection connection = _login is null
                 ? await Router.RentAsync(access, host, cancellationToken).ConfigureAwait(false)
-                : await Router.OpenUnpooledAsync(access, host, Login, cancellationToken).ConfigureAwait(false);
+                : await Router.OpenUnpooledAsync(access, host, _login, cancellationToken).ConfigureAwait(false);
             try
             {
                 if (Options.LoadBalanceValidateConnectionOnSwapServer)
-                    await AnswersAsync(connection).ConfigureAwait(false);
+                    await PingAsync(connection).ConfigureAwait(false);
                 await RestoreAsync(connection, old).WaitAsync(cancellationToken).ConfigureAwait(false);
                 return connection;
             }
@@ -198,9 +215,7 @@ internal sealed class SessionMover(ClientContext context, Access access, MySqlHo
         await connection.RunAsync(ControlCommand.Fence, CancellationToken.None).ConfigureAwait(false);
     }
 
-    private async Task<bool> AnswersAsync(Connection connection)
-    {
-        await Router.AwaitPingAsync(connection, connection.RunAsync(ControlCommand.Ping, CancellationToken.None)).ConfigureAwait(false);
-        return connection.IsOpen;
-    }
+    /// <summary>Closes the connection unless it answers.</summary>
+    private Task PingAsync(Connection connection) =>
+        Router.AwaitPingAsync(connection, connection.RunAsync(ControlCommand.Ping, CancellationToken.None));
 }

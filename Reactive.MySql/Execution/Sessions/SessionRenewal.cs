@@ -6,50 +6,78 @@ namespace Reactive.MySql.Execution.Sessions;
 /// <summary>Gives a session fresh state at its caller's wish, by a reset or by a new login.</summary>
 internal static class SessionRenewal
 {
-    public static async Task ResetAsync(SessionCore lease, CancellationToken cancellationToken)
+    public static async Task ResetAsync(SessionCore core, CancellationToken cancellationToken)
     {
-        while (true)
-        {
-            cancellationToken.ThrowIfCancellationRequested();
-            lease.ThrowIfInBulk();
-            Task<bool>? reset = lease.TryStartReset(out Connection connection);
-            lease.Transaction?.OnDiscarded();
-            if (reset is null)
-            {
-                await AwaitTurnAsync(lease, cancellationToken).ConfigureAwait(false);
-                continue;
-            }
+        cancellationToken.ThrowIfCancellationRequested();
+        OpenTransaction? transaction = core.Transaction;
+        var call = new Request(RenewalCommand.Reset);
+        core.Submit(call);
+        transaction?.AnnounceIfDiscarded();
 
-            // Half a reset would leave the session unconfigured, so the token ends only the wait.
-            reset.Forget();
-            if (await reset.WaitAsync(cancellationToken).ConfigureAwait(false))
-                lease.Mover.RestoreAccess(connection);
-            else
-                await LogInAsync(lease, lease.Mover.Login ?? (options => options), cancellationToken).ConfigureAwait(false);
-            return;
-        }
+        // Later calls count on it, and half a reset would leave the session unconfigured. So the token ends only the wait.
+        Task reset = call.Feed.ReadAsync().AsTask();
+        reset.Forget();
+        await reset.WaitAsync(cancellationToken).ConfigureAwait(false);
     }
 
     /// <summary>Logs in on a new connection. Unlike COM_CHANGE_USER, that works on both protocols and a failure loses nothing.</summary>
-    public static Task ChangeUserAsync(
-        SessionCore lease, string user, string? password, string? database, CancellationToken cancellationToken) => LogInAsync(
-        lease, options => options with { User = user, Password = password, PasswordProvider = null, Database = database },
-        cancellationToken);
-
-    private static async Task AwaitTurnAsync(SessionCore lease, CancellationToken cancellationToken)
+    public static async Task ChangeUserAsync(
+        SessionCore core, string user, string? password, string? database, CancellationToken cancellationToken)
     {
-        var turn = new Request(ControlCommand.Fence);
-        using CancellationTokenRegistration registration = turn.AbortOn(cancellationToken);
-        lease.Submit(turn);
-        await turn.Feed.ReadAsync().ConfigureAwait(false);
+        cancellationToken.ThrowIfCancellationRequested();
+        OpenTransaction? transaction = core.Transaction;
+        var call = new Request(
+            new RenewalCommand(options => options with { User = user, Password = password, PasswordProvider = null, Database = database }))
+        {
+            Token = cancellationToken,
+        };
+        core.Submit(call);
+
+        // A login that has begun is waited for, since the caller must know which user the session has afterwards.
+        using CancellationTokenRegistration registration = cancellationToken.Register(() => core.Withdraw(call));
+        await call.Feed.ReadAsync().ConfigureAwait(false);
+        transaction?.AnnounceIfDiscarded();
     }
 
-    /// <summary>Carries on with a connection of the session's own, which belongs to no pool.</summary>
-    private static async Task LogInAsync(SessionCore lease, Func<MySqlOptions, MySqlOptions> login, CancellationToken cancellationToken)
+    /// <summary>Carries out a <see cref="RenewalCommand"/> whose turn has come. Earlier calls may still be on the connection.</summary>
+    /// <returns>The connection to carry on with, which may be the same.</returns>
+    public static async Task<Connection> RunAsync(
+        Request call, Connection connection, bool isLost, SessionMover mover, CancellationToken closing)
     {
-        lease.ThrowIfDisposed();
-        lease.ThrowIfInBulk();
-        Connection next = await lease.Mover.LogInAsync(lease.Connection, login, cancellationToken).ConfigureAwait(false);
-        await lease.SwitchAsync(next, login).ConfigureAwait(false);
+        if (((RenewalCommand)call.Command).Login is not { } login)
+            return await ResetAsync(connection, mover, closing).ConfigureAwait(false);
+
+        using var stop = CancellationTokenSource.CreateLinkedTokenSource(call.Token, closing);
+        try
+        {
+            if (!isLost)
+                await connection.RunAsync(ControlCommand.Fence, stop.Token).ConfigureAwait(false);
+            return await mover.LogInAsync(connection, login, stop.Token).ConfigureAwait(false);
+        }
+        catch (OperationCanceledException) when (call.Token.IsCancellationRequested)
+        {
+            throw new OperationCanceledException(call.Token);
+        }
+    }
+
+    private static async Task<Connection> ResetAsync(Connection connection, SessionMover mover, CancellationToken closing)
+    {
+        try
+        {
+            bool isFresh = await SessionSetup.ResetAsync(connection, CancellationToken.None).ConfigureAwait(false);
+            if (isFresh)
+                return connection;
+        }
+        finally
+        {
+            mover.RestoreAccess(connection);
+        }
+
+        if (!connection.State.InTransaction)
+            return await mover.LogInAsync(connection, login: null, closing).ConfigureAwait(false);
+
+        // Only the end of its connection makes the server let go of an XA branch.
+        await connection.CloseAsync().ConfigureAwait(false);
+        return await mover.ReconnectAsync(old: null, closing).ConfigureAwait(false);
     }
 }

@@ -8,9 +8,6 @@ namespace Reactive.MySql;
 /// <summary>A transaction on a session: every call on that session is part of it. Disposing it without a commit rolls it back.</summary>
 public sealed class SessionTransaction : IAsyncDisposable
 {
-    private static readonly StatementCommand Commit = StatementCommand.Internal(
-        $"COMMIT AND NO CHAIN NO RELEASE", SqlTraits.EndsTransaction | SqlTraits.MayCommit | SqlTraits.Barrier);
-
     private readonly MySqlSession _session;
     private readonly OpenTransaction _open;
 
@@ -29,7 +26,8 @@ public sealed class SessionTransaction : IAsyncDisposable
     /// <exception cref="OperationCanceledException">
     /// The token was cancelled. If the commit had been sent, the inner exception is a <see cref="MySqlOutcomeUnknownException"/>.
     /// </exception>
-    public Task CommitAsync(CancellationToken cancellationToken = default) => _open.CommitAsync(Commit, cancellationToken);
+    public Task CommitAsync(CancellationToken cancellationToken = default) =>
+        _open.CommitAsync(TransactionCommands.Commit, cancellationToken);
 
     /// <summary>Rolls back. It also succeeds when the server already has, or the connection is gone.</summary>
     /// <exception cref="MySqlException">It changed a table that cannot roll back, and <c>ignoreNonTxTables</c> is off.</exception>
@@ -61,7 +59,8 @@ public sealed class SessionTransaction : IAsyncDisposable
     public ValueTask DisposeAsync() => _open.DisposeAsync();
 
     internal static async Task<SessionTransaction> BeginAsync(
-        MySqlSession session, IsolationLevel isolationLevel, bool readOnly, CancellationToken cancellationToken)
+        MySqlSession session, IsolationLevel isolationLevel, bool readOnly, ImplicitCommit implicitCommit,
+        CancellationToken cancellationToken)
     {
         string modes = (isolationLevel == IsolationLevel.Snapshot, readOnly) switch
         {
@@ -72,10 +71,7 @@ public sealed class SessionTransaction : IAsyncDisposable
         };
 
         OpenTransaction open = await OpenTransaction.BeginAsync(
-            session,
-            SetLevel(isolationLevel),
-            StatementCommand.Internal(Sql.Raw($"START TRANSACTION{modes}"), SqlTraits.OpensTransaction | SqlTraits.Barrier),
-            [OpenTransaction.Rollback],
+            session.Core, SetLevel(isolationLevel), TransactionCommands.Begin(modes), [TransactionCommands.Rollback], implicitCommit,
             cancellationToken).ConfigureAwait(false);
         return new SessionTransaction(session, open, isolationLevel, readOnly);
     }
@@ -100,6 +96,6 @@ public sealed class SessionTransaction : IAsyncDisposable
     private async Task RunAsync(Sql sql, CancellationToken cancellationToken)
     {
         _open.ThrowIfOver();
-        await _session.RunAsync(StatementCommand.Internal(sql, SqlTraits.Barrier), cancellationToken).ConfigureAwait(false);
+        await _open.RunAsync(StatementCommand.TransactionControl(sql, SqlTraits.Savepoint), cancellationToken).ConfigureAwait(false);
     }
 }

@@ -41,7 +41,7 @@ public static class TransactionExtensions
                     return result;
                 }
                 catch (Exception error) when (attempt < maxAttempts
-                    && (LostToAnother(error) || LostToAnother(loan.Session.Core.Connection.State.TransactionFailure)))
+                    && (LostToAnother(error) || LostToAnother(loan.Session.State.TransactionFailure)))
                 {
                     // The session's state tells even when an interceptor has replaced the exception.
                 }

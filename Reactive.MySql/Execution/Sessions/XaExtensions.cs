@@ -30,9 +30,9 @@ public static class XaExtensions
         await using (loan.ConfigureAwait(false))
         {
             // MySQL would pass the id's bytes through the result character set.
-            bool asHex = !loan.Session.Core.Connection.State.Server.IsMariaDb;
+            bool asHex = !loan.Session.State.Server.IsMariaDb;
             var recover = StatementCommand.Internal(Sql.Raw(asHex ? "XA RECOVER CONVERT XID" : "XA RECOVER"));
-            XaStatements.Log(db.Context, recover);
+            XaStatements.Log(db.Context, recover.Statement);
             List<Row> rows = await loan.Session.ListAsync(recover, cancellationToken).ConfigureAwait(false);
             return rows.ConvertAll(row =>
             {
@@ -80,7 +80,8 @@ public static class XaExtensions
                 if (attempt == MostAttempts)
                     throw error.Explain(
                         "The branch is prepared, but another connection still holds it. Decide it there, or end that connection.");
-                await Task.Delay(5 << attempt, cancellationToken).ConfigureAwait(false);
+                await Task.Delay(TimeSpan.FromMilliseconds(5 << attempt), db.Context.Options.TimeProvider, cancellationToken)
+                    .ConfigureAwait(false);
             }
         }
     }

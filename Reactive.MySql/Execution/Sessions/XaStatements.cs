@@ -29,12 +29,18 @@ internal sealed partial class XaStatements(Xid xid)
 
     public static void Log(ClientContext context, Command command)
     {
-        if (context.Options.LogXaCommands && command is StatementCommand { Statement.Text: ['X', 'A', ' ', ..] text })
-            LogXa(context.Logger, text);
+        if (command.Traits.HasFlag(SqlTraits.Xa) && command is StatementCommand xa)
+            Log(context, xa.Statement);
+    }
+
+    public static void Log(ClientContext context, in Statement statement)
+    {
+        if (context.Options.LogXaCommands)
+            LogXa(context.Logger, statement.Text);
     }
 
     private StatementCommand Make(string action, SqlTraits traits, string suffix = "") =>
-        StatementCommand.Internal(Sql.Raw($"XA {action} {xid}{suffix}"), traits | SqlTraits.Barrier);
+        StatementCommand.TransactionControl(Sql.Raw($"XA {action} {xid}{suffix}"), traits | SqlTraits.Xa);
 
     [LoggerMessage(220, LogLevel.Information, "Running {XaStatement}")]
     private static partial void LogXa(ILogger logger, string xaStatement);

@@ -73,9 +73,9 @@ public sealed class XaTransaction : IAsyncDisposable
         MySqlSession session, Xid xid, Command? prelude, CancellationToken cancellationToken)
     {
         var statements = new XaStatements(xid);
-        OpenTransaction open = await OpenTransaction
-            .BeginAsync(session, prelude, statements.Start, [statements.EndForRollback, statements.Rollback], cancellationToken)
-            .ConfigureAwait(false);
+        OpenTransaction open = await OpenTransaction.BeginAsync(
+            session.Core, prelude, statements.Start, [statements.EndForRollback, statements.Rollback], ImplicitCommit.EndsWork,
+            cancellationToken).ConfigureAwait(false);
         return new XaTransaction(xid, open, statements);
     }
 }

@@ -11,7 +11,7 @@ internal sealed class DumpCommand(LogPosition start, uint serverId) : Command
 {
     private static readonly ColumnSet NoColumns = new([], RowFormat.Binary);
 
-    public override bool IsInternal => true;
+    public override CommandKind Kind => CommandKind.Support;
 
     public override Exchange Begin(WireProtocol protocol, IResultSink sink) => new Dump((ClassicProtocol)protocol, start, serverId, sink);
 

@@ -12,9 +12,9 @@ internal sealed class ClassicProtocol : WireProtocol
     // Uses up a kill that arrived too late for its statement, on servers that would keep it for the next one.
     private static readonly StatementCommand AbsorbKill = StatementCommand.Internal($"DO SLEEP(0)");
 
-    private bool _holdsPreparedXa;
     private bool _wasKilled;
     private bool _settingsUnknown;
+    private bool _statusUnknown;
 
     public ClassicProtocol(MySqlOptions options)
         : base(options)
@@ -36,7 +36,7 @@ internal sealed class ClassicProtocol : WireProtocol
 
     public override bool HasPartialMessage => Framing.HasPartialMessage;
 
-    public override bool NeedsFollowUp => _wasKilled || _settingsUnknown || StatusPackets.UnsettledError is not null;
+    public override bool NeedsFollowUp => _wasKilled || _settingsUnknown || _statusUnknown || StatusPackets.UnsettledError is not null;
 
     public override (string Idle, string Write) TimeoutVariables => ("wait_timeout", "net_write_timeout");
 
@@ -68,11 +68,6 @@ internal sealed class ClassicProtocol : WireProtocol
 
     public override Exchange Reset(IResultSink sink)
     {
-        // MariaDB would report success, and then fail every InnoDB write on this connection.
-        if (_holdsPreparedXa && State.Server.IsMariaDb)
-            throw new InvalidOperationException(
-                "MariaDB cannot reset a session that holds a prepared XA transaction. Decide it, or dispose the session.");
-
         Prepared.Forget();
         State.OnReset();
         return new SimpleExchange(this, CommandCode.ResetConnection, sink);
@@ -112,17 +107,20 @@ internal sealed class ClassicProtocol : WireProtocol
         if (!hasRun)
             return;
 
-        if (StatusPackets.SawStateChange && !command.IsInternal)
+        if (StatusPackets.SawStateChange && !command.HasKnownEffects)
             State.OnChangeReported();
         StatusPackets.SawStateChange = false;
         State.OnFinished(command, error);
         Prepared.OnFinished(error);
-        _holdsPreparedXa = State.InTransaction && (_holdsPreparedXa || command.Traits.HasFlag(SqlTraits.PreparesXa));
-        if (command.IsInternal)
-            return;
 
-        // An error packet carries neither status flags nor tracked changes.
+        // An error packet carries neither status flags nor tracked changes. XA ROLLBACK can report an error and still end the branch.
         SqlTraits traits = command.Traits;
+        if (command.HasKnownEffects)
+        {
+            _statusUnknown |= error is MySqlException && traits.HasFlag(SqlTraits.Rollback | SqlTraits.EndsTransaction);
+            return;
+        }
+
         bool runsSeveral = (traits & (SqlTraits.Call | SqlTraits.SeveralStatements)) != 0;
         if (error is MySqlException failure && (State.InTransaction || !State.AutoCommit || runsSeveral))
             StatusPackets.UnsettledError = failure;
@@ -146,6 +144,7 @@ internal sealed class ClassicProtocol : WireProtocol
             return SettingsProbe.Instance;
         }
 
+        _statusUnknown = false;
         return ControlCommand.Ping;
     }
 

@@ -10,6 +10,8 @@ namespace Reactive.MySql.Protocol.X;
 /// <param name="build">Makes the message once the session is known, whose database and time zone it may need. It runs no user code.</param>
 internal sealed class MessageCommand(string name, ClientFrame type, SqlTraits traits, Func<SessionState, IMessage> build) : Command
 {
+    public override CommandKind Kind => CommandKind.Application;
+
     public override SqlTraits Traits => traits;
 
     public override string OperationName => name;

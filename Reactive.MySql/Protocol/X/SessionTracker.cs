@@ -58,7 +58,7 @@ internal sealed class SessionTracker(XProtocol protocol)
     public void OnFinished(Command command, bool hasRun, Exception? error)
     {
         hasRun &= !BlockPlace.WasSkipped(error);
-        MySqlException? failure = hasRun && !command.IsInternal ? error as MySqlException : null;
+        MySqlException? failure = hasRun && !command.HasKnownEffects ? error as MySqlException : null;
         if (_isInTransaction is { } isOpen)
         {
             State.SetInTransaction(isOpen, failure ?? _unsettledError);

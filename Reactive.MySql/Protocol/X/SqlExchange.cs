@@ -115,8 +115,7 @@ internal sealed class SqlExchange(XProtocol protocol, Statement statement, IResu
 
         // The X Plugin miscounts the placeholders of a statement that has one in an executable comment.
         bool binds = MustPrepare
-            || (mayPrepare && Arguments.Length > 0 && Array.TrueForAll(Arguments, KeepsItsType)
-                && !statement.Text.Contains("/*!", StringComparison.Ordinal));
+            || (mayPrepare && Arguments.Length > 0 && Array.TrueForAll(Arguments, KeepsItsType) && !statement.Parsed.HasExecutableComment);
 
         // A Prepare that fails, as it may for want of room, would fail the whole block.
         bool isInBlock = protocol.Blocks.IsOpen;

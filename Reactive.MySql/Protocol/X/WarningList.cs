@@ -1,6 +1,7 @@
 using System.Text;
 using Google.Protobuf;
 using Reactive.MySql.Protocol.X.Messages;
+using Reactive.MySql.Statements;
 using Reactive.MySql.Values;
 
 namespace Reactive.MySql.Protocol.X;
@@ -10,8 +11,8 @@ internal static class WarningList
 {
     private const int UnsignedField = 2, BytesField = 7;
 
-    public static bool IsAskedForBy(string sql) =>
-        sql.AsSpan().Trim(" \t\r\n;").Equals("SHOW WARNINGS", StringComparison.OrdinalIgnoreCase);
+    public static bool IsAskedForBy(ParsedSql sql) => sql.Traits == SqlTraits.ReadsDiagnostics && sql.Tokens() is var tokens
+        && tokens.Statements() is [{ End.Value: 2 }] && tokens.Is(1, "WARNINGS");
 
     public static void Deliver(IReadOnlyList<MySqlWarning> warnings, IResultSink sink, ValueContext context)
     {

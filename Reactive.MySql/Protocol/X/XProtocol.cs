@@ -157,7 +157,7 @@ internal sealed class XProtocol : WireProtocol
     private Exchange Run(Statement statement, IResultSink sink)
     {
         // The ping gives the list its place behind the statements that are still running.
-        Exchange exchange = WarningList.IsAskedForBy(statement.Text)
+        Exchange exchange = WarningList.IsAskedForBy(statement.Parsed)
             ? new ControlExchange(Framing, sink, ClientFrame.RunText, PingCommand) { OnAcknowledged = ListWarnings(sink) }
             : Tracker.Follow(new SqlExchange(this, statement, sink), statement.Traits);
         return Blocks.Enter(exchange, statement.Settings?.Place);
