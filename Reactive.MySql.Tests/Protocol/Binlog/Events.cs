@@ -1,3 +1,4 @@
+using System.IO.Hashing;
 using System.Text;
 using Reactive.MySql.Protocol.Binlog;
 
@@ -18,6 +19,6 @@ internal static class Events
             0, 0, 0, 0, (byte)logEvent.Type, 1, 0, 0, 0, .. BitConverter.GetBytes(BinlogEvent.HeaderSize + logEvent.Body.Length + 4),
             .. BitConverter.GetBytes(logEvent.NextOffset), logEvent.IsIgnorable ? (byte)0x80 : (byte)0, 0, .. logEvent.Body,
         ];
-        return [.. bytes, .. BitConverter.GetBytes(Crc32.Compute(bytes))];
+        return [.. bytes, .. BitConverter.GetBytes(Crc32.HashToUInt32(bytes))];
     }
 }

@@ -17,9 +17,8 @@ public class MalformedLogTests
     private const int Limit = 1 << 20;
 
     [TestMethod]
-    public void The_checksum_is_zlibs_and_any_flipped_bit_fails_it()
+    public void Any_flipped_bit_fails_the_checksum()
     {
-        Crc32.Compute("123456789"u8).Should().Be(0xCBF43926);
         byte[] message = Events.Pack(Events.Query("BEGIN"));
         for (int bit = 0; bit < 8 * message.Length; bit++)
         {

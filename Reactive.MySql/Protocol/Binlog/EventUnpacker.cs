@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.IO.Hashing;
 using Reactive.MySql.Protocol.Classic;
 using ZstdSharp;
 
@@ -33,7 +34,7 @@ internal sealed class EventUnpacker(int limit) : IDisposable
             throw BinlogEvent.Malformed("event length");
         if (describesFormat)
             _hasChecksums = message[end - 1] != 0;
-        if (_hasChecksums && Crc32.Compute(message[..end]) != BinaryPrimitives.ReadUInt32LittleEndian(message[end..]))
+        if (_hasChecksums && Crc32.HashToUInt32(message[..end]) != BinaryPrimitives.ReadUInt32LittleEndian(message[end..]))
             throw new MySqlProtocolException(
                 "A binary log event fails its checksum: it was damaged on the server's disk or on the way here.");
 
