@@ -147,7 +147,10 @@ public sealed class DemotionTests
         await db.PingAsync();
         var states = hosts.Record(db.StateChanges);
 
+        // While it goes offline the server cuts every link without a word, and so would cut a login that came too soon.
+        hosts['A'].Freeze();
         await _old.ExecuteAsync("SET GLOBAL offline_mode = ON");
+        hosts['A'].Thaw();
         try
         {
             var changes = await states.NextAsync("Connected A", "Reconnecting A", "FailedOver B");
