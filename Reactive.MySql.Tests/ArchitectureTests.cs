@@ -1,6 +1,6 @@
 using System.Reflection;
 using System.Runtime.CompilerServices;
-using System.Text.RegularExpressions;
+using Reactive.MySql.Tests.Support;
 
 namespace Reactive.MySql.Tests;
 
@@ -8,33 +8,60 @@ namespace Reactive.MySql.Tests;
 [TestClass]
 public sealed class ArchitectureTests
 {
-    private static readonly string[][] LayersFromTheBottom =
+    // A name is a folder, or a file at the top level. Those on one line may use each other, unless a bar parts them.
+    private static readonly string[] LayersFromTheBottom =
     [
-        ["Configuration"], ["Values"], ["Statements"], ["Diagnostics"], ["Protocol", "Transport"], ["Connections"], ["Pooling"], ["Routing"],
-        ["Execution"], ["Data", "Documents", "Changes"], ["Hosting"],
+        "ExecuteResult | MySqlWarning | ConnectionStatus | SessionLoss | MySqlHostHealth",
+        "BatchOutcome BatchResult",
+        "Errors",
+
+        // The public API ties these into a cycle: MySqlOptions, QueryInterceptor, QueryContext, Sql, its values, MySqlOptions.
+        "Configuration Values Statements MySqlOptions Sql Row Xid MySqlNotice MySqlNoticeKind "
+            + "MySqlConnectionInfo MySqlHostState QueryContext QueryInterceptor ConnectionInterceptor",
+        "Diagnostics",
+        "Protocol | Transport",
+        "Connections",
+        "Pooling",
+        "Routing ConnectionStateChange",
+        "Execution IMySqlExecutor MySqlExecutor MySqlClient MySqlReadOnlyClient MySqlSession ProcedureResult ResultSet",
+        "Data | Documents | Changes | ResumableExtensions",
+        "Hosting",
     ];
 
-    private static readonly string[] ClientTypes = ["MySqlClient", "MySqlReadOnlyClient", "MySqlSession", "MySqlExecutor", "SessionTransaction"];
+    private static readonly Lazy<SourceTypes> Types = new(() => new SourceTypes(typeof(MySqlClient).Assembly.Location, SourceFolder()));
 
     [TestMethod]
     public void Dependencies_point_one_way()
     {
-        List<string> violations = [];
-        foreach (string folder in Directory.GetDirectories(SourceFolder()).Where(path => Path.GetFileName(path) is not ("bin" or "obj")))
+        Dictionary<string, (int Rank, string Group)> places = [];
+        foreach ((int rank, string layer) in LayersFromTheBottom.Index())
         {
-            string name = Path.GetFileName(folder);
-            LayerOf(name).Should().NotBe(-1, $"the folder {name} needs a place among the layers");
-            foreach (string file in Directory.GetFiles(folder, "*.cs", SearchOption.AllDirectories))
-            {
-                string code = Regex.Replace(File.ReadAllText(file), """//.*|"(?:[^"\\\n]|\\.)*"|nameof\(\w+\)|ThrowIf\(.*""", "");
-                IEnumerable<string> used = Regex.Matches(code, @"Reactive\.MySql\.(\w+)").Select(match => match.Groups[1].Value)
-                    .Concat(ClientTypes.Where(type => Regex.IsMatch(code, $@"\b{type}\b")).Select(_ => "Execution"));
-                violations.AddRange(used.Where(other => LayerOf(other) > LayerOf(name)).Select(other => $"{Path.GetFileName(file)} uses {other}"));
-            }
+            foreach (string group in layer.Split(" | "))
+                Array.ForEach(group.Split(' '), name => places.Add(name, (rank, group)));
         }
 
-        violations.Should().BeEmpty();
+        static string NameOf(string file) => Path.GetFileNameWithoutExtension(file.Split('/')[0]);
+        Types.Value.Files.Select(NameOf).Distinct().Should().BeEquivalentTo(places.Keys, "each folder and top-level file needs a layer");
+
+        IEnumerable<string> violations = Types.Value.Uses
+            .Where(use => (places[NameOf(use.File)], places[NameOf(use.UsedFile)]) is var (from, to) && to != from && to.Rank >= from.Rank)
+            .Select(use => $"{use.File} uses {use.UsedFile}");
+        string.Join("; ", violations).Should().BeEmpty();
     }
+
+    [TestMethod]
+    public void Only_the_sessions_folder_touches_the_state_of_a_session()
+    {
+        string[] owners = ["SessionRules.cs", "CallQueue.cs", "SessionMover.cs", "SessionStatus.cs", "TransactionGuard.cs"];
+        List<TypeUse> uses = [.. Types.Value.Uses.Where(use => owners.Contains(Path.GetFileName(use.UsedFile)))];
+
+        uses.Should().NotBeEmpty().And.OnlyContain(use => use.File.StartsWith("Execution/Sessions/", StringComparison.Ordinal));
+    }
+
+    [TestMethod]
+    public void The_rules_of_a_session_reach_no_connection() => Types.Value.Uses
+        .Where(use => use.File == "Execution/Sessions/SessionRules.cs").Select(use => use.UsedFile).Should().NotBeEmpty()
+        .And.NotContain(file => file == "Connections/Connection.cs" || file.StartsWith("Routing/", StringComparison.Ordinal));
 
     [TestMethod]
     public void Protocol_code_never_awaits() => typeof(MySqlClient).Assembly.GetTypes()
@@ -49,8 +76,6 @@ public sealed class ArchitectureTests
     [TestMethod]
     public void A_string_does_not_convert_to_Sql() =>
         typeof(Sql).GetMethods(BindingFlags.Public | BindingFlags.Static).Should().NotContain(method => method.Name.StartsWith("op_", StringComparison.Ordinal));
-
-    private static int LayerOf(string folder) => Array.FindIndex(LayersFromTheBottom, layer => layer.Contains(folder));
 
     private static string SourceFolder([CallerFilePath] string path = "") => Path.Combine(Path.GetDirectoryName(path), "..", "Reactive.MySql");
 }
