@@ -15,6 +15,8 @@ public sealed class SandboxReplicaSet : IAsyncDisposable
     /// <summary>A failover URL: the source, then the replica.</summary>
     public string Url => SandboxServer.UrlFor("mysql", Source.Port, Replica.Port);
 
+    private string Keyword => Replica.ReplicaKeyword;
+
     public static Task<SandboxReplicaSet> StartMySqlAsync(SandboxOptions? options = null, CancellationToken cancellationToken = default) =>
         StartAsync(
             SandboxServer.StartMySqlAsync(options, cancellationToken),
@@ -25,19 +27,26 @@ public sealed class SandboxReplicaSet : IAsyncDisposable
                 """,
             cancellationToken);
 
+    public static Task<SandboxReplicaSet> StartMySql57Async(
+        SandboxOptions? options = null, CancellationToken cancellationToken = default) =>
+        StartAsync(
+            SandboxServer.StartMySql57Async(options, cancellationToken),
+            SandboxServer.StartMySql57Async((options ?? new()).WithDefaults("--super-read-only=ON"), cancellationToken),
+            sourcePort => $"""
+                CHANGE MASTER TO MASTER_HOST = '127.0.0.1', MASTER_PORT = {sourcePort}, MASTER_USER = 'root',
+                    MASTER_AUTO_POSITION = 1, MASTER_CONNECT_RETRY = 1;
+                """,
+            cancellationToken);
+
     /// <remarks>MariaDB has no super_read_only, so the user <c>test</c> loses its right to write through read_only.</remarks>
     public static Task<SandboxReplicaSet> StartMariaDbAsync(
         SandboxOptions? options = null, CancellationToken cancellationToken = default) =>
-        StartAsync(
-            SandboxServer.StartMariaDbAsync(options, cancellationToken),
-            SandboxServer.StartMariaDbAsync((options ?? new()).WithDefaults("--read-only=ON"), cancellationToken),
-            sourcePort => $"""
-                SET sql_log_bin = 0;
-                REVOKE READ_ONLY ADMIN ON *.* FROM test;
-                CHANGE MASTER TO MASTER_HOST = '127.0.0.1', MASTER_PORT = {sourcePort}, MASTER_USER = 'root',
-                    MASTER_SSL_VERIFY_SERVER_CERT = 0, MASTER_USE_GTID = slave_pos, MASTER_CONNECT_RETRY = 1;
-                """,
-            cancellationToken);
+        StartMariaDbAsync(SandboxServer.StartMariaDbAsync, options, cancellationToken);
+
+    /// <inheritdoc cref="StartMariaDbAsync(SandboxOptions?, CancellationToken)"/>
+    public static Task<SandboxReplicaSet> StartMariaDb1011Async(
+        SandboxOptions? options = null, CancellationToken cancellationToken = default) =>
+        StartMariaDbAsync(SandboxServer.StartMariaDb1011Async, options, cancellationToken);
 
     /// <summary>Returns once the replica has applied all that the source has committed so far.</summary>
     public async Task WaitForReplicaAsync(CancellationToken cancellationToken = default)
@@ -52,23 +61,38 @@ public sealed class SandboxReplicaSet : IAsyncDisposable
 
     /// <summary>Makes the replica lag: it goes on receiving changes and applies none.</summary>
     public Task PauseReplicaAsync(CancellationToken cancellationToken = default) =>
-        Replica.ExecuteAsync("STOP REPLICA SQL_THREAD", cancellationToken);
+        Replica.ExecuteAsync($"STOP {Keyword} SQL_THREAD", cancellationToken);
 
     public Task ResumeReplicaAsync(CancellationToken cancellationToken = default) =>
-        Replica.ExecuteAsync("START REPLICA SQL_THREAD", cancellationToken);
+        Replica.ExecuteAsync($"START {Keyword} SQL_THREAD", cancellationToken);
 
     /// <summary>Ends replication and makes the replica writable until it restarts. What it has not applied yet is dropped.</summary>
     public Task PromoteReplicaAsync(CancellationToken cancellationToken = default) =>
-        Replica.ExecuteAsync("STOP REPLICA; RESET REPLICA ALL; SET GLOBAL read_only = OFF", cancellationToken);
+        Replica.ExecuteAsync($"STOP {Keyword}; RESET {Keyword} ALL; SET GLOBAL read_only = OFF", cancellationToken);
 
     public ValueTask DisposeAsync() => ServerBatch.DisposeAsync([Source, Replica]);
+
+    private static Task<SandboxReplicaSet> StartMariaDbAsync(
+        Func<SandboxOptions?, CancellationToken, Task<SandboxServer>> start,
+        SandboxOptions? options,
+        CancellationToken cancellationToken) =>
+        StartAsync(
+            start(options, cancellationToken),
+            start((options ?? new()).WithDefaults("--read-only=ON"), cancellationToken),
+            sourcePort => $"""
+                SET sql_log_bin = 0;
+                REVOKE READ_ONLY ADMIN ON *.* FROM test;
+                CHANGE MASTER TO MASTER_HOST = '127.0.0.1', MASTER_PORT = {sourcePort}, MASTER_USER = 'root',
+                    MASTER_SSL_VERIFY_SERVER_CERT = 0, MASTER_USE_GTID = slave_pos, MASTER_CONNECT_RETRY = 1;
+                """,
+            cancellationToken);
 
     private static Task<SandboxReplicaSet> StartAsync(
         Task<SandboxServer> source, Task<SandboxServer> replica, Func<int, string> follow, CancellationToken cancellationToken) =>
         ServerBatch.AssembleAsync([source, replica], async servers =>
         {
             var set = new SandboxReplicaSet(servers[0], servers[1]);
-            await set.Replica.ExecuteAsync(follow(set.Source.Port) + " START REPLICA;", cancellationToken);
+            await set.Replica.ExecuteAsync($"{follow(set.Source.Port)} START {set.Keyword};", cancellationToken);
             await Poll.UntilAsync(
                 async token => await set.Source.ExecuteAsync(
                     "SELECT COUNT(*) FROM information_schema.processlist WHERE command LIKE 'Binlog Dump%'", token) != "0",

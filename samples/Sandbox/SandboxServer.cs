@@ -24,6 +24,9 @@ public sealed class SandboxServer : IAsyncDisposable
         _xPort = flavor.HasXProtocol ? enclosure.ReservePort() : 0;
     }
 
+    /// <summary>Raised when a server is asked for, before anything is fetched. A handler may throw to forbid it.</summary>
+    internal static event Action? Requested;
+
     public bool IsMariaDb => _flavor is MariaDbFlavor;
 
     /// <summary>The classic protocol's port, on 127.0.0.1 and, where the machine has it, ::1. MySQL 5.7 has only the first.</summary>
@@ -59,9 +62,13 @@ public sealed class SandboxServer : IAsyncDisposable
 
     internal SandboxOptions Options { get; }
 
+    /// <summary>What this server calls a replica in statements such as START REPLICA.</summary>
+    internal string ReplicaKeyword => _flavor is MySql57Flavor ? "SLAVE" : "REPLICA";
+
     /// <summary>Starts the MySQL on PATH, or else Debian's, which the first run downloads.</summary>
     public static async Task<SandboxServer> StartMySqlAsync(SandboxOptions? options = null, CancellationToken cancellationToken = default)
     {
+        Requested?.Invoke();
         options ??= new SandboxOptions();
         if (options.Pam != SandboxPam.None)
             throw new ArgumentException("Only MariaDB has PAM here. Use StartMariaDbAsync.", nameof(options));
@@ -74,6 +81,7 @@ public sealed class SandboxServer : IAsyncDisposable
     /// <summary>Starts Debian's MariaDB, which the first run downloads, or else the one on PATH.</summary>
     public static async Task<SandboxServer> StartMariaDbAsync(SandboxOptions? options = null, CancellationToken cancellationToken = default)
     {
+        Requested?.Invoke();
         options ??= new SandboxOptions();
         if (options.ClearTextPlugin)
             throw new ArgumentException("Only MySQL has this plugin. On MariaDB use SandboxPam.ClearText.", nameof(options));
@@ -85,6 +93,7 @@ public sealed class SandboxServer : IAsyncDisposable
     /// <summary>Starts MySQL 5.7.29, which the first run downloads with npm. It needs Debian on x86-64, and has no plugins.</summary>
     public static async Task<SandboxServer> StartMySql57Async(SandboxOptions? options = null, CancellationToken cancellationToken = default)
     {
+        Requested?.Invoke();
         options = WithoutPlugins(options);
         var debian = await Software.MariaDb1011Async(options.Progress, cancellationToken);
         var programs = debian.LendLibrariesTo(await MySql57Package.UnpackAsync(options.Progress, cancellationToken));
@@ -95,6 +104,7 @@ public sealed class SandboxServer : IAsyncDisposable
     public static async Task<SandboxServer> StartMariaDb1011Async(
         SandboxOptions? options = null, CancellationToken cancellationToken = default)
     {
+        Requested?.Invoke();
         options = WithoutPlugins(options);
         var programs = await Software.MariaDb1011Async(options.Progress, cancellationToken);
         return await StartAsync(new MariaDbFlavor(programs), options, cancellationToken);

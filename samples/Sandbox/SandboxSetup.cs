@@ -36,9 +36,10 @@ public static class SandboxSetup
     public static async Task CreateUserAsync(
         this SandboxServer server, string user, string password, string plugin, CancellationToken cancellationToken = default)
     {
+        // Given a plugin and a password in one clause, MySQL 5.7 turns the password's four-byte characters into question marks.
         string identity = server.IsMariaDb
             ? $"VIA {Quote(plugin)} USING PASSWORD({Quote(password)})"
-            : $"WITH {Quote(plugin)} BY {Quote(password)}";
+            : $"WITH {Quote(plugin)}; ALTER USER {Quote(user)} IDENTIFIED BY {Quote(password)}";
         if (plugin == "pam")
         {
             await InTurnAsync(() => PamService.AddUserAsync(server, user, password), cancellationToken);
