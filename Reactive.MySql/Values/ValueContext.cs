@@ -17,6 +17,9 @@ internal sealed record ValueContext(MySqlOptions Options)
     /// <summary>Whether the server is known to be MySQL and not MariaDB.</summary>
     public bool IsMySql { get; init; }
 
+    /// <summary>Whether the server prints a whole double in JSON as 3 instead of 3.0.</summary>
+    public bool PrintsWholeJsonDoublesBare { get; init; }
+
     public IReadOnlyDictionary<int, CharacterSet>? CustomCollations { get; init; }
 
     /// <summary>The character set of text that the server does not convert, from clobCharacterEncoding.</summary>

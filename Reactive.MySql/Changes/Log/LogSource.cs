@@ -161,12 +161,17 @@ internal sealed class LogSource
     private void RequireLog()
     {
         if (Setting("log_bin") != "ON")
-            throw new MySqlChangeStreamException("The server writes no binary log. Restart it with --log-bin --binlog-format=ROW.");
+        {
+            // MySQL 5.7 refuses to start with a log but no id.
+            throw new MySqlChangeStreamException(
+                "The server writes no binary log. Restart it with --log-bin --binlog-format=ROW and a --server-id of its own.");
+        }
+
         if (IsReadOnly && Setting("log_replica_updates") != "ON" && Setting("log_slave_updates") != "ON")
         {
             throw new MySqlChangeStreamException(
                 "The server is read-only and does not log what it replicates. "
-                + $"Restart it with --log-{(IsMariaDb ? "slave" : "replica")}-updates=ON.");
+                + $"Restart it with --log-{(_settings.ContainsKey("log_replica_updates") ? "replica" : "slave")}-updates=ON.");
         }
     }
 }

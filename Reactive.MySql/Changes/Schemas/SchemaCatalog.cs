@@ -58,7 +58,8 @@ internal sealed class SchemaCatalog(CascadeGuard? cascades)
         LogConnection connection = _source.Connection;
         if (_offsetAt is null && columns.Any(column => column.Type == LoggedType.Timestamp))
             _offsetAt = await ZoneOffsets.ForSessionAsync(connection).ConfigureAwait(false);
-        return new RowTranscoder(table, columns, connection.State.Values, _offsetAt ?? (static _ => 0), connection.MessageLimit);
+        var values = connection.State.Values with { PrintsWholeJsonDoublesBare = connection.State.Server.Version < 80000 };
+        return new RowTranscoder(table, columns, values, _offsetAt ?? (static _ => 0), connection.MessageLimit);
     }
 
     // The log is scouted after the catalog is read, so that it holds every change that the catalog shows.

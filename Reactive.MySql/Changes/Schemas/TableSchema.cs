@@ -89,5 +89,5 @@ internal sealed class TableSchema(TableName name, TableDefinition? definition, C
 
     private MySqlSnapshotNeededException Misfit(string reason) => MySqlSnapshotNeededException.Because(
         $"The log does not name the columns of a change to {name}, and {reason}. "
-        + "With binlog_row_metadata=FULL the server logs the names from then on.");
+        + "With binlog_row_metadata=FULL, which MySQL has from 8.0 and MariaDB from 10.5, the server logs the names from then on.");
 }

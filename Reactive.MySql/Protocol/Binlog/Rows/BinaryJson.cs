@@ -17,8 +17,10 @@ internal readonly struct BinaryJson
 
     private readonly OutputBuffer _output;
     private readonly long _limit;
+    private readonly bool _printsWholeDoublesBare;
 
-    private BinaryJson(OutputBuffer output, long limit) => (_output, _limit) = (output, limit);
+    private BinaryJson(OutputBuffer output, long limit, bool printsWholeDoublesBare) =>
+        (_output, _limit, _printsWholeDoublesBare) = (output, limit, printsWholeDoublesBare);
 
     private enum Tag : byte
     {
@@ -38,10 +40,10 @@ internal readonly struct BinaryJson
         Opaque = 15,
     }
 
-    public static void Print(ReadOnlySpan<byte> document, OutputBuffer output)
+    public static void Print(ReadOnlySpan<byte> document, OutputBuffer output, bool printsWholeDoublesBare = false)
     {
         // Entries that share their bytes could multiply the text without end. No real value grows sixteenfold.
-        var printer = new BinaryJson(output, output.Length + 128 + (16L * document.Length));
+        var printer = new BinaryJson(output, output.Length + 128 + (16L * document.Length), printsWholeDoublesBare);
         if (document.IsEmpty)
             output.Append("null"u8);
         else
@@ -123,7 +125,7 @@ internal readonly struct BinaryJson
                 PrintInteger(value.ReadLittleEndian(tag == Tag.UInt16 ? 2 : tag == Tag.UInt32 ? 4 : 8));
                 break;
             case Tag.Double:
-                Encoding.ASCII.GetBytes(FormatDouble(BitConverter.UInt64BitsToDouble(value.ReadUInt64())), _output);
+                PrintDouble(BitConverter.UInt64BitsToDouble(value.ReadUInt64()));
                 break;
             case Tag.String:
                 PrintString(ReadSized(ref value), _output);
@@ -162,6 +164,12 @@ internal readonly struct BinaryJson
         }
 
         _output.Append(isObject ? "}"u8 : "]"u8);
+    }
+
+    private void PrintDouble(double value)
+    {
+        ReadOnlySpan<char> text = FormatDouble(value);
+        Encoding.ASCII.GetBytes(_printsWholeDoublesBare && text is [.., '.', '0'] ? text[..^2] : text, _output);
     }
 
     private void PrintInteger<T>(T value)

@@ -15,6 +15,7 @@ internal sealed class CellTranscoder
     private readonly Func<long, int> _offsetAt;
     private readonly byte[][] _labels;
     private readonly int _lengthSize;
+    private readonly bool _printsWholeDoublesBare;
 
     public CellTranscoder(TableName table, LoggedColumn column, ValueContext context, Func<long, int> offsetAt)
     {
@@ -24,6 +25,7 @@ internal sealed class CellTranscoder
             + "Set detectCustomCollations=true.");
         _labels = Array.ConvertAll(column.Labels ?? [], label => ToUtf8(label).ToArray());
         _lengthSize = _type is LoggedType.Char or LoggedType.VarChar ? (column.Size > byte.MaxValue ? 2 : 1) : column.Size;
+        _printsWholeDoublesBare = context.PrintsWholeJsonDoublesBare;
         Column = column.Name is null ? null : MySqlColumn.FromClassic(Describe(table), RowFormat.Binary, context);
     }
 
@@ -88,7 +90,7 @@ internal sealed class CellTranscoder
                 break;
             case LoggedType.Json:
                 int json = BeginCell(output);
-                BinaryJson.Print(ReadSized(ref image), output);
+                BinaryJson.Print(ReadSized(ref image), output, _printsWholeDoublesBare);
                 EndCell(output, json);
                 break;
             case LoggedType.Char when _characterSet == CharacterSet.Binary:
