@@ -4,7 +4,7 @@ using CsCheck;
 
 namespace Reactive.MySql.Tests;
 
-[TestClass]
+[TestClass, TestCategory("Unit")]
 public sealed class SeededSamplesTests
 {
     private const BindingFlags Declared = BindingFlags.DeclaredOnly | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.Static | BindingFlags.Instance;

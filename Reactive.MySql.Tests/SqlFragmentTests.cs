@@ -1,6 +1,6 @@
 namespace Reactive.MySql.Tests;
 
-[TestClass]
+[TestClass, TestCategory("Unit")]
 public sealed class SqlFragmentTests
 {
     [TestMethod]

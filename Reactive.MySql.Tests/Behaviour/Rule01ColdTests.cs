@@ -54,11 +54,11 @@ public sealed class Rule01ColdTests
         seen.Should().Equal(Enumerable.Range(0, 100_000));
     }
 
-    [TestMethod]
-    public async Task Creating_a_client_and_a_query_does_no_IO()
+    [TestMethod, OnTargets(Target.Binary)]
+    public async Task Creating_a_client_and_a_query_does_no_IO(Target target)
     {
-        await using var proxy = await Target.Binary.ProxyAsync();
-        await using var db = Target.Binary.ClientThrough(proxy, "minPoolSize=2");
+        await using var proxy = await target.ProxyAsync();
+        await using var db = target.ClientThrough(proxy, "minPoolSize=2");
         var query = db.Query<int>($"SELECT 1");
 
         (await db.StateChanges.FirstAsync()).Status.Should().Be(ConnectionStatus.Disconnected);

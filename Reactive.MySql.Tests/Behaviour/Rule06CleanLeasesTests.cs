@@ -74,17 +74,23 @@ public sealed class Rule06CleanLeasesTests
         await using var admin = await target.ClientAsync();
         (string user, string role) = (Scratch.Name("u"), Scratch.Name("r"));
         await admin.ExecuteAsync($"CREATE USER {Sql.Name(user)} IDENTIFIED BY 'secret'");
-        await admin.ExecuteAsync($"CREATE ROLE {Sql.Name(role)}");
-        await admin.ExecuteAsync($"GRANT {Sql.Name(role)} TO {Sql.Name(user)}");
         await admin.ExecuteAsync($"GRANT SELECT ON test.* TO {Sql.Name(user)}");
-        Sql look = $"SELECT DATABASE(), CURRENT_ROLE(), @@collation_connection, 'é'";
+        List<Sql> leaks = [$"USE information_schema", $"SET NAMES latin1"];
+        if (target.Has(Feature.Roles))
+        {
+            await admin.ExecuteAsync($"CREATE ROLE {Sql.Name(role)}");
+            await admin.ExecuteAsync($"GRANT {Sql.Name(role)} TO {Sql.Name(user)}");
+            leaks.Add($"SET ROLE {Sql.Name(role)}");
+        }
+
+        Sql look = $"SELECT DATABASE(), {Sql.Raw(target.Has(Feature.Roles) ? "CURRENT_ROLE()" : "''")}, @@collation_connection, 'é'";
 
         foreach (string database in new[] { "test", null })
         {
             await using var db = await target.ClientAsync("maxPoolSize=1", options => options with { User = user, Password = "secret", Database = database });
             var fresh = await db.Query<(string, string, string, string)>(look).SingleAsync();
 
-            foreach (Sql leak in new Sql[] { $"USE information_schema", $"SET ROLE {Sql.Name(role)}", $"SET NAMES latin1" })
+            foreach (Sql leak in leaks)
             {
                 await db.ExecuteAsync(leak);
 

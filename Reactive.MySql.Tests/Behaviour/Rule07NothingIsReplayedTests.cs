@@ -49,10 +49,10 @@ public sealed class Rule07NothingIsReplayedTests
         (await db.ScalarAsync<int>($"SELECT COUNT(*) FROM {table}")).Should().Be(1);
     }
 
-    [TestMethod]
-    public async Task A_write_that_moves_and_finds_no_host_adds_nothing_of_its_own_to_the_error_that_callers_share()
+    [TestMethod, OnTargets(Target.Binary)]
+    public async Task A_write_that_moves_and_finds_no_host_adds_nothing_of_its_own_to_the_error_that_callers_share(Target target)
     {
-        await using var hosts = await ProxiedHosts.StartAsync(Target.Binary, 1);
+        await using var hosts = await ProxiedHosts.StartAsync(target, 1);
         string password = "test";
         await using var db = hosts.Client("heartbeatInterval=0&dumpQueriesOnException=true",
             configure: options => options with { PasswordProvider = (_, _) => ValueTask.FromResult(password) });

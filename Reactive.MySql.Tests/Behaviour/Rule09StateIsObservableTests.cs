@@ -74,11 +74,11 @@ public sealed class Rule09StateIsObservableTests
         await states.NextAsync("Connected A");
     }
 
-    [TestMethod]
-    public async Task The_heartbeat_does_not_take_a_slow_statement_for_a_frozen_server()
+    [TestMethod, OnTargets(Target.Binary)]
+    public async Task The_heartbeat_does_not_take_a_slow_statement_for_a_frozen_server(Target target)
     {
         var time = new TestClock();
-        await using var db = await Target.Binary.ClientAsync("maxPoolSize=1", options => options with { TimeProvider = time });
+        await using var db = await target.ClientAsync("maxPoolSize=1", options => options with { TimeProvider = time });
         await db.PingAsync();
         var states = new Transitions(db.StateChanges, _ => "");
         using var cancel = new CancellationTokenSource();
@@ -98,11 +98,11 @@ public sealed class Rule09StateIsObservableTests
         await states.NextAsync("Connected");
     }
 
-    [TestMethod]
-    public async Task The_heartbeat_is_a_ping_and_lets_a_connection_reach_its_idle_timeout()
+    [TestMethod, OnTargets(Target.MariaDb)]
+    public async Task The_heartbeat_is_a_ping_and_lets_a_connection_reach_its_idle_timeout(Target target)
     {
         var time = new TestClock();
-        await using var hosts = await ProxiedHosts.StartAsync(Target.MariaDb, 1);
+        await using var hosts = await ProxiedHosts.StartAsync(target, 1);
         await using var db = hosts.Client(
             "sslMode=Disabled&heartbeatInterval=10s&connectionIdleTimeout=15s", configure: options => options with { TimeProvider = time });
         await db.PingAsync();
@@ -121,10 +121,10 @@ public sealed class Rule09StateIsObservableTests
         hosts['A'].LinksAccepted.Should().Be(1);
     }
 
-    [TestMethod]
-    public async Task A_slow_or_throwing_subscriber_harms_nobody_else()
+    [TestMethod, OnTargets(Target.Binary)]
+    public async Task A_slow_or_throwing_subscriber_harms_nobody_else(Target target)
     {
-        await using var hosts = await ProxiedHosts.StartAsync(Target.Binary, 1);
+        await using var hosts = await ProxiedHosts.StartAsync(target, 1);
         await using var db = hosts.Client();
         using var release = new ManualResetEventSlim();
         using var slow = db.StateChanges.Skip(1).Take(1).Subscribe(_ => release.Wait(Eventually.Patience));

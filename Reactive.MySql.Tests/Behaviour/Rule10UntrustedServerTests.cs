@@ -29,7 +29,10 @@ public sealed class Rule10UntrustedServerTests
         played.Split(Environment.NewLine).Should().Equal(ScriptsOf(target).Keys);
     }
 
-    private static Dictionary<string, Func<RealServer, Task>> ScriptsOf(Target target) => target == Target.X ? XScripts.All : ClassicScripts.All;
+    private static Dictionary<string, Func<RealServer, Task>> ScriptsOf(Target target) =>
+        (target == Target.X ? XScripts.All : ClassicScripts.All)
+            .Where(script => target.Has(Feature.Zstd) || !script.Key.Contains("zstd"))
+            .ToDictionary();
 
     private static async Task PlayAllAsync()
     {

@@ -4,7 +4,7 @@ using Reactive.MySql.Protocol.Binlog.Positions;
 namespace Reactive.MySql.Tests.Changes;
 
 /// <summary>What a failover can do to a transaction that was cut short, and real servers cannot be made to do on demand.</summary>
-[TestClass]
+[TestClass, TestCategory("Unit")]
 public class ChangeQueueTests
 {
     private static readonly TransactionId CutShort = new("", 6, Domain: 0, Server: 1);

@@ -9,27 +9,23 @@ namespace Reactive.MySql.Tests.Changes;
 /// </summary>
 internal sealed class ChangeServers : IAsyncDisposable
 {
-    private readonly Dictionary<Source, SandboxServer> _servers = [];
+    private readonly Dictionary<(ServerKind Kind, bool HasGtids), SandboxServer> _servers = [];
 
-    public static bool IsMariaDb(Source source) => source is Source.MariaDb or Source.MariaDbFullMetadata;
+    public static bool IsMariaDb(Source source) => source.IsMariaDb();
 
     public async Task<SandboxServer> GetAsync(Source source)
     {
-        Source kind = IsMariaDb(source) ? Source.MariaDb : source == Source.MySqlFullMetadata ? Source.MySql : source;
-        if (!_servers.TryGetValue(kind, out SandboxServer server))
-        {
-            var options = new SandboxOptions { Arguments = kind == Source.MySqlWithoutGtids ? ["--gtid-mode=OFF", "--enforce-gtid-consistency=OFF"] : [] };
-            _servers[kind] = server = await (IsMariaDb(source) ? SandboxServer.StartMariaDbAsync(options) : SandboxServer.StartMySqlAsync(options));
-        }
-
-        return server;
+        var key = (source.Kind(), source.HasGtids());
+        if (!_servers.ContainsKey(key))
+            _servers[key] = await source.StartServerAsync();
+        return _servers[key];
     }
 
     public async Task<MySqlClient> ClientAsync(Source source, string options = "")
     {
         var client = MySqlClient.Create($"{(await GetAsync(source)).Url}?{options}");
-        bool isFull = source is Source.MySqlFullMetadata or Source.MariaDbFullMetadata;
-        await client.RunAsync($"SET GLOBAL binlog_row_metadata = {(isFull ? "FULL" : IsMariaDb(source) ? "NO_LOG" : "MINIMAL")}");
+        if (source.Has(Feature.RowMetadata))
+            await client.RunAsync($"SET GLOBAL binlog_row_metadata = {(source.HasFullMetadata() ? "FULL" : "DEFAULT")}");
         return client;
     }
 

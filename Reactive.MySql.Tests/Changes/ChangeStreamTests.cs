@@ -91,9 +91,10 @@ public class ChangeStreamTests
     }
 
     [TestMethod]
-    public async Task A_snapshot_that_waits_for_an_open_transaction_lets_other_writers_through()
+    [OnSources(Source.MySql)]
+    public async Task A_snapshot_that_waits_for_an_open_transaction_lets_other_writers_through(Source source)
     {
-        await using MySqlClient db = await Servers.ClientAsync(Source.MySql);
+        await using MySqlClient db = await Servers.ClientAsync(source);
         string t = await db.CreateAsync();
         await using MySqlSession session = await db.OpenSessionAsync();
         await using SessionTransaction open = await session.BeginTransactionAsync();
@@ -108,9 +109,10 @@ public class ChangeStreamTests
     }
 
     [TestMethod]
-    public async Task Names_match_in_any_case_where_the_server_ignores_it()
+    [OnSources(Source.MariaDb)]
+    public async Task Names_match_in_any_case_where_the_server_ignores_it(Source source)
     {
-        await using SandboxServer server = await SandboxServer.StartMariaDbAsync(new() { Arguments = ["--lower-case-table-names=1"] });
+        await using SandboxServer server = await source.StartServerAsync("--lower-case-table-names=1");
         await using var db = MySqlClient.Create(server.Url);
         await db.RunAsync("CREATE TABLE Orders (id INT)");
         await using ChangeFeed feed = await ChangeFeed.StartAsync(db, "Test.ORDERS");
@@ -159,9 +161,7 @@ public class ChangeStreamTests
     [OnSources]
     public async Task A_purged_position_is_a_typed_error_that_progress_checkpoints_avoid(Source source)
     {
-        await using SandboxServer server = await (source == Source.MariaDb
-            ? SandboxServer.StartMariaDbAsync(new() { Arguments = ["--loose-slave-connections-needed-for-purge=0"] })
-            : SandboxServer.StartMySqlAsync(new() { Arguments = source == Source.MySql ? [] : ["--gtid-mode=OFF"] }));
+        await using SandboxServer server = await source.StartServerAsync("--loose-slave-connections-needed-for-purge=0");
         await using var db = MySqlClient.Create(server.Url);
         string t = await db.CreateAsync(), other = await db.CreateAsync();
         await using ChangeFeed feed = await ChangeFeed.StartAsync(db, new ChangeOptions { Tables = [t], ProgressInterval = TimeSpan.Zero });
@@ -182,9 +182,10 @@ public class ChangeStreamTests
     }
 
     [TestMethod]
-    [DataRow(Source.MySql, "1;mysql;11111111-2222-3333-4444-555555555555:1-5;end", "*lacks transactions*")]
-    [DataRow(Source.MySql, "1;mariadb;0-1-5;end", "*another kind of server*")]
-    [DataRow(Source.MySqlWithoutGtids, "1;file;11111111-2222-3333-4444-555555555555:binlog.000001:4;end", "*another server*gtid_mode=ON*")]
+    [SourceRow(Source.MySql, "1;mysql;11111111-2222-3333-4444-555555555555:1-5;end", "*lacks transactions*")]
+    [SourceRow(Source.MySql, "1;mariadb;0-1-5;end", "*another kind of server*")]
+    [SourceRow(Source.MySqlWithoutGtids, "1;file;11111111-2222-3333-4444-555555555555:binlog.000001:4;end",
+        "*another server*gtid_mode=ON*")]
     public async Task A_checkpoint_from_another_history_is_refused(Source source, string checkpoint, string message)
     {
         await using MySqlClient db = await Servers.ClientAsync(source);
@@ -220,13 +221,16 @@ public class ChangeStreamTests
                 }
             }
 
-            grants.Should().HaveCount(source == Source.MariaDb ? 2 : 3).And.ContainMatch("GRANT REPLICATION SLAVE, REPLICATION CLIENT ON *.* TO 'u_*'@'%';");
+            grants.Should().HaveCount(source.IsMariaDb() ? 2 : 3)
+                .And.ContainMatch("GRANT REPLICATION SLAVE, REPLICATION CLIENT ON *.* TO 'u_*'@'%';");
         }
     }
 
     [TestMethod]
-    [DataRow(Source.MariaDb, "binlog_format", "MIXED", "ROW", "*binlog_format=MIXED*SET GLOBAL binlog_format = 'ROW'*")]
-    [DataRow(Source.MySql, "binlog_row_image", "NOBLOB", "FULL", "*SET PERSIST binlog_row_image = 'FULL'*AllowPartialRows*")]
+    [SourceRow(Source.MariaDb, "binlog_format", "MIXED", "ROW", "*binlog_format=MIXED*SET GLOBAL binlog_format = 'ROW'*")]
+    [SourceRow(Source.MySql, "binlog_row_image", "NOBLOB", "FULL", "*SET PERSIST binlog_row_image = 'FULL'*AllowPartialRows*",
+        Needs = Feature.SetPersist)]
+    [SourceRow(Source.MySql, "binlog_row_image", "MINIMAL", "FULL", "*Run SET * binlog_row_image = 'FULL'*AllowPartialRows*")]
     public async Task A_wrong_setting_comes_with_the_right_one(Source source, string variable, string wrong, string right, string message)
     {
         await using MySqlClient db = await Servers.ClientAsync(source);
@@ -243,20 +247,37 @@ public class ChangeStreamTests
     }
 
     [TestMethod]
-    [DataRow("--skip-log-bin", "*--log-bin*")]
-    [DataRow("--binlog-ignore-db=test", "*without --binlog-ignore-db=test*")]
-    public async Task A_server_that_does_not_log_the_table_says_so(string argument, string message)
+    [SourceRow(Source.MariaDb, "--skip-log-bin", "*--log-bin*")]
+    [SourceRow(Source.MySqlWithoutGtids, "--skip-log-bin", "*--log-bin*--server-id*")]
+    [SourceRow(Source.MariaDb, "--binlog-ignore-db=test", "*without --binlog-ignore-db=test*")]
+    public async Task A_server_that_does_not_log_the_table_says_so(Source source, string argument, string message)
     {
-        await using SandboxServer server = await SandboxServer.StartMariaDbAsync(new() { Arguments = [argument] });
+        await using SandboxServer server = await source.StartServerAsync(argument);
         await using var db = MySqlClient.Create(server.Url);
         await using var feed = new ChangeFeed(db, new ChangeOptions());
         await feed.ExpectErrorAsync<MySqlChangeStreamException>(message);
     }
 
     [TestMethod]
-    public async Task A_mistaken_table_or_option_is_an_error_instead_of_a_silent_stream()
+    [OnSources(Source.MySqlWithoutGtids, Source.MariaDb)]
+    public async Task A_replica_that_does_not_log_what_it_applies_names_an_option_that_its_server_knows(Source source)
     {
-        await using MySqlClient db = await Servers.ClientAsync(Source.MySql);
+        await using SandboxServer server = await source.StartServerAsync("--read-only=ON", "--log-slave-updates=OFF");
+        await using var db = MySqlClient.Create(server.Url);
+        await using var feed = new ChangeFeed(db, new ChangeOptions());
+        string message = (await feed.ExpectErrorAsync<MySqlChangeStreamException>("*does not log what it replicates*")).Message;
+
+        string option = message[message.IndexOf("--", StringComparison.Ordinal)..].TrimEnd('.');
+        await using SandboxServer mended = await source.StartServerAsync("--read-only=ON", "--log-slave-updates=OFF", option);
+        await using var again = MySqlClient.Create(mended.Url);
+        (await ChangeFeed.PresentAsync(again)).Should().NotBeEmpty();
+    }
+
+    [TestMethod]
+    [OnSources(Source.MySql)]
+    public async Task A_mistaken_table_or_option_is_an_error_instead_of_a_silent_stream(Source source)
+    {
+        await using MySqlClient db = await Servers.ClientAsync(source);
         string view = Scratch.Name("v");
         await db.RunAsync($"CREATE VIEW {view} AS SELECT 1");
         await using ChangeFeed missing = new(db, new() { Tables = ["no_such_table"] }), ofView = new(db, new() { Tables = [view] });
@@ -273,11 +294,12 @@ public class ChangeStreamTests
     }
 
     [TestMethod]
-    public async Task Cancelling_unsubscribing_or_disposing_the_client_closes_the_connection()
+    [OnSources(Source.MySql)]
+    public async Task Cancelling_unsubscribing_or_disposing_the_client_closes_the_connection(Source source)
     {
-        await using MySqlClient db = await Servers.ClientAsync(Source.MySql);
+        await using MySqlClient db = await Servers.ClientAsync(source);
         var options = new ChangeOptions { Tables = [await db.CreateAsync()], ProgressInterval = TimeSpan.FromDays(1) };
-        await using var proxy = FaultProxy.Start((await Servers.GetAsync(Source.MySql)).Port);
+        await using var proxy = FaultProxy.Start((await Servers.GetAsync(source)).Port);
         await using var reader = MySqlClient.Create(proxy.Url);
         await reader.PingAsync();
         int pooled = proxy.LinksOpen;
@@ -295,10 +317,11 @@ public class ChangeStreamTests
     }
 
     [TestMethod]
-    public async Task A_server_that_stays_away_fails_the_stream_after_the_reconnect_timeout()
+    [OnSources(Source.MySql)]
+    public async Task A_server_that_stays_away_fails_the_stream_after_the_reconnect_timeout(Source source)
     {
-        await using MySqlClient db = await Servers.ClientAsync(Source.MySql);
-        await using var proxy = FaultProxy.Start((await Servers.GetAsync(Source.MySql)).Port);
+        await using MySqlClient db = await Servers.ClientAsync(source);
+        await using var proxy = FaultProxy.Start((await Servers.GetAsync(source)).Port);
         await using var reader = MySqlClient.Create($"{proxy.Url}?connectTimeout=5s");
         await using ChangeFeed feed = await ChangeFeed.StartAsync(reader, new ChangeOptions { Tables = [await db.CreateAsync()], ReconnectTimeout = TimeSpan.FromMilliseconds(200) });
         proxy.RefuseNewLinks();
@@ -307,11 +330,12 @@ public class ChangeStreamTests
     }
 
     [TestMethod]
-    [DataRow(false)]
-    [DataRow(true)]
-    public async Task A_stream_that_reconnects_but_never_gets_past_one_change_fails_after_the_reconnect_timeout(bool failsInSideQuery)
+    [SourceRow(Source.MySql, false)]
+    [SourceRow(Source.MySql, true)]
+    public async Task A_stream_that_reconnects_but_never_gets_past_one_change_fails_after_the_reconnect_timeout(
+        Source source, bool failsInSideQuery)
     {
-        await using MySqlClient db = await Servers.ClientAsync(Source.MySql);
+        await using MySqlClient db = await Servers.ClientAsync(source);
         await db.RunAsync("FLUSH BINARY LOGS");
         string t = await db.CreateAsync("v LONGBLOB"), before = await ChangeFeed.PresentAsync(db, t);
         await using MySqlSession writer = await db.OpenSessionAsync();
@@ -321,7 +345,7 @@ public class ChangeStreamTests
         // From after the prepare, the large row is looked up on a second connection.
         string start = failsInSideQuery ? await ChangeFeed.PresentAsync(db, t) : before;
         await writer.ExecuteAsync(Sql.Raw($"XA COMMIT '{t}'"));
-        await using var proxy = FaultProxy.Start((await Servers.GetAsync(Source.MySql)).Port);
+        await using var proxy = FaultProxy.Start((await Servers.GetAsync(source)).Port);
         await using var reader = MySqlClient.Create(proxy.Url);
         var options = new ChangeOptions { Tables = [t], Checkpoint = start, ReconnectTimeout = TimeSpan.FromMilliseconds(10) };
         await using var feed = new ChangeFeed(reader, options);
@@ -332,9 +356,10 @@ public class ChangeStreamTests
     }
 
     [TestMethod]
-    public async Task A_table_whose_name_is_a_star_is_one_table()
+    [OnSources(Source.MySql)]
+    public async Task A_table_whose_name_is_a_star_is_one_table(Source source)
     {
-        await using MySqlClient db = await Servers.ClientAsync(Source.MySql);
+        await using MySqlClient db = await Servers.ClientAsync(source);
         string shop = Scratch.Name("shop");
         await db.RunAsync($"CREATE DATABASE {shop}", $"CREATE TABLE {shop}.`*` (id INT)", $"CREATE TABLE {shop}.other (id INT)");
         await using ChangeFeed star = await ChangeFeed.StartAsync(db, $"{shop}.`*`"), other = await ChangeFeed.StartAsync(db, $"{shop}.other");

@@ -19,22 +19,24 @@ public class ChangeValueTests
     [OnSources(Source.MySql, Source.MySqlFullMetadata)]
     public async Task Every_shared_case_reads_as_expected_from_the_stream(Source source)
     {
-        JsonElement cases = JsonElement.Parse(await File.ReadAllBytesAsync(Path.Combine(AppContext.BaseDirectory, "Cases", "values.json")));
+        List<JsonElement> cases = await SharedCaseTests.LoadAsync(source.Kind());
         await using MySqlClient db = await Servers.ClientAsync(source, "serverTimezone=UTC");
         string shop = Scratch.Name("cases");
         await db.RunAsync($"CREATE DATABASE {shop}");
 
         // Temporary tables are not logged, so each case's result is stored in a real one.
-        foreach (JsonElement item in cases.EnumerateArray())
+        // That stays out of the log, since MySQL 5.7 cannot log CREATE TABLE ... SELECT under a GTID.
+        foreach (JsonElement item in cases)
         {
             string[] setup = [.. item.GetProperty("setup").EnumerateArray().Select(statement => statement.GetString())];
-            await db.RunAsync([.. setup, $"CREATE TABLE {shop}.{item.GetProperty("name")} AS SELECT * FROM ({item.GetProperty("sql")}) AS result (v)"]);
+            await db.RunAsync(
+                ["SET sql_log_bin = 0", .. setup, $"CREATE TABLE {shop}.{item.GetProperty("name")} AS {item.GetProperty("sql")}"]);
         }
 
         await using ChangeFeed feed = await ChangeFeed.StartAsync(db, $"{shop}.*");
-        await db.RunAsync([.. cases.EnumerateArray().Select(item => $"DELETE FROM {shop}.{item.GetProperty("name")}")]);
+        await db.RunAsync([.. cases.Select(item => $"DELETE FROM {shop}.{item.GetProperty("name")}")]);
         using var all = new FluentAssertions.Execution.AssertionScope();
-        foreach (JsonElement item in cases.EnumerateArray())
+        foreach (JsonElement item in cases)
         {
             RowChange change = await feed.NextAsync();
             change.Table.Should().Be($"{shop}.{item.GetProperty("name")}");
@@ -59,6 +61,10 @@ public class ChangeValueTests
             ("ENUM('a', 'ж') CHARSET cp1251", "2"), ($"ENUM({manyLabels})", "300"), ($"SET({manyMembers})", "'m0,m63'"), ("DATE", "'9999-12-31'"),
             ("INT AS (c1 * 2) VIRTUAL", "DEFAULT"), ("VARCHAR(20) AS (CONCAT(c1, '!')) STORED", "DEFAULT"), ("INT INVISIBLE", "5"),
         ];
+        if (!source.Has(Feature.Vectors))
+            columns.RemoveAll(column => column.Type.Contains("VECTOR"));
+        if (!source.Has(Feature.InvisibleColumns))
+            columns.RemoveAll(column => column.Type.Contains("INVISIBLE"));
         for (int digits = 0; digits <= 6; digits++)
         {
             string fraction = ".123456"[..(digits == 0 ? 0 : digits + 1)];
@@ -67,7 +73,7 @@ public class ChangeValueTests
                 ($"DATETIME({digits})", $"'9999-12-31 23:59:59{fraction}'"), ($"TIMESTAMP({digits}) NULL", $"'2024-02-29 01:02:03{fraction}'"));
         }
 
-        if (ChangeServers.IsMariaDb(source))
+        if (source.IsMariaDb())
         {
             columns.AddRange(
                 ("UUID", "'00112233-4455-1677-8899-aabbccddee00'"), ("UUID", "'00112233-4455-4677-8899-aabbccddee00'"), ("INET4", "'10.1.0.0'"),
@@ -76,7 +82,8 @@ public class ChangeValueTests
 
         await using MySqlClient db = await Servers.ClientAsync(source, "serverTimezone=-03:30");
         string names = string.Join(", ", columns.Select((_, i) => $"c{i}"));
-        string t = await db.CreateAsync(string.Join(", ", columns.Select((column, i) => $"c{i} {column.Type}")) + (ChangeServers.IsMariaDb(source) ? "" : ", INDEX ((c1 + 1))"));
+        string hiddenColumn = source.Has(Feature.FunctionalIndexes) ? ", INDEX ((c1 + 1))" : "";
+        string t = await db.CreateAsync(string.Join(", ", columns.Select((column, i) => $"c{i} {column.Type}")) + hiddenColumn);
         await using ChangeFeed feed = await ChangeFeed.StartAsync(db, t);
         await db.RunAsync($"INSERT INTO {t} ({names}) VALUES ({string.Join(", ", columns.Select(column => column.Value))})");
         Row selected = await db.Query(Sql.Raw($"SELECT {names} FROM {t}")).SingleAsync();
@@ -84,7 +91,7 @@ public class ChangeValueTests
         Row copied = (await snapshot.NextAsync()).After.Value;
         await db.RunAsync($"DELETE FROM {t}");
 
-        int[] delivered = [.. Enumerable.Range(0, columns.Count).Where(i => !ChangeServers.IsMariaDb(source) || !columns[i].Type.Contains(" AS ("))];
+        int[] delivered = [.. Enumerable.Range(0, columns.Count).Where(i => !source.IsMariaDb() || !columns[i].Type.Contains(" AS ("))];
         using var all = new FluentAssertions.Execution.AssertionScope();
         foreach (Row row in new[] { (await feed.NextAsync()).After.Value, (await feed.NextAsync()).Before.Value, copied })
         {
@@ -95,7 +102,8 @@ public class ChangeValueTests
     }
 
     [TestMethod]
-    public async Task Json_and_decimals_print_exactly_as_the_server_prints_them()
+    [OnSources(Source.MySql)]
+    public async Task Json_and_decimals_print_exactly_as_the_server_prints_them(Source source)
     {
         var random = new Random(7);
         string Digits(int count) => string.Concat(Enumerable.Range(0, count).Select(_ => random.Next(3) == 0 ? 0 : random.Next(10)));
@@ -111,7 +119,7 @@ public class ChangeValueTests
             $"'{new string('[', 100)}{new string(']', 100)}'", "'\"text\"'", "'12'",
         ];
         (int Whole, int Scale)[] shapes = [.. Enumerable.Range(0, 36).Select(whole => (whole, (whole * 7 % 30) + (whole == 0 ? 1 : 0)))];
-        await using MySqlClient db = await Servers.ClientAsync(Source.MySql);
+        await using MySqlClient db = await Servers.ClientAsync(source);
         string t = await db.CreateAsync($"j JSON{string.Concat(shapes.Select((shape, i) => $", d{i} DECIMAL({shape.Whole + shape.Scale},{shape.Scale})"))}");
         await using ChangeFeed feed = await ChangeFeed.StartAsync(db, t);
         foreach (string document in documents)
@@ -121,7 +129,11 @@ public class ChangeValueTests
         }
 
         foreach (Row selected in await db.Query($"SELECT * FROM {Sql.Name(t)}").ToListAsync())
-            ChangeFeed.Show((await feed.NextAsync()).After.Value).Split(',').Should().Equal(ChangeFeed.Show(selected).Split(','));
+        {
+            // MySQL 5.7 leaves the line breaks in base64 unescaped, which is not valid JSON. The stream escapes them on every server.
+            string expected = ChangeFeed.Show(selected).Replace("\n", "\\n");
+            ChangeFeed.Show((await feed.NextAsync()).After.Value).Split(',').Should().Equal(expected.Split(','));
+        }
     }
 
     [TestMethod]

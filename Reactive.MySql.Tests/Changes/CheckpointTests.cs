@@ -7,7 +7,7 @@ using Reactive.MySql.Tests.Protocol.Binlog;
 
 namespace Reactive.MySql.Tests.Changes;
 
-[TestClass]
+[TestClass, TestCategory("Unit")]
 public class CheckpointTests
 {
     private const string Uuid = "3e11fa47-71ca-11e1-9e33-c80aa9429562";

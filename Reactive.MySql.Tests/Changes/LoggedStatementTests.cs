@@ -4,7 +4,7 @@ using Reactive.MySql.Statements;
 
 namespace Reactive.MySql.Tests.Changes;
 
-[TestClass]
+[TestClass, TestCategory("Unit")]
 public class LoggedStatementTests
 {
     [TestMethod]

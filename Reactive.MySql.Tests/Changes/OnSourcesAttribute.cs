@@ -1,14 +1,15 @@
-using System.Reflection;
+using Reactive.MySql.Tests.Support;
 
 namespace Reactive.MySql.Tests.Changes;
 
-/// <summary>Runs a test once for each of the given sources, or for one of each kind of position.</summary>
+/// <summary>
+/// Runs a test once for each of the given sources, or for one of each kind of position. <c>SERVERS=all</c> adds each one's old twin.
+/// </summary>
 [AttributeUsage(AttributeTargets.Method)]
-public sealed class OnSourcesAttribute(params Source[] sources) : Attribute, ITestDataSource
+public sealed class OnSourcesAttribute(params Source[] sources) : ServerRowsAttribute
 {
     public IReadOnlyList<Source> Sources { get; } = sources.Length > 0 ? sources : [Source.MySql, Source.MySqlWithoutGtids, Source.MariaDb];
 
-    public IEnumerable<object[]> GetData(MethodInfo methodInfo) => Sources.Select(source => new object[] { source });
-
-    public string GetDisplayName(MethodInfo methodInfo, object[] data) => $"{methodInfo.Name} ({data[0]})";
+    private protected override IEnumerable<(ServerKind Server, object[] Arguments)> ListCandidates() =>
+        Sources.SelectMany(SourceExtensions.WithOldTwin).Select(source => (source.Kind(), new object[] { source }));
 }

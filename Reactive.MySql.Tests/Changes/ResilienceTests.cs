@@ -14,7 +14,7 @@ public class ResilienceTests
     [OnSources(Source.MySql, Source.MariaDb)]
     public async Task A_table_rebuilt_from_the_stream_equals_its_source_after_random_writes_20_cuts_and_a_failover(Source source)
     {
-        await using SandboxReplicaSet set = await (source == Source.MySql ? SandboxReplicaSet.StartMySqlAsync() : SandboxReplicaSet.StartMariaDbAsync());
+        await using SandboxReplicaSet set = await source.Kind().StartReplicaSetAsync();
         await using MySqlClient oldPrimary = MySqlClient.Create(set.Source.Url), newPrimary = MySqlClient.Create(set.Replica.Url);
         string t = await oldPrimary.CreateAsync("id INT PRIMARY KEY, n INT, filler VARCHAR(300)");
         await oldPrimary.FillAsync(t, 3, ", 0, REPEAT('x', 300)");
@@ -53,9 +53,10 @@ public class ResilienceTests
     }
 
     [TestMethod]
-    public async Task A_failover_that_lost_delivered_changes_is_a_typed_error()
+    [OnSources(Source.MySql)]
+    public async Task A_failover_that_lost_delivered_changes_is_a_typed_error(Source source)
     {
-        await using SandboxReplicaSet set = await SandboxReplicaSet.StartMySqlAsync();
+        await using SandboxReplicaSet set = await source.Kind().StartReplicaSetAsync();
         await using var db = MySqlClient.Create($"{set.Url}?failOverReadOnly=false");
         string t = await db.CreateAsync();
         await set.WaitForReplicaAsync();
@@ -75,7 +76,7 @@ public class ResilienceTests
     {
         await using var servers = new ChangeServers();
         await using MySqlClient db = await servers.ClientAsync(source);
-        string t = await db.CreateAsync(), reset = source == Source.MariaDb ? "RESET MASTER" : "RESET BINARY LOGS AND GTIDS";
+        string t = await db.CreateAsync(), reset = source.Has(Feature.BinaryLogStatements) ? "RESET BINARY LOGS AND GTIDS" : "RESET MASTER";
         using var screen = new Screen(db, $"SELECT COUNT(*) FROM {t}");
         await screen.ExpectAsync("0");
 
@@ -95,9 +96,10 @@ public class ResilienceTests
     }
 
     [TestMethod]
-    public async Task A_checkpoint_from_inside_a_snapshot_starts_it_again_and_its_last_one_goes_on_with_changes()
+    [OnSources(Source.MySqlWithoutGtids)]
+    public async Task A_checkpoint_from_inside_a_snapshot_starts_it_again_and_its_last_one_goes_on_with_changes(Source source)
     {
-        await using SandboxServer server = await SandboxServer.StartMySqlAsync(new() { Arguments = ["--gtid-mode=OFF"] });
+        await using SandboxServer server = await source.StartServerAsync();
         await using var db = MySqlClient.Create(server.Url);
         string t = await db.CreateAsync();
         await db.RunAsync($"INSERT INTO {t} VALUES (1), (2)");
@@ -117,9 +119,10 @@ public class ResilienceTests
     }
 
     [TestMethod]
-    public async Task A_consumer_that_pauses_stops_the_read_and_outlasts_the_servers_write_timeout()
+    [OnSources(Source.MySql)]
+    public async Task A_consumer_that_pauses_stops_the_read_and_outlasts_the_servers_write_timeout(Source source)
     {
-        await using SandboxServer server = await SandboxServer.StartMySqlAsync(new() { Arguments = ["--net-write-timeout=1"] });
+        await using SandboxServer server = await source.StartServerAsync("--net-write-timeout=1");
         await using var proxy = FaultProxy.Start(server.Port);
         await using MySqlClient db = MySqlClient.Create(server.Url), reader = MySqlClient.Create($"{proxy.Url}?netTimeoutForStreamingResults=0");
         string t = await db.CreateAsync("id INT, filler BLOB");

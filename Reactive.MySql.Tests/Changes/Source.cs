@@ -11,4 +11,10 @@ public enum Source
     MySqlWithoutGtids,
     MariaDb,
     MariaDbFullMetadata,
+
+    // The old twins. Tests do not list them: SERVERS=all adds each beside the source that it stands for.
+    MySql57,
+    MySql57WithoutGtids,
+    MariaDb1011,
+    MariaDb1011FullMetadata,
 }

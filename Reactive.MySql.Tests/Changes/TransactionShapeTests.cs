@@ -12,26 +12,27 @@ public class TransactionShapeTests
     public static async Task StopAsync() => await Servers.DisposeAsync();
 
     [TestMethod]
-    [OnSources]
+    [OnSources(Needs = Feature.CompressedLog)]
     public async Task Compressed_transactions_and_events_are_unpacked(Source source)
     {
         await using MySqlClient db = await Servers.ClientAsync(source);
         string t = await db.CreateAsync("id INT PRIMARY KEY, v TEXT"), a = new('a', 900), b = new('b', 900);
         await using ChangeFeed feed = await ChangeFeed.StartAsync(db, t);
         await db.RunAsync(
-            source == Source.MariaDb ? "SET GLOBAL log_bin_compress = ON" : "SET binlog_transaction_compression = ON",
+            source.IsMariaDb() ? "SET GLOBAL log_bin_compress = ON" : "SET binlog_transaction_compression = ON",
             $"INSERT INTO {t} VALUES (1, '{a}')", $"UPDATE {t} SET v = '{b}'", $"DELETE FROM {t}", $"ALTER TABLE {t} COMMENT '{a}'");
 
         List<RowChange> changes = await feed.ExpectAsync($"Insert 1,{a}", $"Update 1,{a} > 1,{b}", $"Delete 1,{b}", "Schema");
-        (await ListEventTypesAsync(db)).Should().Contain(source == Source.MariaDb ? "Update_rows_compressed_v1" : "Transaction_payload");
+        (await ListEventTypesAsync(db)).Should().Contain(source.IsMariaDb() ? "Update_rows_compressed_v1" : "Transaction_payload");
         await using ChangeFeed resumed = ChangeFeed.Resume(db, changes[1].Checkpoint, t);
         await resumed.ExpectAsync($"Delete 1,{b}");
     }
 
     [TestMethod]
-    public async Task Partial_json_updates_give_the_whole_new_value()
+    [OnSources(Source.MySql, Needs = Feature.PartialJsonUpdates)]
+    public async Task Partial_json_updates_give_the_whole_new_value(Source source)
     {
-        await using MySqlClient db = await Servers.ClientAsync(Source.MySql);
+        await using MySqlClient db = await Servers.ClientAsync(source);
         string t = await db.CreateAsync("id INT PRIMARY KEY, first JSON, n INT, j JSON");
         await db.RunAsync($$$"""
             INSERT INTO {{{t}}} VALUES (1, '[1]', 0, '{"pad": "{{{new string('p', 500)}}}", "a": [1, "x, y]", {"b": "long: \\"text\\""}], "é k": "some text", "zz": {"q": "rrrrrrrr"}}')
@@ -53,9 +54,10 @@ public class TransactionShapeTests
     }
 
     [TestMethod]
-    public async Task Tagged_gtids_are_read_stored_and_resumed_from()
+    [OnSources(Source.MySql, Needs = Feature.TaggedGtids)]
+    public async Task Tagged_gtids_are_read_stored_and_resumed_from(Source source)
     {
-        await using MySqlClient db = await Servers.ClientAsync(Source.MySql);
+        await using MySqlClient db = await Servers.ClientAsync(source);
         string t = await db.CreateAsync();
         await using ChangeFeed feed = await ChangeFeed.StartAsync(db, t);
         await db.RunAsync("SET gtid_next = 'AUTOMATIC:Blue_1'", $"INSERT INTO {t} VALUES (1)");
@@ -122,10 +124,11 @@ public class TransactionShapeTests
     }
 
     [TestMethod]
-    public async Task An_xa_transaction_that_is_too_large_to_hold_or_whose_prepare_is_purged_is_an_error()
+    [OnSources(Source.MySql)]
+    public async Task An_xa_transaction_that_is_too_large_to_hold_or_whose_prepare_is_purged_is_an_error(Source source)
     {
         await using var servers = new ChangeServers();
-        await using MySqlClient db = await servers.ClientAsync(Source.MySql, "maxBufferedResultSize=1000000");
+        await using MySqlClient db = await servers.ClientAsync(source, "maxBufferedResultSize=1000000");
         string t = await db.CreateAsync("v LONGTEXT");
         await using ChangeFeed early = await ChangeFeed.StartAsync(db, t);
         await using MySqlSession session = await PrepareAsync(db, "'old'", $"INSERT INTO {t} VALUES (REPEAT('x', 2000000))");
@@ -191,9 +194,10 @@ public class TransactionShapeTests
     }
 
     [TestMethod]
-    public async Task A_cascade_that_a_parent_gains_while_the_stream_runs_is_guarded_too()
+    [OnSources(Source.MySql, Needs = Feature.LoggedCascades)]
+    public async Task A_cascade_that_a_parent_gains_while_the_stream_runs_is_guarded_too(Source source)
     {
-        await using MySqlClient db = await Servers.ClientAsync(Source.MySql);
+        await using MySqlClient db = await Servers.ClientAsync(source);
         string top = await db.CreateAsync(), parent = await db.CreateAsync();
         string child = await db.CreateAsync($"id INT, FOREIGN KEY (id) REFERENCES {parent} (id) ON DELETE CASCADE");
         await db.RunAsync($"INSERT INTO {top} VALUES (1)", $"INSERT INTO {parent} VALUES (1)", $"INSERT INTO {child} VALUES (1)");
@@ -242,8 +246,8 @@ public class TransactionShapeTests
                 await session.ExecuteAsync(Sql.Raw(sql));
         }
 
-        await lenient.ExpectAsync(source == Source.MySql ? ["Update 1 > NULL", "Insert NULL"] : ["Insert NULL"]);
-        await strict.ExpectAsync(source == Source.MySql ? ["Update 1 > NULL", "Insert NULL"] : []);
+        await lenient.ExpectAsync(source.Has(Feature.LoggedCascades) ? ["Update 1 > NULL", "Insert NULL"] : ["Insert NULL"]);
+        await strict.ExpectAsync(source.Has(Feature.LoggedCascades) ? ["Update 1 > NULL", "Insert NULL"] : []);
         await strict.ExpectErrorAsync<MySqlChangeStreamException>($"*cascade* to test.{child}*AllowUnloggedCascades*");
         await unaffected.ExpectAsync("Insert NULL,NULL");
     }
@@ -257,8 +261,13 @@ public class TransactionShapeTests
         await db.RunAsync($"CREATE DATABASE {shop}");
         await using ChangeFeed feed = await ChangeFeed.StartAsync(db, $"{shop}.*");
 
-        await db.RunAsync($"CREATE TABLE {shop}.`a.b` SELECT 1 AS id");
-        (await feed.ExpectAsync("Schema", "Insert 1")).Select(change => (change.Table, change.EndsTransaction)).Should().Equal(($"{shop}.`a.b`", false), ($"{shop}.`a.b`", true));
+        string table = $"{shop}.`a.b`";
+        bool isOneTransaction = source.Has(Feature.TransactionalCreateSelect);
+        await db.RunAsync(isOneTransaction || !source.HasGtids()
+            ? [$"CREATE TABLE {table} SELECT 1 AS id"]
+            : [$"CREATE TABLE {table} (id INT)", $"INSERT INTO {table} VALUES (1)"]);
+        (await feed.ExpectAsync("Schema", "Insert 1")).Select(change => (change.Table, change.EndsTransaction))
+            .Should().Equal((table, !isOneTransaction), (table, true));
         await db.RunAsync($"USE {shop}", "RENAME TABLE `a.b` TO c", "INSERT INTO c VALUES (2)");
         (await feed.ExpectAsync("Schema", "Schema", "Insert 2"))[1].Statement.Should().StartWith("RENAME TABLE");
         await db.RunAsync($"DROP DATABASE {shop}");
@@ -282,9 +291,10 @@ public class TransactionShapeTests
     public async Task Old_events_get_their_own_column_names_or_an_error_and_never_todays(Source source)
     {
         await using MySqlClient db = await Servers.ClientAsync(source);
+        string swap = source.Has(Feature.RenameColumn) ? "RENAME COLUMN a TO b, RENAME COLUMN b TO a" : "CHANGE a b INT, CHANGE b a INT";
         (string Change, bool IsHarmless)[] cases =
         [
-            ("ALTER TABLE # MODIFY b INT FIRST", false), ("ALTER TABLE # RENAME COLUMN a TO b, RENAME COLUMN b TO a", false),
+            ("ALTER TABLE # MODIFY b INT FIRST", false), ($"ALTER TABLE # {swap}", false),
             ("ALTER TABLE # ADD z INT FIRST", false), ("DROP TABLE #;CREATE TABLE IF NOT EXISTS # (b INT, a INT)", false), ("DROP TABLE #", false),
             ("ALTER TABLE # ADD z INT, ADD INDEX (b, a), ALGORITHM = COPY", true), ("CREATE INDEX i ON # (b)", true),
         ];
@@ -293,7 +303,7 @@ public class TransactionShapeTests
             string t = await db.CreateAsync("a INT, b INT"), checkpoint = await ChangeFeed.PresentAsync(db, t);
             await db.RunAsync([$"INSERT INTO {t} VALUES (1, 2)", .. change.Replace("#", t).Split(';')]);
             await using ChangeFeed feed = ChangeFeed.Resume(db, checkpoint, t);
-            if (isHarmless || source is Source.MySqlFullMetadata or Source.MariaDbFullMetadata)
+            if (isHarmless || source.HasFullMetadata())
                 (await feed.ExpectAsync("Insert 1,2", "Schema"))[0].After.Value.Columns.Select(column => column.Name).Should().Equal("a", "b");
             else
                 await feed.ExpectErrorAsync<MySqlSnapshotNeededException>("*binlog_row_metadata=FULL*");
@@ -301,9 +311,10 @@ public class TransactionShapeTests
     }
 
     [TestMethod]
-    public async Task A_change_of_definition_that_was_kept_out_of_the_log_is_noticed_by_its_types()
+    [OnSources(Source.MySql)]
+    public async Task A_change_of_definition_that_was_kept_out_of_the_log_is_noticed_by_its_types(Source source)
     {
-        await using MySqlClient db = await Servers.ClientAsync(Source.MySql);
+        await using MySqlClient db = await Servers.ClientAsync(source);
         string t = await db.CreateAsync("a INT, b INT");
         await using ChangeFeed feed = await ChangeFeed.StartAsync(db, t);
         await db.RunAsync("SET sql_log_bin = 0", $"ALTER TABLE {t} DROP a", "SET sql_log_bin = 1", $"INSERT INTO {t} VALUES (1)");

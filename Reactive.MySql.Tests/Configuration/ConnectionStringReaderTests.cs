@@ -3,7 +3,7 @@ using CsCheck;
 
 namespace Reactive.MySql.Tests.Configuration;
 
-[TestClass]
+[TestClass, TestCategory("Unit")]
 public class ConnectionStringReaderTests
 {
     [TestMethod]

@@ -5,7 +5,7 @@ using Reactive.MySql.Configuration;
 
 namespace Reactive.MySql.Tests.Configuration;
 
-[TestClass]
+[TestClass, TestCategory("Unit")]
 public class OptionTableTests
 {
     private static readonly PropertyInfo[] Properties =

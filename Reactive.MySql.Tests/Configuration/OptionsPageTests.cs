@@ -4,7 +4,7 @@ using Reactive.MySql.Configuration;
 
 namespace Reactive.MySql.Tests.Configuration;
 
-[TestClass]
+[TestClass, TestCategory("Unit")]
 public class OptionsPageTests
 {
     private const string Regenerate = "UPDATE_DOCS=1 dotnet test --filter OptionsPageTests";

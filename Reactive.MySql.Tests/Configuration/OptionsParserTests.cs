@@ -3,7 +3,7 @@ using Reactive.MySql.Configuration;
 
 namespace Reactive.MySql.Tests.Configuration;
 
-[TestClass]
+[TestClass, TestCategory("Unit")]
 public class OptionsParserTests
 {
     private const string Secret = "zq7zq7";

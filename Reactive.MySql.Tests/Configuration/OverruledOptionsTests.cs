@@ -1,6 +1,6 @@
 namespace Reactive.MySql.Tests.Configuration;
 
-[TestClass]
+[TestClass, TestCategory("Unit")]
 public sealed class OverruledOptionsTests
 {
     [TestMethod]

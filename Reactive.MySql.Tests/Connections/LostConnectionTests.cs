@@ -17,7 +17,7 @@ public sealed class LostConnectionTests
         var error = await Assert.ThrowsAsync<MySqlConnectionException>(() => session.ExecuteAsync($"DO 1"));
 
         error.Message.Should().MatchRegex(@"idle for [\d.]+ s, and the server's wait_timeout is 1 s");
-        error.Number.Should().Be(target.IsMariaDb() ? 2013 : 4031);
+        error.Number.Should().Be(target.Has(Feature.IdleTimeoutError) ? 4031 : 2013);
         (await db.ScalarAsync<long>($"SELECT CONNECTION_ID()")).Should().NotBe(pooled);
     }
 

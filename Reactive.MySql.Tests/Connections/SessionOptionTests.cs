@@ -34,11 +34,10 @@ public sealed class SessionOptionTests
         (await creating.ScalarAsync<string>($"SELECT DATABASE()")).Should().Be(name);
     }
 
-    [TestMethod, DataRow(false), DataRow(true)]
-    public async Task InteractiveClient_takes_interactive_timeout_also_after_a_reset(bool mariaDb)
+    [TestMethod, OnTargets(Target.Binary, Target.MariaDb)]
+    public async Task InteractiveClient_takes_interactive_timeout_also_after_a_reset(Target target)
     {
-        var options = new SandboxOptions { Arguments = ["--interactive-timeout=777"] };
-        await using var server = await (mariaDb ? SandboxServer.StartMariaDbAsync(options) : SandboxServer.StartMySqlAsync(options));
+        await using var server = await target.StartServerAsync("--interactive-timeout=777");
         await using var plain = MySqlClient.Create(server.Url);
         await using var interactive = MySqlClient.Create($"{server.Url}?interactiveClient=true");
         await using var session = await interactive.OpenSessionAsync();

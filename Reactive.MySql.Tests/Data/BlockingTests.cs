@@ -9,13 +9,13 @@ public sealed class BlockingTests
 {
     private const int Callers = 200;
 
-    [TestMethod]
-    public async Task Two_hundred_pool_threads_block_without_starving_a_cold_pool()
+    [TestMethod, OnTargets(Target.Binary)]
+    public async Task Two_hundred_pool_threads_block_without_starving_a_cold_pool(Target target)
     {
         // With the framework's own remedies off, a starved pool never recovers. So this needs no clock.
         Console.WriteLine(await ChildProcess.RunAsync(
             CallFromPoolThreadsAsync,
-            ("URL", await Target.Binary.UrlAsync("maxPoolSize=20&connectTimeout=60s")),
+            ("URL", await target.UrlAsync("maxPoolSize=20&connectTimeout=60s")),
             ("DOTNET_ThreadPool_DisableStarvationDetection", "1")));
     }
 

@@ -25,10 +25,10 @@ public sealed class EnlistmentTests
         Use(source, db => (db.Ids(t), Count(db, "Com_xa_prepare"))).Should().Be(("1", 0));
     }
 
-    [TestMethod]
-    public async Task An_old_reader_does_not_close_a_connection_that_was_opened_again_on_the_same_branch()
+    [TestMethod, OnTargets(Target.Binary)]
+    public async Task An_old_reader_does_not_close_a_connection_that_was_opened_again_on_the_same_branch(Target target)
     {
-        await using var source = new MySqlDataSource(await Target.Binary.UrlAsync());
+        await using var source = new MySqlDataSource(await target.UrlAsync());
         using var scope = new TransactionScope(TransactionScopeAsyncFlowOption.Enabled);
         using MySqlConnection db = source.OpenConnection();
 
@@ -120,12 +120,12 @@ public sealed class EnlistmentTests
     }
 
     [TestMethod]
-    [DataRow("", 1, "")]
-    [DataRow("useXaTransactions=false", 0, "")]
-    [DataRow("autoEnlist=false", 0, "1")]
-    public async Task Options_decide_whether_and_how_a_connection_enlists(string options, int xaStarts, string kept)
+    [TargetRow(Target.Binary, "", 1, "")]
+    [TargetRow(Target.Binary, "useXaTransactions=false", 0, "")]
+    [TargetRow(Target.Binary, "autoEnlist=false", 0, "1")]
+    public async Task Options_decide_whether_and_how_a_connection_enlists(Target target, string options, int xaStarts, string kept)
     {
-        await using var source = new MySqlDataSource(await Target.Binary.UrlAsync(options));
+        await using var source = new MySqlDataSource(await target.UrlAsync(options));
         string t = Use(source, db => db.Table());
         using (new TransactionScope())
             Use(source, db => (db.Run($"INSERT INTO {t} VALUES (1)"), Count(db, "Com_xa_start"))).Should().Be((1, xaStarts));

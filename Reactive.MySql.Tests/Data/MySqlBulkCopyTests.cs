@@ -54,10 +54,10 @@ public sealed class MySqlBulkCopyTests
         db.Ids(t).Should().Be("1,2,3");
     }
 
-    [TestMethod]
-    public async Task Progress_is_reported_and_can_end_the_copy()
+    [TestMethod, OnTargets(Target.Binary)]
+    public async Task Progress_is_reported_and_can_end_the_copy(Target target)
     {
-        await using MySqlConnection db = await Target.Binary.ConnectAsync();
+        await using MySqlConnection db = await target.ConnectAsync();
         var copy = new MySqlBulkCopy(db) { DestinationTableName = db.Table(), NotifyAfter = 2 };
         List<long> counts = [];
         copy.MySqlRowsCopied += (_, progress) =>
@@ -72,10 +72,10 @@ public sealed class MySqlBulkCopyTests
         (copy.RowsCopied, db.Ids(copy.DestinationTableName)).Should().Be((4, "1,2,3,4"));
     }
 
-    [TestMethod]
-    public async Task A_copy_ends_with_its_transaction_and_at_its_timeout()
+    [TestMethod, OnTargets(Target.Binary)]
+    public async Task A_copy_ends_with_its_transaction_and_at_its_timeout(Target target)
     {
-        await using MySqlConnection db = await Target.Binary.ConnectAsync(), other = await Target.Binary.ConnectAsync();
+        await using MySqlConnection db = await target.ConnectAsync(), other = await target.ConnectAsync();
         string t = db.Table();
         using var ambient = new CommittableTransaction();
         db.EnlistTransaction(ambient);
@@ -93,10 +93,10 @@ public sealed class MySqlBulkCopyTests
         db.Ids(t).Should().BeEmpty();
     }
 
-    [TestMethod]
-    public async Task Mistakes_are_named()
+    [TestMethod, OnTargets(Target.Binary)]
+    public async Task Mistakes_are_named(Target target)
     {
-        await using MySqlConnection db = await Target.Binary.ConnectAsync();
+        await using MySqlConnection db = await target.ConnectAsync();
         string t = db.Table();
         using DataTable wide = Rows(1);
         wide.Columns.Add("more");

@@ -49,11 +49,11 @@ public sealed class MySqlCommandTests
         db.Command($"RELEASE SAVEPOINT s; SELECT id FROM {t}").ExecuteReader(CommandBehavior.KeyInfo).Dump().Should().Be("1");
     }
 
-    [TestMethod]
-    public async Task Attributes_go_with_each_statement()
+    [TestMethod, OnTargets(Target.Binary, Needs = Feature.QueryAttributes)]
+    public async Task Attributes_go_with_each_statement(Target target)
     {
         List<string> seen = [];
-        MySqlOptions options = MySqlOptions.Parse(await Target.Binary.UrlAsync());
+        MySqlOptions options = MySqlOptions.Parse(await target.UrlAsync());
         await using var source = new MySqlDataSource(options with
         {
             QueryInterceptors = [new Ending(query => seen.AddRange(
@@ -69,11 +69,11 @@ public sealed class MySqlCommandTests
         command.Attributes.Invoking(all => all.Add(new("tag", 1))).Should().Throw<ArgumentException>();
     }
 
-    [TestMethod]
-    public async Task An_interceptor_that_throws_as_a_command_is_stopped_leaves_the_connection_usable()
+    [TestMethod, OnTargets(Target.Binary)]
+    public async Task An_interceptor_that_throws_as_a_command_is_stopped_leaves_the_connection_usable(Target target)
     {
         int calls = 0;
-        MySqlOptions options = MySqlOptions.Parse(await Target.Binary.UrlAsync());
+        MySqlOptions options = MySqlOptions.Parse(await target.UrlAsync());
         await using var source = new MySqlDataSource(
             options with { QueryInterceptors = [new Ending(_ => Assert.AreNotEqual(1, ++calls))] });
         await using MySqlConnection db = await source.OpenConnectionAsync();
@@ -126,14 +126,14 @@ public sealed class MySqlCommandTests
         db.Command(@"SELECT 'a\'; SELECT @a", ("a", Text)).ExecuteReader().Dump().Should().Be($@"a\ | {Text}");
     }
 
-    [TestMethod]
-    public async Task Options_decide_on_variables_batches_and_transactions()
+    [TestMethod, OnTargets(Target.Binary)]
+    public async Task Options_decide_on_variables_batches_and_transactions(Target target)
     {
-        await using MySqlConnection lenient = await Target.Binary.ConnectAsync("allowUserVariables=true&ignoreCommandTransaction=true");
+        await using MySqlConnection lenient = await target.ConnectAsync("allowUserVariables=true&ignoreCommandTransaction=true");
         lenient.BeginTransaction();
         new MySqlCommand("SET @v = 'x'; SELECT @v", lenient).ExecuteScalar().Should().Be("x");
 
-        await using MySqlConnection strict = await Target.Binary.ConnectAsync("allowBatch=false");
+        await using MySqlConnection strict = await target.ConnectAsync("allowBatch=false");
         strict.Scalar("SELECT 'one';").Should().Be("one");
         strict.Invoking(db => db.Run("DO 1; DO 2")).Should().Throw<InvalidOperationException>().WithMessage("*allowBatch*");
     }
@@ -165,7 +165,7 @@ public sealed class MySqlCommandTests
         }
     }
 
-    [TestMethod]
+    [TestMethod, TestCategory("Unit")]
     public void The_designers_constructor_sets_every_property() =>
         new MySqlParameter("@p", MySqlDbType.NewDecimal, 9, ParameterDirection.InputOutput, true, 7, 2, "c", DataRowVersion.Original, 1.5m)
             .Should().BeEquivalentTo(new
@@ -183,10 +183,10 @@ public sealed class MySqlCommandTests
                 Value = 1.5m,
             });
 
-    [TestMethod]
-    public async Task DateTimeKind_marks_what_is_read_and_refuses_the_other_kind()
+    [TestMethod, OnTargets(Target.Binary)]
+    public async Task DateTimeKind_marks_what_is_read_and_refuses_the_other_kind(Target target)
     {
-        await using MySqlConnection db = await Target.Binary.ConnectAsync("dateTimeKind=Utc");
+        await using MySqlConnection db = await target.ConnectAsync("dateTimeKind=Utc");
         ((DateTime)db.Scalar("SELECT NOW()")).Kind.Should().Be(DateTimeKind.Utc);
         db.Invoking(_ => db.Scalar("SELECT @at", ("@at", DateTime.Now))).Should().Throw<ArgumentException>().WithMessage("*@at*Local*");
         using DbDataReader reader = db.Command("SELECT NOW()").ExecuteReader();
@@ -269,16 +269,16 @@ public sealed class MySqlCommandTests
     }
 
     [TestMethod]
-    [DataRow("", 2)]
-    [DataRow("compensateOnDuplicateKeyUpdateCounts=true", 1)]
-    public async Task The_count_of_an_upsert_follows_the_option(string options, int count)
+    [TargetRow(Target.Binary, "", 2)]
+    [TargetRow(Target.Binary, "compensateOnDuplicateKeyUpdateCounts=true", 1)]
+    public async Task The_count_of_an_upsert_follows_the_option(Target target, string options, int count)
     {
-        await using MySqlConnection db = await Target.Binary.ConnectAsync(options);
+        await using MySqlConnection db = await target.ConnectAsync(options);
         string upsert = $"INSERT INTO {db.Table("id INT PRIMARY KEY, n INT")} VALUES (1, 1) ON DUPLICATE KEY UPDATE n = n + 1";
         (db.Run(upsert), db.Run(upsert)).Should().Be((1, count));
     }
 
-    [TestMethod]
+    [TestMethod, TestCategory("Unit")]
     [DataRow("", 30)]
     [DataRow("Default Command Timeout=0", 0)]
     [DataRow("Command Timeout=7", 7)]
@@ -304,11 +304,11 @@ public sealed class MySqlCommandTests
     }
 
     [TestMethod]
-    [DataRow("SELECT nope", "1")]
-    [DataRow("SELECT @missing", "")]
-    public async Task A_batch_stops_at_the_command_that_fails_and_names_it(string failing, string stored)
+    [TargetRow(Target.Binary, "SELECT nope", "1")]
+    [TargetRow(Target.Binary, "SELECT @missing", "")]
+    public async Task A_batch_stops_at_the_command_that_fails_and_names_it(Target target, string failing, string stored)
     {
-        await using MySqlConnection db = await Target.Binary.ConnectAsync();
+        await using MySqlConnection db = await target.ConnectAsync();
         string t = db.Table();
         await using MySqlBatch batch = db.CreateBatch();
         foreach (string text in new[] { $"INSERT INTO {t} VALUES (1)", failing, $"INSERT INTO {t} VALUES (2)" })
@@ -318,15 +318,15 @@ public sealed class MySqlCommandTests
         db.Ids(t).Should().Be(stored);
     }
 
-    [TestMethod]
-    public async Task A_data_source_runs_commands_by_itself()
+    [TestMethod, OnTargets(Target.Binary)]
+    public async Task A_data_source_runs_commands_by_itself(Target target)
     {
-        await using var source = new MySqlDataSource(await Target.Binary.UrlAsync("maxPoolSize=1"));
+        await using var source = new MySqlDataSource(await target.UrlAsync("maxPoolSize=1"));
         (await source.CreateCommand("SELECT 'a'").ExecuteReaderAsync()).Dump().Should().Be("a");
         source.CreateCommand("SELECT 'b'").ExecuteScalar().Should().Be("b");
     }
 
-    [TestMethod]
+    [TestMethod, TestCategory("Unit")]
     public void Many_parameters_are_found_after_they_are_renamed_or_moved()
     {
         MySqlParameterCollection parameters = new MySqlCommand().Parameters;

@@ -33,11 +33,11 @@ public sealed class MySqlConnectionTests
         MySqlConnection.ClearPool(second);
     }
 
-    [TestMethod]
-    public async Task A_connection_that_was_never_closed_is_rolled_back_and_returned_once_it_is_collected()
+    [TestMethod, OnTargets(Target.Binary)]
+    public async Task A_connection_that_was_never_closed_is_rolled_back_and_returned_once_it_is_collected(Target target)
     {
         var log = new LogRecorder();
-        await using var source = new MySqlDataSource(log.Attach(MySqlOptions.Parse(await Target.Binary.UrlAsync("maxPoolSize=2"))));
+        await using var source = new MySqlDataSource(log.Attach(MySqlOptions.Parse(await target.UrlAsync("maxPoolSize=2"))));
         MySqlSession kept = await Task.Run(() => source.OpenConnection().Session);
         string t = await Task.Run(() =>
         {
@@ -75,10 +75,10 @@ public sealed class MySqlConnectionTests
         codes.Should().Equal(1050, 1292, 1062);
     }
 
-    [TestMethod]
-    public async Task A_reader_closes_its_connection_after_a_rollback_but_not_once_that_is_open_again()
+    [TestMethod, OnTargets(Target.Binary)]
+    public async Task A_reader_closes_its_connection_after_a_rollback_but_not_once_that_is_open_again(Target target)
     {
-        await using MySqlConnection db = await Target.Binary.ConnectAsync();
+        await using MySqlConnection db = await target.ConnectAsync();
         MySqlTransaction transaction = db.BeginTransaction();
         using (db.Command("SELECT 1").ExecuteReader(CommandBehavior.CloseConnection))
             transaction.Rollback();
@@ -94,7 +94,7 @@ public sealed class MySqlConnectionTests
         db.State.Should().Be(ConnectionState.Open);
     }
 
-    [TestMethod]
+    [TestMethod, TestCategory("Unit")]
     [DataRow("Server=h;Pwd=secret;Password2='se;cret';CertificatePassword=secret;Max Pool Size=3", "Server=h;Max Pool Size=3")]
     [DataRow("mysql://u:secret@h/d?password2=secret", "mysql://u@h:3306/d")]
     [DataRow("Server=h;Pwd=secret;Persist Security Info=true", "Server=h;Pwd=secret;Persist Security Info=true")]
@@ -105,13 +105,13 @@ public sealed class MySqlConnectionTests
         new MySqlConnection(given).ConnectionString.Should().Be(given);
     }
 
-    [TestMethod]
-    public async Task A_lost_connection_is_broken_and_opens_again()
+    [TestMethod, OnTargets(Target.Binary)]
+    public async Task A_lost_connection_is_broken_and_opens_again(Target target)
     {
-        await using FaultProxy proxy = await Target.Binary.ProxyAsync();
+        await using FaultProxy proxy = await target.ProxyAsync();
         await using var source = new MySqlDataSource($"{proxy.Url}?autoReconnect=false");
         await using MySqlConnection db = await source.OpenConnectionAsync();
-        await using MySqlClient other = await Target.Binary.ClientAsync();
+        await using MySqlClient other = await target.ClientAsync();
 
         await other.ExecuteAsync($"KILL {db.ServerThread}");
         await Eventually.TrueAsync(() => db.State == ConnectionState.Broken);
@@ -120,10 +120,10 @@ public sealed class MySqlConnectionTests
         db.Scalar("SELECT 'back'").Should().Be("back");
     }
 
-    [TestMethod]
-    public async Task A_data_source_clears_any_pool_but_closes_only_its_own()
+    [TestMethod, OnTargets(Target.Binary)]
+    public async Task A_data_source_clears_any_pool_but_closes_only_its_own(Target target)
     {
-        await using MySqlClient client = await Target.Binary.ClientAsync();
+        await using MySqlClient client = await target.ClientAsync();
         MySqlDataSource borrowed = new(client), owner = new(client.Options);
         object id = owner.CreateCommand("SELECT CONNECTION_ID()").ExecuteScalar();
 
@@ -191,14 +191,14 @@ public sealed class MySqlConnectionTests
         db.Ids(t).Should().BeEmpty();
     }
 
-    [TestMethod]
+    [TestMethod, TestCategory("Unit")]
     public void The_factory_registers_and_is_found_from_a_connection()
     {
         DbProviderFactories.RegisterFactory("Reactive.MySql", typeof(MySqlFactory));
         DbProviderFactories.GetFactory("Reactive.MySql").Should().BeSameAs(DbProviderFactories.GetFactory(new MySqlConnection()));
     }
 
-    [TestMethod]
+    [TestMethod, TestCategory("Unit")]
     public void The_builder_knows_every_spelling_and_writes_what_both_providers_read()
     {
         var builder = new MySqlConnectionStringBuilder(
@@ -216,7 +216,7 @@ public sealed class MySqlConnectionTests
         builder.Remove("User").Should().BeTrue();
     }
 
-    [TestMethod]
+    [TestMethod, TestCategory("Unit")]
     public void Each_property_of_the_builder_reads_back_what_was_set()
     {
         foreach (var property in typeof(MySqlConnectionStringBuilder).GetProperties()

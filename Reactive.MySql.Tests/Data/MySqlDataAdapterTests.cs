@@ -71,10 +71,10 @@ public sealed class MySqlDataAdapterTests
         db.Scalar($"SELECT f FROM {t}").Should().Be(0.2f);
     }
 
-    [TestMethod]
-    public async Task A_row_that_changed_meanwhile_is_not_overwritten()
+    [TestMethod, OnTargets(Target.Binary)]
+    public async Task A_row_that_changed_meanwhile_is_not_overwritten(Target target)
     {
-        await using MySqlConnection db = await Target.Binary.ConnectAsync();
+        await using MySqlConnection db = await target.ConnectAsync();
         string t = db.Table("id INT PRIMARY KEY, v INT");
         db.Run($"INSERT INTO {t} VALUES (1, 1)");
         using var adapter = new MySqlDataAdapter($"SELECT * FROM {t}", db);
@@ -89,10 +89,10 @@ public sealed class MySqlDataAdapterTests
         builder.GetUpdateCommand(useColumnsForParameterNames: true).CommandText.Should().Contain("@Original_v");
     }
 
-    [TestMethod]
-    public async Task Part_of_a_key_is_enough_only_without_strictUpdates()
+    [TestMethod, OnTargets(Target.Binary)]
+    public async Task Part_of_a_key_is_enough_only_without_strictUpdates(Target target)
     {
-        await using MySqlConnection strict = await Target.Binary.ConnectAsync(), lax = await Target.Binary.ConnectAsync(
+        await using MySqlConnection strict = await target.ConnectAsync(), lax = await target.ConnectAsync(
             "strictUpdates=false");
         string query = $"SELECT a, v FROM {strict.Table("a INT, b INT, v INT, PRIMARY KEY (a, b)")}";
 

@@ -27,10 +27,10 @@ public sealed class MySqlDataReaderTests
         sum.Should().Be(49_995_000);
     }
 
-    [TestMethod]
-    public async Task Rows_within_a_batch_allocate_nothing()
+    [TestMethod, OnTargets(Target.Binary)]
+    public async Task Rows_within_a_batch_allocate_nothing(Target target)
     {
-        await using MySqlConnection db = await Target.Binary.ConnectAsync();
+        await using MySqlConnection db = await target.ConnectAsync();
         using DbDataReader reader = db.Command($"SELECT n, n * 1e0, NOW() FROM {Scratch.Numbers(4)}").ExecuteReader();
         reader.Read();
         _ = (reader.GetInt64(0), reader.GetDouble(1), reader.GetDateTime(2), reader.GetFieldValue<int?>(0));

@@ -105,18 +105,18 @@ public sealed class PeerComparisonTests
             Outcome(ours, use).Should().Be(Outcome(theirs, use), name);
     }
 
-    [TestMethod]
-    public async Task Where_the_peer_departs_from_the_documented_exception_this_provider_does_not()
+    [TestMethod, OnTargets(Target.Binary)]
+    public async Task Where_the_peer_departs_from_the_documented_exception_this_provider_does_not(Target target)
     {
-        await using var ours = new MySqlDataSource(await Target.Binary.UrlAsync());
+        await using var ours = new MySqlDataSource(await target.UrlAsync());
         Outcome(ours, db => db.CreateCommand().Parameters["x"]).Should().Be(nameof(IndexOutOfRangeException));
         Outcome(ours, db => OnRow(db).GetValue(9)).Should().Be(nameof(IndexOutOfRangeException));
     }
 
-    [TestMethod]
-    public async Task With_serverTimezone_UTC_a_DateTimeOffset_is_stored_as_the_peer_stores_it()
+    [TestMethod, OnTargets(Target.Binary)]
+    public async Task With_serverTimezone_UTC_a_DateTimeOffset_is_stored_as_the_peer_stores_it(Target target)
     {
-        await using MySqlConnection db = await Target.Binary.ConnectAsync("serverTimezone=UTC&sessionVariables=time_zone='-02:00'");
+        await using MySqlConnection db = await target.ConnectAsync("serverTimezone=UTC&sessionVariables=time_zone='-02:00'");
         db.Scalar("SELECT CAST(@at AS DATETIME)", ("at", new DateTimeOffset(2024, 1, 1, 5, 0, 0, TimeSpan.FromHours(5))))
             .Should().Be(new DateTime(2024, 1, 1));
     }

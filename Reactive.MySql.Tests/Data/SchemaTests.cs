@@ -16,14 +16,28 @@ public sealed class SchemaTests
         foreach (DataRow collection in db.GetSchema().Rows)
         {
             (string name, int count) = ((string)collection[0], (int)collection[1]);
+            if (!target.Has(ViewBehind(name)))
+            {
+                await db.Awaiting(_ => db.GetSchemaAsync(name)).Should().ThrowAsync<NotSupportedException>().WithMessage($"*{name}*");
+                continue;
+            }
+
             DataTable table = await db.GetSchemaAsync(name, [.. Enumerable.Repeat("no'ne", count)]);
             (table.TableName, table.Columns.Count > 0, table.Rows.Count > 1).Should().Be(
                 (name, true, count == 0 && name != "DataSourceInformation"));
         }
 
         db.Invoking(_ => db.GetSchema("Engines", ["a", "b"])).Should().Throw<ArgumentException>();
-        Column(db.GetSchema("ReservedWords"), "ReservedWord").Should().Contain("SELECT");
+        if (target.Has(Feature.KeywordsView))
+            Column(db.GetSchema("ReservedWords"), "ReservedWord").Should().Contain("SELECT");
         Column(db.GetSchema("DataTypes"), "TypeName").Should().Contain("INT UNSIGNED");
+
+        static Feature ViewBehind(string collection) => collection switch
+        {
+            "KeyWords" or "ReservedWords" => Feature.KeywordsView,
+            "CheckConstraints" => Feature.CheckConstraints,
+            _ => Feature.None,
+        };
     }
 
     [TestMethod, OnTargets(Target.Binary, Target.MariaDb, Target.X)]
@@ -79,7 +93,7 @@ public sealed class SchemaTests
             string.Join(',', Column(narrow.GetSchema(collection, restrictions), column).Order()));
     }
 
-    [TestMethod]
+    [TestMethod, TestCategory("Unit")]
     [DataRow("ReservedWords", "5.7.44", "*MySQL 8.0.13*5.7.44*")]
     [DataRow("KeyWords", "5.5.5-10.5.9-MariaDB", "*MariaDB 10.6.3*")]
     [DataRow("CheckConstraints", "8.0.15", "*MySQL 8.0.16*")]

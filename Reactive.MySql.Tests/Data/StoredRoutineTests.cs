@@ -70,22 +70,22 @@ public sealed class StoredRoutineTests
                 (ParameterDirection.ReturnValue, MySqlDbType.VarChar, "xxx"), (ParameterDirection.Input, MySqlDbType.UInt32, 3));
     }
 
-    [TestMethod]
-    public async Task A_name_is_only_a_name()
+    [TestMethod, OnTargets(Target.Binary)]
+    public async Task A_name_is_only_a_name(Target target)
     {
-        await using MySqlConnection db = await Target.Binary.ConnectAsync();
+        await using MySqlConnection db = await target.ConnectAsync();
         Call(db, "p(); DROP TABLE x").Invoking(call => call.ExecuteNonQuery()).Should().Throw<InvalidOperationException>();
         Call(db, "missing").Invoking(call => call.ExecuteNonQuery()).Should().Throw<MySqlException>().Which.Number.Should().Be(1305);
     }
 
     [TestMethod]
-    [DataRow("", 4, "2,1")]
-    [DataRow("cacheCallableStmts=true", 2, "2,1")]
-    [DataRow("cacheCallableStmts=true&callableStmtCacheSize=1", 3, "2,1")]
-    [DataRow("noAccessToProcedureBodies=true", 0, "1,2")]
-    public async Task Options_decide_how_often_parameters_are_looked_up(string options, int lookups, string result)
+    [TargetRow(Target.Binary, "", 4, "2,1")]
+    [TargetRow(Target.Binary, "cacheCallableStmts=true", 2, "2,1")]
+    [TargetRow(Target.Binary, "cacheCallableStmts=true&callableStmtCacheSize=1", 3, "2,1")]
+    [TargetRow(Target.Binary, "noAccessToProcedureBodies=true", 0, "1,2")]
+    public async Task Options_decide_how_often_parameters_are_looked_up(Target target, string options, int lookups, string result)
     {
-        await using MySqlConnection db = await Target.Binary.ConnectAsync(options);
+        await using MySqlConnection db = await target.ConnectAsync(options);
         string p = Scratch.Name(), q = Scratch.Name();
         db.Run($"CREATE PROCEDURE {p}(a INT, b INT) SELECT a, b; CREATE PROCEDURE {q}(a INT, b INT) SELECT a, b");
         long before = await db.Session.StatusAsync("Com_select");

@@ -197,7 +197,7 @@ public sealed class CollectionTests
         (await people.CountAsync()).Should().Be(3);
     }
 
-    [TestMethod]
+    [TestMethod, TestCategory("Unit")]
     public async Task Over_the_classic_protocol_the_error_names_the_scheme_to_use()
     {
         await using var db = MySqlClient.Create("mysql://localhost/test");

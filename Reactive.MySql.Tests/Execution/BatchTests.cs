@@ -73,11 +73,11 @@ public sealed class BatchTests
     }
 
     [TestMethod]
-    [DataRow(Target.Binary, "InnoDB", "")]
-    [DataRow(Target.MariaDb, "InnoDB", "")]
-    [DataRow(Target.Binary, "MyISAM", "")]
-    [DataRow(Target.MariaDb, "Aria", "")]
-    [DataRow(Target.Text, "InnoDB", "sessionVariables=sql_mode=''")]
+    [TargetRow(Target.Binary, "InnoDB", "")]
+    [TargetRow(Target.MariaDb, "InnoDB", "")]
+    [TargetRow(Target.Binary, "MyISAM", "")]
+    [TargetRow(Target.MariaDb, "Aria", "")]
+    [TargetRow(Target.Text, "InnoDB", "sessionVariables=sql_mode=''")]
     public async Task Bad_rows_neither_lose_nor_misreport_their_neighbours(Target target, string engine, string options)
     {
         await using var db = await target.ClientAsync(options);

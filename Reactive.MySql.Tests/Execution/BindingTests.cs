@@ -91,7 +91,7 @@ public sealed class BindingTests
         (await db.Query($"SELECT 1 AS {Sql.Name(Name)}").SingleAsync()).Columns[0].Name.Should().Be(Name);
     }
 
-    [TestMethod]
+    [TestMethod, TestCategory("Unit")]
     public void Sql_shows_its_text_and_never_its_values()
     {
         Sql sql = $"SELECT * FROM {Sql.Name("shop", "users")} WHERE password = {"secret"} AND id IN ({new[] { 1L, 2L }})";

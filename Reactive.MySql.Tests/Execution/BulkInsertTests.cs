@@ -154,10 +154,12 @@ public sealed class BulkInsertTests
     }
 
     [TestMethod]
-    [DataRow(Target.Binary, "")]
-    [DataRow(Target.MariaDb, "")]
-    [DataRow(Target.Binary, "characterEncoding=gbk&sessionVariables=sql_mode='NO_BACKSLASH_ESCAPES,ANSI_QUOTES'")]
-    [DataRow(Target.MariaDb, "characterEncoding=latin1&sessionVariables=sql_mode='NO_BACKSLASH_ESCAPES,ANSI_QUOTES'")]
+    [TargetRow(Target.Binary, "", Needs = Feature.Vectors)]
+    [TargetRow(Target.MariaDb, "", Needs = Feature.Vectors)]
+    [TargetRow(Target.Binary, "characterEncoding=gbk&sessionVariables=sql_mode='NO_BACKSLASH_ESCAPES,ANSI_QUOTES'",
+        Needs = Feature.Vectors)]
+    [TargetRow(Target.MariaDb, "characterEncoding=latin1&sessionVariables=sql_mode='NO_BACKSLASH_ESCAPES,ANSI_QUOTES'",
+        Needs = Feature.Vectors)]
     public async Task Every_type_is_stored_as_a_bound_value_would_be(Target target, string options)
     {
         await using var db = await target.ClientAsync($"serverTimezone=%2B02:00&{options}");

@@ -6,7 +6,7 @@ namespace Reactive.MySql.Tests.Execution;
 [TestClass]
 public sealed class SessionReconnectTests
 {
-    [TestMethod, OnTargets(Target.Binary, Target.MariaDb, Target.X)]
+    [TestMethod, OnTargets(Target.Binary, Target.MariaDb, Target.X, Needs = Feature.TransactionVariables)]
     public async Task Database_isolation_read_only_and_autocommit_are_restored_each_time(Target target)
     {
         await using var hosts = await ProxiedHosts.StartAsync(target, 1);

@@ -193,7 +193,7 @@ public sealed class StatementOptionTests
         (await session.Query<string>($"SELECT HEX(b) FROM {table}").ToListAsync()).Should().Equal("07");
     }
 
-    [TestMethod, OnTargets(Except = [Target.X])]
+    [TestMethod, OnTargets(Target.Binary, Target.Text, Needs = Feature.QueryAttributes), OnTargets(Target.MariaDb, Target.MariaDbText)]
     public async Task Query_attributes_reach_MySQL_and_are_refused_for_MariaDB(Target target)
     {
         await using var db = await target.ClientAsync();

@@ -174,7 +174,7 @@ public sealed class XaTests
         (await session.ScalarAsync<int>($"SELECT COUNT(*) FROM {table}")).Should().Be(0);
     }
 
-    [TestMethod]
+    [TestMethod, TestCategory("Unit")]
     public void An_id_is_a_value_whose_text_cannot_become_SQL()
     {
         new Xid("a", "b").Should().Be(new Xid("a"u8, "b"u8)).And.NotBe(new Xid("ab"));

@@ -53,7 +53,7 @@ public sealed class HostingTests
         services.GetService<MySqlClient>().Should().BeNull();
     }
 
-    [TestMethod]
+    [TestMethod, TestCategory("Unit")]
     public void A_bad_string_fails_at_registration() =>
         new ServiceCollection().Invoking(
             services => services.AddMySqlClient("Server=h;Pooling=perhaps")).Should().Throw<ArgumentException>();

@@ -46,7 +46,7 @@ public sealed class AlteredColumnTests
     }
 
     [TestMethod]
-    [DataRow(Target.Binary, ""), DataRow(Target.Binary, "useCursorFetch=true&defaultFetchSize=1"), DataRow(Target.X, "")]
+    [TargetRow(Target.Binary, ""), TargetRow(Target.Binary, "useCursorFetch=true&defaultFetchSize=1"), TargetRow(Target.X, "")]
     public async Task A_string_is_compared_as_text_once_its_column_has_become_text(Target target, string options)
     {
         await using MySqlClient db = await target.ClientAsync($"maxPoolSize=1&{options}"), other = await target.ClientAsync();
@@ -59,7 +59,7 @@ public sealed class AlteredColumnTests
         (await FindAsync()).Should().Equal("007");
     }
 
-    [TestMethod, OnTargets(Target.Binary, Target.X)]
+    [TestMethod, OnTargets(Target.Binary, Target.X, Needs = Feature.InferredParameterTypes)]
     public async Task A_string_that_stands_for_a_number_is_exact_on_every_run(Target target)
     {
         await using MySqlClient db = await target.ClientAsync("maxPoolSize=1");
@@ -76,7 +76,8 @@ public sealed class AlteredColumnTests
     }
 
     [TestMethod]
-    [DataRow(Target.Binary, true), DataRow(Target.Binary, false), DataRow(Target.X, true), DataRow(Target.X, false)]
+    [TargetRow(Target.Binary, true, Needs = Feature.InferredParameterTypes), TargetRow(Target.X, true)]
+    [TargetRow(Target.Binary, false, Needs = Feature.InferredParameterTypes), TargetRow(Target.X, false)]
     public async Task A_string_that_stands_for_a_number_is_exact_in_a_batch(Target target, bool continues)
     {
         await using MySqlClient db = await target.ClientAsync($"continueBatchOnError={continues}");
@@ -134,7 +135,7 @@ public sealed class AlteredColumnTests
         Sql table = await other.TableAsync("a INT");
         Task InsertAsync(string value) => db.ExecuteAsync($"INSERT INTO {table} (a) VALUES ({value})");
         await InsertAsync("1");
-        await other.ExecuteAsync($"ALTER TABLE {table} RENAME COLUMN a TO b");
+        await other.ExecuteAsync($"ALTER TABLE {table} CHANGE a b INT");
 
         (await Assert.ThrowsAsync<MySqlException>(() => InsertAsync("2"))).Message.Should().Contain("Unknown column");
         await other.ExecuteAsync($"ALTER TABLE {table} CHANGE b a VARCHAR(9)");
@@ -159,7 +160,7 @@ public sealed class AlteredColumnTests
         (await session.StatusAsync("Com_stmt_prepare"), await session.StatusAsync("Com_stmt_close")).Should().Be((1 + 3, 2));
     }
 
-    [TestMethod, OnTargets(Target.Binary, Target.X)]
+    [TestMethod, OnTargets(Target.Binary, Target.X, Needs = Feature.InferredParameterTypes)]
     public async Task Text_that_the_former_character_set_lacks_is_refused_only_once(Target target)
     {
         await using MySqlClient db = await target.ClientAsync("maxPoolSize=1"), other = await target.ClientAsync();

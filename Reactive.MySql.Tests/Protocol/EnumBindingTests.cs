@@ -66,7 +66,9 @@ public sealed class EnumBindingTests
         Sql[] queries =
         [
             $"SELECT id FROM (SELECT id, label AS plain FROM {table} WHERE plain = {Paid}) t WHERE plain = {Paid}",
-            $"WITH c AS (SELECT id, keyed AS label FROM {table} WHERE label = {Paid}) SELECT id FROM c WHERE label = {Paid}",
+            target.Has(Feature.CommonTableExpressions)
+                ? (Sql)$"WITH c AS (SELECT id, keyed AS label FROM {table} WHERE label = {Paid}) SELECT id FROM c WHERE label = {Paid}"
+                : (Sql)$"SELECT id FROM (SELECT id, keyed AS label FROM {table} WHERE label = {Paid}) c WHERE label = {Paid}",
             $"SELECT a.id FROM {table} a JOIN {table} b ON a.id = b.id AND b.keyed = {Paid} WHERE a.label = {Paid} AND a.id > {0}",
             $"SELECT 2 FROM (SELECT {1} AS n, {"Paid"} AS s) t WHERE n = {Paid} AND s = {Paid}",
             $"SELECT id FROM {table} WHERE id IN (SELECT id FROM {table} WHERE plain = {Paid}) UNION SELECT id FROM {table} WHERE word = {Paid}",
@@ -167,7 +169,7 @@ public sealed class EnumBindingTests
         (await session.ScalarAsync<int>($"SELECT COUNT(*) FROM {table}")).Should().Be(0);
     }
 
-    [TestMethod]
+    [TestMethod, TestCategory("Unit")]
     public void An_enum_stays_one_for_an_interceptor_that_rebuilds_the_statement() =>
         ((Sql)$"SELECT {Stage.Paid}").Arguments.Should().Equal(Stage.Paid);
 

@@ -23,7 +23,8 @@ public sealed class ServerErrorsTests
             ("t", "noon", typeof(MySqlTruncationException), "22007"), ("nope", 1, typeof(MySqlException), "42S22"),
         ];
 
-        foreach ((string column, object value, Type type, string state) in cases)
+        var enforced = cases.Where(item => item.Column != "c" || target.Has(Feature.CheckConstraints));
+        foreach ((string column, object value, Type type, string state) in enforced)
         {
             var error = await Assert.ThrowsAsync<MySqlException>(
                 () => db.ExecuteAsync($"INSERT INTO {table} SET {Sql.Raw(column == "id" ? "" : "id = 2,")} {Sql.Name(column)} = {value}"));
@@ -57,7 +58,7 @@ public sealed class ServerErrorsTests
         error.Message.Should().Contain("near (hidden)").And.NotContain("secret");
     }
 
-    [TestMethod]
+    [TestMethod, TestCategory("Unit")]
     public void A_missing_SQLSTATE_comes_from_the_number()
     {
         ServerErrors.Create(1062, null, "").SqlState.Should().Be("23000");

@@ -17,7 +17,7 @@ public sealed class RaceTests(TestContext context)
     private const int PoolSize = 16;
 
     [TestMethod]
-    [DataRow(Target.Binary, ""), DataRow(Target.Binary, "multiplexing=true"), DataRow(Target.X, "")]
+    [TargetRow(Target.Binary, ""), TargetRow(Target.Binary, "multiplexing=true"), TargetRow(Target.X, "")]
     public async Task No_caller_gets_the_rows_or_the_cancel_of_another_and_nothing_leaks(Target target, string options) =>
         context.WriteLine(await ChildProcess.RunAsync(RaceAsync, ("TARGET", $"{target}"), ("OPTIONS", options)));
 
@@ -25,7 +25,7 @@ public sealed class RaceTests(TestContext context)
     {
         Target target = Enum.Parse<Target>(Environment.GetEnvironmentVariable("TARGET"));
         string options = $"maxPoolSize={PoolSize}&connectTimeout=120000&cancellationTimeout=120000&{Environment.GetEnvironmentVariable("OPTIONS")}";
-        await using var server = await SandboxServer.StartMySqlAsync();
+        await using var server = await target.StartServerAsync();
         await using var proxy = FaultProxy.Start(target == Target.X ? server.XPort : server.Port);
         using var unobserved = new UnobservedExceptions();
 

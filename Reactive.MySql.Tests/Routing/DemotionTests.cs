@@ -7,31 +7,28 @@ namespace Reactive.MySql.Tests.Routing;
 [TestClass]
 public sealed class DemotionTests
 {
-    private static SandboxServer _old;
-    private static SandboxServer _new;
+    private static readonly Dictionary<ServerKind, (SandboxServer Old, SandboxServer New)> Pairs = [];
 
-    [ClassInitialize]
-    public static async Task StartAsync(TestContext _)
-    {
-        (_old, _new) = (await SandboxServer.StartMySqlAsync(), await SandboxServer.StartMySqlAsync());
-        foreach (SandboxServer server in new[] { _old, _new })
-            await server.ExecuteAsync("CREATE TABLE test.t (n INT); CREATE PROCEDURE test.p() INSERT INTO test.t VALUES (0)");
-    }
+    private SandboxServer _old;
+    private SandboxServer _new;
 
     [ClassCleanup]
     public static async Task StopAsync()
     {
-        await _old.DisposeAsync();
-        await _new.DisposeAsync();
+        foreach (var pair in Pairs.Values)
+        {
+            await pair.Old.DisposeAsync();
+            await pair.New.DisposeAsync();
+        }
     }
 
     [TestInitialize]
-    public Task ResetAsync() =>
-        Task.WhenAll(new[] { _old, _new }.Select(server => server.ExecuteAsync("SET GLOBAL read_only = OFF; DELETE FROM test.t")));
+    public Task ResetAsync() => UseServersAsync(ServerKind.MySql);
 
     [TestMethod, OnTargets(Target.Binary, Target.X)]
     public async Task Pooled_connections_to_a_demoted_server_are_replaced_and_its_name_is_resolved_again(Target target)
     {
+        await UseServersAsync(target.Kind());
         await using var hosts = ProxiedHosts.Of(target, _old);
         await using var db = hosts.Client("minPoolSize=3");
         await using var session = await db.OpenSessionAsync();
@@ -74,6 +71,7 @@ public sealed class DemotionTests
     [TestMethod, OnTargets(Target.Binary, Target.X)]
     public async Task A_writable_failover_list_follows_the_writable_host_and_returns_when_the_role_does(Target target)
     {
+        await UseServersAsync(target.Kind());
         await using var hosts = ProxiedHosts.Of(target, _old, _new);
         await using var db = hosts.Client("failOverReadOnly=false&queriesBeforeRetryMaster=1&heartbeatInterval=300");
         await using var session = await db.OpenSessionAsync();
@@ -161,7 +159,22 @@ public sealed class DemotionTests
 
     private static Task<string> DemoteAsync(SandboxServer server) => server.ExecuteAsync("SET GLOBAL super_read_only = ON");
 
-    private static Task<string[]> RowsAsync() =>
+    private Task<string[]> RowsAsync() =>
         Task.WhenAll(
             new[] { _old, _new }.Select(server => server.ExecuteAsync("SELECT COALESCE(GROUP_CONCAT(n ORDER BY n), '') FROM test.t")));
+
+    private static async Task<SandboxServer> StartAsync(ServerKind kind)
+    {
+        SandboxServer server = await kind.StartAsync();
+        await server.ExecuteAsync("CREATE TABLE test.t (n INT); CREATE PROCEDURE test.p() INSERT INTO test.t VALUES (0)");
+        return server;
+    }
+
+    private async Task UseServersAsync(ServerKind kind)
+    {
+        if (!Pairs.ContainsKey(kind))
+            Pairs[kind] = (await StartAsync(kind), await StartAsync(kind));
+        (_old, _new) = Pairs[kind];
+        await Task.WhenAll(new[] { _old, _new }.Select(server => server.ExecuteAsync("SET GLOBAL read_only = OFF; DELETE FROM test.t")));
+    }
 }

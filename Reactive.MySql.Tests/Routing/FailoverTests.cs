@@ -188,7 +188,7 @@ public sealed class FailoverTests
         (await Assert.ThrowsAsync<MySqlConnectionException>(() => secretive)).ToString().Should().NotContain("127.0.0.1");
     }
 
-    [TestMethod]
+    [TestMethod, TestCategory("Unit")]
     [DataRow(1)]
     [DataRow(4)]
     public async Task One_dead_host_is_tried_maxReconnects_times_with_growing_pauses(int maxReconnects)
@@ -217,7 +217,7 @@ public sealed class FailoverTests
         (await Assert.ThrowsAsync<MySqlConnectionException>(() => call)).Message.Should().EndWith($"attempt {maxReconnects}");
     }
 
-    [TestMethod]
+    [TestMethod, TestCategory("Unit")]
     public void Pauses_are_jittered() =>
         Enumerable.Range(0, 20).Select(_ => Backoff.After(30, TimeSpan.FromSeconds(2)).TotalSeconds).ToHashSet()
             .Should().HaveCountGreaterThan(10).And.OnlyContain(seconds => seconds >= 1.5 && seconds <= 2);

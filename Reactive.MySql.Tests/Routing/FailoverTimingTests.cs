@@ -12,7 +12,7 @@ public sealed class FailoverTimingTests
     [TestMethod, OnTargets(Target.Binary, Target.X)]
     public async Task With_the_first_host_dead_the_next_query_succeeds_without_any_pause(Target target)
     {
-        await using var first = await SandboxServer.StartMySqlAsync();
+        await using var first = await target.StartServerAsync();
         SandboxServer second = await target.ServerAsync();
         string url = target == Target.X
             ? SandboxServer.UrlFor("mysqlx", first.XPort, second.XPort)

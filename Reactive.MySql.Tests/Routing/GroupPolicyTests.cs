@@ -8,7 +8,7 @@ namespace Reactive.MySql.Tests.Routing;
 /// The disagreements that a real group shows for only a moment. A view lists members a, b and c: a capital is the primary, and a
 /// question mark follows one that is unreachable. "-" is a host that is down, and "" one that has yet to answer.
 /// </summary>
-[TestClass]
+[TestClass, TestCategory("Unit")]
 public sealed class GroupPolicyTests
 {
     [TestMethod]

@@ -49,7 +49,7 @@ public sealed class GroupReplicationTests
             .Be(_primary.Port);
     }
 
-    [TestMethod, OnTargets(Target.Binary, Target.X)]
+    [TestMethod, OnTargets(Target.Binary, Target.X, Needs = Feature.GroupReplication)]
     public async Task A_switch_over_fails_no_write_and_moves_readers_off_the_new_primary(Target target)
     {
         await using var db = MySqlClient.Create($"{(target == Target.X ? _group.XUrl : _primary.Url)}?{Discover}");
@@ -215,7 +215,7 @@ public sealed class GroupReplicationTests
         }
     }
 
-    [TestMethod, OnTargets(Target.Binary, Target.X)]
+    [TestMethod, OnTargets(Target.Binary, Target.X, Needs = Feature.GroupReplication)]
     public async Task A_commit_that_the_group_does_not_confirm_has_an_unknown_outcome_and_is_not_sent_again(Target target)
     {
         await using var db = MySqlClient.Create($"{(target == Target.X ? _group.XUrl : _primary.Url)}?{Discover}");

@@ -305,7 +305,7 @@ public sealed class LoadBalancingTests
         db.Hosts.Should().HaveCount(2);
     }
 
-    [TestMethod]
+    [TestMethod, TestCategory("Unit")]
     public async Task A_host_with_an_undefined_role_is_refused()
     {
         await using var db = MySqlClient.Create("mysql:replication://a,b");

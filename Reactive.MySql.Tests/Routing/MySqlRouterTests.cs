@@ -6,7 +6,8 @@ namespace Reactive.MySql.Tests.Routing;
 [TestClass]
 public sealed class MySqlRouterTests
 {
-    [TestMethod, OnTargets(Target.Binary, Target.X)]
+    // The sandbox's router always has a route to each server's X port.
+    [TestMethod, OnTargets(Target.Binary, Target.X, Needs = Feature.XProtocol)]
     public async Task Behind_MySQL_Router_the_client_follows_the_route_through_a_kill_a_promotion_and_an_outage(Target target)
     {
         await using var set = await SandboxReplicaSet.StartMySqlAsync();

@@ -8,18 +8,20 @@ public sealed class ReplicationTests
 {
     private const string Quick = "retriesAllDown=1&initialTimeout=100ms";
 
-    private static SandboxReplicaSet _mySql;
-    private static SandboxReplicaSet _mariaDb;
+    private static readonly Dictionary<ServerKind, SandboxReplicaSet> Sets = [];
 
     [ClassInitialize]
-    public static async Task StartAsync(TestContext _) =>
-        (_mySql, _mariaDb) = (await SandboxReplicaSet.StartMySqlAsync(), await SandboxReplicaSet.StartMariaDbAsync());
+    public static async Task StartAsync(TestContext _)
+    {
+        foreach (ServerKind kind in Enum.GetValues<ServerKind>().Where(kind => TestServers.IncludesOld || !kind.IsOld()))
+            Sets[kind] = await kind.StartReplicaSetAsync();
+    }
 
     [ClassCleanup]
     public static async Task StopAsync()
     {
-        await _mySql.DisposeAsync();
-        await _mariaDb.DisposeAsync();
+        foreach (SandboxReplicaSet set in Sets.Values)
+            await set.DisposeAsync();
     }
 
     [TestMethod, OnTargets(Target.Binary, Target.MariaDb, Target.X)]
@@ -151,7 +153,7 @@ public sealed class ReplicationTests
         await using var strict = hosts.Client("readYourWrites=true&connectTimeout=2000", MySqlTopology.Replication);
         await using var lenient = hosts.Client("readYourWrites=true&readFromMasterWhenNoSlaves=true", MySqlTopology.Replication);
         await using var session = await lenient.ReadOnly.OpenSessionAsync();
-        await _mySql.PauseReplicaAsync();
+        await Set(Target.Binary).PauseReplicaAsync();
         try
         {
             await strict.TableAsync();
@@ -163,14 +165,15 @@ public sealed class ReplicationTests
         }
         finally
         {
-            await _mySql.ResumeReplicaAsync();
+            await Set(Target.Binary).ResumeReplicaAsync();
         }
     }
 
     [TestMethod]
     public async Task A_write_that_died_with_a_removed_source_is_not_waited_for()
     {
-        await using var hosts = ProxiedHosts.Of(Target.Binary, await Target.Binary.ServerAsync(), _mySql.Source, _mySql.Replica);
+        SandboxReplicaSet set = Set(Target.Binary);
+        await using var hosts = ProxiedHosts.Of(Target.Binary, await Target.Binary.ServerAsync(), set.Source, set.Replica);
         await using var db = hosts.Client("readYourWrites=true", MySqlTopology.Replication);
         await db.TableAsync();
 
@@ -221,7 +224,7 @@ public sealed class ReplicationTests
         await states.NextAsync("FailedOver B", "Connected B");
     }
 
-    private static SandboxReplicaSet Set(Target target) => target.IsMariaDb() ? _mariaDb : _mySql;
+    private static SandboxReplicaSet Set(Target target) => Sets[target.Kind()];
 
     private static ProxiedHosts Proxy(Target target) => ProxiedHosts.Of(target, Set(target).Source, Set(target).Replica);
 }

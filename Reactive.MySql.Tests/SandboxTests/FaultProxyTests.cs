@@ -5,7 +5,7 @@ using Reactive.MySql.Sandbox;
 
 namespace Reactive.MySql.Tests.SandboxTests;
 
-[TestClass]
+[TestClass, TestCategory("Unit")]
 public sealed class FaultProxyTests : IAsyncDisposable
 {
     private readonly CancellationTokenSource _timeout = new(TimeSpan.FromSeconds(60));

@@ -1,9 +1,10 @@
+using Reactive.MySql.Sandbox;
 using Reactive.MySql.Sandbox.Installation;
 using Reactive.MySql.Sandbox.Processes;
 
 namespace Reactive.MySql.Tests.SandboxTests;
 
-[TestClass]
+[TestClass, TestCategory("Unit")]
 public sealed class InstallationTests : IDisposable
 {
     private readonly string _folder = Directory.CreateTempSubdirectory("sandbox-tests-").FullName;
@@ -66,6 +67,22 @@ public sealed class InstallationTests : IDisposable
     [DataRow("http://m.example/ubuntu/", null)]
     public void The_mirror_is_Debians_main_archive(string sources, string expected) =>
         DebianBundle.ChooseMirror(sources.Split(' ')).Should().Be(expected);
+
+    [TestMethod]
+    public async Task An_archive_of_MySQL_57_with_another_hash_is_not_unpacked()
+    {
+        string archive = Path.Combine(_folder, "other.tgz");
+        string server = Directory.CreateDirectory(Path.Combine(_folder, "package", "server")).FullName;
+        Directory.CreateDirectory(Path.Combine(server, "share", "mysql"));
+        File.WriteAllText(Path.Combine(server, "mysqld"), "another program");
+        await Command.Of("tar", "-czf", archive, "-C", _folder, "package").RunAsync();
+        string target = Directory.CreateDirectory(Path.Combine(_folder, "target")).FullName;
+
+        await FluentActions.Awaiting(() => MySql57Package.ExtractAsync(archive, target, default))
+            .Should().ThrowAsync<SandboxException>().WithMessage("*expected hash*");
+
+        Directory.GetFileSystemEntries(target).Should().BeEmpty();
+    }
 
     [TestMethod]
     public void A_reserved_port_is_not_handed_out_again()

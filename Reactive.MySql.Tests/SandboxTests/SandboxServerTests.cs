@@ -26,24 +26,20 @@ public sealed class SandboxServerTests
         }
     }
 
-    [TestMethod]
-    [DataRow(false)]
-    [DataRow(true)]
-    public async Task Execute_returns_rows_as_text_and_throws_the_servers_error(bool mariaDb)
+    [TestMethod, OnTargets(Target.Binary, Target.MariaDb)]
+    public async Task Execute_returns_rows_as_text_and_throws_the_servers_error(Target target)
     {
-        var server = await TestServers.GetAsync(mariaDb);
+        var server = await target.ServerAsync();
 
         (await server.ExecuteAsync("SELECT 1, 'Grüße 🐬'; SELECT DATABASE()")).Should().Be("1\tGrüße 🐬\ntest");
         await server.Awaiting(s => s.ExecuteAsync("SELECT * FROM no_such_table"))
             .Should().ThrowAsync<SandboxException>().WithMessage("*1146*");
     }
 
-    [TestMethod]
-    [DataRow(false)]
-    [DataRow(true)]
-    public async Task Commits_survive_a_kill_and_disposal_leaves_nothing(bool mariaDb)
+    [TestMethod, OnTargets(Target.Binary, Target.MariaDb)]
+    public async Task Commits_survive_a_kill_and_disposal_leaves_nothing(Target target)
     {
-        await using var server = await (mariaDb ? SandboxServer.StartMariaDbAsync() : SandboxServer.StartMySqlAsync());
+        await using var server = await target.StartServerAsync();
         await server.ExecuteAsync("CREATE TABLE t (id INT PRIMARY KEY); INSERT INTO t VALUES (7)");
 
         await server.KillAsync();
@@ -51,13 +47,23 @@ public sealed class SandboxServerTests
         await server.RestartAsync();
         (await AskAsync(server.ConnectionString, "SELECT id FROM t")).Should().Be("7");
 
-        string identity = mariaDb ? "SELECT @@server_id" : "SELECT @@server_uuid";
-        (await server.ExecuteAsync(identity)).Should().NotBe(await (await TestServers.GetAsync(mariaDb)).ExecuteAsync(identity));
+        string identity = target.IsMariaDb() ? "SELECT @@server_id" : "SELECT @@server_uuid";
+        (await server.ExecuteAsync(identity)).Should().NotBe(await (await target.ServerAsync()).ExecuteAsync(identity));
 
         server.Freeze();
         await server.DisposeAsync();
         (await Loopback.AcceptsAsync(server.Port, default)).Should().BeFalse();
         Directory.Exists(server.DataFolder).Should().BeFalse();
+    }
+
+    [TestMethod, OnTargets(Target.Binary, Target.MariaDb)]
+    public async Task A_target_gets_the_version_that_it_names(Target target)
+    {
+        string version = await (await target.ServerAsync()).ExecuteAsync("SELECT VERSION()");
+
+        version.Contains("MariaDB").Should().Be(target.IsMariaDb());
+        if (target.Kind().IsOld())
+            version.Should().StartWith(target.IsMariaDb() ? "10.11." : "5.7.29");
     }
 
     [TestMethod]

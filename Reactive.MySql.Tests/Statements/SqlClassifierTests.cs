@@ -3,7 +3,7 @@ using Reactive.MySql.Statements;
 
 namespace Reactive.MySql.Tests.Statements;
 
-[TestClass]
+[TestClass, TestCategory("Unit")]
 public sealed class SqlClassifierTests
 {
     [TestMethod]

@@ -11,4 +11,10 @@ public enum Target
     MariaDb,
     MariaDbText,
     X,
+
+    // The old twins. Tests do not list them: SERVERS=all adds each beside the target that it stands for.
+    MySql57,
+    MySql57Text,
+    MariaDb1011,
+    MariaDb1011Text,
 }

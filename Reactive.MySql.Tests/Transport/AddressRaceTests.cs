@@ -4,7 +4,7 @@ using Reactive.MySql.Transport;
 
 namespace Reactive.MySql.Tests.Transport;
 
-[TestClass]
+[TestClass, TestCategory("Unit")]
 public class AddressRaceTests
 {
     private static readonly IPAddress[] Addresses = [IPAddress.IPv6Loopback, IPAddress.Loopback];

@@ -4,7 +4,7 @@ using static Reactive.MySql.Tests.Transport.TestPki;
 
 namespace Reactive.MySql.Tests.Transport;
 
-[TestClass]
+[TestClass, TestCategory("Unit")]
 public sealed class CertificateStoreTests
 {
     // Only on Linux is the user's store a folder under HOME, so that the test leaves the real one alone.

@@ -6,7 +6,7 @@ using static Reactive.MySql.Tests.Transport.TestPki;
 
 namespace Reactive.MySql.Tests.Transport;
 
-[TestClass]
+[TestClass, TestCategory("Unit")]
 public sealed class CertificatesTests : IDisposable
 {
     private static readonly X509Certificate2 Client = Issue("Client", Intermediate);

@@ -9,7 +9,7 @@ using Reactive.MySql.Transport;
 
 namespace Reactive.MySql.Tests.Transport;
 
-[TestClass]
+[TestClass, TestCategory("Unit")]
 public class LinkTests
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);

@@ -10,10 +10,10 @@ namespace Reactive.MySql.Tests.Transport;
 [TestClass]
 public sealed class RouteTests
 {
-    [TestMethod, DataRow(false), DataRow(true)]
-    public async Task A_Unix_socket_and_IPv6_reach_the_server(bool mariaDb)
+    [TestMethod, OnTargets(Target.Binary, Target.MariaDb)]
+    public async Task A_Unix_socket_and_IPv6_reach_the_server(Target target)
     {
-        SandboxServer server = await TestServers.GetAsync(mariaDb);
+        SandboxServer server = await target.ServerAsync();
 
         (await PeerAsync($"mysql://test:test@(socket={server.SocketPath})/test")).Should().Be("localhost");
         (await PeerAsync($"Server={server.SocketPath};User ID=test;Password=test")).Should().Be("localhost");
@@ -23,10 +23,10 @@ public sealed class RouteTests
             await Assert.ThrowsAsync<MySqlConnectionException>(() => PeerAsync($"mysql://test:test@[::1]:{server.Port}/test"));
     }
 
-    [TestMethod, DataRow(false), DataRow(true)]
-    public async Task A_named_pipe_carries_a_session(bool mariaDb)
+    [TestMethod, OnTargets(Target.Binary, Target.MariaDb)]
+    public async Task A_named_pipe_carries_a_session(Target target)
     {
-        SandboxServer server = await TestServers.GetAsync(mariaDb);
+        SandboxServer server = await target.ServerAsync();
         string name = Scratch.Name("pipe");
         await using var pipe = new NamedPipeServerStream(name, PipeDirection.InOut, 1, PipeTransmissionMode.Byte, PipeOptions.Asynchronous);
         using var tcp = new TcpClient();
@@ -46,10 +46,10 @@ public sealed class RouteTests
         }
     }
 
-    [TestMethod, DataRow(false), DataRow(true)]
-    public async Task A_SOCKS_proxy_and_a_stream_factory_carry_TLS(bool mariaDb)
+    [TestMethod, OnTargets(Target.Binary, Target.MariaDb)]
+    public async Task A_SOCKS_proxy_and_a_stream_factory_carry_TLS(Target target)
     {
-        SandboxServer server = await TestServers.GetAsync(mariaDb);
+        SandboxServer server = await target.ServerAsync();
         await using var socks = await SandboxSocksProxy.StartAsync();
         await using var proxied = MySqlClient.Create($"{server.Url}?sslMode=Required&socksProxyHost=127.0.0.1&socksProxyPort={socks.Port}");
         await using var tunnelled = MySqlClient.Create(MySqlOptions.Parse("mysql://test:test@127.0.0.1:1/test?sslMode=Required") with
@@ -67,13 +67,13 @@ public sealed class RouteTests
         await Eventually.TrueAsync(() => File.ReadAllText(socks.LogFile).Contains($":{server.Port}"));
     }
 
-    [TestMethod, DataRow(false), DataRow(true)]
-    public async Task Each_sslMode_checks_what_it_promises_and_a_client_certificate_logs_in(bool mariaDb)
+    [TestMethod, OnTargets(Target.Binary, Target.MariaDb)]
+    public async Task Each_sslMode_checks_what_it_promises_and_a_client_certificate_logs_in(Target target)
     {
         using SandboxCertificateAuthority authority = new(), stranger = new("Stranger");
         using var files = new TestPki();
         var options = new SandboxOptions { Certificate = authority.Issue("server", "localhost") };
-        await using var server = await (mariaDb ? SandboxServer.StartMariaDbAsync(options) : SandboxServer.StartMySqlAsync(options));
+        await using var server = await target.Kind().StartAsync(options);
         await server.ExecuteAsync("CREATE USER holder REQUIRE SUBJECT '/CN=holder'");
         SandboxCertificate client = authority.Issue("holder");
         using var pair = X509Certificate2.CreateFromPem(client.CertificatePem, client.KeyPem);
@@ -83,9 +83,10 @@ public sealed class RouteTests
 
         (await ValueAsync("sslMode=Disabled&allowPublicKeyRetrieval=true")).Should().BeEmpty();
         (await ValueAsync("useSSL=false&allowPublicKeyRetrieval=true")).Should().BeEmpty();
-        (await ValueAsync("")).Should().Be("TLSv1.3");
+        (await ValueAsync("")).Should().Be(target.Has(Feature.Tls13) ? "TLSv1.3" : "TLSv1.2");
         (await ValueAsync("sslMode=Required&tlsVersions=TLSv1.2")).Should().Be("TLSv1.2");
-        (await ValueAsync("enabledSSLCipherSuites=TLS_AES_128_GCM_SHA256", "Ssl_cipher")).Should().Be("TLS_AES_128_GCM_SHA256");
+        if (target.Has(Feature.Tls13))
+            (await ValueAsync("enabledSSLCipherSuites=TLS_AES_128_GCM_SHA256", "Ssl_cipher")).Should().Be("TLS_AES_128_GCM_SHA256");
         (await ValueAsync($"sslMode=VerifyCA&sslCa={ca}")).Should().NotBeEmpty();
         (await ValueAsync($"sslMode=VerifyFull&sslCa={ca}", authorityPart: "test:test@localhost")).Should().NotBeEmpty();
         (await ValueAsync($"useSSL=true&verifyServerCertificate=true&trustCertificateKeyStoreUrl={trustStore}&trustCertificateKeyStorePassword=t")).Should().NotBeEmpty();

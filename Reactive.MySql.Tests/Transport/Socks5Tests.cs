@@ -27,14 +27,14 @@ public class Socks5Tests
         await LinkTests.ShouldFailAsync(new("127.0.0.1", port), Through(proxy.Port), "*SOCKS proxy*host refused*");
     }
 
-    [TestMethod]
+    [TestMethod, TestCategory("Unit")]
     public async Task A_proxy_that_is_down_is_named()
     {
         using var closed = LinkTests.ClosedPort(out var port);
         await LinkTests.ShouldFailAsync(new("localhost", port), Through(port), $"*SOCKS proxy 127.0.0.1:{port}*refused*");
     }
 
-    [TestMethod]
+    [TestMethod, TestCategory("Unit")]
     [DataRow("4854", "*does not speak SOCKS5*")]
     [DataRow("05FF", "*asks for a login*StreamFactory*")]
     [DataRow("05", "*closed the connection*")]

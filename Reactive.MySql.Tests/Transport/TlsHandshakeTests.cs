@@ -14,7 +14,7 @@ public class TlsHandshakeTests
     private static MySqlOptions Trusting(X509Certificate2 authority, MySqlSslMode mode = MySqlSslMode.VerifyFull) =>
         new() { SslCa = Pem(authority), SslMode = mode };
 
-    [TestMethod]
+    [TestMethod, TestCategory("Unit")]
     [DataRow(MySqlSslMode.Preferred)]
     [DataRow(MySqlSslMode.Required)]
     public async Task The_modes_that_do_not_verify_take_any_certificate(MySqlSslMode mode)
@@ -23,7 +23,7 @@ public class TlsHandshakeTests
         await ShouldConnectAsync(server, new() { SslMode = mode });
     }
 
-    [TestMethod]
+    [TestMethod, TestCategory("Unit")]
     public async Task Only_VerifyFull_checks_the_name()
     {
         using var server = Serve(Server);
@@ -32,14 +32,14 @@ public class TlsHandshakeTests
         await ShouldRefuseAsync(server, Trusting(Root), "*for 'localhost', not for '127.0.0.1'*VerifyCA*", "127.0.0.1");
     }
 
-    [TestMethod]
+    [TestMethod, TestCategory("Unit")]
     public async Task An_address_in_the_certificate_passes_VerifyFull()
     {
         using var server = Serve(Issue("By address", Root, "127.0.0.1"));
         await ShouldConnectAsync(server, Trusting(Root), "127.0.0.1");
     }
 
-    [TestMethod]
+    [TestMethod, TestCategory("Unit")]
     public async Task An_unknown_authority_is_refused_also_after_a_connection_that_did_not_verify()
     {
         using var server = Serve(Server);
@@ -48,14 +48,14 @@ public class TlsHandshakeTests
         await ShouldRefuseAsync(server, Trusting(OtherRoot), "*not among the authorities in sslCa*");
     }
 
-    [TestMethod]
+    [TestMethod, TestCategory("Unit")]
     public async Task An_expired_certificate_is_refused_with_its_dates()
     {
         using var server = Serve(Issue("Expired", Root, "localhost", days: -1));
         await ShouldRefuseAsync(server, Trusting(Root), "*expired*Renew*");
     }
 
-    [TestMethod]
+    [TestMethod, TestCategory("Unit")]
     public async Task Any_certificate_of_the_chain_can_be_the_anchor()
     {
         var leaf = Issue("Leaf", Intermediate, "localhost");
@@ -64,7 +64,7 @@ public class TlsHandshakeTests
             await ShouldConnectAsync(server, Trusting(anchor));
     }
 
-    [TestMethod]
+    [TestMethod, TestCategory("Unit")]
     public async Task An_issuer_with_the_trusted_name_and_another_key_is_refused()
     {
         foreach (var anchor in new[] { Root, Intermediate })
@@ -75,7 +75,7 @@ public class TlsHandshakeTests
         }
     }
 
-    [TestMethod]
+    [TestMethod, TestCategory("Unit")]
     public async Task A_trusted_certificate_that_is_no_authority_vouches_for_no_other()
     {
         using var key = ECDsa.Create();
@@ -103,7 +103,7 @@ public class TlsHandshakeTests
         ((SslStream)link.Stream).RemoteCertificate.Subject.Should().Contain("Auto_Generated");
     }
 
-    [TestMethod]
+    [TestMethod, TestCategory("Unit")]
     [OSCondition(OperatingSystems.Linux)]
     [DataRow("tlsVersions=TLSv1.2&sslCipher=ECDHE-ECDSA-AES128-GCM-SHA256", TlsCipherSuite.TLS_ECDHE_ECDSA_WITH_AES_128_GCM_SHA256)]
     [DataRow("tlsVersions=TLSv1.3&enabledSSLCipherSuites=TLS_CHACHA20_POLY1305_SHA256", TlsCipherSuite.TLS_CHACHA20_POLY1305_SHA256)]
@@ -116,7 +116,7 @@ public class TlsHandshakeTests
         (tls.SslProtocol, tls.NegotiatedCipherSuite).Should().Be((options.TlsVersions, suite));
     }
 
-    [TestMethod]
+    [TestMethod, TestCategory("Unit")]
     [OSCondition(OperatingSystems.Linux)]
     public async Task No_shared_version_is_a_refusal_that_names_the_option()
     {
@@ -126,7 +126,7 @@ public class TlsHandshakeTests
         await ShouldRefuseAsync(server, MySqlOptions.Parse("TlsVersion=Tls12"), "*handshake*tlsVersions*");
     }
 
-    [TestMethod]
+    [TestMethod, TestCategory("Unit")]
     public async Task A_link_cut_in_the_handshake_is_a_transient_failure()
     {
         using var server = new EchoServer(open: _ => Task.FromResult(Stream.Null));
@@ -134,7 +134,7 @@ public class TlsHandshakeTests
             .Should().ThrowAsync<MySqlConnectionException>().WithMessage("*lost*");
     }
 
-    [TestMethod]
+    [TestMethod, TestCategory("Unit")]
     public async Task A_silent_server_is_left_by_the_token()
     {
         using var cancel = new CancellationTokenSource();

@@ -9,7 +9,7 @@ using static Reactive.MySql.Tests.Values.WireRows;
 
 namespace Reactive.MySql.Tests.Values;
 
-[TestClass]
+[TestClass, TestCategory("Unit")]
 public class BoundValueTests
 {
     [TestMethod]

@@ -4,7 +4,7 @@ using Reactive.MySql.Values.Text;
 
 namespace Reactive.MySql.Tests.Values;
 
-[TestClass]
+[TestClass, TestCategory("Unit")]
 public class CharacterSetTests
 {
     [TestMethod]

@@ -8,7 +8,7 @@ using static Reactive.MySql.Tests.Values.WireRows;
 
 namespace Reactive.MySql.Tests.Values;
 
-[TestClass]
+[TestClass, TestCategory("Unit")]
 public class ConversionTests
 {
     private static readonly CultureInfo Invariant = CultureInfo.InvariantCulture;

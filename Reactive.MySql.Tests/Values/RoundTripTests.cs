@@ -113,7 +113,7 @@ public class RoundTripTests
     }
 
     [TestMethod]
-    [OnTargets(Except = [Target.MariaDb, Target.MariaDbText])]
+    [OnTargets(Except = [Target.MariaDb, Target.MariaDbText], Needs = Feature.Vectors)]
     public async Task A_vector_is_floats_and_bytes(Target target)
     {
         await using var db = await ValueSession.OpenAsync(target);
@@ -146,10 +146,10 @@ public class RoundTripTests
         }
     }
 
-    [TestMethod]
-    public async Task An_empty_literal_is_not_null_under_EMPTY_STRING_IS_NULL()
+    [TestMethod, OnTargets(Target.MariaDbText)]
+    public async Task An_empty_literal_is_not_null_under_EMPTY_STRING_IS_NULL(Target target)
     {
-        await using var db = await ValueSession.OpenAsync(Target.MariaDbText);
+        await using var db = await ValueSession.OpenAsync(target);
         await db.ExecuteAsync("SET sql_mode = 'EMPTY_STRING_IS_NULL'");
 
         (await db.RowAsync("SELECT ?", ""))[0].Should().Be("");

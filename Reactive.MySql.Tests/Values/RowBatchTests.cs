@@ -6,7 +6,7 @@ using static Reactive.MySql.Tests.Values.WireRows;
 
 namespace Reactive.MySql.Tests.Values;
 
-[TestClass]
+[TestClass, TestCategory("Unit")]
 public class RowBatchTests
 {
     private static readonly ColumnSet OneText = new([MySqlColumn.FromClassic(TextColumn(), RowFormat.Text, Context)], RowFormat.Text);

@@ -6,7 +6,7 @@ using static Reactive.MySql.Tests.Values.WireRows;
 namespace Reactive.MySql.Tests.Values;
 
 /// <summary>Every case runs compiled and by reflection, which is what Native AOT gets.</summary>
-[TestClass]
+[TestClass, TestCategory("Unit")]
 public class RowMapperTests
 {
     [TestMethod]

@@ -7,6 +7,9 @@ namespace Reactive.MySql.Tests.Values;
 [TestClass]
 public class ServerCharacterSetTests
 {
+    // MySQL 5.7 has only the old name of utf8mb3.
+    private static Sql SetName => $"IF(character_set_name = 'utf8', 'utf8mb3', character_set_name)";
+
     [TestMethod]
     public async Task A_custom_collation_is_an_error_until_detectCustomCollations_looks_it_up()
     {
@@ -31,18 +34,18 @@ public class ServerCharacterSetTests
     }
 
     [TestMethod]
-    [DataRow(false, "collations")]
-    [DataRow(true, "collation_character_set_applicability")]
-    public async Task Every_collation_of_the_server_has_its_character_set(bool mariaDb, string table)
+    [TargetRow(Target.Binary, "collations")]
+    [TargetRow(Target.MariaDb, "collation_character_set_applicability")]
+    public async Task Every_collation_of_the_server_has_its_character_set(Target target, string table)
     {
-        await using var db = await ValueSession.OpenAsync(mariaDb ? Target.MariaDb : Target.Binary);
+        await using var db = await ValueSession.OpenAsync(target);
 
         var collations = await db.Session.Query<(int Id, string Name, int MaxBytes)>($"""
-            SELECT id, character_set_name, maxlen
+            SELECT id, {SetName}, maxlen
             FROM information_schema.{Sql.Name(table)} JOIN information_schema.character_sets USING (character_set_name)
             """).ToListAsync();
 
-        collations.Should().HaveCountGreaterThan(250);
+        collations.Should().HaveCountGreaterThan(target.Has(Feature.Collations0900) ? 250 : 200);
         collations
             .Where(row =>
                 CharacterSet.FromCollation(row.Id) is not { } set || (set.Name, set.MaxBytesPerCharacter) != (row.Name, row.MaxBytes))
@@ -80,7 +83,7 @@ public class ServerCharacterSetTests
 
             (await db.RowAsync("SELECT HEX(CONVERT(? USING utf8mb4))", text))[0]
                 .Should().Be(Convert.ToHexString(System.Text.Encoding.UTF8.GetBytes(text)), set.Name);
-            if (set.MaxBytesPerCharacter < 4)
+            if (set.MaxBytesPerCharacter < 4 && (set.Name != "utf8mb3" || target.Has(Feature.DriverKnowsUtf8mb3)))
                 await db.Awaiting(d => d.RowAsync("SELECT ?", "😀"))
                     .Should().ThrowAsync<ArgumentException>().WithMessage($"*{set} lacks*", set.Name);
         }
@@ -107,10 +110,10 @@ public class ServerCharacterSetTests
         static bool IsOneCharacter(CharacterSet set, byte[] code) => set.Encoding.GetString(code) is [not '\uFFFD'];
     }
 
-    [TestMethod]
-    public async Task A_collation_above_255_is_the_connections()
+    [TestMethod, OnTargets(Target.Binary, Needs = Feature.Collations0900)]
+    public async Task A_collation_above_255_is_the_connections(Target target)
     {
-        await using var db = await ValueSession.OpenAsync(Target.Binary, "connectionCollation=utf8mb4_0900_bin");
+        await using var db = await ValueSession.OpenAsync(target, "connectionCollation=utf8mb4_0900_bin");
 
         (await db.RowAsync("SELECT @@collation_connection, ?", "é😀")).As<(string, string)>().Should().Be(("utf8mb4_0900_bin", "é😀"));
     }
@@ -118,7 +121,7 @@ public class ServerCharacterSetTests
     private static async Task<List<CharacterSet>> GetCharacterSetsAsync(ValueSession db)
     {
         List<string> names = await db.Session.Query<string>(
-            $"SELECT character_set_name FROM information_schema.character_sets").ToListAsync();
+            $"SELECT {SetName} FROM information_schema.character_sets").ToListAsync();
         names.Should().HaveCountGreaterThan(35).And.BeSubsetOf(CharacterSetCatalog.All.Select(set => set.Name));
         return [.. CharacterSetCatalog.All.Where(set => set != CharacterSet.Binary && names.Contains(set.Name))];
     }

@@ -98,11 +98,11 @@ public class ServerQuirkTests
     }
 
     [TestMethod]
-    [DataRow("latin1")]
-    [DataRow("null")]
-    public async Task Json_is_decoded_with_the_result_character_set(string results)
+    [TargetRow(Target.Binary, "latin1")]
+    [TargetRow(Target.Binary, "null")]
+    public async Task Json_is_decoded_with_the_result_character_set(Target target, string results)
     {
-        await using var db = await ValueSession.OpenAsync(Target.Binary, $"characterSetResults={results}");
+        await using var db = await ValueSession.OpenAsync(target, $"characterSetResults={results}");
 
         (await db.StoreAsync("JSON", "?", "\"é\"")).Get<System.Text.Json.JsonElement>(0).GetString().Should().Be("é");
     }

@@ -11,10 +11,10 @@ public class SharedCaseTests
     [OnTargets(Except = [Target.MariaDb, Target.MariaDbText])]
     public async Task Every_case_reads_as_expected_under_two_cultures(Target target)
     {
-        JsonElement cases = JsonElement.Parse(await File.ReadAllBytesAsync(Path.Combine(AppContext.BaseDirectory, "Cases", "values.json")));
+        List<JsonElement> cases = await LoadAsync(target.Kind());
         await using MySqlClient client = await target.ClientAsync();
         List<string> failures = [];
-        foreach (JsonElement item in cases.EnumerateArray())
+        foreach (JsonElement item in cases)
         {
             await using MySqlSession session = await client.OpenSessionAsync();
             foreach (JsonElement statement in item.GetProperty("setup").EnumerateArray())
@@ -32,8 +32,18 @@ public class SharedCaseTests
             }
         }
 
-        cases.GetArrayLength().Should().BePositive();
+        cases.Should().NotBeEmpty();
         failures.Should().BeEmpty();
+    }
+
+    /// <summary>The cases that the server has the features for.</summary>
+    internal static async Task<List<JsonElement>> LoadAsync(ServerKind server)
+    {
+        JsonElement cases = JsonElement.Parse(await File.ReadAllBytesAsync(Path.Combine(AppContext.BaseDirectory, "Cases", "values.json")));
+        return [.. cases.EnumerateArray().Where(item => server.Has(NeedsOf(item)))];
+
+        static Feature NeedsOf(JsonElement item) =>
+            item.TryGetProperty("needs", out JsonElement needs) ? Enum.Parse<Feature>(needs.GetString()) : Feature.None;
     }
 
     /// <summary>Reads a value as a case's type and spells it as the cases do, or gives the name of the exception.</summary>

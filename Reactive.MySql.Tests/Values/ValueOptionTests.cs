@@ -66,7 +66,7 @@ public class ValueOptionTests
     }
 
     [TestMethod]
-    [OnTargets(Except = [Target.MariaDb, Target.MariaDbText])]
+    [OnTargets(Except = [Target.MariaDb, Target.MariaDbText], Needs = Feature.UuidToBin)]
     public async Task GuidFormat_stores_what_the_servers_functions_do(Target target)
     {
         var guid = new Guid("00112233-4455-6677-8899-aabbccddeeff");
@@ -86,11 +86,11 @@ public class ValueOptionTests
         }
     }
 
-    [TestMethod]
-    public async Task AllowNanAndInf_leaves_the_verdict_to_the_server()
+    [TestMethod, OnTargets(Target.Binary)]
+    public async Task AllowNanAndInf_leaves_the_verdict_to_the_server(Target target)
     {
-        await using var plain = await ValueSession.OpenAsync(Target.Binary);
-        await using var db = await ValueSession.OpenAsync(Target.Binary, "allowNanAndInf=true");
+        await using var plain = await ValueSession.OpenAsync(target);
+        await using var db = await ValueSession.OpenAsync(target, "allowNanAndInf=true");
 
         await plain.Awaiting(d => d.StoreAsync("DOUBLE", "?", double.PositiveInfinity)).Should().ThrowAsync<ArgumentException>();
         await db.Awaiting(d => d.StoreAsync("DOUBLE", "?", double.PositiveInfinity)).Should().ThrowAsync<MySqlException>();

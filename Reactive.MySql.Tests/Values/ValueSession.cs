@@ -8,12 +8,8 @@ internal sealed class ValueSession(MySqlClient client, MySqlSession session) : I
 {
     public MySqlSession Session => session;
 
-    public static RowFormat GetRowFormat(Target target) => target switch
-    {
-        Target.Text or Target.MariaDbText => RowFormat.Text,
-        Target.X => RowFormat.X,
-        _ => RowFormat.Binary,
-    };
+    public static RowFormat GetRowFormat(Target target) =>
+        target.IsText() ? RowFormat.Text : target.IsBinary() ? RowFormat.Binary : RowFormat.X;
 
     public static async Task<ValueSession> OpenAsync(Target target, string options = "")
     {

@@ -3,7 +3,7 @@ using static Reactive.MySql.Tests.Values.WireRows;
 
 namespace Reactive.MySql.Tests.Values;
 
-[TestClass]
+[TestClass, TestCategory("Unit")]
 public class XCellTests
 {
     [TestMethod]

@@ -41,17 +41,19 @@ public class WatchTests
         await using MySqlClient db = await Servers.ClientAsync(source);
         string shop = Scratch.Name("shop");
         await db.RunAsync(
-            $"CREATE DATABASE {shop}", $"USE {shop}", "CREATE TABLE `the base` (id INT PRIMARY KEY)", "CREATE TABLE one SELECT 1 AS id", "CREATE TABLE inbox (id INT)",
+            $"CREATE DATABASE {shop}", $"USE {shop}", "CREATE TABLE `the base` (id INT PRIMARY KEY)", "CREATE TABLE inbox (id INT)",
+            "CREATE TABLE one (id INT)", "INSERT INTO one VALUES (1)",
             "CREATE TABLE child (id INT PRIMARY KEY, FOREIGN KEY (id) REFERENCES `the base` (id) ON DELETE CASCADE)",
             "CREATE TABLE grandchild (id INT, FOREIGN KEY (id) REFERENCES child (id) ON DELETE SET NULL)",
-            "CREATE VIEW inner_view AS WITH c AS (SELECT b.id FROM one, `the base` b) SELECT id FROM c", "CREATE VIEW outer_view AS SELECT COUNT(*) AS n FROM inner_view",
+            $"CREATE VIEW inner_view AS {SelectFrom(source, "id", "SELECT b.id FROM one, `the base` b")}",
+            "CREATE VIEW outer_view AS SELECT COUNT(*) AS n FROM inner_view",
             "CREATE FUNCTION counted() RETURNS INT READS SQL DATA RETURN (SELECT COUNT(*) FROM `the base`)", "CREATE VIEW calling_view AS SELECT counted() AS n FROM one",
             "CREATE PROCEDURE count_it() SELECT COUNT(*) FROM `the base`", "CREATE TRIGGER forward AFTER INSERT ON inbox FOR EACH ROW INSERT INTO `the base` VALUES (NEW.id)",
             "INSERT INTO `the base` VALUES (1)", "INSERT INTO child VALUES (1)", "INSERT INTO grandchild VALUES (1)");
         string[] queries =
         [
             "SELECT COUNT(*) FROM #.one JOIN #.`the base` USING (id)", "SELECT (SELECT COUNT(*) FROM #.`the base`) FROM #.one",
-            "WITH c AS (SELECT id FROM # . `the base`) SELECT COUNT(*) FROM c", "SELECT n FROM #.outer_view", "SELECT #.counted() FROM #.one",
+            SelectFrom(source, "COUNT(*)", "SELECT id FROM # . `the base`"), "SELECT n FROM #.outer_view", "SELECT #.counted() FROM #.one",
             "SELECT n FROM #.calling_view", "CALL #.count_it()", "SELECT COUNT(id) FROM #.grandchild",
         ];
         Screen[] screens = [.. queries.Select(query => new Screen(db, query.Replace("#", shop)))];
@@ -69,7 +71,7 @@ public class WatchTests
     }
 
     [TestMethod]
-    [OnSources(Source.MySql, Source.MariaDb)]
+    [OnSources(Source.MySql, Source.MariaDb, Needs = Feature.CommonTableExpressions)]
     public async Task It_finds_a_table_that_has_the_name_of_a_common_table_expression_in_a_view(Source source)
     {
         await using MySqlClient db = await Servers.ClientAsync(source);
@@ -87,7 +89,8 @@ public class WatchTests
     {
         await using MySqlClient writer = await Servers.ClientAsync(source);
         string t = await writer.CreateAsync(), other = await writer.CreateAsync(), view = Scratch.Name("v");
-        await writer.RunAsync($"CREATE VIEW {view} AS WITH c AS (SELECT a.id FROM {t} a JOIN {t} b USING (id)) SELECT COUNT(*) AS n FROM c", "FLUSH BINARY LOGS");
+        string count = SelectFrom(source, "COUNT(*) AS n", $"SELECT a.id FROM {t} a JOIN {t} b USING (id)");
+        await writer.RunAsync($"CREATE VIEW {view} AS {count}", "FLUSH BINARY LOGS");
         await using var proxy = FaultProxy.Start((await Servers.GetAsync(source)).Port);
         await using var db = MySqlClient.Create($"{proxy.Url}?maxPoolSize=1");
         using Screen found = new(db, $"SELECT n FROM {view}"), given = new(db, $"SELECT COUNT(*) FROM {other}", new() { Tables = [view] });
@@ -109,9 +112,10 @@ public class WatchTests
     }
 
     [TestMethod]
-    public async Task A_burst_is_merged_and_a_slow_observer_gets_the_latest()
+    [OnSources(Source.MySql)]
+    public async Task A_burst_is_merged_and_a_slow_observer_gets_the_latest(Source source)
     {
-        await using MySqlClient db = await Servers.ClientAsync(Source.MySql);
+        await using MySqlClient db = await Servers.ClientAsync(source);
         string t = await db.CreateAsync();
         using var gate = new ManualResetEventSlim();
         var clock = System.Diagnostics.Stopwatch.StartNew();
@@ -132,15 +136,15 @@ public class WatchTests
     }
 
     [TestMethod]
-    [OnSources]
+    [OnSources(Needs = Feature.SemiSynchronousCommits)]
     public async Task It_waits_for_a_commit_that_is_logged_before_it_is_visible(Source source)
     {
         // With no replica to acknowledge it, a semi-synchronous commit stays invisible until the timeout.
         await using var servers = new ChangeServers();
         await using MySqlClient db = await servers.ClientAsync(source);
         (await db.Watch<int>($"SELECT 7", new() { MinInterval = TimeSpan.Zero }).FirstAsync()).Should().Equal([7], "an empty log has a position too");
-        string t = await db.CreateAsync(), role = source == Source.MariaDb ? "master" : "source";
-        if (source != Source.MariaDb)
+        string t = await db.CreateAsync(), role = source.IsMariaDb() ? "master" : "source";
+        if (!source.IsMariaDb())
             await db.RunAsync("INSTALL PLUGIN rpl_semi_sync_source SONAME 'semisync_source.so'");
         using var screen = new Screen(db, $"SELECT COUNT(*) FROM {t}");
         await screen.ExpectAsync("0");
@@ -167,12 +171,15 @@ public class WatchTests
     }
 
     [TestMethod]
-    public async Task A_thousand_watches_share_one_log_connection_and_a_small_pool()
+    [OnSources(Source.MySql)]
+    public async Task A_thousand_watches_share_one_log_connection_and_a_small_pool(Source source)
     {
-        await using MySqlClient admin = await Servers.ClientAsync(Source.MySql);
+        await using MySqlClient admin = await Servers.ClientAsync(source);
         string t = await admin.CreateAsync(), user = Scratch.Name("u");
-        await (await Servers.RestrictedClientAsync(Source.MySql, user, "SELECT, INSERT, REPLICATION SLAVE, REPLICATION CLIENT ON *.*")).DisposeAsync();
-        await using var db = MySqlClient.Create($"mysql://{user}:test@127.0.0.1:{(await Servers.GetAsync(Source.MySql)).Port}/test?maxPoolSize=4");
+        await (await Servers.RestrictedClientAsync(source, user, "SELECT, INSERT, REPLICATION SLAVE, REPLICATION CLIENT ON *.*"))
+            .DisposeAsync();
+        int port = (await Servers.GetAsync(source)).Port;
+        await using var db = MySqlClient.Create($"mysql://{user}:test@127.0.0.1:{port}/test?maxPoolSize=4");
         Task<int> CountDumpsAsync() => admin.ScalarAsync<int>($"SELECT COUNT(*) FROM {Scratch.Processes} WHERE user = {user} AND command LIKE 'Binlog Dump%'");
 
         Screen[] screens = [.. Enumerable.Range(0, 1000).Select(i => new Screen(db.Watch($"SELECT COUNT(*) + {i} FROM {Sql.Name(t)}")))];
@@ -187,9 +194,10 @@ public class WatchTests
     }
 
     [TestMethod]
-    public async Task It_survives_a_cut_and_a_failover_and_catches_up_on_what_it_missed()
+    [OnSources(Source.MySql)]
+    public async Task It_survives_a_cut_and_a_failover_and_catches_up_on_what_it_missed(Source source)
     {
-        await using SandboxReplicaSet set = await SandboxReplicaSet.StartMySqlAsync();
+        await using SandboxReplicaSet set = await source.Kind().StartReplicaSetAsync();
         await using var proxy = FaultProxy.Start(set.Source.Port);
         await using var db = MySqlClient.Create($"mysql://test:test@127.0.0.1:{proxy.Port},127.0.0.1:{set.Replica.Port}/test");
         await set.Source.ExecuteAsync("CREATE TABLE t (id INT PRIMARY KEY)");
@@ -231,16 +239,17 @@ public class WatchTests
     }
 
     [TestMethod]
-    public async Task A_view_whose_tables_are_hidden_from_the_account_refreshes_on_any_change()
+    [OnSources(Source.MySql)]
+    public async Task A_view_whose_tables_are_hidden_from_the_account_refreshes_on_any_change(Source source)
     {
-        await using MySqlClient writer = await Servers.ClientAsync(Source.MySql);
+        await using MySqlClient writer = await Servers.ClientAsync(source);
         string t = await writer.CreateAsync(), view = Scratch.Name("v");
         await writer.RunAsync($"CREATE VIEW {view} AS SELECT id FROM {t}");
         string[] rights = ["SELECT", "SELECT, SHOW VIEW"];
         for (int i = 0; i < rights.Length; i++)
         {
             await using MySqlClient db = await Servers.RestrictedClientAsync(
-                Source.MySql, Scratch.Name("u"), $"{rights[i]} ON test.{view}", "REPLICATION SLAVE, REPLICATION CLIENT ON *.*");
+                source, Scratch.Name("u"), $"{rights[i]} ON test.{view}", "REPLICATION SLAVE, REPLICATION CLIENT ON *.*");
             using var screen = new Screen(db, $"SELECT COUNT(*) FROM {view}");
             await screen.ExpectAsync($"{i}");
             await writer.RunAsync($"INSERT INTO {t} VALUES ({i})");
@@ -249,9 +258,10 @@ public class WatchTests
     }
 
     [TestMethod]
-    public async Task Mistakes_end_the_watch_with_their_own_error()
+    [OnSources(Source.MySql)]
+    public async Task Mistakes_end_the_watch_with_their_own_error(Source source)
     {
-        await using MySqlClient db = await Servers.ClientAsync(Source.MySql);
+        await using MySqlClient db = await Servers.ClientAsync(source);
         string t = await db.CreateAsync();
         db.Invoking(client => client.Watch($"DELETE FROM {Sql.Name(t)}")).Should().Throw<ArgumentException>().WithMessage("*one SELECT*");
         using Screen misnamed = new(db, "SELECT 1", new() { Tables = ["no_such_table"] }), dropped = new(db, $"SELECT id FROM {t}");
@@ -260,6 +270,10 @@ public class WatchTests
         await db.RunAsync($"DROP TABLE {t}");
         await dropped.Awaiting(screen => screen.Completion).Should().ThrowAsync<MySqlException>().WithMessage($"*{t}*");
     }
+
+    /// <summary>Selects from a query through a common table expression, or through a derived table where the server has none.</summary>
+    private static string SelectFrom(Source source, string columns, string query) =>
+        source.Has(Feature.CommonTableExpressions) ? $"WITH c AS ({query}) SELECT {columns} FROM c" : $"SELECT {columns} FROM ({query}) c";
 
     private sealed record Total(string City, decimal Amount);
 }

@@ -7,7 +7,7 @@ using Reactive.MySql.Protocol.Binlog.Rows;
 namespace Reactive.MySql.Tests.Protocol.Binlog;
 
 /// <summary>Random documents in MySQL's stored form, with two-byte and four-byte offsets.</summary>
-[TestClass]
+[TestClass, TestCategory("Unit")]
 public sealed class BinaryJsonFuzzTests
 {
     private static readonly Gen<string> Text = Gen.String[Gen.Char["ab \"\\/\n\u0001é€"], 0, 12];

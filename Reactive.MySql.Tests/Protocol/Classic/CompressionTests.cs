@@ -7,9 +7,8 @@ namespace Reactive.MySql.Tests.Protocol.Classic;
 [TestClass]
 public sealed class CompressionTests
 {
-    public static IEnumerable<(Target, string)> Algorithms => [(Target.Binary, "zlib"), (Target.Binary, "zstd"), (Target.MariaDb, "zstd,zlib")];
-
-    [TestMethod, DynamicData(nameof(Algorithms))]
+    [TestMethod]
+    [TargetRow(Target.Binary, "zlib"), TargetRow(Target.Binary, "zstd", Needs = Feature.Zstd), TargetRow(Target.MariaDb, "zstd,zlib")]
     public async Task A_row_of_16_MiB_crosses_frames_both_ways_in_few_bytes(Target target, string algorithms)
     {
         await using var proxy = await target.ProxyAsync();
@@ -22,11 +21,14 @@ public sealed class CompressionTests
         }
 
         (proxy.BytesToServer + proxy.BytesToClient).Should().BeLessThan(1_000_000);
-        if (!target.IsMariaDb())
+
+        // Only a server that has a choice reports the algorithm.
+        if (target.Has(Feature.Zstd))
             (await db.Query($"SHOW SESSION STATUS LIKE 'Compression_algorithm'").SingleAsync())[1].Should().Be(algorithms);
     }
 
-    [TestMethod, DynamicData(nameof(Algorithms))]
+    [TestMethod]
+    [TargetRow(Target.Binary, "zlib"), TargetRow(Target.Binary, "zstd", Needs = Feature.Zstd), TargetRow(Target.MariaDb, "zstd,zlib")]
     public async Task Several_results_errors_and_pipelined_calls_keep_their_frames_apart(Target target, string algorithms)
     {
         await using var db = await target.ClientAsync($"useCompression=true&compressionAlgorithms={algorithms}&allowMultiQueries=true");
@@ -40,7 +42,8 @@ public sealed class CompressionTests
         numbers.Should().Equal(Enumerable.Range(0, 300).Select(i => i + (i % 7)));
     }
 
-    [TestMethod, DynamicData(nameof(Algorithms))]
+    [TestMethod]
+    [TargetRow(Target.Binary, "zlib"), TargetRow(Target.Binary, "zstd", Needs = Feature.Zstd), TargetRow(Target.MariaDb, "zstd,zlib")]
     public async Task Uploads_of_many_packets_arrive_whole(Target target, string algorithms)
     {
         await using var db = await target.ClientAsync($"useCompression=true&compressionAlgorithms={algorithms}&blobSendChunkSize=4096");

@@ -10,13 +10,13 @@ public sealed class LoginTests
     private const string Long = "pä€😀 and well over twenty bytes, so that the nonce must repeat";
 
     [TestMethod]
-    [DataRow(false, "caching_sha2_password")]
-    [DataRow(false, "sha256_password")]
-    [DataRow(true, "caching_sha2_password")]
-    [DataRow(true, "mysql_native_password")]
-    public async Task A_first_login_works_by_every_route_with_long_non_ASCII_and_empty_passwords(bool mariaDb, string plugin)
+    [TargetRow(Target.Binary, "caching_sha2_password", Needs = Feature.CachingSha2Password)]
+    [TargetRow(Target.Binary, "sha256_password")]
+    [TargetRow(Target.MariaDb, "caching_sha2_password", Needs = Feature.CachingSha2Password)]
+    [TargetRow(Target.MariaDb, "mysql_native_password")]
+    public async Task A_first_login_works_by_every_route_with_long_non_ASCII_and_empty_passwords(Target target, string plugin)
     {
-        SandboxServer server = await TestServers.GetAsync(mariaDb);
+        SandboxServer server = await target.ServerAsync();
         string[] routes =
             ["sslMode=Required", "sslMode=Disabled&allowPublicKeyRetrieval=true", $"sslMode=Disabled&serverRSAPublicKeyFile={server.PublicKeyFile}"];
 
@@ -119,19 +119,20 @@ public sealed class LoginTests
         (name, guess.Calls, token.Calls).Should().Be((user, 1, 1));
     }
 
-    [TestMethod, DataRow(false), DataRow(true)]
-    public async Task An_expired_password_fails_the_login_or_allows_only_its_change(bool mariaDb)
+    [TestMethod, OnTargets(Target.Binary, Target.MariaDb)]
+    public async Task An_expired_password_fails_the_login_or_allows_only_its_change(Target target)
     {
         // MariaDB lets every client in, with the same restriction, unless told otherwise.
-        await using var own = mariaDb ? await SandboxServer.StartMariaDbAsync(new() { Arguments = ["--disconnect-on-expired-password"] }) : null;
-        SandboxServer server = own ?? await TestServers.MySqlAsync();
+        await using var own = target.IsMariaDb() ? await target.StartServerAsync("--disconnect-on-expired-password") : null;
+        SandboxServer server = own ?? await target.ServerAsync();
         string user = await CreateAsync(server, "old");
         await server.ExecuteAsync($"ALTER USER {user} PASSWORD EXPIRE");
 
         var refusal = await Assert.ThrowsAsync<MySqlLoginException>(() => LogInAsync(server, user, "old"));
         await using var db = MySqlClient.Create(MySqlOptions.Parse($"{server.Url}?disconnectOnExpiredPasswords=false") with { User = user, Password = "old" });
         var restricted = await Assert.ThrowsAsync<MySqlLoginException>(() => db.ScalarAsync<int>($"SELECT COUNT(*) FROM information_schema.engines"));
-        await db.ExecuteAsync(mariaDb ? (Sql)$"SET PASSWORD = PASSWORD({"new"})" : (Sql)$"ALTER USER USER() IDENTIFIED BY {"new"}");
+        await db.ExecuteAsync(
+            target.IsMariaDb() ? (Sql)$"SET PASSWORD = PASSWORD({"new"})" : (Sql)$"ALTER USER USER() IDENTIFIED BY {"new"}");
 
         refusal.Message.Should().Contain("disconnectOnExpiredPasswords=false");
         restricted.Code.Should().Be(MySqlErrorCode.MustChangePassword);
@@ -183,10 +184,10 @@ public sealed class LoginTests
         (await db.ScalarAsync<string>(who)).Should().Be("test");
     }
 
-    [TestMethod, DataRow(false), DataRow(true)]
-    public async Task Paranoid_keeps_the_account_and_host_out_of_a_refusal(bool mariaDb)
+    [TestMethod, OnTargets(Target.Binary, Target.MariaDb)]
+    public async Task Paranoid_keeps_the_account_and_host_out_of_a_refusal(Target target)
     {
-        SandboxServer server = await TestServers.GetAsync(mariaDb);
+        SandboxServer server = await target.ServerAsync();
 
         var open = await Assert.ThrowsAsync<MySqlLoginException>(() => LogInAsync(server, "test", "wrong"));
         var paranoid = await Assert.ThrowsAsync<MySqlLoginException>(() => LogInAsync(server, "test", "wrong", "paranoid=true"));
@@ -202,7 +203,10 @@ public sealed class LoginTests
     private static async Task<string> CreateAsync(SandboxServer server, string password, string plugin = null)
     {
         string user = Scratch.Name("u");
-        await server.CreateUserAsync(user, password, plugin ?? (server.IsMariaDb ? "mysql_native_password" : "caching_sha2_password"));
+
+        // The account that the sandbox made has the server's default plugin.
+        plugin ??= await server.ExecuteAsync("SELECT plugin FROM mysql.user WHERE user = 'test'");
+        await server.CreateUserAsync(user, password, plugin);
         return user;
     }
 

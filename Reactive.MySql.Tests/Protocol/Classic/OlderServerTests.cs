@@ -6,7 +6,7 @@ using static Reactive.MySql.Tests.Protocol.Classic.ServerPackets;
 namespace Reactive.MySql.Tests.Protocol.Classic;
 
 /// <summary>Servers that Sandbox cannot start, played from their greetings.</summary>
-[TestClass]
+[TestClass, TestCategory("Unit")]
 public sealed class OlderServerTests
 {
     private const Capabilities MySql57 = Modern | Capabilities.Zlib;

@@ -95,7 +95,7 @@ public sealed class ServerHabitTests
         (await db.Query<(int, int, int, string)>($"SELECT * FROM {table} LIMIT {(byte)1} OFFSET {0UL}").SingleAsync()).Should().Be((-5, 2024, 49, "[1]"));
     }
 
-    [TestMethod, OnTargets]
+    [TestMethod, OnTargets(Except = [Target.Binary]), OnTargets(Target.Binary, Needs = Feature.DriverKeepsBoundFractions)]
     public async Task A_time_stored_in_a_text_column_keeps_its_fraction(Target target)
     {
         await using var db = await target.ClientAsync("maxPoolSize=1");
@@ -121,11 +121,11 @@ public sealed class ServerHabitTests
             new { VersionText = "10.11.19-MariaDB", Version = 101119, IsMariaDb = true });
     }
 
-    [TestMethod, DataRow(false), DataRow(true)]
-    public async Task The_servers_limits_are_met_with_a_fallback_or_a_clear_error(bool mariaDb)
+    [TestMethod, OnTargets(Target.Binary, Target.MariaDb)]
+    public async Task The_servers_limits_are_met_with_a_fallback_or_a_clear_error(Target target)
     {
-        var options = new SandboxOptions { Arguments = ["--max-allowed-packet=1M", "--max-prepared-stmt-count=0", "--max-connections=10"] };
-        await using var server = await (mariaDb ? SandboxServer.StartMariaDbAsync(options) : SandboxServer.StartMySqlAsync(options));
+        await using var server = await target.StartServerAsync(
+            "--max-allowed-packet=1M", "--max-prepared-stmt-count=0", "--max-connections=10");
         await using var db = MySqlClient.Create($"{server.Url}?autoReconnect=false");
         await using var session = await db.OpenSessionAsync();
 

@@ -6,7 +6,7 @@ using static Reactive.MySql.Tests.Protocol.Classic.ServerPackets;
 namespace Reactive.MySql.Tests.Protocol.Classic;
 
 /// <summary>Each exchange from bytes alone, with the server's bytes split at every offset.</summary>
-[TestClass]
+[TestClass, TestCategory("Unit")]
 public sealed class SplitExchangeTests
 {
     private const ServerStatus More = ServerStatus.AutoCommit | ServerStatus.MoreResults;

@@ -7,7 +7,7 @@ using static Reactive.MySql.Tests.Protocol.X.Frames;
 
 namespace Reactive.MySql.Tests.Protocol.X;
 
-[TestClass]
+[TestClass, TestCategory("Unit")]
 public sealed class ExchangeTests
 {
     private static readonly byte[] Nonce = [.. "abcdefghijklmnopqrs\0"u8];

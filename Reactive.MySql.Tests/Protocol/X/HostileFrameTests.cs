@@ -6,7 +6,7 @@ using static Reactive.MySql.Tests.Protocol.X.Frames;
 
 namespace Reactive.MySql.Tests.Protocol.X;
 
-[TestClass]
+[TestClass, TestCategory("Unit")]
 public sealed class HostileFrameTests
 {
     [TestMethod]

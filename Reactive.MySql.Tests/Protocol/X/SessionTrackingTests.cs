@@ -36,9 +36,10 @@ public sealed class SessionTrackingTests
         await db.ExecuteAsync($"CREATE PROCEDURE {commits}() COMMIT");
         string xid = Scratch.Name();
         await using var session = await db.OpenSessionAsync();
+        Sql harmless = Sql.Raw(target.Has(Feature.TemporaryTablesInTransactions) ? "CREATE TEMPORARY TABLE scratch (id INT)" : "DO 1");
         (Sql Statement, bool IsOpen)[] steps =
         [
-            ($"BEGIN", true), ($"CREATE TEMPORARY TABLE scratch (id INT)", true), ($"TRUNCATE {table}", false),
+            ($"BEGIN", true), (harmless, true), ($"TRUNCATE {table}", false),
             ($"CALL {opens}()", true), ($"SAVEPOINT s", true), ($"ROLLBACK TO s", true), ($"COMMIT AND CHAIN", true), ($"CALL {commits}()", false),
             ($"SET autocommit = 0", false), ($"SELECT 1", false), ($"INSERT INTO {table} VALUES ({1})", true), ($"ROLLBACK", false),
             ($"SELECT * FROM {table}", true), ($"SET autocommit = 1", false),
