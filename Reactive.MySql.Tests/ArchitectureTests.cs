@@ -5,7 +5,7 @@ using Reactive.MySql.Tests.Support;
 namespace Reactive.MySql.Tests;
 
 /// <summary>Holds the layering that docs/architecture.md describes.</summary>
-[TestClass]
+[TestClass, TestCategory("Unit")]
 public sealed class ArchitectureTests
 {
     // A name is a folder, or a file at the top level. Those on one line may use each other, unless a bar parts them.

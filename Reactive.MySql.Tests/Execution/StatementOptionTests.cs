@@ -156,7 +156,7 @@ public sealed class StatementOptionTests
             Row row = await session.Query($"SELECT * FROM {table}").SingleAsync();
             (new BinaryReader(row.GetStream(0)).ReadBytes(9999).SequenceEqual(bytes), row[1], row.Get<byte[]>(2).Length).Should().Be((true, "é😀", 0));
             stream.CanRead.Should().Be(!closes);
-            (await session.StatusAsync("Com_stmt_send_long_data")).Should().Be(target is Target.Binary or Target.MariaDb ? 5 + 1 + 1 : 0);
+            (await session.StatusAsync("Com_stmt_send_long_data")).Should().Be(target.IsBinary() ? 5 + 1 + 1 : 0);
         }
     }
 

@@ -43,7 +43,7 @@ public sealed class ResetTests
     [TestMethod, OnTargets(Target.Binary, Target.MariaDb)]
     public async Task Every_borrower_gets_what_init_connect_set(Target target)
     {
-        await using var server = await (target.IsMariaDb() ? SandboxServer.StartMariaDbAsync() : SandboxServer.StartMySqlAsync());
+        await using var server = await target.StartServerAsync();
         await server.ExecuteAsync("""
             CREATE USER plain IDENTIFIED BY 'plain';
             GRANT ALL ON test.* TO plain;

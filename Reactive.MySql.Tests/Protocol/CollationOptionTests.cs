@@ -17,7 +17,7 @@ public sealed class CollationOptionTests
         (await db.Query<(string, string)>($"SELECT @@collation_connection, {"é€"}").SingleAsync()).Should().Be((fullName, "é€"));
     }
 
-    [TestMethod, OnTargets(Needs = Feature.DriverKnowsUtf8mb3)]
+    [TestMethod, OnTargets]
     public async Task A_character_that_utf8_lacks_is_an_error_and_never_a_question_mark(Target target)
     {
         await using var db = await target.ClientAsync("connectionCollation=utf8_general_ci");

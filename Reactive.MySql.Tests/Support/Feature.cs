@@ -74,7 +74,4 @@ public enum Feature : long
 
     /// <summary>A time that is bound to a prepared statement keeps its fraction in a text column.</summary>
     DriverKeepsBoundFractions = 1L << 31,
-
-    /// <summary>The driver sees that a session is in utf8mb3, and refuses to send what that lacks.</summary>
-    DriverKnowsUtf8mb3 = 1L << 32,
 }

@@ -39,7 +39,6 @@ internal static class Features
 
         // Known faults of the driver, and the servers on which they do not show.
         [Feature.DriverKeepsBoundFractions] = [ServerKind.MySql, ServerKind.MariaDb, ServerKind.MariaDb1011],
-        [Feature.DriverKnowsUtf8mb3] = [ServerKind.MySql, ServerKind.MariaDb, ServerKind.MariaDb1011],
     };
 
     /// <summary>Whether the server has every one of these features.</summary>

@@ -83,7 +83,7 @@ public class ServerCharacterSetTests
 
             (await db.RowAsync("SELECT HEX(CONVERT(? USING utf8mb4))", text))[0]
                 .Should().Be(Convert.ToHexString(System.Text.Encoding.UTF8.GetBytes(text)), set.Name);
-            if (set.MaxBytesPerCharacter < 4 && (set.Name != "utf8mb3" || target.Has(Feature.DriverKnowsUtf8mb3)))
+            if (set.MaxBytesPerCharacter < 4)
                 await db.Awaiting(d => d.RowAsync("SELECT ?", "😀"))
                     .Should().ThrowAsync<ArgumentException>().WithMessage($"*{set} lacks*", set.Name);
         }

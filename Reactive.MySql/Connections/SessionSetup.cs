@@ -157,7 +157,7 @@ internal static class SessionSetup
         Dictionary<int, CharacterSet> collations = [];
         foreach (Row row in rows)
         {
-            if (CharacterSet.FromName(row.GetBinaryText(1) ?? "") is { } characterSet)
+            if (CharacterSet.FromServerName(row.GetBinaryText(1) ?? "") is { } characterSet)
                 collations[(int)Number(row, 0)] = characterSet;
         }
 

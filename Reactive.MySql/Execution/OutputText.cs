@@ -27,7 +27,7 @@ internal static class OutputText
         foreach (Row parameter in declared.IsCompletedSuccessfully ? declared.Result : [])
         {
             int ordinal = Array.FindIndex(columns, column => IsDoubtful(column) && column.Name == TableColumn.Text(parameter, 0));
-            if (ordinal >= 0 && CharacterSet.FromName(TableColumn.Text(parameter, 1)) is { } characterSet)
+            if (ordinal >= 0 && CharacterSet.FromServerName(TableColumn.Text(parameter, 1)) is { } characterSet)
                 columns[ordinal] = columns[ordinal].AsText(characterSet);
         }
 

@@ -174,7 +174,7 @@ internal sealed class SessionState(MySqlOptions options)
     }
 
     // Carrying on in a character set that cannot be encoded would make quoting unsafe.
-    private static CharacterSet Find(string variable, string name) => CharacterSet.FromName(name)
+    private static CharacterSet Find(string variable, string name) => CharacterSet.FromServerName(name)
         ?? throw new MySqlProtocolException(
         $"The session set {variable} to {name}, which .NET cannot decode. Keep utf8mb4; the server converts columns to it.");
 }

@@ -39,6 +39,9 @@ internal sealed class CharacterSet(
 
     public static CharacterSet? FromName(string mysqlOrJavaName) => CharacterSetCatalog.FromName(mysqlOrJavaName);
 
+    /// <summary>For a name that a server gives. To an older one, utf8 is the three-byte set; in an option it means all of UTF-8.</summary>
+    public static CharacterSet? FromServerName(string name) => FromName(name == "utf8" ? "utf8mb3" : name);
+
     /// <summary>Decodes a value, or returns null if the bytes are not text in this set.</summary>
     public string? TryDecode(ReadOnlySpan<byte> bytes)
     {

@@ -6,7 +6,7 @@ using Reactive.MySql.Tests.Reliability;
 namespace Reactive.MySql.Tests.Execution.Sessions;
 
 /// <summary>Drives <see cref="SessionRules"/> through random orders of events, with a model in place of the connection and the server.</summary>
-[TestClass]
+[TestClass, TestCategory("Unit")]
 public sealed class SessionRulesTests
 {
     [TestMethod]

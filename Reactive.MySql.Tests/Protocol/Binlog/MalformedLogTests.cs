@@ -16,7 +16,7 @@ public class MalformedLogTests
 {
     private const int Limit = 1 << 20;
 
-    [TestMethod]
+    [TestMethod, TestCategory("Unit")]
     public void Any_flipped_bit_fails_the_checksum()
     {
         byte[] message = Events.Pack(Events.Query("BEGIN"));
@@ -29,7 +29,7 @@ public class MalformedLogTests
         }
     }
 
-    [TestMethod]
+    [TestMethod, TestCategory("Unit")]
     public void An_unknown_event_is_skipped_only_if_it_is_marked_ignorable()
     {
         var log = new LogParser(GtidSet.Parse(""), SqlDialect.Default, Limit);
@@ -37,7 +37,7 @@ public class MalformedLogTests
         log.Invoking(parser => parser.Read(Events.Of((EventType)99))).Should().Throw<MySqlProtocolException>().WithMessage("*type 99*");
     }
 
-    [TestMethod]
+    [TestMethod, TestCategory("Unit")]
     public void Json_that_nests_or_multiplies_without_end_is_refused()
     {
         // An array whose one element is the array itself; and arrays whose two elements are both the next one.

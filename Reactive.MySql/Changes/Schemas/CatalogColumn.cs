@@ -18,7 +18,7 @@ internal sealed class CatalogColumn
         (Name, _type, _isKey) = (shown.Get<string>("Field"), shown.Get<string>("Type"), shown.Get<string>("Key") == "PRI");
         _baseType = _type.Split('(', ' ')[0];
         string characterSet = (shown.Get<string?>("Collation") ?? "binary").Split('_')[0];
-        _characterSet = CharacterSet.FromName(characterSet == "utf8" ? "utf8mb3" : characterSet);
+        _characterSet = CharacterSet.FromServerName(characterSet);
         Labels = _baseType is "enum" or "set" ? ParseLabels(_type) : null;
     }
 

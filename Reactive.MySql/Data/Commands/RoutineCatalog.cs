@@ -65,7 +65,7 @@ internal sealed class RoutineCatalog(MySqlOptions options)
             _ => ParameterDirection.ReturnValue,
         },
         DbTypes.OfDeclaration(row.Get<string>(4), row.Get<string>(5), options),
-        row.Get<string?>(6) is { } characterSet ? CharacterSet.FromName(characterSet) : null);
+        row.Get<string?>(6) is { } characterSet ? CharacterSet.FromServerName(characterSet) : null);
 
     private void Remember(ObjectName name, Routine[] routines)
     {
