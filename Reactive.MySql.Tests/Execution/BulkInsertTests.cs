@@ -1,5 +1,4 @@
 using System.Text.Json;
-using Reactive.MySql.Sandbox;
 using Reactive.MySql.Tests.Support;
 
 namespace Reactive.MySql.Tests.Execution;
@@ -154,32 +153,29 @@ public sealed class BulkInsertTests
     }
 
     [TestMethod]
-    [TargetRow(Target.Binary, "", Needs = Feature.Vectors)]
-    [TargetRow(Target.MariaDb, "", Needs = Feature.Vectors)]
-    [TargetRow(Target.Binary, "characterEncoding=gbk&sessionVariables=sql_mode='NO_BACKSLASH_ESCAPES,ANSI_QUOTES'",
-        Needs = Feature.Vectors)]
-    [TargetRow(Target.MariaDb, "characterEncoding=latin1&sessionVariables=sql_mode='NO_BACKSLASH_ESCAPES,ANSI_QUOTES'",
-        Needs = Feature.Vectors)]
+    [TargetRow(Target.Binary, "")]
+    [TargetRow(Target.MariaDb, "")]
+    [TargetRow(Target.Binary, "characterEncoding=gbk&sessionVariables=sql_mode='NO_BACKSLASH_ESCAPES,ANSI_QUOTES'")]
+    [TargetRow(Target.MariaDb, "characterEncoding=latin1&sessionVariables=sql_mode='NO_BACKSLASH_ESCAPES,ANSI_QUOTES'")]
     public async Task Every_type_is_stored_as_a_bound_value_would_be(Target target, string options)
     {
         await using var db = await target.ClientAsync($"serverTimezone=%2B02:00&{options}");
         await using var plain = await target.ClientAsync("serverTimezone=%2B02:00");
-        await ShouldStoreEveryTypeAsync(db, plain);
+        await ShouldStoreEveryTypeAsync(target, db, plain);
     }
 
-    [TestMethod, DataRow(false), DataRow(true)]
-    public async Task With_local_infile_off_it_uses_inserts(bool mariaDb)
+    [TestMethod, OnTargets(Target.Binary, Target.MariaDb)]
+    public async Task With_local_infile_off_it_uses_inserts(Target target)
     {
-        var options = new SandboxOptions { Arguments = ["--local-infile=OFF", "--max-allowed-packet=256K"] };
-        await using var server = await (mariaDb ? SandboxServer.StartMariaDbAsync(options) : SandboxServer.StartMySqlAsync(options));
-        await using var db = MySqlClient.Create($"{server.Url}?serverTimezone=UTC");
+        await using var server = await target.StartServerAsync("--local-infile=OFF", "--max-allowed-packet=256K");
+        await using var db = MySqlClient.Create(target.UrlOf(server, "serverTimezone=UTC"));
         string table = await CreateAsync(db, Columns);
         await db.ExecuteAsync($"INSERT INTO {Sql.Name(table)} VALUES (5, '')");
 
         BulkResult result = await db.BulkInsertAsync(table, People(1000), new() { AllowWarnings = true });
 
         (result.RowsStored, result.RowsSkipped, result.Warnings.Single().Number).Should().Be((999, 1, 1062));
-        await ShouldStoreEveryTypeAsync(db, db);
+        await ShouldStoreEveryTypeAsync(target, db, db);
     }
 
     [TestMethod, OnTargets]
@@ -262,12 +258,13 @@ public sealed class BulkInsertTests
         Console.WriteLine((await db.BulkInsertAsync(table, People(200_000))).RowsStored);
     }
 
-    private static async Task ShouldStoreEveryTypeAsync(MySqlClient db, MySqlClient plain)
+    private static async Task ShouldStoreEveryTypeAsync(Target target, MySqlClient db, MySqlClient plain)
     {
         byte[] bytes = [.. Enumerable.Range(0, 256).Select(i => (byte)i)];
         (string Type, object Value)[] cells =
         [
-            ("TEXT", "\uFEFFtab\t line\n\r \\N \\ \0 \"q\" 'é😀 "), ("TEXT", "NULL"), ("TEXT", @"\N"), ("TEXT", ""), ("TEXT", null),
+            ("TEXT CHARACTER SET utf8mb4", "\uFEFFtab\t line\n\r \\N \\ \0 \"q\" 'é😀 "),
+            ("TEXT", "NULL"), ("TEXT", @"\N"), ("TEXT", ""), ("TEXT", null),
             ("VARCHAR(9) CHARACTER SET latin1", "é€"), ("VARCHAR(9) CHARACTER SET utf16", "é😀"), ("BLOB", bytes), ("BLOB", "é\t"),
             ("BLOB", Array.Empty<byte>()), ("BLOB", null), ("BIT(64)", ulong.MaxValue), ("BIT(1)", true), ("BIT(16)", new byte[] { 1, 9 }),
             ("BOOL", false), ("BIGINT", long.MinValue), ("BIGINT UNSIGNED", ulong.MaxValue), ("FLOAT", 1.2345678f), ("FLOAT", float.MaxValue),
@@ -278,6 +275,7 @@ public sealed class BulkInsertTests
             ("JSON", JsonElement.Parse("""{"a": "é\n\\"}""")), ("VECTOR(2)", new[] { 1.5f, -2f }),
             ("POINT", await plain.ScalarAsync<MySqlGeometry>($"SELECT POINT(1, 2)")),
         ];
+        cells = Array.FindAll(cells, cell => cell.Value is not float[] || target.Has(Feature.Vectors));
         string[] names = [.. cells.Select((_, i) => $"c{i}")];
         string table = await CreateAsync(db, string.Join(", ", cells.Select((cell, i) => $"c{i} {cell.Type}")));
 
