@@ -84,4 +84,21 @@ public sealed class ResetTests
         await own.ResetAsync();
         (await own.ScalarAsync<string>($"SELECT @@time_zone")).Should().Be("SYSTEM");
     }
+
+    [TestMethod]
+    public async Task The_collation_of_init_connect_is_overridden_and_the_X_Protocol_does_not_run_it()
+    {
+        await using var server = await Target.Binary.StartServerAsync();
+        await server.ExecuteAsync("""
+            CREATE USER plain IDENTIFIED BY 'plain';
+            GRANT ALL ON test.* TO plain;
+            SET GLOBAL init_connect = "SET NAMES latin1 COLLATE latin1_bin, time_zone = '+03:00'";
+            """);
+
+        foreach ((string url, string zone) in new[] { (server.Url, "+03:00"), (server.XUrl, "SYSTEM") })
+        {
+            await using var db = MySqlClient.Create(MySqlOptions.Parse(url) with { User = "plain", Password = "plain" });
+            (await db.ScalarAsync<string>($"SELECT CONCAT(@@time_zone, ' ', @@collation_connection)")).Should().StartWith($"{zone} utf8mb4");
+        }
+    }
 }
