@@ -44,7 +44,7 @@ public sealed class MySqlSession : MySqlExecutor, IAsyncDisposable
     /// <param name="cancellationToken">Cancels the wait.</param>
     public Task<SessionTransaction> BeginTransactionAsync(
         IsolationLevel isolationLevel, bool readOnly = false, CancellationToken cancellationToken = default) =>
-        SessionTransaction.BeginAsync(this, isolationLevel, readOnly, ImplicitCommit.EndsWork, cancellationToken);
+        SessionTransaction.BeginAsync(this, isolationLevel, readOnly, TransactionOwner.Caller, cancellationToken);
 
     /// <summary>The warnings of the session's last statement.</summary>
     public async Task<IReadOnlyList<MySqlWarning>> GetWarningsAsync(CancellationToken cancellationToken = default) =>
@@ -78,6 +78,10 @@ public sealed class MySqlSession : MySqlExecutor, IAsyncDisposable
     /// <summary>
     /// Returns the session to the state it was opened in: it rolls back, and drops variables, locks and temporary tables.
     /// </summary>
+    /// <param name="cancellationToken">
+    /// Ends only the wait. If the reset then discards a transaction, the session refuses work until that is rolled back or disposed.
+    /// </param>
+    /// <exception cref="InvalidOperationException">The session is in an ADO.NET transaction or a TransactionScope.</exception>
     public Task ResetAsync(CancellationToken cancellationToken = default) =>
         Context.InterceptAsync(SessionRenewal.ResetAsync(Core, cancellationToken));
 

@@ -52,5 +52,49 @@ public sealed class RejoinTests
         db.Scalar("SELECT DATABASE()").Should().Be("information_schema");
     }
 
+    [TestMethod, OnTargets(Target.Binary, Target.MariaDb, Target.X)]
+    public async Task It_never_becomes_another_account_by_joining(Target target)
+    {
+        await using var source = new MySqlDataSource(await target.UrlAsync());
+        using MySqlConnection db = source.OpenConnection(), same = source.OpenConnection(), plain = source.OpenConnection();
+        string user = Scratch.Name("u");
+        db.Run($"CREATE USER {user} IDENTIFIED BY 'secret'");
+        await db.Session.ChangeUserAsync(user, "secret");
+        await same.Session.ChangeUserAsync(user, "secret");
+        using CommittableTransaction ofPool = Begin(), ofUser = Begin();
+        using (MySqlConnection first = source.OpenConnection())
+            first.EnlistTransaction(ofPool);
+
+        Assert.Throws<InvalidOperationException>(() => db.EnlistTransaction(ofPool)).Message.Should().Contain("account");
+        db.Scalar("SELECT CURRENT_USER()").Should().Be($"{user}@%");
+
+        db.EnlistTransaction(ofUser);
+        db.Close();
+        Assert.Throws<InvalidOperationException>(() => plain.EnlistTransaction(ofUser)).Message.Should().Contain("account");
+        using (var scope = new TransactionScope(ofUser))
+        {
+            Assert.Throws<InvalidOperationException>(db.Open).Message.Should().Contain("account");
+            scope.Complete();
+        }
+
+        same.EnlistTransaction(ofUser);
+        same.Scalar("SELECT CURRENT_USER()").Should().Be($"{user}@%");
+    }
+
+    [TestMethod, OnTargets(Target.Binary, Target.MariaDb, Target.X)]
+    public async Task A_connection_opened_in_a_scope_has_the_database_that_the_last_one_left(Target target)
+    {
+        await using var source = new MySqlDataSource(await target.UrlAsync());
+        using MySqlConnection early = source.OpenConnection();
+        using var scope = new TransactionScope(TransactionScopeAsyncFlowOption.Enabled);
+        using (MySqlConnection first = source.OpenConnection())
+            first.ChangeDatabase("information_schema");
+
+        using (MySqlConnection second = source.OpenConnection())
+            second.Scalar("SELECT DATABASE()").Should().Be("information_schema");
+        early.EnlistTransaction(Transaction.Current);
+        early.Scalar("SELECT DATABASE()").Should().Be("test");
+    }
+
     private static CommittableTransaction Begin() => new(new TransactionOptions { IsolationLevel = IsolationLevel.ReadCommitted });
 }

@@ -242,7 +242,7 @@ public sealed class MySqlConnection : DbConnection, ICloneable
         Held.ThrowIfInTransaction();
         Held.ThrowIfBranchEnded();
         SessionTransaction transaction = await SessionTransaction
-            .BeginAsync(OpenSession, isolationLevel, isReadOnly, ImplicitCommit.WorkGoesOn, cancellationToken).ConfigureAwait(false);
+            .BeginAsync(OpenSession, isolationLevel, isReadOnly, TransactionOwner.AdoNet, cancellationToken).ConfigureAwait(false);
         return Held.Transaction = new MySqlTransaction(this, transaction);
     }
 

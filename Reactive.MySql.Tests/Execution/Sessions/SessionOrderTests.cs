@@ -19,7 +19,7 @@ public sealed class SessionOrderTests
         IEnumerable<Sql> First()
         {
             yield return $"COMMIT";
-            second = session.ExecuteBatchAsync(Enumerable.Repeat<Sql>($"COMMIT", 50));
+            second = session.ExecuteBatchAsync(Enumerable.Repeat<Sql>($"DO 1", 50));
         }
 
         await session.ExecuteBatchAsync(First());

@@ -60,10 +60,20 @@ internal sealed partial class AdoSession
         if (transaction is null ? _branch is null : _branch is { IsOver: false } && _branch.Transaction == transaction)
             return;
         ThrowIfInTransaction();
-        if (transaction is null)
-            _branch = null;
-        else
-            Blocking.Wait(EnlistAsync(transaction));
+
+        // The branch that has ended would refuse the start of the next. It has its say again if that fails.
+        Session.Core.Enlist(null);
+        try
+        {
+            if (transaction is null)
+                _branch = null;
+            else
+                Blocking.Wait(EnlistAsync(transaction));
+        }
+        finally
+        {
+            Session.Core.Enlist(_branch);
+        }
     }
 
     /// <summary>Gives the session to a command until <see cref="Release"/>.</summary>
@@ -105,7 +115,7 @@ internal sealed partial class AdoSession
     // A second branch would not see the rows of the first, and would wait for its locks. So the connection changes to its session.
     private async Task EnlistAsync(Transaction transaction)
     {
-        TransactionBranch? parked = TransactionBranch.TakeParked(this, transaction, ThrowIfStateWouldBeLost);
+        TransactionBranch? parked = TransactionBranch.TakeParked(this, transaction, Session.Core.User, ThrowIfStateWouldBeLost);
         if (parked is null)
         {
             _branch = await TransactionBranch.BeginAsync(this, Session, transaction, CancellationToken.None).ConfigureAwait(false);

@@ -14,7 +14,7 @@ namespace Reactive.MySql.Data.Sources;
 /// The server cannot turn a plain transaction into an XA one, so a branch starts as XA. Alone it commits in one phase; it is
 /// prepared only when a second resource has joined.
 /// </remarks>
-internal sealed partial class TransactionBranch : ISinglePhaseNotification
+internal sealed partial class TransactionBranch : ISinglePhaseNotification, IEnlistment
 {
     private static readonly Lock ParkedGate = new();
     private static readonly Dictionary<(Transaction, ClientSource), List<TransactionBranch>> Parked = [];
@@ -50,7 +50,7 @@ internal sealed partial class TransactionBranch : ISinglePhaseNotification
     public static async Task<TransactionBranch> OpenAsync(
         AdoSession holder, Transaction transaction, CancellationToken cancellationToken)
     {
-        TransactionBranch? parked = TakeParked(holder, transaction);
+        TransactionBranch? parked = TakeParked(holder, transaction, holder.Source.Options.User);
         if (parked is not null)
             return parked;
 
@@ -69,13 +69,16 @@ internal sealed partial class TransactionBranch : ISinglePhaseNotification
     /// <summary>Gives <paramref name="holder"/> the branch that a closed connection left in this transaction, if there is one.</summary>
     /// <param name="holder">The connection's hold.</param>
     /// <param name="transaction">The transaction.</param>
+    /// <param name="user">The connection's account.</param>
     /// <param name="check">Sees the branch's session first, and throws to leave the branch where it is.</param>
-    public static TransactionBranch? TakeParked(AdoSession holder, Transaction transaction, Action<MySqlSession>? check = null)
+    public static TransactionBranch? TakeParked(AdoSession holder, Transaction transaction, string? user, Action<MySqlSession>? check = null)
     {
         lock (ParkedGate)
         {
             if (Parked.GetValueOrDefault((transaction, holder.Source))?.Find(branch => branch._phase == Phase.Active) is not { } parked)
                 return null;
+            if (parked.Session.Core.User != user)
+                throw OtherAccount();
             check?.Invoke(parked.Session);
             parked.Unpark();
             parked._holder = holder;
@@ -89,15 +92,18 @@ internal sealed partial class TransactionBranch : ISinglePhaseNotification
         DataIsolationLevel level = Enum.Parse<DataIsolationLevel>(transaction.IsolationLevel.ToString());
         var xid = new Xid(transaction.TransactionInformation.LocalIdentifier, Guid.NewGuid().ToString("N"));
         bool usesXa = holder.Source.Options.UseXaTransactions;
-        XaTransaction? xa = usesXa ? await session.BeginXaTransactionAsync(xid, level, cancellationToken).ConfigureAwait(false) : null;
+        XaTransaction? xa = usesXa
+            ? await XaTransaction.BeginAsync(session, xid, level, TransactionOwner.AdoNet, cancellationToken).ConfigureAwait(false)
+            : null;
         SessionTransaction? plain = usesXa
             ? null
-            : await SessionTransaction.BeginAsync(session, level, readOnly: false, ImplicitCommit.WorkGoesOn, cancellationToken)
+            : await SessionTransaction.BeginAsync(session, level, readOnly: false, TransactionOwner.AdoNet, cancellationToken)
                 .ConfigureAwait(false);
         var branch = new TransactionBranch(holder, session, transaction, xa, plain);
         try
         {
             transaction.EnlistVolatile(branch, EnlistmentOptions.None);
+            session.Core.Enlist(branch);
             return branch;
         }
         catch
@@ -121,12 +127,14 @@ internal sealed partial class TransactionBranch : ISinglePhaseNotification
 
     public void ThrowIfUnusable()
     {
-        if (_phase == Phase.Ending || (_phase == Phase.Aborted && IsStillInScope()))
-        {
-            throw new TransactionAbortedException(
-                "The connection's transaction has timed out or ended. Dispose its scope, or call EnlistTransaction(null), to go on.");
-        }
+        if (RefuseWork() is { } refusal)
+            throw refusal;
     }
+
+    public Exception? RefuseWork() => _phase == Phase.Ending || (_phase == Phase.Aborted && IsStillInScope())
+        ? new TransactionAbortedException(
+            "The connection's transaction has timed out or ended. Dispose its scope, or call EnlistTransaction(null), to go on.")
+        : null;
 
     /// <summary>The connection is closing. True if the session stays with the transaction.</summary>
     public bool TryKeepSession()
@@ -181,6 +189,11 @@ internal sealed partial class TransactionBranch : ISinglePhaseNotification
         enlistment.Done();
     }
 
+    private static InvalidOperationException OtherAccount() => new(
+        "An earlier connection has left its session in this transaction, and joining carries on with that session. "
+        + "After ChangeUserAsync that is another account than this connection's. "
+        + "Keep one connection open for the whole transaction, or use a connection string of its own for each account.");
+
     private static Exception? Attempt(Func<Task> work)
     {
         try
@@ -206,7 +219,20 @@ internal sealed partial class TransactionBranch : ISinglePhaseNotification
         catch (ObjectDisposedException)
         {
             // An inner scope has ended, but an outer one may hold the same transaction.
+            return IsAmbient();
+        }
+    }
+
+    private bool IsAmbient()
+    {
+        try
+        {
             return Transaction.Current == Transaction;
+        }
+        catch (InvalidOperationException)
+        {
+            // A scope between Complete and Dispose does not tell its transaction, and takes no more work.
+            return true;
         }
     }
 
@@ -251,7 +277,11 @@ internal sealed partial class TransactionBranch : ISinglePhaseNotification
         lock (ParkedGate)
         {
             _phase = committed ? Phase.Committed : Phase.Aborted;
-            if (_holder is not null)
+
+            // The session refers to the branch, and must not keep a connection that was never closed from being collected.
+            bool isHeld = _holder is not null;
+            _holder = null;
+            if (isHeld)
                 return;
             Unpark();
         }

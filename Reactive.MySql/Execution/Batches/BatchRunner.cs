@@ -6,7 +6,7 @@ using Reactive.MySql.Statements;
 namespace Reactive.MySql.Execution.Batches;
 
 /// <summary>Runs one batch on one connection, with the effects and errors that its statements would have one by one.</summary>
-internal sealed class BatchRunner(BorrowedSession loan, CancellationToken cancellationToken)
+internal sealed class BatchRunner(BorrowedSession loan, BatchSender sender, CancellationToken cancellationToken)
 {
     private const int Window = 256;
 
@@ -37,12 +37,20 @@ internal sealed class BatchRunner(BorrowedSession loan, CancellationToken cancel
     private bool UsesBlocks => Options is { ContinueBatchOnError: false, QueryInterceptors.Count: 0, ExceptionInterceptors.Count: 0 }
         && Session.Core.Connection.Protocol.HasFailFastBlocks;
 
+    // Joined rows and those of a block may go again, and a failure among several may need the transaction marked as failed.
+    private bool HasNothingLeftToSend =>
+        _nextBlock.Count == 0 && _sent.Count <= 1 && _sent.All(static sent => sent is { Run: null, InBlock: null });
+
     public static async Task<BatchResult> RunAsync(MySqlExecutor executor, IEnumerable<Sql> statements, CancellationToken cancellationToken)
     {
         ArgumentNullException.ThrowIfNull(statements);
         BorrowedSession loan = await BorrowedSession.TakeAsync(executor, cancellationToken).ConfigureAwait(false);
         await using (loan.ConfigureAwait(false))
-            return await new BatchRunner(loan, cancellationToken).RunAsync(statements).ConfigureAwait(false);
+        {
+            // Before the first wait, so that the batch belongs to the transaction that it was called in.
+            using BatchSender sender = loan.Session.Core.BeginBatch();
+            return await new BatchRunner(loan, sender, cancellationToken).RunAsync(statements).ConfigureAwait(false);
+        }
     }
 
     private async Task<BatchResult> RunAsync(IEnumerable<Sql> statements)
@@ -50,6 +58,8 @@ internal sealed class BatchRunner(BorrowedSession loan, CancellationToken cancel
         try
         {
             Exception? unreadable = await SendAllAsync(statements).ConfigureAwait(false);
+            if (HasNothingLeftToSend)
+                sender.Dispose();
             await DrainAsync().ConfigureAwait(false);
             _stoppedBy ??= unreadable;
         }
@@ -140,7 +150,7 @@ internal sealed class BatchRunner(BorrowedSession loan, CancellationToken cancel
             await SendSinglyAsync(run).ConfigureAwait(false);
         else
             _sent.Enqueue(
-                new Sent(ResultReader.Start(Session, new StatementCommand(joined), RowDelivery.Discard, cancellationToken), run, target));
+                new Sent(ResultReader.Start(sender, new StatementCommand(joined), RowDelivery.Discard, cancellationToken), run, target));
     }
 
     private async ValueTask SendSinglyAsync(InsertRun run)
@@ -180,7 +190,7 @@ internal sealed class BatchRunner(BorrowedSession loan, CancellationToken cancel
             if (loan.IsBorrowed && traits?.HasFlag(SqlTraits.OpensTransaction) == true)
                 throw _stoppedBy = new InvalidOperationException(
                     "A transaction cannot be opened on the client. Run the batch on a session, inside BeginTransactionAsync.");
-            reader = ResultReader.Start(Session, sql, RowDelivery.Discard, cancellationToken, _mayPipeline == true ? this : null);
+            reader = ResultReader.Start(sender, sql, RowDelivery.Discard, cancellationToken, _mayPipeline == true ? this : null);
         }
         catch (Exception error) when (!cancellationToken.IsCancellationRequested)
         {
@@ -203,7 +213,7 @@ internal sealed class BatchRunner(BorrowedSession loan, CancellationToken cancel
     {
         // Until a reply has come, an earlier call may yet open a transaction.
         await DrainAsync().ConfigureAwait(false);
-        if (_stoppedBy is not null || Session.Core.Transaction is not { } transaction)
+        if (_stoppedBy is not null || sender.Transaction is not { } transaction)
             return State is { InTransaction: false, AutoCommit: true };
 
         await transaction.ProtectPipelineAsync(cancellationToken).ConfigureAwait(false);
@@ -224,7 +234,7 @@ internal sealed class BatchRunner(BorrowedSession loan, CancellationToken cancel
         {
             Sql placed = _nextBlock[i].With((_nextBlock[i].Settings ?? StatementSettings.None) with { Place = new BlockPlace(block, i) });
             _sent.Enqueue(
-                new Sent(ResultReader.Start(Session, placed, RowDelivery.Discard, cancellationToken, block), InBlock: _nextBlock[i]));
+                new Sent(ResultReader.Start(sender, placed, RowDelivery.Discard, cancellationToken, block), InBlock: _nextBlock[i]));
         }
 
         _nextBlock.Clear();
@@ -294,7 +304,7 @@ internal sealed class BatchRunner(BorrowedSession loan, CancellationToken cancel
             return true;
 
         // These errors may undo the whole transaction, and those sent behind would hide that by opening a new one.
-        if (_sent.Count > 0 && Session.Core.Transaction is { } transaction
+        if (_sent.Count > 0 && sender.Transaction is { } transaction
             && cause is MySqlException doubt
             && doubt.Code is MySqlErrorCode.LockWaitTimeout or MySqlErrorCode.RecordChanged or (MySqlErrorCode)LockTableFull)
         {

@@ -9,6 +9,7 @@ internal sealed class OpenTransaction : IAsyncDisposable
     private readonly SessionCore _core;
     private readonly Command[] _rollback;
     private int _isAnnounced;
+    private volatile bool _isDecided;
 
     private OpenTransaction(SessionCore core, TransactionGuard guard, Command[] rollback)
     {
@@ -30,13 +31,14 @@ internal sealed class OpenTransaction : IAsyncDisposable
     /// <param name="begin">The command that opens it.</param>
     /// <param name="rollback">The commands that undo it. Only the last one's failure counts.</param>
     /// <param name="implicitCommit">What becomes of it when a statement such as CREATE TABLE commits it.</param>
+    /// <param name="owner">Who begins it.</param>
     /// <param name="cancellationToken">Cancels the wait, and with it the transaction.</param>
     public static async Task<OpenTransaction> BeginAsync(
-        SessionCore core, Command? prelude, Command begin, Command[] rollback, ImplicitCommit implicitCommit,
+        SessionCore core, Command? prelude, Command begin, Command[] rollback, ImplicitCommit implicitCommit, TransactionOwner owner,
         CancellationToken cancellationToken)
     {
         cancellationToken.ThrowIfCancellationRequested();
-        var transaction = new OpenTransaction(core, new TransactionGuard(prelude, begin, implicitCommit), rollback);
+        var transaction = new OpenTransaction(core, new TransactionGuard(prelude, begin, implicitCommit, owner), rollback);
         StepGroup group = transaction.NewGroup();
         Task[] steps = transaction.Start(group, prelude is null ? [begin] : [prelude, begin], cancellationToken);
         core.Begin(transaction, group);
@@ -61,14 +63,14 @@ internal sealed class OpenTransaction : IAsyncDisposable
     {
         StepGroup group = NewGroup();
         Task<ExecuteResult> step = Start(group, [command], cancellationToken)[0];
-        group.Steps.ForEach(_core.Submit);
+        group.Steps.ForEach(request => _core.Submit(request));
         return step;
     }
 
     public void ThrowIfOver()
     {
         if (IsOver)
-            throw SessionErrors.TransactionOver();
+            throw Over();
     }
 
     /// <summary>
@@ -77,17 +79,11 @@ internal sealed class OpenTransaction : IAsyncDisposable
     /// </summary>
     public Task ProtectPipelineAsync(CancellationToken cancellationToken) =>
         _core.State is { AutoCommit: true, IsAutoCommitSuspended: false }
-            ? RunAsync(AutoCommitCommand.Suspend, cancellationToken)
+            ? RunUnlessOverAsync(AutoCommitCommand.Suspend, cancellationToken)
             : Task.CompletedTask;
 
     /// <summary>Treats it as failed, because <paramref name="cause"/> may have made the server roll it back unseen.</summary>
-    public Task MarkFailedAsync(MySqlException cause) => RunAsync(
-        new ControlCommand((protocol, sink) =>
-        {
-            protocol.State.SetInTransaction(false, cause);
-            return ControlCommand.Fence.Begin(protocol, sink);
-        }),
-        CancellationToken.None);
+    public Task MarkFailedAsync(MySqlException cause) => RunUnlessOverAsync(new MarkFailedCommand(cause), CancellationToken.None);
 
     /// <summary>Runs the first phase of its commit.</summary>
     public async Task PrepareAsync(Command prepare, CancellationToken cancellationToken)
@@ -105,6 +101,7 @@ internal sealed class OpenTransaction : IAsyncDisposable
             AskInterceptors();
 
         await RunAsync(commit, cancellationToken).ConfigureAwait(false);
+        _isDecided = true;
         _core.End(this, NewGroup());
         Announce(committed: true);
     }
@@ -112,7 +109,8 @@ internal sealed class OpenTransaction : IAsyncDisposable
     public async Task<ExecuteResult> RollbackAsync(CancellationToken cancellationToken)
     {
         cancellationToken.ThrowIfCancellationRequested();
-        Task<ExecuteResult> undone = Undo(IsPrepared ? _rollback[^1..] : _rollback) ?? throw SessionErrors.TransactionOver();
+        Task<ExecuteResult> undone = Undo(IsPrepared ? _rollback[^1..] : _rollback) ?? throw Over();
+        _isDecided = true;
         undone.Forget();
         try
         {
@@ -147,6 +145,20 @@ internal sealed class OpenTransaction : IAsyncDisposable
         _core.End(this, group);
         Announce(committed: false);
         await Task.WhenAll(release).ConfigureAwait(false);
+    }
+
+    private InvalidOperationException Over() => IsPrepared && !_isDecided ? SessionErrors.BranchLetGo() : SessionErrors.TransactionOver();
+
+    private async Task RunUnlessOverAsync(Command command, CancellationToken cancellationToken)
+    {
+        try
+        {
+            await RunAsync(command, cancellationToken).ConfigureAwait(false);
+        }
+        catch (InvalidOperationException) when (IsOver)
+        {
+            // The batch that asked for it learns of the end from its next statement.
+        }
     }
 
     private StepGroup NewGroup() => new(_core.Context, Guard);

@@ -18,6 +18,9 @@ internal sealed class RenewalCommand : Command
     /// <summary>How to log in anew; null for a reset.</summary>
     public Func<MySqlOptions, MySqlOptions>? Login { get; }
 
+    /// <summary>The account that it logs in to; null for a reset.</summary>
+    public string? User { get; init; }
+
     public bool IsReset => Login is null;
 
     public override CommandKind Kind => CommandKind.Support;

@@ -63,6 +63,9 @@ internal sealed class SessionCore : IRequestOwner, ISessionLink, IAsyncDisposabl
         }
     }
 
+    /// <summary>The account that it is logged in to.</summary>
+    public string? User => _rules.ChangedUser ?? Context.Options.User;
+
     MySqlException? ISessionLink.LossCause => Connection.LossCause;
 
     bool ISessionLink.MayLeave => _mover.MayLeave(Connection);
@@ -76,12 +79,12 @@ internal sealed class SessionCore : IRequestOwner, ISessionLink, IAsyncDisposabl
         }
     }
 
-    public void Submit(Request request)
+    public void Submit(Request request, BatchClaim? batch = null)
     {
         request.Command.ResolveTraits(State, Context.Options);
         lock (_gate)
         {
-            _rules.Add(request);
+            _rules.Add(request, batch);
             Advance();
         }
     }
@@ -94,6 +97,25 @@ internal sealed class SessionCore : IRequestOwner, ISessionLink, IAsyncDisposabl
             if (!_rules.IsRenewing(renewal))
                 renewal.Abort(new OperationCanceledException(renewal.Token));
         }
+    }
+
+    /// <inheritdoc cref="SessionRules.OnResetAbandoned"/>
+    public void OnResetAbandoned(OpenTransaction? transaction)
+    {
+        lock (_gate)
+        {
+            // A caller who has begun another transaction since has given this one up.
+            if (transaction is null || transaction == _newestTransaction)
+                _rules.OnResetAbandoned(transaction?.Guard, new MarkFailedCommand(SessionErrors.ResetAbandoned()));
+            Advance();
+        }
+    }
+
+    /// <summary>Gives <paramref name="enlistment"/> a say in each new call, in place of the one before.</summary>
+    public void Enlist(IEnlistment? enlistment)
+    {
+        lock (_gate)
+            _rules.Enlistment = enlistment;
     }
 
     /// <inheritdoc cref="SessionRules.Begin"/>
@@ -127,6 +149,19 @@ internal sealed class SessionCore : IRequestOwner, ISessionLink, IAsyncDisposabl
         lock (_gate)
             _rules.Pin();
         return Disposable.Create(this, static core => core.Change(static rules => rules.Unpin()));
+    }
+
+    /// <summary>Keeps the transaction and the settings as they are for what is sent through the result, until it is disposed.</summary>
+    public BatchSender BeginBatch()
+    {
+        lock (_gate)
+            return new BatchSender(this, _rules.BeginBatch(), Transaction);
+    }
+
+    public void EndBatch(BatchClaim batch)
+    {
+        lock (_gate)
+            _rules.EndBatch(batch);
     }
 
     /// <summary>Keeps other writes out until the result is disposed.</summary>

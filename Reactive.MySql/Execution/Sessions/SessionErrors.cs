@@ -13,8 +13,28 @@ internal static class SessionErrors
         "A bulk insert is running on this session, and must stay all or nothing. "
         + "Await the bulk insert first, or write through the client or another session.");
 
-    public static MySqlTransactionAbortedException BulkInsertRolledBack() =>
-        new("The transaction was rolled back during the bulk insert, so no row is stored.");
+    public static MySqlTransactionAbortedException BulkInsertInterrupted() =>
+        new("The transaction ended during the bulk insert, so no row is stored.");
+
+    public static InvalidOperationException BatchRunning() => new(
+        "A batch on this session has statements left to send, and this call would get ahead of them. "
+        + "It was not run. Await the batch first.");
+
+    public static MySqlTransactionAbortedException BatchInterrupted() => new(
+        "The transaction ended during the batch, so the remaining statements were not sent. Await a batch before ending its transaction.");
+
+    public static InvalidOperationException BatchInterruptedByReset() =>
+        new("The session was reset during the batch, so the remaining statements were not sent. Await a batch before a reset.");
+
+    public static InvalidOperationException RenewalInAdoTransaction() => new(
+        "A reset or a change of user would discard the connection's transaction, and its later commands would commit one by one. "
+        + "Commit or roll back the transaction, or dispose its scope, first.");
+
+    public static MySqlException ResetAbandoned() => new("ResetAsync was cancelled too late to keep it from rolling back.");
+
+    public static InvalidOperationException BranchLetGo() => new(
+        "The session has let go of this prepared XA transaction, by a reset, a change of user or a disposal. "
+        + "It stays prepared on the server until you pass its Xid to CommitXaAsync or RollbackXaAsync.");
 
     public static InvalidOperationException NestedTransaction() =>
         new("The session already has a transaction. Commit, roll back or dispose it first; to nest work, use its savepoints.");

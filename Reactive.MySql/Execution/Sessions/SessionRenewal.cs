@@ -10,6 +10,9 @@ internal static class SessionRenewal
     {
         cancellationToken.ThrowIfCancellationRequested();
         OpenTransaction? transaction = core.Transaction;
+        bool hadTransaction = transaction is null
+            ? core.State is { InTransaction: true } or { AutoCommit: false } or { TransactionFailure: not null }
+            : !transaction.IsPrepared;
         var call = new Request(RenewalCommand.Reset);
         core.Submit(call);
         transaction?.AnnounceIfDiscarded();
@@ -17,7 +20,16 @@ internal static class SessionRenewal
         // Later calls count on it, and half a reset would leave the session unconfigured. So the token ends only the wait.
         Task reset = call.Feed.ReadAsync().AsTask();
         reset.Forget();
-        await reset.WaitAsync(cancellationToken).ConfigureAwait(false);
+        try
+        {
+            await reset.WaitAsync(cancellationToken).ConfigureAwait(false);
+        }
+        catch (OperationCanceledException) when (hadTransaction)
+        {
+            // The caller may take it that the transaction is still there, and what it wrote next would commit by itself.
+            core.OnResetAbandoned(transaction);
+            throw;
+        }
     }
 
     /// <summary>Logs in on a new connection. Unlike COM_CHANGE_USER, that works on both protocols and a failure loses nothing.</summary>
@@ -26,11 +38,9 @@ internal static class SessionRenewal
     {
         cancellationToken.ThrowIfCancellationRequested();
         OpenTransaction? transaction = core.Transaction;
-        var call = new Request(
-            new RenewalCommand(options => options with { User = user, Password = password, PasswordProvider = null, Database = database }))
-        {
-            Token = cancellationToken,
-        };
+        MySqlOptions Login(MySqlOptions options) =>
+            options with { User = user, Password = password, PasswordProvider = null, Database = database };
+        var call = new Request(new RenewalCommand(Login) { User = user }) { Token = cancellationToken };
         core.Submit(call);
 
         // A login that has begun is waited for, since the caller must know which user the session has afterwards.

@@ -17,7 +17,14 @@ internal sealed class SessionRules(ISessionLink link, bool autoReconnect)
     private const SqlTraits DisturbsBulk = SqlTraits.MayWrite | SqlTraits.MayCommit | SqlTraits.OpensTransaction
         | SqlTraits.EndsTransaction | SqlTraits.Savepoint | SqlTraits.ChangesSettings;
 
+    // Ahead of a batch's remaining statements, these would commit or undo half of it, or change what the rest means.
+    private const SqlTraits DisturbsBatch =
+        SqlTraits.OpensTransaction | SqlTraits.EndsTransaction | SqlTraits.Savepoint | SqlTraits.ChangesSettings;
+
     private readonly CallQueue _calls = new();
+
+    /// <summary>The batches that may send more, oldest first.</summary>
+    private List<BatchClaim>? _batches;
     private BulkState _bulk;
     private InsertIdState _insertId;
     private int _pins;
@@ -40,6 +47,12 @@ internal sealed class SessionRules(ISessionLink link, bool autoReconnect)
     /// <summary>The transaction that new calls become part of.</summary>
     public TransactionGuard? Transaction { get; private set; }
 
+    /// <summary>The outside transaction that the session has joined, until it joins another or leaves.</summary>
+    public IEnlistment? Enlistment { get; set; }
+
+    /// <summary>The account that a change of user has given the session; null while it has the pool's.</summary>
+    public string? ChangedUser { get; private set; }
+
     /// <summary>Why the connection ended; null while it works.</summary>
     public MySqlException? Cause { get; private set; }
 
@@ -58,11 +71,13 @@ internal sealed class SessionRules(ISessionLink link, bool autoReconnect)
 
     public bool IsRenewing(Request call) => Link == LinkState.Renewing && _calls.First == call;
 
-    public void Add(Request call)
+    /// <param name="call">The call.</param>
+    /// <param name="batch">The batch that it is a statement of, if any.</param>
+    public void Add(Request call, BatchClaim? batch = null)
     {
         Command command = call.Command;
         bool isLateStep = TransactionOf(call) is { } named && named != Transaction;
-        if ((isLateStep ? SessionErrors.TransactionOver() : Refuse(command)) is { } refusal)
+        if ((isLateStep ? SessionErrors.TransactionOver() : Refuse(call, batch)) is { } refusal)
         {
             _calls.Answer(call, refusal);
             return;
@@ -71,7 +86,7 @@ internal sealed class SessionRules(ISessionLink link, bool autoReconnect)
         call.Guard ??= Transaction ?? TransactionGuard.Outside;
         _calls.Add(call);
         if (IsReset(call))
-            DropTransaction();
+            OnResetAdded();
         else if (command.Kind == CommandKind.TransactionControl)
             OnTransactionControlAdded(command);
     }
@@ -81,7 +96,7 @@ internal sealed class SessionRules(ISessionLink link, bool autoReconnect)
     {
         Exception? refusal = Life == SessionLife.Open && Transaction is not null
             ? SessionErrors.NestedTransaction()
-            : steps.Select(step => Refuse(step.Command)).FirstOrDefault(error => error is not null);
+            : steps.Select(step => Refuse(step, batch: null)).FirstOrDefault(error => error is not null);
         if (refusal is not null)
         {
             steps.ForEach(step => _calls.Answer(step, refusal));
@@ -89,7 +104,7 @@ internal sealed class SessionRules(ISessionLink link, bool autoReconnect)
         }
 
         Transaction = transaction;
-        steps.ForEach(Add);
+        steps.ForEach(step => Add(step));
     }
 
     /// <summary>Queues the last steps of a transaction, ahead of every call that is not part of it.</summary>
@@ -104,7 +119,7 @@ internal sealed class SessionRules(ISessionLink link, bool autoReconnect)
 
         if (_transactionWasSent)
             _unreportedLoss &= ~SessionLoss.Transaction;
-        steps.ForEach(Add);
+        steps.ForEach(step => Add(step));
         DropTransaction();
         return true;
     }
@@ -114,9 +129,40 @@ internal sealed class SessionRules(ISessionLink link, bool autoReconnect)
 
     public void Unpin() => _pins--;
 
+    /// <summary>
+    /// Makes a transaction current again after a reset that its caller has stopped waiting for, so that it has to be ended once more.
+    /// </summary>
+    /// <param name="transaction">What the reset discarded; null for a transaction begun with SQL.</param>
+    /// <param name="markFailed">The command that makes the session refuse work until a rollback.</param>
+    public void OnResetAbandoned(TransactionGuard? transaction, Command markFailed)
+    {
+        if (Transaction is not null || Life != SessionLife.Open)
+            return;
+        Transaction = transaction;
+        Add(new Request(markFailed));
+    }
+
+    /// <summary>Keeps the transaction and the settings as they are for a batch's statements, until <see cref="EndBatch"/>.</summary>
+    public BatchClaim BeginBatch()
+    {
+        ThrowIfEnlistmentEnded();
+
+        // The claim would hold back the commit of the bulk insert.
+        if (_bulk != BulkState.None)
+            return new BatchClaim { Interruption = SessionErrors.BulkInsertRunning };
+
+        var batch = new BatchClaim();
+        _batches ??= [];
+        _batches.Add(batch);
+        return batch;
+    }
+
+    public void EndBatch(BatchClaim batch) => _batches?.Remove(batch);
+
     /// <summary>Keeps other writes out until <see cref="EndBulk"/>.</summary>
     public void BeginBulk()
     {
+        ThrowIfEnlistmentEnded();
         if (_bulk != BulkState.None)
             throw SessionErrors.BulkInsertRunning();
         _bulk = BulkState.InCallersTransaction;
@@ -226,18 +272,41 @@ internal sealed class SessionRules(ISessionLink link, bool autoReconnect)
     private static bool IsRollbackStep(Command command) =>
         command.Kind == CommandKind.TransactionControl && command.Traits.HasFlag(SqlTraits.Rollback);
 
-    private Exception? Refuse(Command command)
+    private static bool IsBulkStep(Command command) => command is StatementCommand { Statement.Settings.IsBulkStep: true };
+
+    private void ThrowIfEnlistmentEnded()
     {
+        if (Enlistment?.RefuseWork() is { } refusal)
+            throw refusal;
+    }
+
+    private Exception? Refuse(Request call, BatchClaim? batch)
+    {
+        Command command = call.Command;
         bool endsWork = IsRollbackStep(command) || command.Kind == CommandKind.Cleanup || command == RenewalCommand.ReleaseBranch;
         if (Life == SessionLife.Returned || (Life == SessionLife.Disposing && !endsWork))
             return SessionErrors.Disposed();
-        if (_bulk == BulkState.None)
-            return null;
-        if (command is StatementCommand { Statement.Settings.IsBulkStep: true })
-            return _bulk == BulkState.RolledBack ? SessionErrors.BulkInsertRolledBack() : null;
+        if (_bulk == BulkState.TransactionEnded && IsBulkStep(command))
+            return SessionErrors.BulkInsertInterrupted();
+        if (batch?.Interruption is { } interruption)
+            return interruption();
 
-        // Disposing a transaction cannot be refused, so the load gives way to that.
-        bool disturbs = !endsWork && command.Kind switch
+        // Disposing a transaction cannot be refused, so a load or a batch gives way to that.
+        return endsWork ? null : RefuseForOwner(call) ?? RefuseForBulk(command) ?? RefuseForBatch(command, batch);
+    }
+
+    private Exception? RefuseForOwner(Request call)
+    {
+        bool isRenewal = call.Command is RenewalCommand;
+        bool isOwnStep = Transaction is not null && call.Guard == Transaction;
+        bool isNewWork = isRenewal || (call.Command.Kind != CommandKind.Support && !isOwnStep);
+        return (isNewWork ? Enlistment?.RefuseWork() : null)
+            ?? (isRenewal && Transaction is { Owner: TransactionOwner.AdoNet } ? SessionErrors.RenewalInAdoTransaction() : null);
+    }
+
+    private InvalidOperationException? RefuseForBulk(Command command)
+    {
+        bool disturbs = _bulk != BulkState.None && !IsBulkStep(command) && command.Kind switch
         {
             CommandKind.Application => (command.Traits & DisturbsBulk) != 0,
             CommandKind.TransactionControl => _bulk != BulkState.InOwnTransaction,
@@ -246,11 +315,34 @@ internal sealed class SessionRules(ISessionLink link, bool autoReconnect)
         return disturbs ? SessionErrors.BulkInsertRunning() : null;
     }
 
+    // Holding the call back instead could deadlock, since the batch's source may be waiting for it.
+    private InvalidOperationException? RefuseForBatch(Command command, BatchClaim? batch)
+    {
+        bool disturbs = _batches is [var oldest, ..] && oldest != batch && command.Kind switch
+        {
+            CommandKind.Application => (command.Traits & DisturbsBatch) != 0,
+            CommandKind.TransactionControl => command != AutoCommitCommand.Suspend,
+            _ => command is RenewalCommand { IsReset: false },
+        };
+        return disturbs ? SessionErrors.BatchRunning() : null;
+    }
+
+    private void OnResetAdded()
+    {
+        DropTransaction();
+        InterruptBatches(SessionErrors.BatchInterruptedByReset);
+    }
+
+    private void InterruptBatches(Func<Exception> reason)
+    {
+        foreach (BatchClaim batch in _batches ?? [])
+            batch.Interruption = reason;
+        _batches = null;
+    }
+
     private void OnTransactionControlAdded(Command step)
     {
         bool endsTransaction = step.Traits.HasFlag(SqlTraits.EndsTransaction);
-        if (_bulk != BulkState.None && endsTransaction && IsRollbackStep(step))
-            _bulk = BulkState.RolledBack;
         if (step == AutoCommitCommand.Suspend)
             _restoresAutoCommit = true;
 
@@ -261,6 +353,10 @@ internal sealed class SessionRules(ISessionLink link, bool autoReconnect)
 
     private void DropTransaction()
     {
+        if (Transaction is not null)
+            InterruptBatches(SessionErrors.BatchInterrupted);
+        if (Transaction is not null && _bulk != BulkState.None)
+            _bulk = BulkState.TransactionEnded;
         Transaction = null;
         _transactionWasSent = false;
         _restoresAutoCommit = false;
@@ -337,8 +433,10 @@ internal sealed class SessionRules(ISessionLink link, bool autoReconnect)
         if (error is not null)
             return;
 
-        // A transaction that was begun behind a change of user belongs to the new user.
-        if (Transaction is not null && TransactionOf(call) == Transaction)
+        ChangedUser = ((RenewalCommand)call.Command).User ?? ChangedUser;
+
+        // A transaction that was begun behind a change of user belongs to the new user. A reset dropped its own when it was added.
+        if (!IsReset(call) && Transaction is not null && TransactionOf(call) == Transaction)
             DropTransaction();
         ForgetLosses();
     }

@@ -35,8 +35,8 @@ internal enum BulkState
     InCallersTransaction,
     InOwnTransaction,
 
-    /// <summary>The transaction has been rolled back under it, so its remaining steps would each commit.</summary>
-    RolledBack,
+    /// <summary>The transaction has ended under it, so its remaining steps would each commit.</summary>
+    TransactionEnded,
 }
 
 /// <summary>What LAST_INSERT_ID() would give.</summary>

@@ -59,8 +59,7 @@ public sealed class SessionTransaction : IAsyncDisposable
     public ValueTask DisposeAsync() => _open.DisposeAsync();
 
     internal static async Task<SessionTransaction> BeginAsync(
-        MySqlSession session, IsolationLevel isolationLevel, bool readOnly, ImplicitCommit implicitCommit,
-        CancellationToken cancellationToken)
+        MySqlSession session, IsolationLevel isolationLevel, bool readOnly, TransactionOwner owner, CancellationToken cancellationToken)
     {
         string modes = (isolationLevel == IsolationLevel.Snapshot, readOnly) switch
         {
@@ -70,9 +69,10 @@ public sealed class SessionTransaction : IAsyncDisposable
             _ => "",
         };
 
+        ImplicitCommit implicitCommit = owner == TransactionOwner.AdoNet ? ImplicitCommit.WorkGoesOn : ImplicitCommit.EndsWork;
         OpenTransaction open = await OpenTransaction.BeginAsync(
             session.Core, SetLevel(isolationLevel), TransactionCommands.Begin(modes), [TransactionCommands.Rollback], implicitCommit,
-            cancellationToken).ConfigureAwait(false);
+            owner, cancellationToken).ConfigureAwait(false);
         return new SessionTransaction(session, open, isolationLevel, readOnly);
     }
 

@@ -11,13 +11,17 @@ namespace Reactive.MySql.Execution.Sessions;
 /// <param name="prelude">The command that goes just before <paramref name="begin"/>, if any.</param>
 /// <param name="begin">The command that opens it.</param>
 /// <param name="implicitCommit">What becomes of it when a statement such as CREATE TABLE commits it.</param>
-internal sealed class TransactionGuard(Command? prelude, Command begin, ImplicitCommit implicitCommit) : IRequestGuard
+/// <param name="owner">Who began it.</param>
+internal sealed class TransactionGuard(Command? prelude, Command begin, ImplicitCommit implicitCommit, TransactionOwner owner)
+    : IRequestGuard
 {
     private SessionState? _begunOn;
     private int? _transactionsEnded;
 
     /// <summary>The guard of every call that is not part of such a transaction.</summary>
     public static IRequestGuard Outside { get; } = new OutsideGuard();
+
+    public TransactionOwner Owner => owner;
 
     /// <summary>Whether its first command has been let through to the server.</summary>
     public bool HasBegun => _begunOn is not null;

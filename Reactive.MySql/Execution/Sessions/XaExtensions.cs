@@ -20,7 +20,7 @@ public static class XaExtensions
     {
         ArgumentNullException.ThrowIfNull(session);
         ArgumentNullException.ThrowIfNull(xid);
-        return XaTransaction.BeginAsync(session, xid, SessionTransaction.SetLevel(isolationLevel), cancellationToken);
+        return XaTransaction.BeginAsync(session, xid, isolationLevel, TransactionOwner.Caller, cancellationToken);
     }
 
     /// <summary>Lists the server's prepared branches. MySQL asks for the XA_RECOVER_ADMIN privilege.</summary>

@@ -1,5 +1,5 @@
+using System.Data;
 using Reactive.MySql.Execution.Sessions;
-using Reactive.MySql.Protocol;
 
 namespace Reactive.MySql;
 
@@ -70,12 +70,12 @@ public sealed class XaTransaction : IAsyncDisposable
     public ValueTask DisposeAsync() => _open.DisposeAsync();
 
     internal static async Task<XaTransaction> BeginAsync(
-        MySqlSession session, Xid xid, Command? prelude, CancellationToken cancellationToken)
+        MySqlSession session, Xid xid, IsolationLevel isolationLevel, TransactionOwner owner, CancellationToken cancellationToken)
     {
         var statements = new XaStatements(xid);
         OpenTransaction open = await OpenTransaction.BeginAsync(
-            session.Core, prelude, statements.Start, [statements.EndForRollback, statements.Rollback], ImplicitCommit.EndsWork,
-            cancellationToken).ConfigureAwait(false);
+            session.Core, SessionTransaction.SetLevel(isolationLevel), statements.Start, [statements.EndForRollback, statements.Rollback],
+            ImplicitCommit.EndsWork, owner, cancellationToken).ConfigureAwait(false);
         return new XaTransaction(xid, open, statements);
     }
 }

@@ -50,15 +50,27 @@ internal sealed class ModelCaller(ModelSession session, Random random)
 
     public IEnumerable<Request> Batch()
     {
-        yield return AddWrite(_transaction);
+        BatchClaim claim = Rules.BeginBatch();
+        Work within = Rules.Transaction == _transaction?.Guard ? _transaction : null;
+        TransactionGuard transaction = Rules.Transaction;
+        yield return AddStatement();
         Rules.Pin();
-        if (Rules.Transaction is { } transaction)
-            yield return Add(AutoCommitCommand.Suspend, _transaction, transaction);
+        if (transaction is not null)
+            yield return Add(AutoCommitCommand.Suspend, within, transaction);
 
-        List<Request> pipelined = [.. Enumerable.Range(0, random.Next(4)).Select(_ => AddWrite(_transaction))];
+        List<Request> pipelined = [.. Enumerable.Range(0, random.Next(4)).Select(_ => AddStatement())];
         foreach (Request write in pipelined)
             yield return write;
         Rules.Unpin();
+        Rules.EndBatch(claim);
+
+        // Whatever has happened since, each statement shares the fate of the transaction that the batch was called in.
+        Request AddStatement()
+        {
+            Request write = AddWrite(within, batch: claim);
+            _calls[^1] = (write, within);
+            return write;
+        }
     }
 
     public IEnumerable<Request> BulkLoad()
@@ -131,27 +143,27 @@ internal sealed class ModelCaller(ModelSession session, Random random)
 
     private bool Succeeded(Request call) => session.Outcomes[call] is null;
 
-    private Request AddWrite(Work within, bool isBulkStep = false)
+    private Request AddWrite(Work within, bool isBulkStep = false, BatchClaim batch = null)
     {
-        Request write = Add(Statement($"INSERT INTO t VALUES ({++_lastId})", isBulkStep), within);
+        Request write = Add(Statement($"INSERT INTO t VALUES ({++_lastId})", isBulkStep), within, batch: batch);
         session.Table.Writes[write] = _lastId;
         return write;
     }
 
-    private Request Add(Command command, Work within, TransactionGuard guard = null)
+    private Request Add(Command command, Work within, TransactionGuard guard = null, BatchClaim batch = null)
     {
         var call = new Request(command) { Guard = guard };
 
         // A reset or a change of user that has discarded the transaction was the caller's own doing.
         _calls.Add((call, within is not null && Rules.Transaction == within.Guard ? within : null));
-        Rules.Add(call);
+        Rules.Add(call, batch);
         return call;
     }
 
     private Request Begin(Work work)
     {
         StatementCommand command = TransactionCommands.Begin();
-        work.Guard = new TransactionGuard(null, command, ImplicitCommit.EndsWork);
+        work.Guard = new TransactionGuard(null, command, ImplicitCommit.EndsWork, TransactionOwner.Caller);
         var begin = new Request(command) { Guard = work.Guard };
         work.Begin = begin;
         _calls.Add((begin, work));
