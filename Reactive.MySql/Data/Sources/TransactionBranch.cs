@@ -71,7 +71,8 @@ internal sealed partial class TransactionBranch : ISinglePhaseNotification, IEnl
     /// <param name="transaction">The transaction.</param>
     /// <param name="user">The connection's account.</param>
     /// <param name="check">Sees the branch's session first, and throws to leave the branch where it is.</param>
-    public static TransactionBranch? TakeParked(AdoSession holder, Transaction transaction, string? user, Action<MySqlSession>? check = null)
+    public static TransactionBranch? TakeParked(
+        AdoSession holder, Transaction transaction, string? user, Action<MySqlSession>? check = null)
     {
         lock (ParkedGate)
         {
