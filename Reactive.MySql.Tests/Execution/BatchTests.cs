@@ -61,7 +61,7 @@ public sealed class BatchTests
     }
 
     [TestMethod, OnTargets]
-    public async Task Keys_that_a_trigger_may_choose_are_unknown(Target target)
+    public async Task Keys_are_those_of_single_inserts_where_a_trigger_may_choose_them(Target target)
     {
         await using var db = await target.ClientAsync();
         Sql table = await db.TableAsync(Keyed);
@@ -69,7 +69,7 @@ public sealed class BatchTests
 
         BatchResult result = await db.ExecuteBatchAsync(Inserts(table, [1, 2, 3]));
 
-        result.Statements.Should().AllBeEquivalentTo(new BatchOutcome(1, null));
+        result.Statements.Select(outcome => outcome.LastInsertId).Should().Equal(await KeysAsync(db, table));
     }
 
     [TestMethod]

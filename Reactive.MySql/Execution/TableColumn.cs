@@ -7,14 +7,19 @@ namespace Reactive.MySql.Execution;
 /// <param name="Name">Its name.</param>
 /// <param name="Type">The first word of its type, in lower case.</param>
 /// <param name="IsNullable">Whether it takes NULL.</param>
+/// <param name="Default">Its default; null if that is NULL or if it has none.</param>
 /// <param name="Extra">Words such as auto_increment.</param>
-internal sealed record TableColumn(string Name, string Type, bool IsNullable, string Extra)
+internal sealed record TableColumn(string Name, string Type, bool IsNullable, string? Default, string Extra)
 {
     public bool IsAutoIncrement => Has("auto_increment");
 
     public bool IsInvisible => Has("INVISIBLE");
 
     public bool IsGenerated => Has(" GENERATED");
+
+    public bool HasComputedDefault => Has("DEFAULT_GENERATED");
+
+    public bool ChangesOnUpdate => Has("on update");
 
     public bool HoldsText { get; } = Type is "char" or "varchar" or "enum" or "set" || Type.EndsWith("text", StringComparison.Ordinal);
 
@@ -37,7 +42,7 @@ internal sealed record TableColumn(string Name, string Type, bool IsNullable, st
             await session.ListAsync(StatementCommand.Internal($"SHOW COLUMNS FROM {table}"), cancellationToken).ConfigureAwait(false);
         return rows.ConvertAll(row => new TableColumn(
             Text(row, 0), string.Concat(Text(row, 1).TakeWhile(char.IsAsciiLetterOrDigit)).ToLowerInvariant(),
-            Text(row, 2) == "YES", Text(row, 5)));
+            Text(row, 2) == "YES", row.IsNull(4) ? null : Text(row, 4), Text(row, 5)));
     }
 
     /// <summary>Servers describe some of SHOW's text as bytes.</summary>

@@ -1,7 +1,9 @@
+using System.Text.RegularExpressions;
+
 namespace Reactive.MySql.Statements;
 
 /// <summary>A one-row INSERT or REPLACE, cut so that its row can be sent together with those of others like it.</summary>
-internal sealed class InsertShape
+internal sealed partial class InsertShape
 {
     private const SqlTraits Joinable = SqlTraits.Change | SqlTraits.MayWrite | SqlTraits.Upsert;
 
@@ -20,9 +22,12 @@ internal sealed class InsertShape
 
     /// <summary>
     /// For each value of the row: the number of its argument if it is a bare placeholder, else <see cref="Default"/> or <see
-    /// cref="Expression"/>.
+    /// cref="Literal"/>.
     /// </summary>
     public required List<int> Cells { get; init; }
+
+    /// <summary>The names that ON DUPLICATE KEY UPDATE uses. One that is no column may be a function, as CURRENT_TIMESTAMP is.</summary>
+    public required List<string> TailNames { get; init; }
 
     public required bool Ignores { get; init; }
 
@@ -31,7 +36,8 @@ internal sealed class InsertShape
     /// <summary>A cell that is the word NULL or DEFAULT.</summary>
     public static int Default => -1;
 
-    public static int Expression => -2;
+    /// <summary>A cell that is a string, a number, TRUE or FALSE.</summary>
+    public static int Literal => -2;
 
     /// <summary>Null unless joining keeps the meaning of the statement.</summary>
     public static InsertShape? Of(ParsedSql sql)
@@ -65,7 +71,8 @@ internal sealed class InsertShape
             return null;
 
         SqlToken open = lexer.Next();
-        if (!open.Is(text, "(") || ReadCells(text, ref lexer, out int end) is not { } cells || !IsSharedTail(text, lexer))
+        if (!open.Is(text, "(") || ReadCells(text, ref lexer, out int end) is not { } cells
+            || ReadTail(text[end..]) is not { } tailNames)
             return null;
 
         return new InsertShape
@@ -76,6 +83,7 @@ internal sealed class InsertShape
             Table = [.. table],
             Columns = columns,
             Cells = cells,
+            TailNames = tailNames,
             Ignores = ignores,
             Replaces = replaces,
         };
@@ -96,48 +104,69 @@ internal sealed class InsertShape
         return null;
     }
 
+    // An expression may read the clock or an earlier row, and a value inside one may take another type when it is sent as text.
     private static List<int>? ReadCells(string text, ref SqlLexer lexer, out int end)
     {
         List<int> cells = [];
-        int depth = 0, arguments = 0;
-        int? cell = null;
-        for (SqlToken token = lexer.Next(); token.Kind != SqlTokenKind.End && !SeesEarlierRows(text, token); token = lexer.Next())
+        int arguments = 0;
+        SqlToken token;
+        end = 0;
+        do
         {
-            if (depth == 0 && (token.Is(text, ",") || token.Is(text, ")")))
-            {
-                cells.Add(cell ?? Default);
-                (cell, end) = (null, token.End);
-                if (token.Is(text, ")"))
-                    return cells;
-                continue;
-            }
+            SqlToken first = lexer.Next(), last = first;
+            token = lexer.Next();
+            while (token.Kind != SqlTokenKind.End && !token.Is(text, ",") && !token.Is(text, ")"))
+                (last, token) = (token, lexer.Next());
+            if (token.Kind == SqlTokenKind.End)
+                return null;
 
-            bool isPlaceholder = token.Kind == SqlTokenKind.Placeholder;
-            cell = cell is not null ? Expression
-                : isPlaceholder ? arguments
-                : token.Is(text, "NULL") || token.Is(text, "DEFAULT") ? Default : Expression;
-            arguments += isPlaceholder ? 1 : 0;
-            depth += token.Is(text, "(") ? 1 : token.Is(text, ")") ? -1 : 0;
+            bool isAlone = first == last;
+            if (isAlone && first.Kind == SqlTokenKind.Placeholder)
+                cells.Add(arguments++);
+            else if (isAlone && (first.Is(text, "NULL") || first.Is(text, "DEFAULT")))
+                cells.Add(Default);
+            else if ((isAlone && first.Kind == SqlTokenKind.String) || PlainValue().IsMatch(text.AsSpan(first.Start..last.End)))
+                cells.Add(Literal);
+            else
+                return null;
+        }
+        while (token.Is(text, ","));
+
+        end = token.End;
+        return cells;
+    }
+
+    /// <returns>The names in the tail, or null unless it is made only of what gives the same for a row in any statement.</returns>
+    private static List<string>? ReadTail(string tail)
+    {
+        var tokens = new TokenList(tail, SqlDialect.Default);
+        int i = tokens.Is(0, "AS") && tokens.IsName(1) ? 2 : 0;
+        if (tokens.Is(i, "ON") && tokens.Is(i + 1, "DUPLICATE") && tokens.Is(i + 2, "KEY") && tokens.Is(i + 3, "UPDATE"))
+            i += 4;
+        else if (i < tokens.Count && !tokens.Is(i, ";"))
+            return null;
+
+        List<string> names = [];
+        for (; i < tokens.Count; i++)
+        {
+            if (tokens[i].Kind is SqlTokenKind.Symbol or SqlTokenKind.String || IsSteadyWord(tokens, i))
+                continue;
+
+            // One tail serves every row, so it can hold no placeholder either.
+            if (!tokens.IsName(i) || tokens.Is(i + 1, "("))
+                return null;
+            if (!tokens.Is(i + 1, "."))
+                names.Add(Identifier.Unquote(tokens[i].In(tail)));
         }
 
-        end = 0;
-        return null;
+        return names;
     }
 
-    // One tail serves every row, so it can hold no value of a single one.
-    private static bool IsSharedTail(string text, SqlLexer lexer)
-    {
-        SqlToken token = lexer.Next();
-        if (!(token.Kind == SqlTokenKind.End || token.Is(text, ";") || token.Is(text, "ON") || token.Is(text, "AS")))
-            return false;
+    private static bool IsSteadyWord(TokenList tokens, int i) => PlainValue().IsMatch(tokens.Text(i, i))
+        || tokens.Is(i, "AND", "OR", "NOT", "IS", "IN", "BETWEEN", "CASE", "WHEN", "THEN", "ELSE", "END", "DIV", "MOD")
+        || (tokens.Is(i, "NULL") && tokens.Is(i - 1, "IS", "NOT"))
+        || (tokens.Is(i + 1, "(") && tokens.Is(i, "VALUES", "VALUE", "IF", "IFNULL", "COALESCE", "GREATEST", "LEAST", "CONCAT"));
 
-        while (token.Kind is not (SqlTokenKind.End or SqlTokenKind.Placeholder) && !SeesEarlierRows(text, token)
-            && !token.Is(text, "RETURNING"))
-            token = lexer.Next();
-        return token.Kind == SqlTokenKind.End;
-    }
-
-    private static bool SeesEarlierRows(string text, SqlToken token) =>
-        token.Kind == SqlTokenKind.SystemVariable || token.Is(text, "SELECT") || token.Is(text, "TABLE")
-        || token.Is(text, "LAST_INSERT_ID") || token.Is(text, "ROW_COUNT");
+    [GeneratedRegex(@"^([-+]?[0-9]*\.?[0-9]+(e[-+]?[0-9]+)?|true|false)$", RegexOptions.IgnoreCase)]
+    private static partial Regex PlainValue();
 }

@@ -146,7 +146,7 @@ internal sealed class BatchRunner(BorrowedSession loan, BatchSender sender, Canc
         if (!_targets.TryGetValue(run.Shape.Head, out InsertTarget? target))
             _targets[run.Shape.Head] = target =
                 await InsertTarget.FindAsync(Session, run.Shape.Table, cancellationToken).ConfigureAwait(false);
-        if (target is null)
+        if (target?.CanJoin(run) != true)
             await SendSinglyAsync(run).ConfigureAwait(false);
         else
             _sent.Enqueue(

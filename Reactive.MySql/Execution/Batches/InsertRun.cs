@@ -18,6 +18,8 @@ internal sealed class InsertRun(int sizeLimit)
 
     public InsertShape Shape => _rows[0].Shape;
 
+    public bool IsUpsert => _rows[0].Statement.Traits.HasFlag(SqlTraits.Upsert);
+
     public IEnumerable<Sql> Statements => _rows.Select(row => row.Sql);
 
     /// <summary>The most bytes that a statement can take as text; more than any limit if it has a stream.</summary>
@@ -38,6 +40,12 @@ internal sealed class InsertRun(int sizeLimit)
         _size += size;
         return true;
     }
+
+    /// <summary>Whether every row has a value in this place that is neither NULL nor DEFAULT.</summary>
+    public bool AlwaysGives(int cell) => cell >= 0 && _rows.TrueForAll(row => cell < row.Shape.Cells.Count
+        && (row.Shape.Cells[cell] is >= 0 and int argument
+            ? !row.Statement.Arguments[argument].IsNull
+            : row.Shape.Cells[cell] == InsertShape.Literal));
 
     /// <param name="previous">The text of the run before, which is usually the same and then need not be lexed again.</param>
     public Statement Join(ParsedSql? previous)
@@ -61,18 +69,17 @@ internal sealed class InsertRun(int sizeLimit)
     /// <returns>The total count.</returns>
     public long Divide(in ExecuteResult total, InsertTarget target, MySqlOptions options, List<BatchOutcome> outcomes)
     {
-        bool isUpsert = _rows[0].Statement.Traits.HasFlag(SqlTraits.Upsert);
-        long affected = isUpsert && options.CompensateOnDuplicateKeyUpdateCounts && !Shape.Ignores ? Count : total.AffectedRows;
+        long affected = IsUpsert && options.CompensateOnDuplicateKeyUpdateCounts && !Shape.Ignores ? Count : total.AffectedRows;
 
         // The total tells each count only when it lies at an end of the range that one row can have.
-        long least = Shape.Ignores || (isUpsert && options.UseAffectedRows && !options.CompensateOnDuplicateKeyUpdateCounts) ? 0 : 1;
-        long? most = Shape.Replaces ? null : isUpsert ? 2 : 1;
+        long least = Shape.Ignores || (IsUpsert && options.UseAffectedRows && !options.CompensateOnDuplicateKeyUpdateCounts) ? 0 : 1;
+        long? most = Shape.Replaces ? null : IsUpsert ? 2 : 1;
         long? each = affected == least * Count ? least : affected == most * Count ? most : null;
 
         // Keys are consecutive only if every row was stored with a generated one.
-        int? keyCell = each == 1 && !isUpsert && target.KeyStep is not null ? target.KeyCell(Shape) : null;
+        int? keyCell = each == 1 && !IsUpsert ? target.KeyCell(Shape) : null;
         bool allGenerated = keyCell is { } cell && _rows.TrueForAll(row => KeyOf(row.Statement, row.Shape, cell) == 0);
-        bool hasNoKeys = total.LastInsertId == 0 && (!isUpsert || target.KeyCell(Shape) is null);
+        bool hasNoKeys = total.LastInsertId == 0 && (!IsUpsert || target.KeyCell(Shape) is null);
         for (int i = 0; i < Count; i++)
         {
             ulong? key = hasNoKeys ? 0
@@ -88,7 +95,7 @@ internal sealed class InsertRun(int sizeLimit)
     /// <returns>The key that the row gives itself, 0 if it leaves that to the server, or null if it is not plain to see.</returns>
     private static ulong? KeyOf(in Statement statement, InsertShape shape, int cell)
     {
-        int argument = cell < 0 ? InsertShape.Default : cell < shape.Cells.Count ? shape.Cells[cell] : InsertShape.Expression;
+        int argument = cell < 0 ? InsertShape.Default : cell < shape.Cells.Count ? shape.Cells[cell] : InsertShape.Literal;
         if (argument < 0)
             return argument == InsertShape.Default ? 0 : null;
 

@@ -5,12 +5,15 @@ namespace Reactive.MySql.Execution.Batches;
 
 /// <summary>What must be known of a table to join inserts into it and still tell what each of them did.</summary>
 /// <param name="Columns">The table's columns.</param>
-/// <param name="KeyStep">The distance between generated keys; null if a trigger may choose keys itself.</param>
-internal sealed record InsertTarget(List<TableColumn> Columns, ulong? KeyStep)
+/// <param name="UniqueParts">The columns of its unique keys. A part that is an expression has an empty name.</param>
+/// <param name="WatchesChanges">Whether a trigger or system versioning acts when a row is updated or deleted.</param>
+/// <param name="KeyStep">The distance between generated keys.</param>
+internal sealed record InsertTarget(List<TableColumn> Columns, List<string> UniqueParts, bool WatchesChanges, ulong KeyStep)
 {
     /// <returns>
     /// Null unless a bad row makes a multi-row insert fail as a whole. Other engines keep the rows before it, and outside
     /// strict mode the server stores a made-up value where a one-row insert would fail.
+    /// Null too if an insert fires a trigger, which may do anything.
     /// </returns>
     public static async Task<InsertTarget?> FindAsync(MySqlSession session, string[] name, CancellationToken cancellationToken)
     {
@@ -18,31 +21,50 @@ internal sealed record InsertTarget(List<TableColumn> Columns, ulong? KeyStep)
         Sql database = name.Length > 1 ? (Sql)$"{name[0]}" : Sql.Raw("DATABASE()");
         Task<List<TableColumn>> columns = TableColumn.ListAsync(session, table, cancellationToken);
         Task<List<Row>> definition = session.ListAsync(StatementCommand.Internal($"SHOW CREATE TABLE {table}"), cancellationToken);
+        Task<List<Row>> keys = session.ListAsync(StatementCommand.Internal($"SHOW INDEX FROM {table}"), cancellationToken);
         Task<List<Row>> settings = session.ListAsync(
             StatementCommand.Internal($"""
-                SELECT @@auto_increment_increment, @@sql_mode LIKE '%STRICT%', EXISTS (
-                    SELECT 1 FROM information_schema.triggers
-                    WHERE event_object_schema = {database} AND event_object_table = {name[^1]}
-                        AND action_timing = 'BEFORE' AND event_manipulation = 'INSERT')
+                SELECT @@auto_increment_increment, @@sql_mode LIKE '%STRICT%', (
+                    SELECT GROUP_CONCAT(DISTINCT event_manipulation) FROM information_schema.triggers
+                    WHERE event_object_schema = {database} AND event_object_table = {name[^1]})
                 LIMIT 1
                 """),
             cancellationToken);
 
         // Whatever is wrong with the table, each statement then reports for itself.
-        Task all = Task.WhenAll(columns, definition, settings);
+        Task all = Task.WhenAll(columns, definition, keys, settings);
         await all.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         if (!all.IsCompletedSuccessfully || definition.Result is not [Row created] || settings.Result is not [Row facts])
             return null;
 
-        return facts.Get<bool>(1) && TableColumn.Text(created, 1).Contains("\n) ENGINE=InnoDB", StringComparison.Ordinal)
-            ? new InsertTarget(columns.Result, facts.Get<bool>(2) ? null : facts.Get<ulong>(0))
-            : null;
+        string text = TableColumn.Text(created, 1), triggers = TableColumn.Text(facts, 2);
+        if (!facts.Get<bool>(1) || !text.Contains("\n) ENGINE=InnoDB", StringComparison.Ordinal)
+            || triggers.Contains("INSERT", StringComparison.Ordinal))
+            return null;
+
+        List<string> uniqueParts = [.. keys.Result.Where(part => part.Get<int>(1) == 0).Select(part => TableColumn.Text(part, 4))];
+        bool watchesChanges = triggers.Length > 0 || text.Contains("WITH SYSTEM VERSIONING", StringComparison.Ordinal);
+        return new InsertTarget(columns.Result, uniqueParts, watchesChanges, facts.Get<ulong>(0));
+    }
+
+    /// <summary>Whether the rows are known to meet the same conflicts, with the same results, in one statement as in many.</summary>
+    public bool CanJoin(InsertRun run)
+    {
+        InsertShape shape = run.Shape;
+        if (WatchesChanges && (run.IsUpsert || shape.Replaces))
+            return false;
+
+        List<TableColumn> varying = VaryingColumns.Find(Columns, column => run.AlwaysGives(CellOf(column, shape)), run.IsUpsert);
+        bool IsSteady(string name) => Columns.Find(column => column.IsNamed(name)) is { } column && !varying.Contains(column);
+
+        return shape.TailNames.TrueForAll(IsSteady) && (varying.Count == 0 || UniqueParts.TrueForAll(IsSteady));
     }
 
     /// <summary>
     /// Which value of each row goes into the AUTO_INCREMENT column: -1 if none does, and null if that column is not known.
     /// </summary>
-    public int? KeyCell(InsertShape shape) =>
-        Columns.Find(column => column.IsAutoIncrement) is not { } key ? null
-        : shape.Columns?.FindIndex(key.IsNamed) ?? Columns.FindAll(column => !column.IsInvisible).IndexOf(key);
+    public int? KeyCell(InsertShape shape) => Columns.Find(column => column.IsAutoIncrement) is { } key ? CellOf(key, shape) : null;
+
+    private int CellOf(TableColumn column, InsertShape shape) =>
+        shape.Columns?.FindIndex(column.IsNamed) ?? Columns.FindAll(other => !other.IsInvisible).IndexOf(column);
 }
