@@ -239,7 +239,7 @@ public sealed class BulkInsertTests
         (await MessageAsync(["id"], (_, row) => row.Add(1).Add(2))).Should().Contain("Row 1 has more values");
         (await MessageAsync(["id", "full_name"], (_, row) => row.Add(1))).Should().Contain("Row 1 has fewer values");
         (await MessageAsync(["id"], (person, row) => row.Add(person.Id == 1 ? double.NaN : 1))).Should().StartWith("Row 2, column id");
-        (await MessageAsync(["full_name"], (_, row) => row.Add(new byte[] { 0xE2 }))).Should().Contain("not UTF-8");
+        (await MessageAsync(["id", "full_name"], (_, row) => row.Add(1).Add(new byte[] { 0xE2 }))).Should().Contain("not UTF-8");
     }
 
     [TestMethod]

@@ -5,7 +5,10 @@ using Reactive.MySql.Execution.Bulk;
 namespace Reactive.MySql;
 
 /// <summary>Fills a table from a sequence, a file or a stream, in constant memory. Either all of it is stored or none.</summary>
-/// <remarks>It uses LOAD DATA LOCAL, or multi-row inserts on the X Protocol and where the server has <c>local_infile</c> off.</remarks>
+/// <remarks>
+/// It uses LOAD DATA LOCAL, or multi-row inserts on the X Protocol and where the server has <c>local_infile</c> off.
+/// Leaving out a column that has no default is an error, as it is for an INSERT.
+/// </remarks>
 public static class BulkExtensions
 {
     /// <summary>Inserts objects. Each public property goes into the column of its name, ignoring case and underscores.</summary>

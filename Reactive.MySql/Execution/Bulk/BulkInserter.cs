@@ -14,6 +14,7 @@ namespace Reactive.MySql.Execution.Bulk;
 internal sealed partial class BulkInserter(MySqlSession session, BulkOptions options, CancellationToken cancellationToken)
 {
     private const int MostWarnings = 1000;
+    private const int NoDefaultValueUnderView = 1423;
 
     // The server idles until the first chunk is filled, so chunks start small and grow.
     private const int FirstChunkSize = 64 * 1024;
@@ -25,6 +26,8 @@ internal sealed partial class BulkInserter(MySqlSession session, BulkOptions opt
     private long _rows;
     private long _skipped;
     private long _warningCount;
+    private bool _isStrict;
+    private bool _insertsPlainly;
 
     /// <param name="executor">The client or session.</param>
     /// <param name="name">The table.</param>
@@ -35,28 +38,29 @@ internal sealed partial class BulkInserter(MySqlSession session, BulkOptions opt
         MySqlExecutor executor, string name, BulkOptions options, Func<List<TableColumn>, ValueTask<BulkSource<T>>> open,
         CancellationToken cancellationToken)
     {
-        Sql table = options.Database is null ? Sql.Name(name) : Sql.Name(options.Database, name);
         BorrowedSession loan = await BorrowedSession.TakeAsync(executor, cancellationToken).ConfigureAwait(false);
         await using (loan.ConfigureAwait(false))
         {
             // Before the first wait, so that no later call on the session gets ahead of it.
             using IDisposable exclusion = loan.Session.Core.BeginBulk();
-            return await new BulkInserter(loan.Session, options, cancellationToken).LoadAsync(table, open).ConfigureAwait(false);
+            return await new BulkInserter(loan.Session, options, cancellationToken).LoadAsync(name, open).ConfigureAwait(false);
         }
     }
 
-    private async Task<BulkResult> LoadAsync<T>(Sql table, Func<List<TableColumn>, ValueTask<BulkSource<T>>> open)
+    private async Task<BulkResult> LoadAsync<T>(string name, Func<List<TableColumn>, ValueTask<BulkSource<T>>> open)
     {
-        Task<List<TableColumn>> columns = TableColumn.ListAsync(session, table, cancellationToken);
-        Task<List<Row>> setting = session.ListAsync(StatementCommand.Internal($"SELECT @@local_infile LIMIT 1"), cancellationToken);
-        await Task.WhenAll(columns, setting).ConfigureAwait(false);
+        BulkTarget target = await BulkTarget.FindAsync(session, options.Database, name, cancellationToken).ConfigureAwait(false);
+        BulkSource<T> source = await open(target.Columns).ConfigureAwait(false);
+        bool fillsTheRest = await target.FillsTheRestAsync(session, source.Columns, cancellationToken).ConfigureAwait(false);
+        _isStrict = target.IsStrict;
 
-        BulkSource<T> source = await open(columns.Result).ConfigureAwait(false);
+        // Without IGNORE the server refuses before it stores a made-up value, which not every engine could take back.
+        _insertsPlainly = !fillsTheRest && _isStrict && !options.AllowWarnings;
+        string verb = options.Replace ? "REPLACE" : _insertsPlainly ? "INSERT" : "INSERT IGNORE";
         SessionState state = session.State;
-        bool canLoad = session.Context.Options.Protocol == MySqlProtocol.Classic && setting.Result[0].Get<bool>(0);
-        BulkChunk NewChunk() => canLoad
-            ? new LoadDataChunk(table, source.Columns, options.Replace, state.Values)
-            : new InsertChunk(table, source.Columns, options.Replace, state.Server.MaxAllowedPacket);
+        BulkChunk NewChunk() => target.AllowsLoadData && fillsTheRest
+            ? new LoadDataChunk(target.Table, source.Columns, options.Replace, state.Values)
+            : new InsertChunk(target.Table, source.Columns, verb, state.Server.MaxAllowedPacket);
         Task CopyAllAsync() => CopyAsync(source, NewChunk(), NewChunk());
 
         bool ownsTransaction = session.Core.TryGiveBulkItsOwnTransaction();
@@ -122,7 +126,7 @@ internal sealed partial class BulkInserter(MySqlSession session, BulkOptions opt
         Task<ExecuteResult> stored = session.ExecuteAsync(chunk.ToSql(), cancellationToken);
         Task<IReadOnlyList<MySqlWarning>> listed = session.GetWarningsAsync(cancellationToken);
         listed.Forget();
-        ExecuteResult result = await stored.ConfigureAwait(false);
+        ExecuteResult result = await AsBulkAsync(stored).ConfigureAwait(false);
         IReadOnlyList<MySqlWarning> warnings = await listed.ConfigureAwait(false);
         if (result.WarningCount > 0)
             _warnings.AddRange(warnings.Take(MostWarnings - _warnings.Count).Select(Renumber));
@@ -133,12 +137,34 @@ internal sealed partial class BulkInserter(MySqlSession session, BulkOptions opt
             : 0;
         _warningCount += result.WarningCount;
         _rows += chunk.Rows;
-        if ((_warningCount > 0 || _skipped > 0) && !options.AllowWarnings)
+
+        // A column without a value is an error in strict mode and none outside it, as for a plain INSERT, whatever the options say.
+        MySqlWarning[] omissions = result.WarningCount > 0 ? [.. warnings.Where(warning => IsOmission(warning.Number))] : [];
+        if (_isStrict && omissions.Length > 0)
+            throw session.Context.Intercept(MySqlBulkException.ForOmitted(omissions));
+        if ((result.WarningCount > omissions.Length || _skipped > 0) && !options.AllowWarnings)
             throw session.Context.Intercept(new MySqlBulkException(_warnings));
 
         chunk.Clear();
         options.Progress?.Report(_rows);
     }
+
+    /// <summary>Reports what the server refused in a statement without IGNORE as it would be reported with it.</summary>
+    private async Task<ExecuteResult> AsBulkAsync(Task<ExecuteResult> stored)
+    {
+        try
+        {
+            return await stored.ConfigureAwait(false);
+        }
+        catch (MySqlException error) when (IsOmission(error.Number)
+            || (_insertsPlainly && error is MySqlConstraintException or MySqlTruncationException))
+        {
+            MySqlWarning[] refusal = [Renumber(new MySqlWarning("Error", error.Number, error.Message))];
+            throw session.Context.Intercept(IsOmission(error.Number) ? MySqlBulkException.ForOmitted(refusal) : new(refusal));
+        }
+    }
+
+    private static bool IsOmission(int number) => number is (int)MySqlErrorCode.NoDefaultValue or NoDefaultValueUnderView;
 
     // The server counts from the start of the chunk.
     private MySqlWarning Renumber(MySqlWarning warning) => warning with

@@ -16,6 +16,7 @@ internal sealed class LoadDataChunk(Sql table, TableColumn[] columns, bool repla
     private readonly ValueContext _context = session with { ClientCharacterSet = CharacterSet.Utf8mb4 };
     private readonly ArrayBufferWriter<byte> _data = new();
     private readonly ArrayBufferWriter<byte> _cell = new();
+    private readonly bool[] _hasNull = new bool[columns.Length];
 
     public override long Size => _data.WrittenCount;
 
@@ -27,6 +28,7 @@ internal sealed class LoadDataChunk(Sql table, TableColumn[] columns, bool repla
             _data.Write("\t"u8);
         if (value.IsNull)
         {
+            _hasNull[column] = true;
             _data.Write(@"\N"u8);
             return;
         }
@@ -66,14 +68,18 @@ internal sealed class LoadDataChunk(Sql table, TableColumn[] columns, bool repla
     public override Sql ToSql()
     {
         List<Sql> fields = [], conversions = [];
-        foreach (TableColumn column in columns)
+        foreach ((TableColumn column, bool hasNull) in columns.Zip(_hasNull))
         {
+            // Loaded directly, such a NULL silently becomes the present time. Assigned, it is treated as an INSERT treats it.
+            bool isAssigned = hasNull && column is { Type: "timestamp", IsNullable: false };
             Sql name = Sql.Name(column.Name), variable = Sql.Raw($"@_bulk{conversions.Count}");
-            fields.Add(column.HoldsBytes || column.HoldsBits ? variable : name);
+            fields.Add(column.HoldsBytes || column.HoldsBits || isAssigned ? variable : name);
             if (column.HoldsBytes)
                 conversions.Add($"{name} = UNHEX({variable})");
             else if (column.HoldsBits)
                 conversions.Add($"{name} = CAST({variable} AS UNSIGNED)");
+            else if (isAssigned)
+                conversions.Add($"{name} = {variable}");
         }
 
         // The separators are in hex so as to mean the same in every sql_mode.
@@ -90,6 +96,7 @@ internal sealed class LoadDataChunk(Sql table, TableColumn[] columns, bool repla
     {
         base.Clear();
         _data.ResetWrittenCount();
+        Array.Clear(_hasNull);
     }
 
     private void WriteEscaped(ReadOnlySpan<byte> text)

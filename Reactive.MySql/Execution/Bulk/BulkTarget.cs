@@ -1,0 +1,55 @@
+using Reactive.MySql.Protocol;
+
+namespace Reactive.MySql.Execution.Bulk;
+
+/// <summary>What a bulk insert must know of its table and session in order to choose its statement.</summary>
+internal sealed record BulkTarget(Sql Table, List<TableColumn> Columns, bool AllowsLoadData, bool IsStrict, bool IsView)
+{
+    public static async Task<BulkTarget> FindAsync(MySqlSession session, string? database, string name, CancellationToken cancellationToken)
+    {
+        Sql table = database is null ? Sql.Name(name) : Sql.Name(database, name);
+        Sql schema = database is null ? Sql.Raw("DATABASE()") : (Sql)$"{database}";
+        Task<List<TableColumn>> columns = TableColumn.ListAsync(session, table, cancellationToken);
+        Task<List<Row>> settings = session.ListAsync(
+            StatementCommand.Internal($"""
+                SELECT @@local_infile, @@sql_mode LIKE '%STRICT%', EXISTS (
+                    SELECT 1 FROM information_schema.tables WHERE table_schema = {schema} AND table_name = {name} AND table_type = 'VIEW')
+                LIMIT 1
+                """),
+            cancellationToken);
+        await Task.WhenAll(columns, settings).ConfigureAwait(false);
+
+        Row facts = settings.Result[0];
+        bool allowsLoadData = session.Context.Options.Protocol == MySqlProtocol.Classic && facts.Get<bool>(0);
+        return new BulkTarget(table, columns.Result, allowsLoadData, facts.Get<bool>(1), facts.Get<bool>(2));
+    }
+
+    /// <summary>
+    /// Whether every column that a load leaves out is known to get a value of its own. For any other, MySQL's LOAD DATA makes one up
+    /// without a warning, and only an INSERT tells whether a trigger has filled it.
+    /// </summary>
+    public async Task<bool> FillsTheRestAsync(MySqlSession session, TableColumn[] given, CancellationToken cancellationToken)
+    {
+        // An ENUM falls back on its first label. A view does not show the columns that it leaves out itself.
+        TableColumn[] bare = [.. Columns.Except(given).Where(column =>
+            column is { Default: null, IsAutoIncrement: false, IsGenerated: false } and not { Type: "enum", IsNullable: false })];
+        if (IsView || !Array.TrueForAll(bare, column => column.IsNullable))
+            return false;
+        if (bare.Length == 0 || session.State.Server.IsMariaDb)
+            return true;
+
+        // After DROP DEFAULT, MySQL requires a value for a nullable column too, and lists it as before.
+        Sql defaults = Sql.Join($", ", bare.Select(column => (Sql)$"DEFAULT({Sql.Name(column.Name)})"));
+        try
+        {
+            await session.ListAsync(StatementCommand.Internal($"SELECT {defaults} FROM {Table} LIMIT 0"), cancellationToken)
+                .ConfigureAwait(false);
+            return true;
+        }
+        catch (MySqlException error) when (error.Code
+            is MySqlErrorCode.NoDefaultValue or MySqlErrorCode.TableAccessDenied or MySqlErrorCode.ColumnAccessDenied)
+        {
+            return false;
+        }
+    }
+}
