@@ -6,10 +6,11 @@ namespace Reactive.MySql.Execution;
 /// <summary>A column of a table, as SHOW COLUMNS describes it. Unlike information_schema, that also knows temporary tables.</summary>
 /// <param name="Name">Its name.</param>
 /// <param name="Type">The first word of its type, in lower case.</param>
+/// <param name="Declaration">Its type in full, such as <c>enum('new','paid')</c>.</param>
 /// <param name="IsNullable">Whether it takes NULL.</param>
 /// <param name="Default">Its default; null if that is NULL or if it has none.</param>
 /// <param name="Extra">Words such as auto_increment.</param>
-internal sealed record TableColumn(string Name, string Type, bool IsNullable, string? Default, string Extra)
+internal sealed record TableColumn(string Name, string Type, string Declaration, bool IsNullable, string? Default, string Extra)
 {
     public bool IsAutoIncrement => Has("auto_increment");
 
@@ -41,7 +42,7 @@ internal sealed record TableColumn(string Name, string Type, bool IsNullable, st
         List<Row> rows =
             await session.ListAsync(StatementCommand.Internal($"SHOW COLUMNS FROM {table}"), cancellationToken).ConfigureAwait(false);
         return rows.ConvertAll(row => new TableColumn(
-            Text(row, 0), string.Concat(Text(row, 1).TakeWhile(char.IsAsciiLetterOrDigit)).ToLowerInvariant(),
+            Text(row, 0), string.Concat(Text(row, 1).TakeWhile(char.IsAsciiLetterOrDigit)).ToLowerInvariant(), Text(row, 1),
             Text(row, 2) == "YES", row.IsNull(4) ? null : Text(row, 4), Text(row, 5)));
     }
 

@@ -1,5 +1,10 @@
 using System.Collections.Concurrent;
+using System.Diagnostics.CodeAnalysis;
 using System.Globalization;
+using System.Reflection;
+using System.Runtime.Serialization;
+using System.Text.Json;
+using System.Text.Json.Serialization;
 
 namespace Reactive.MySql.Values;
 
@@ -9,6 +14,9 @@ internal sealed class EnumLabels
     private static readonly ConcurrentDictionary<Type, EnumLabels> Known = new();
 
     private readonly Dictionary<string, ulong> _exact = [];
+
+    /// <summary>By the name that an attribute gives.</summary>
+    private readonly Dictionary<string, ulong> _declared = [];
 
     /// <summary>By name without case and separators; null where two members then look alike.</summary>
     private readonly Dictionary<string, ulong?> _loose = new(StringComparer.OrdinalIgnoreCase);
@@ -35,6 +43,8 @@ internal sealed class EnumLabels
             ulong bits = _exact[name] = GetBits((Enum)Enum.Parse(type, name));
             string key = Loosen(name);
             _loose[key] = _loose.GetValueOrDefault(key, bits) == bits ? bits : null;
+            foreach (string declared in DeclaredNames(type, name))
+                _declared.TryAdd(declared, bits);
         }
     }
 
@@ -67,10 +77,12 @@ internal sealed class EnumLabels
     }
 
     /// <summary>The name, or for flags the names of the single bits with commas between; null for a value without names.</summary>
-    public string? Format(Enum value)
+    /// <param name="value">The value.</param>
+    /// <param name="labels">Those of a column. One that reads as a member is used in place of its name.</param>
+    public string? Format(Enum value, IReadOnlyList<string>? labels = null)
     {
         if (!_isFlags)
-            return Enum.GetName(Type, value);
+            return Enum.GetName(Type, value) is { } member ? LabelOf(member, labels) : null;
 
         ulong rest = GetBits(value);
         List<string> names = [];
@@ -78,7 +90,7 @@ internal sealed class EnumLabels
         {
             if (flag != 0 && (rest & flag) == flag)
             {
-                names.Add(name);
+                names.Add(LabelOf(name, labels));
                 rest &= ~flag;
             }
         }
@@ -86,14 +98,44 @@ internal sealed class EnumLabels
         return rest == 0 ? string.Join(',', names) : null;
     }
 
+    /// <summary>The usual ways to write a value that read as it again, its name first. Flags have only the one.</summary>
+    public string[] SpellingsOf(Enum value)
+    {
+        if (_isFlags || Enum.GetName(Type, value) is not { } name)
+            return [];
+
+        ulong bits = GetBits(value);
+        string snake = JsonNamingPolicy.SnakeCaseLower.ConvertName(name);
+        string[] usual =
+        [
+            name, .. _declared.Keys, name.ToLowerInvariant(), name.ToUpperInvariant(), JsonNamingPolicy.CamelCase.ConvertName(name),
+            snake, snake.ToUpperInvariant(), snake.Replace('_', '-'), snake.Replace('_', ' '),
+        ];
+        return [.. usual.Distinct().Where(spelling => ReadsAs(spelling, bits))];
+    }
+
+    [UnconditionalSuppressMessage("Trimming", "IL2070", Justification = "The trimmer keeps every field of an enum.")]
+    private static IEnumerable<string> DeclaredNames(Type type, string member)
+    {
+        FieldInfo? field = type.GetField(member);
+        string?[] names =
+            [field?.GetCustomAttribute<EnumMemberAttribute>()?.Value, field?.GetCustomAttribute<JsonStringEnumMemberNameAttribute>()?.Name];
+        return names.OfType<string>();
+    }
+
     private static string Loosen(string name) => name.Replace("_", "").Replace("-", "").Replace(" ", "");
+
+    private string LabelOf(string name, IReadOnlyList<string>? labels) =>
+        labels is null || labels.Contains(name) ? name : labels.FirstOrDefault(label => ReadsAs(label, _exact[name])) ?? name;
+
+    private bool ReadsAs(string label, ulong bits) => TryFind(label, out ulong found) && found == bits;
 
     private bool TryFind(string label, out ulong bits)
     {
         if (_exact.TryGetValue(label, out bits))
             return true;
 
-        ulong? found = _loose.GetValueOrDefault(Loosen(label));
+        ulong? found = _loose.GetValueOrDefault(Loosen(label)) ?? (_declared.TryGetValue(label, out ulong declared) ? declared : null);
         bits = found.GetValueOrDefault();
         return found.HasValue;
     }

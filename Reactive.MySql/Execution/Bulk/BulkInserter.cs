@@ -92,7 +92,7 @@ internal sealed partial class BulkInserter(MySqlSession session, BulkOptions opt
 
     private async Task CopyAsync<T>(BulkSource<T> source, BulkChunk filling, BulkChunk spare)
     {
-        var row = new BulkRow(source.Columns);
+        var row = new BulkRow(source.Columns, session.Context.Options.GuidFormat);
         Task sending = Task.CompletedTask;
         long size = Math.Min(FirstChunkSize, filling.Capacity);
         try

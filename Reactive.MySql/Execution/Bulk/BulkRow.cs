@@ -8,11 +8,16 @@ namespace Reactive.MySql;
 public sealed class BulkRow
 {
     private readonly TableColumn[] _columns;
+    private readonly ColumnFitter[] _fitters;
     private BulkChunk? _chunk;
     private long _number;
     private int _count;
 
-    internal BulkRow(TableColumn[] columns) => _columns = columns;
+    internal BulkRow(TableColumn[] columns, MySqlGuidFormat guidFormat)
+    {
+        _columns = columns;
+        _fitters = Array.ConvertAll(columns, column => new ColumnFitter(column, guidFormat));
+    }
 
     /// <summary>Adds the next value: anything that can be bound, except a stream.</summary>
     public BulkRow Add<T>(T value)
@@ -27,7 +32,7 @@ public sealed class BulkRow
             BoundValue bound = BoundValue.From(value);
             if (bound.Kind == BoundKind.Stream)
                 throw new ArgumentException("A bulk insert takes no streams. Read it into a byte[] or a string.");
-            chunk.Add(_count, bound.ResolveEnum(asNumber: _columns[_count].HoldsNumbers));
+            chunk.Add(_count, _fitters[_count].Fit(bound));
         }
         catch (ArgumentException error)
         {
