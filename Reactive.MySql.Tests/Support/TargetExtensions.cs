@@ -64,6 +64,6 @@ public static class TargetExtensions
 
     public static MySqlClient ClientThrough(this Target target, FaultProxy proxy, string options = "") => MySqlClient.Create(target.UrlThrough(proxy, options));
 
-    private static string AddOptions(this Target target, string url, string options) =>
+    public static string AddOptions(this Target target, string url, string options) =>
         $"{url}?{(target.IsText() ? "useServerPrepStmts=false&" : "")}{options}";
 }
