@@ -11,11 +11,14 @@ namespace Reactive.MySql.Connections;
 /// <summary>Opens connections to one host: link, login and session set-up, all within <c>connectTimeout</c>.</summary>
 internal sealed class ConnectionFactory
 {
+    private readonly OutdatedTls _outdatedTls;
+
     public ConnectionFactory(MySqlHost host, MySqlOptions options)
     {
         (Host, Options) = (host, options);
         Logger = options.LoggerFactory?.CreateLogger("Reactive.MySql.Connection") ?? NullLogger.Instance;
         Killer = new Killer(this);
+        _outdatedTls = new OutdatedTls(options, Logger);
     }
 
     public MySqlHost Host { get; }
@@ -53,17 +56,27 @@ internal sealed class ConnectionFactory
     private async Task<Connection> OpenAsync(string? database, CancellationToken cancellationToken)
     {
         using var deadline = new Deadline(Options.ConnectTimeout, Options.TimeProvider, cancellationToken);
+        return await TryOpenAsync(database, deadline.Token, cancellationToken).ConfigureAwait(false)
+            ?? await TryOpenAsync(database, deadline.Token, cancellationToken).ConfigureAwait(false)
+            ?? throw TlsHandshake.Refusal(
+                $"The TLS handshake failed with several old servers behind {HostName}. "
+                + "Upgrade them, or set sslMode=Disabled on a network you trust.");
+    }
+
+    /// <returns>Null if the server's TLS proved too old, so that the next attempt goes without.</returns>
+    private async Task<Connection?> TryOpenAsync(string? database, CancellationToken deadline, CancellationToken cancellationToken)
+    {
         WireProtocol? protocol = null;
         Link? link = null;
         Connection? connection = null;
         try
         {
             string? password = Options.PasswordProvider is { } provider
-                ? await provider(Host, deadline.Token).AsTask().WaitAsync(deadline.Token).ConfigureAwait(false)
+                ? await provider(Host, deadline).AsTask().WaitAsync(deadline).ConfigureAwait(false)
                 : Options.Password;
             string? publicKey = Options.ServerRsaPublicKeyFile is { Length: > 0 } file ? PemText.Read(file) : null;
             protocol = CreateProtocol();
-            link = await Link.OpenAsync(Host, Options, deadline.Token).ConfigureAwait(false);
+            link = await Link.OpenAsync(Host, Options, deadline).ConfigureAwait(false);
 
             var login = new LoginRequest(Host, Options)
             {
@@ -71,14 +84,15 @@ internal sealed class ConnectionFactory
                 Database = database,
                 IsLocal = link.IsLocal,
                 ServerPublicKey = publicKey,
+                VersionWithOutdatedTls = _outdatedTls.ServerVersion,
             };
 
             // Not every stream honours a token.
-            using (deadline.Token.UnsafeRegister(static state => ((Link)state!).Dispose(), link))
-                await new LoginRunner(protocol, protocol.Login(login)).RunAsync(link, deadline.Token).ConfigureAwait(false);
+            using (deadline.UnsafeRegister(static state => ((Link)state!).Dispose(), link))
+                await new LoginRunner(protocol, protocol.Login(login)).RunAsync(link, deadline).ConfigureAwait(false);
 
             connection = new Connection(link, protocol, this);
-            await SessionSetup.PrepareAsync(connection, deadline.Token).ConfigureAwait(false);
+            await SessionSetup.PrepareAsync(connection, deadline).ConfigureAwait(false);
             return connection;
         }
         catch (Exception error)
@@ -88,11 +102,17 @@ internal sealed class ConnectionFactory
             connection?.Abort(null);
             link?.Dispose();
             cancellationToken.ThrowIfCancellationRequested();
-            if (deadline.Token.IsCancellationRequested)
+            if (deadline.IsCancellationRequested)
                 throw TimedOut(reached: link is not null);
             if (link is not null && error is IOException or SocketException or ObjectDisposedException)
                 throw LostDuringLogin(error);
-            throw;
+            if (protocol is null || !_outdatedTls.Explains(error, protocol.State.Server))
+                throw;
+            if (!_outdatedTls.MayGoWithout)
+                throw OutdatedTls.WithRemedy(error);
+
+            _outdatedTls.PassOver(protocol.State.Server, HostName);
+            return null;
         }
     }
 

@@ -88,7 +88,8 @@ internal sealed class LoginExchange(ClassicProtocol protocol, LoginRequest login
     {
         _greeting = Greeting.Parse(message);
         protocol.State.Server = new ServerInfo { ConnectionId = _greeting.ConnectionId }.WithVersion(_greeting.Version);
-        bool usesTls = login.ChooseTls(_greeting.Capabilities.HasFlag(Capabilities.Tls));
+        bool isTlsOutdated = protocol.State.Server.VersionText == login.VersionWithOutdatedTls;
+        bool usesTls = login.ChooseTls(_greeting.Capabilities.HasFlag(Capabilities.Tls) && !isTlsOutdated);
         protocol.Capabilities = Choose(_greeting.Capabilities, usesTls);
 
         // The server does not count a named pipe as secure, and would take a clear password on one for ciphertext.
