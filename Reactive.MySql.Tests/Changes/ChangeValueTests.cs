@@ -130,8 +130,8 @@ public class ChangeValueTests
 
         foreach (Row selected in await db.Query($"SELECT * FROM {Sql.Name(t)}").ToListAsync())
         {
-            // MySQL 5.7 leaves the line breaks in base64 unescaped, which is not valid JSON. The stream escapes them on every server.
-            string expected = ChangeFeed.Show(selected).Replace("\n", "\\n");
+            // MySQL 5.7 leaves U+001F and the line breaks in base64 unescaped, which is not valid JSON. The stream always escapes them.
+            string expected = ChangeFeed.Show(selected).Replace("\n", "\\n").Replace("\u001f", "\\u001f");
             ChangeFeed.Show((await feed.NextAsync()).After.Value).Split(',').Should().Equal(expected.Split(','));
         }
     }

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Reactive.Linq;
 using System.Reactive.Threading.Tasks;
+using Pipelines.Sockets.Unofficial;
 using Reactive.MySql.Sandbox;
 using Reactive.MySql.Tests.Support;
 
@@ -29,6 +30,8 @@ public sealed class RaceTests(TestContext context)
         await using var proxy = FaultProxy.Start(target == Target.X ? server.XPort : server.Port);
         using var unobserved = new UnobservedExceptions();
 
+        // The socket library checks itself at the first link without TLS, and keeps the buffer that it used for that.
+        SocketConnection.AssertDependencies();
         using (var buffers = new PooledBufferCount())
         {
             await using (MySqlClient db = target.ClientThrough(proxy, options))

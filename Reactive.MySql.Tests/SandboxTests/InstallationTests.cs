@@ -69,20 +69,23 @@ public sealed class InstallationTests : IDisposable
         DebianBundle.ChooseMirror(sources.Split(' ')).Should().Be(expected);
 
     [TestMethod]
-    public async Task An_archive_of_MySQL_57_with_another_hash_is_not_unpacked()
+    public async Task An_archive_of_MySQL_57_with_another_hash_is_not_used()
     {
-        string archive = Path.Combine(_folder, "other.tgz");
-        string server = Directory.CreateDirectory(Path.Combine(_folder, "package", "server")).FullName;
-        Directory.CreateDirectory(Path.Combine(server, "share", "mysql"));
-        File.WriteAllText(Path.Combine(server, "mysqld"), "another program");
-        await Command.Of("tar", "-czf", archive, "-C", _folder, "package").RunAsync();
+        string archive = Path.Combine(_folder, "other.tar.bz2");
+        File.WriteAllText(archive, "another archive");
+        await InstallAsync("other", "echo another program");
         string target = Directory.CreateDirectory(Path.Combine(_folder, "target")).FullName;
 
-        await FluentActions.Awaiting(() => MySql57Package.ExtractAsync(archive, target, default))
+        await FluentActions.Awaiting(() => MySql57Package.TakeServerAsync(archive, target, default))
             .Should().ThrowAsync<SandboxException>().WithMessage("*expected hash*");
 
         Directory.GetFileSystemEntries(target).Should().BeEmpty();
     }
+
+    [TestMethod]
+    public void Without_micromamba_the_error_says_what_to_do() =>
+        FluentActions.Invoking(() => MySql57Package.FindMicromamba(searchPath: _folder))
+            .Should().Throw<SandboxException>().WithMessage("*Install micromamba*without SERVERS=all*");
 
     [TestMethod]
     public void A_reserved_port_is_not_handed_out_again()

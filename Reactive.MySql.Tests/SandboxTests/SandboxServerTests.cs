@@ -63,7 +63,7 @@ public sealed class SandboxServerTests
 
         version.Contains("MariaDB").Should().Be(target.IsMariaDb());
         if (target.Kind().IsOld())
-            version.Should().StartWith(target.IsMariaDb() ? "10.11." : "5.7.29");
+            version.Should().StartWith(target.IsMariaDb() ? "10.11." : "5.7.20");
     }
 
     [TestMethod]

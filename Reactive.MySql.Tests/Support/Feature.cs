@@ -55,7 +55,9 @@ public enum Feature : long
 
     /// <summary>A transaction may create a temporary table while GTIDs are on.</summary>
     TemporaryTablesInTransactions = 1L << 22,
-    Tls13 = 1L << 23,
+
+    /// <summary>TLS 1.2 and 1.3.</summary>
+    Tls = 1L << 23,
 
     /// <summary>CREATE TABLE ... SELECT is logged as one transaction, and so is allowed while GTIDs are on.</summary>
     TransactionalCreateSelect = 1L << 24,
@@ -68,6 +70,9 @@ public enum Feature : long
     UuidToBin = 1L << 27,
     Vectors = 1L << 28,
     XProtocol = 1L << 29,
+
+    /// <summary>The TLS library of old builds, which stops at TLS 1.1.</summary>
+    YaSsl = 1L << 40,
 
     /// <summary>The classic protocol can be compressed with zstd.</summary>
     Zstd = 1L << 30,

@@ -28,13 +28,14 @@ internal static class Features
         [Feature.SpatialReferenceSystems] = [ServerKind.MySql],
         [Feature.TaggedGtids] = [ServerKind.MySql],
         [Feature.TemporaryTablesInTransactions] = [ServerKind.MySql, ServerKind.MariaDb, ServerKind.MariaDb1011],
-        [Feature.Tls13] = [ServerKind.MySql, ServerKind.MariaDb, ServerKind.MariaDb1011],
+        [Feature.Tls] = [ServerKind.MySql, ServerKind.MariaDb, ServerKind.MariaDb1011],
         [Feature.TransactionalCreateSelect] = [ServerKind.MySql, ServerKind.MariaDb, ServerKind.MariaDb1011],
         [Feature.TransactionVariables] = [ServerKind.MySql, ServerKind.MariaDb, ServerKind.MySql57],
         [Feature.Utf8mb3Name] = [ServerKind.MySql, ServerKind.MariaDb, ServerKind.MariaDb1011],
         [Feature.UuidToBin] = [ServerKind.MySql],
         [Feature.Vectors] = [ServerKind.MySql, ServerKind.MariaDb],
         [Feature.XProtocol] = [ServerKind.MySql],
+        [Feature.YaSsl] = [ServerKind.MySql57],
         [Feature.Zstd] = [ServerKind.MySql],
 
         // Known faults of the driver, and the servers on which they do not show.

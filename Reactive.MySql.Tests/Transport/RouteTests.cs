@@ -46,7 +46,7 @@ public sealed class RouteTests
         }
     }
 
-    [TestMethod, OnTargets(Target.Binary, Target.MariaDb)]
+    [TestMethod, OnTargets(Target.Binary, Target.MariaDb, Needs = Feature.Tls)]
     public async Task A_SOCKS_proxy_and_a_stream_factory_carry_TLS(Target target)
     {
         SandboxServer server = await target.ServerAsync();
@@ -67,7 +67,7 @@ public sealed class RouteTests
         await Eventually.TrueAsync(() => File.ReadAllText(socks.LogFile).Contains($":{server.Port}"));
     }
 
-    [TestMethod, OnTargets(Target.Binary, Target.MariaDb)]
+    [TestMethod, OnTargets(Target.Binary, Target.MariaDb, Needs = Feature.Tls)]
     public async Task Each_sslMode_checks_what_it_promises_and_a_client_certificate_logs_in(Target target)
     {
         using SandboxCertificateAuthority authority = new(), stranger = new("Stranger");
@@ -83,10 +83,9 @@ public sealed class RouteTests
 
         (await ValueAsync("sslMode=Disabled&allowPublicKeyRetrieval=true")).Should().BeEmpty();
         (await ValueAsync("useSSL=false&allowPublicKeyRetrieval=true")).Should().BeEmpty();
-        (await ValueAsync("")).Should().Be(target.Has(Feature.Tls13) ? "TLSv1.3" : "TLSv1.2");
+        (await ValueAsync("")).Should().Be("TLSv1.3");
         (await ValueAsync("sslMode=Required&tlsVersions=TLSv1.2")).Should().Be("TLSv1.2");
-        if (target.Has(Feature.Tls13))
-            (await ValueAsync("enabledSSLCipherSuites=TLS_AES_128_GCM_SHA256", "Ssl_cipher")).Should().Be("TLS_AES_128_GCM_SHA256");
+        (await ValueAsync("enabledSSLCipherSuites=TLS_AES_128_GCM_SHA256", "Ssl_cipher")).Should().Be("TLS_AES_128_GCM_SHA256");
         (await ValueAsync($"sslMode=VerifyCA&sslCa={ca}")).Should().NotBeEmpty();
         (await ValueAsync($"sslMode=VerifyFull&sslCa={ca}", authorityPart: "test:test@localhost")).Should().NotBeEmpty();
         (await ValueAsync($"useSSL=true&verifyServerCertificate=true&trustCertificateKeyStoreUrl={trustStore}&trustCertificateKeyStorePassword=t")).Should().NotBeEmpty();

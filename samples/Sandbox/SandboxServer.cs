@@ -90,7 +90,8 @@ public sealed class SandboxServer : IAsyncDisposable
         return await StartAsync(new MariaDbFlavor(programs), options, cancellationToken);
     }
 
-    /// <summary>Starts MySQL 5.7.29, which the first run downloads with npm. It needs Debian on x86-64, and has no plugins.</summary>
+    /// <summary>Starts MySQL 5.7.20 without plugins. The first run downloads it with micromamba. It needs Debian on x86-64.</summary>
+    /// <remarks>It offers TLS only with <see cref="SandboxOptions.Certificate"/>, and then nothing newer than TLS 1.1.</remarks>
     public static async Task<SandboxServer> StartMySql57Async(SandboxOptions? options = null, CancellationToken cancellationToken = default)
     {
         Requested?.Invoke();
@@ -160,7 +161,7 @@ public sealed class SandboxServer : IAsyncDisposable
             var server = new SandboxServer(flavor, enclosure, options);
             await flavor.CreateDataAsync(server.DataFolder, options.Progress, cancellationToken);
             if (options.Certificate is { } certificate)
-                ServerFlavor.WriteCertificate(server.DataFolder, certificate);
+                flavor.WriteCertificate(server.DataFolder, certificate);
 
             server._command = flavor.Serve(server, options).With(options.Arguments);
             await server.LaunchAsync(cancellationToken);

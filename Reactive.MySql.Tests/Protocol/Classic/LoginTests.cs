@@ -11,7 +11,7 @@ public sealed class LoginTests
 
     [TestMethod]
     [TargetRow(Target.Binary, "caching_sha2_password", Needs = Feature.CachingSha2Password)]
-    [TargetRow(Target.Binary, "sha256_password")]
+    [TargetRow(Target.Binary, "sha256_password", Needs = Feature.Tls)]
     [TargetRow(Target.MariaDb, "caching_sha2_password", Needs = Feature.CachingSha2Password)]
     [TargetRow(Target.MariaDb, "mysql_native_password")]
     public async Task A_first_login_works_by_every_route_with_long_non_ASCII_and_empty_passwords(Target target, string plugin)

@@ -13,10 +13,10 @@ internal static class Software
         ["mariadb-server", "libpam-wrapper"],
         HowToInstall("MariaDB", "mariadbd", "mariadb"));
 
-    // The three libraries are for MySQL 5.7, which comes with neither libraries nor a client and borrows both from here.
+    // MySQL 5.7 borrows its libraries and its client from here.
     private static readonly DebianBundle MariaDb1011 = new(
         "mariadb-10.11",
-        ["mariadb-server-core", "mariadb-client-core", "libaio1", "libatomic1", "libnuma1"],
+        ["mariadb-server-core", "mariadb-client-core"],
         ["mariadb-server"],
         "MariaDB 10.11 and MySQL 5.7 need Debian.")
     {

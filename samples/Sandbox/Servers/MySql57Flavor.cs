@@ -1,3 +1,4 @@
+using System.Security.Cryptography;
 using Reactive.MySql.Sandbox.Installation;
 using Reactive.MySql.Sandbox.Processes;
 
@@ -19,6 +20,18 @@ internal sealed class MySql57Flavor(ProgramSet programs, Command client) : Serve
     public override Command Serve(SandboxServer server, SandboxOptions options) =>
         Server(server.DataFolder).With(ServiceArguments(server))
             .With("--gtid-mode=ON", "--enforce-gtid-consistency=ON", "--log-slave-updates=ON");
+
+    // Its TLS library, yaSSL, reads a key only in the form of PKCS #1.
+    public override void WriteCertificate(string dataFolder, SandboxCertificate certificate)
+    {
+        using var key = RSA.Create();
+        key.ImportFromPem(certificate.KeyPem);
+        base.WriteCertificate(dataFolder, new(certificate.CertificatePem, key.ExportRSAPrivateKeyPem() + "\n", certificate.CaPem));
+    }
+
+    // This build makes no certificate for itself.
+    protected override IEnumerable<string> TlsArguments(SandboxServer server) =>
+        server.Options.Certificate is null ? [] : base.TlsArguments(server);
 
     protected override async Task InitializeAsync(Enclosure enclosure, string dataFolder, CancellationToken cancellationToken)
     {

@@ -82,9 +82,7 @@ internal abstract class ServerFlavor(ProgramSet programs)
         $"--port={server.Port}",
         $"--socket={server.SocketPath}",
         $"--pid-file={server.DataFolder}/server.pid",
-        $"--ssl-ca={server.CaFile}",
-        $"--ssl-cert={server.DataFolder}/server-cert.pem",
-        $"--ssl-key={server.DataFolder}/server-key.pem",
+        .. TlsArguments(server),
         $"--server-id={server.Port}",
         "--report-host=127.0.0.1",
         "--log-bin=binlog",
@@ -101,7 +99,10 @@ internal abstract class ServerFlavor(ProgramSet programs)
         "--performance-schema-events-transactions-history-long-size=100",
     ];
 
-    public static void WriteCertificate(string dataFolder, SandboxCertificate certificate)
+    protected virtual IEnumerable<string> TlsArguments(SandboxServer server) =>
+        [$"--ssl-ca={server.CaFile}", $"--ssl-cert={server.DataFolder}/server-cert.pem", $"--ssl-key={server.DataFolder}/server-key.pem"];
+
+    public virtual void WriteCertificate(string dataFolder, SandboxCertificate certificate)
     {
         File.WriteAllText(Path.Combine(dataFolder, "ca.pem"), certificate.CaPem);
         File.WriteAllText(Path.Combine(dataFolder, "server-cert.pem"), certificate.CertificatePem);
