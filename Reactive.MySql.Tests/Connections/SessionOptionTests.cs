@@ -91,7 +91,7 @@ public sealed class SessionOptionTests
     }
 
     [TestMethod, OnTargets(Except = [Target.Text, Target.MariaDbText])]
-    public async Task ServerTimezone_takes_a_name_where_the_server_knows_it_and_else_its_offset(Target target)
+    public async Task ServerTimezone_takes_a_name_where_the_server_knows_it_and_else_a_settled_offset(Target target)
     {
         await (await target.ServerAsync()).LoadTimeZonesAsync(["Europe/Berlin"]);
         await using var named = await target.ClientAsync("serverTimezone=W. Europe Standard Time");

@@ -20,10 +20,12 @@ internal static class SessionSetup
                 ? connection.RunAsync(command, cancellationToken)
                 : Task.CompletedTask;
             Task configured = ConfigureAsync(connection, timeZone: null, cancellationToken);
+            Task<string?> zone = SessionTimeZone.TryApplyAsync(connection, cancellationToken);
             Task<List<Row>> facts = connection.RunAsync(FactsQuery(connection), cancellationToken);
             Task<List<Row>> settings = connection.RunAsync(SettingsProbe.Instance, cancellationToken);
-            await Task.WhenAll(greeted, configured, facts, settings).ConfigureAwait(false);
-            await LearnAsync(connection, OnlyRow(await facts.ConfigureAwait(false)), cancellationToken).ConfigureAwait(false);
+            await Task.WhenAll(greeted, configured, zone, facts, settings).ConfigureAwait(false);
+            Row row = OnlyRow(await facts.ConfigureAwait(false));
+            await LearnAsync(connection, row, await zone.ConfigureAwait(false), cancellationToken).ConfigureAwait(false);
         }
         catch (MySqlException error) when (error.Code == MySqlErrorCode.MustChangePassword)
         {
@@ -118,7 +120,7 @@ internal static class SessionSetup
         ? "CAST(CURRENT_ROLE() AS BINARY)"
         : "CAST(COALESCE(/*!80000 CURRENT_ROLE(), */ NULL) AS BINARY)";
 
-    private static async Task LearnAsync(Connection connection, Row facts, CancellationToken cancellationToken)
+    private static async Task LearnAsync(Connection connection, Row facts, string? timeZone, CancellationToken cancellationToken)
     {
         SessionState state = connection.State;
         MySqlOptions options = connection.Factory.Options;
@@ -136,9 +138,8 @@ internal static class SessionSetup
         };
         state.SetVariable("time_zone", facts.GetBinaryText(8) ?? "SYSTEM");
 
-        string? timeZone = options.ServerTimezone is { } zone
-            ? await SessionTimeZone.ApplyAsync(connection, zone, cancellationToken).ConfigureAwait(false)
-            : null;
+        if (timeZone is null && options.ServerTimezone is { } zone)
+            timeZone = await SessionTimeZone.ApplyStandInAsync(connection, zone, cancellationToken).ConfigureAwait(false);
         if (options.DetectCustomCollations)
             await DetectCollationsAsync(connection, cancellationToken).ConfigureAwait(false);
         List<Sql>? initSettings =

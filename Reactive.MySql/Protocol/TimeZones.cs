@@ -20,8 +20,8 @@ internal static class TimeZones
     public static string FormatOffset(TimeSpan offset) =>
         string.Create(CultureInfo.InvariantCulture, $"{(offset < TimeSpan.Zero ? '-' : '+')}{offset:hh\\:mm}");
 
-    /// <summary>The IANA name that a server with time zone tables knows it by; null for a bare offset.</summary>
-    public static string? NameOf(TimeZoneInfo zone) => zone.GetAdjustmentRules().Length == 0 ? null
+    /// <summary>What time_zone takes for it: an offset or an IANA name. Null for a zone that has rules but no such name.</summary>
+    public static string? ValueOf(TimeZoneInfo zone) => zone.GetAdjustmentRules().Length == 0 ? FormatOffset(zone.BaseUtcOffset)
         : zone.HasIanaId ? zone.Id
         : TimeZoneInfo.TryConvertWindowsIdToIanaId(zone.Id, out string? name) ? name : null;
 }

@@ -12,6 +12,9 @@ public sealed record SandboxOptions
     /// <summary>The server's certificate. Its CA also verifies client certificates. The default one names no host.</summary>
     public SandboxCertificate? Certificate { get; init; }
 
+    /// <summary>The IANA name of the zone that the server takes its machine to be in. By default it is this machine's.</summary>
+    public string? TimeZone { get; init; }
+
     /// <summary>MariaDB only: loads PAM, with this way of asking for the password.</summary>
     public SandboxPam Pam { get; init; }
 

@@ -163,7 +163,8 @@ public sealed class SandboxServer : IAsyncDisposable
             if (options.Certificate is { } certificate)
                 flavor.WriteCertificate(server.DataFolder, certificate);
 
-            server._command = flavor.Serve(server, options).With(options.Arguments);
+            Command command = flavor.Serve(server, options).With(options.Arguments);
+            server._command = options.TimeZone is { } zone ? Command.Of("env", $"TZ={zone}").With(command.Words) : command;
             await server.LaunchAsync(cancellationToken);
             return server;
         });

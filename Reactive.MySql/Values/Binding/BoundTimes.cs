@@ -28,6 +28,8 @@ internal static class BoundTimes
         if (zone.IsAmbiguousTime(moment))
             throw new ArgumentException(
                 $"Cannot bind a DateTimeOffset in the hour that {zone.Id} repeats when its clocks go back. Set serverTimezone=UTC.");
+        if (ZoneHistory.StandInFault(context, moment) is { } fault)
+            throw new ArgumentException($"Cannot bind a DateTimeOffset of {moment.Year}, as {fault}");
 
         long ticks = utcTicks + zone.GetUtcOffset(moment).Ticks;
         return (ulong)ticks <= (ulong)DateTime.MaxValue.Ticks

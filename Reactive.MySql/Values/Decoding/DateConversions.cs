@@ -39,9 +39,14 @@ internal static class DateConversions
         }
 
         TimeSpan offset = zone.GetUtcOffset(wall);
-        return (ulong)(wall.Ticks - offset.Ticks) <= (ulong)DateTime.MaxValue.Ticks
+        DateTimeOffset moment = (ulong)(wall.Ticks - offset.Ticks) <= (ulong)DateTime.MaxValue.Ticks
             ? new(wall, offset)
             : throw Misfit.Value(column, typeof(DateTimeOffset), "in UTC it falls outside the years 1 to 9999. Read it as DateTime.");
+
+        // The server made a TIMESTAMP's wall time with this same offset, so its moment is right.
+        return column.Type != MySqlType.Timestamp && ZoneHistory.StandInFault(column.Context, moment) is { } fault
+            ? throw Misfit.Value(column, typeof(DateTimeOffset), fault)
+            : moment;
     }
 
     public static TimeSpan ToTimeSpan(ReadOnlySpan<byte> cell, MySqlColumn column) => GetTime(cell, column, typeof(TimeSpan));
