@@ -88,7 +88,7 @@ internal sealed class ModelSession : ISessionLink
 
     private bool Strikes(int oneIn) => HasFaults && _random.Next(oneIn) == 0;
 
-    private string Describe(Request call) =>
+    private static string Describe(Request call) =>
         call is null ? "" : $"#{call.Order} {call.Command.Kind} {(call.Command as StatementCommand)?.Statement.Text ?? call.Command.GetType().Name}";
 
     private void Post(Request call)
