@@ -13,6 +13,12 @@ public enum Feature : long
     BinaryLogStatements = 1L << 0,
     CachingSha2Password = 1L << 1,
 
+    /// <summary>An argument of CALL can query information_schema.PARAMETERS.</summary>
+    CatalogInArguments = 1L << 41,
+
+    /// <summary>A transaction reads information_schema from its snapshot.</summary>
+    CatalogSnapshots = 1L << 42,
+
     /// <summary>CHECK is enforced, and the catalog lists it.</summary>
     CheckConstraints = 1L << 2,
 
@@ -56,7 +62,7 @@ public enum Feature : long
     /// <summary>A transaction may create a temporary table while GTIDs are on.</summary>
     TemporaryTablesInTransactions = 1L << 22,
 
-    /// <summary>TLS 1.2 and 1.3.</summary>
+    /// <summary>TLS 1.2 and 1.3. A build with yaSSL stops at 1.1.</summary>
     Tls = 1L << 23,
 
     /// <summary>CREATE TABLE ... SELECT is logged as one transaction, and so is allowed while GTIDs are on.</summary>
@@ -70,9 +76,6 @@ public enum Feature : long
     UuidToBin = 1L << 27,
     Vectors = 1L << 28,
     XProtocol = 1L << 29,
-
-    /// <summary>The TLS library of old builds, which stops at TLS 1.1.</summary>
-    YaSsl = 1L << 40,
 
     /// <summary>The classic protocol can be compressed with zstd.</summary>
     Zstd = 1L << 30,

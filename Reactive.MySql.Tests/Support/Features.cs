@@ -7,6 +7,8 @@ internal static class Features
     {
         [Feature.BinaryLogStatements] = [ServerKind.MySql],
         [Feature.CachingSha2Password] = [ServerKind.MySql, ServerKind.MariaDb],
+        [Feature.CatalogInArguments] = [ServerKind.MySql, ServerKind.MariaDb, ServerKind.MariaDb1011],
+        [Feature.CatalogSnapshots] = [ServerKind.MySql],
         [Feature.CheckConstraints] = [ServerKind.MySql, ServerKind.MariaDb, ServerKind.MariaDb1011],
         [Feature.Collations0900] = [ServerKind.MySql, ServerKind.MariaDb],
         [Feature.CommonTableExpressions] = [ServerKind.MySql, ServerKind.MariaDb, ServerKind.MariaDb1011],
@@ -35,7 +37,6 @@ internal static class Features
         [Feature.UuidToBin] = [ServerKind.MySql],
         [Feature.Vectors] = [ServerKind.MySql, ServerKind.MariaDb],
         [Feature.XProtocol] = [ServerKind.MySql],
-        [Feature.YaSsl] = [ServerKind.MySql57],
         [Feature.Zstd] = [ServerKind.MySql],
 
         // Known faults of the driver, and the servers on which they do not show.

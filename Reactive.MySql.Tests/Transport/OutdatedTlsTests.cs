@@ -7,8 +7,8 @@ namespace Reactive.MySql.Tests.Transport;
 [TestClass]
 public sealed class OutdatedTlsTests
 {
-    [TestMethod, OnTargets(Target.Binary, Needs = Feature.YaSsl)]
-    public async Task Default_options_go_without_a_TLS_that_is_too_old_and_warn_once(Target target)
+    [TestMethod, OnTargets(Target.Binary)]
+    public async Task Default_options_go_without_TLS_only_if_it_is_too_old_and_then_warn_once(Target target)
     {
         await using SandboxServer server = await StartWithCertificateAsync(target);
         await using var proxy = FaultProxy.Start(server.Port);
@@ -18,20 +18,25 @@ public sealed class OutdatedTlsTests
         await using var first = await db.OpenSessionAsync();
         await using var second = await db.OpenSessionAsync();
 
-        (await server.ExecuteAsync("SELECT @@have_ssl")).Should().Be("YES");
         (await second.ScalarAsync<int>($"SELECT 7")).Should().Be(7);
-        proxy.LinksAccepted.Should().Be(3, "only the first connection tries TLS");
-        log.Entries.Should().ContainSingle(entry => entry.StartsWith("Warning")).Which.Should().Contain("not encrypted");
+        int fallbacks = target.Has(Feature.Tls) ? 0 : 1;
+        proxy.LinksAccepted.Should().Be(2 + fallbacks, "only the first connection tries an old TLS");
+        log.Entries.Count(entry => entry.Contains("Warning: The TLS") && entry.Contains("not encrypted")).Should().Be(fallbacks);
     }
 
-    [TestMethod, OnTargets(Target.Binary, Needs = Feature.YaSsl)]
-    public async Task Options_that_expect_TLS_refuse_one_that_is_too_old(Target target)
+    [TestMethod, OnTargets(Target.Binary)]
+    public async Task Options_that_expect_TLS_refuse_only_one_that_is_too_old(Target target)
     {
         await using SandboxServer server = await StartWithCertificateAsync(target);
 
         foreach (string options in new[] { "sslMode=Required", $"sslCa={server.CaFile}", "tlsVersions=TLSv1.2" })
         {
             await using var db = MySqlClient.Create(target.UrlOf(server, options));
+            if (target.Has(Feature.Tls))
+            {
+                (await db.ScalarAsync<int>($"SELECT 7")).Should().Be(7);
+                continue;
+            }
 
             MySqlException error = await Assert.ThrowsAsync<MySqlException>(() => db.ExecuteAsync($"SELECT 1"));
 
@@ -39,7 +44,7 @@ public sealed class OutdatedTlsTests
             error.Message.Should().Contain("TLS 1.1").And.Contain("sslMode=Disabled");
         }
 
-        await using var plain = MySqlClient.Create(target.UrlOf(server, "sslMode=Disabled&tlsVersions=TLSv1.2"));
+        await using var plain = MySqlClient.Create(target.UrlOf(server, "sslMode=Disabled"));
         (await plain.ScalarAsync<int>($"SELECT 7")).Should().Be(7);
     }
 
