@@ -79,7 +79,7 @@ public sealed class StoredRoutineTests
     }
 
     [TestMethod]
-    [TargetRow(Target.Binary, "", 4, "2,1")]
+    [TargetRow(Target.Binary, "", 2, "2,1", Needs = Feature.CatalogInArguments)]
     [TargetRow(Target.Binary, "cacheCallableStmts=true", 2, "2,1")]
     [TargetRow(Target.Binary, "cacheCallableStmts=true&callableStmtCacheSize=1", 3, "2,1")]
     [TargetRow(Target.Binary, "noAccessToProcedureBodies=true", 0, "1,2")]

@@ -1,4 +1,5 @@
 using System.Data;
+using System.Runtime.CompilerServices;
 using Reactive.MySql.Data.Reading;
 using Reactive.MySql.Data.Schema;
 using Reactive.MySql.Data.Sources;
@@ -69,7 +70,10 @@ internal sealed class CommandExecutor
     public async Task<int> ExecuteNonQueryAsync(CommandSpec[] commands, CancellationToken cancellationToken)
     {
         using CommandRun run = Begin(commands, cancellationToken);
-        run.Load(await CommandPlanner.PlanAsync(run.Connection, commands, schemaOnly: false, cancellationToken).ConfigureAwait(false));
+        if (RememberedCall.Suits(run.Connection, commands))
+            await RememberedCall.StartAsync(run, commands[0], cancellationToken).ConfigureAwait(false);
+        else
+            await LoadAsync(run, commands, schemaOnly: false, cancellationToken).ConfigureAwait(false);
         await run.FinishAsync(mayLeave: false, cancellationToken).ConfigureAwait(false);
         return run.RecordsAffected;
     }
@@ -77,10 +81,9 @@ internal sealed class CommandExecutor
     public async Task<object?> ExecuteScalarAsync(CommandSpec[] commands, CancellationToken cancellationToken)
     {
         using CommandRun run = Begin(commands, cancellationToken);
-        run.Load(await CommandPlanner.PlanAsync(run.Connection, commands, schemaOnly: false, cancellationToken).ConfigureAwait(false));
+        await StartAsync(run, commands, schemaOnly: false, cancellationToken).ConfigureAwait(false);
         try
         {
-            await run.NextResultAsync(cancellationToken).ConfigureAwait(false);
             return await run.NextRowsAsync(cancellationToken).ConfigureAwait(false) is { } rows
                 ? rows.TryGetCell(0, 0, out ReadOnlySpan<byte> cell) ? CurrentRow.ToObject(cell, rows.Columns[0]) : DBNull.Value
                 : null;
@@ -101,9 +104,7 @@ internal sealed class CommandExecutor
             TableKeys? keys = behavior.HasFlag(CommandBehavior.KeyInfo)
                 ? await TableKeys.ReadAsync(run, commands, cancellationToken).ConfigureAwait(false)
                 : null;
-            bool schemaOnly = behavior.HasFlag(CommandBehavior.SchemaOnly);
-            run.Load(await CommandPlanner.PlanAsync(run.Connection, commands, schemaOnly, cancellationToken).ConfigureAwait(false));
-            await run.NextResultAsync(cancellationToken).ConfigureAwait(false);
+            await StartAsync(run, commands, behavior.HasFlag(CommandBehavior.SchemaOnly), cancellationToken).ConfigureAwait(false);
             return new MySqlDataReader(run, behavior, keys);
         }
         catch
@@ -114,6 +115,23 @@ internal sealed class CommandExecutor
             throw;
         }
     }
+
+    /// <summary>Runs the commands up to their first result.</summary>
+    [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder))]
+    private static async ValueTask StartAsync(CommandRun run, CommandSpec[] commands, bool schemaOnly, CancellationToken cancellationToken)
+    {
+        if (!schemaOnly && RememberedCall.Suits(run.Connection, commands))
+        {
+            await RememberedCall.StartAsync(run, commands[0], cancellationToken).ConfigureAwait(false);
+            return;
+        }
+
+        await LoadAsync(run, commands, schemaOnly, cancellationToken).ConfigureAwait(false);
+        await run.NextResultAsync(cancellationToken).ConfigureAwait(false);
+    }
+
+    private static async ValueTask LoadAsync(CommandRun run, CommandSpec[] commands, bool schemaOnly, CancellationToken token) =>
+        run.Load(await CommandPlanner.PlanAsync(run.Connection, commands, schemaOnly, token).ConfigureAwait(false));
 
     private CommandRun Begin(CommandSpec[] commands, CancellationToken cancellationToken)
     {

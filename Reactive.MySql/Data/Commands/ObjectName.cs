@@ -7,6 +7,9 @@ internal readonly record struct ObjectName(string? Database, string Name)
 {
     public Sql Sql => Database is null ? Sql.Name(Name) : Sql.Name(Database, Name);
 
+    /// <summary>With the session's database, if it names none.</summary>
+    public ObjectName In(MySqlSession session) => this with { Database = Database ?? session.Database };
+
     public static ObjectName Parse(string text) => TryParse(text) ?? throw new InvalidOperationException(
         "For this CommandType, CommandText is only a name, such as shop.`monthly report`. For SQL, use CommandType.Text.");
 

@@ -11,37 +11,86 @@ internal static class RoutineCall
 {
     private static readonly StatementSettings Prepared = new() { MustPrepare = true };
 
+    /// <summary>Plans it from a fresh look-up, unless the options say otherwise.</summary>
     public static async Task<CommandStep[]> PlanAsync(MySqlConnection connection, CommandSpec command, CancellationToken cancellationToken)
     {
         MySqlOptions options = connection.Source.Options;
         var name = ObjectName.Parse(command.Text);
-        IEnumerable<MySqlParameter> given = command.Parameters;
-        MySqlParameter? result = given.FirstOrDefault(parameter => parameter.Direction == ParameterDirection.ReturnValue);
-        MySqlParameter[] inOrder = [.. given.Where(parameter => parameter != result)];
         Routine? routine = options.NoAccessToProcedureBodies
             ? null
-            : await connection.Source.Routines.FindAsync(connection.OpenSession, name, result is not null, cancellationToken)
+            : await connection.Source.Routines.FindAsync(connection.OpenSession, name, ResultOf(command) is not null, cancellationToken)
                 .ConfigureAwait(false);
-        Argument[] arguments = routine is null || (inOrder.Length > 0 && inOrder.All(parameter => parameter.Key.Length == 0))
-            ? [.. inOrder.Select(parameter => ByPosition(parameter, options))]
-            : [.. routine.Parameters.Where(declared => declared.Direction != ParameterDirection.ReturnValue)
-                .Select(declared => ByName(declared, command, options))];
+        return Plan(name, routine, command, options);
+    }
 
-        if (routine?.IsFunction ?? result is not null)
-            return [new($"SELECT {name.Sql}({Values(arguments)})", command) { Outputs = [new(result, null)], SelectsOutputs = true }];
+    public static CommandStep[] Plan(ObjectName name, Routine? routine, CommandSpec command, MySqlOptions options)
+    {
+        MySqlParameter? result = ResultOf(command);
+        Argument[] arguments = Match(routine, command, options);
+        return routine?.IsFunction ?? result is not null
+            ? [new($"SELECT {name.Sql}({Values(arguments)})", command) { Outputs = [new(result, null)], SelectsOutputs = true }]
+            : Call(name, routine, arguments, command, options);
+    }
 
+    /// <summary>Plans a procedure's call so that the server refuses it if the parameters have changed; null if that cannot be.</summary>
+    public static CommandStep[]? PlanChecked(MySqlConnection connection, ObjectName name, Routine procedure, CommandSpec command)
+    {
+        MySqlOptions options = connection.Source.Options;
+        MySqlSession session = connection.OpenSession;
+        Argument[] arguments = Match(procedure, command, options);
+
+        // A stream could not be sent a second time.
+        if (Array.Exists(arguments, argument => argument.Value.Kind == BoundKind.Stream))
+            return null;
+
+        // The server counts the arguments itself, and these rely on nothing else.
+        if (arguments.Length == 0 || IsPositional(command))
+            return Call(name, procedure, arguments, command, options);
+
+        // The first, because the server converts them in order, and would report a value that misfits before the change.
+        int input = Enumerable.Range(0, arguments.Length).FirstOrDefault(
+            i => arguments[i].Output is null && SignatureCheck.CanCarry(arguments[i].Value, procedure.Parameters[i], session.State.Values),
+            -1);
+        if (input < 0)
+            return null;
+        arguments[input] = arguments[input] with { Checked = SignatureCheck.Around(arguments[input].Value, name.In(session), procedure) };
+        return Call(name, procedure, arguments, command, options);
+    }
+
+    public static MySqlParameter? ResultOf(CommandSpec command) =>
+        command.Parameters.FirstOrDefault<MySqlParameter>(parameter => parameter.Direction == ParameterDirection.ReturnValue);
+
+    private static MySqlParameter[] InOrder(CommandSpec command)
+    {
+        MySqlParameter? result = ResultOf(command);
+        return [.. command.Parameters.Where<MySqlParameter>(parameter => parameter != result)];
+    }
+
+    private static bool IsPositional(CommandSpec command) =>
+        InOrder(command) is { Length: > 0 } given && given.All(parameter => parameter.Key.Length == 0);
+
+    private static Argument[] Match(Routine? routine, CommandSpec command, MySqlOptions options) => routine is null || IsPositional(command)
+        ? [.. InOrder(command).Select(parameter => ByPosition(parameter, options))]
+        : [.. routine.Parameters.Where(declared => declared.Direction != ParameterDirection.ReturnValue)
+            .Select(declared => ByName(declared, command, options))];
+
+    private static CommandStep[] Call(ObjectName name, Routine? routine, Argument[] arguments, CommandSpec command, MySqlOptions options)
+    {
         Sql call = $"CALL {name.Sql}({Values(arguments)})";
         RoutineOutput[] outputs = [.. arguments.Select(argument => argument.Output).OfType<RoutineOutput>()];
+
+        // A prepared CALL goes on treating an argument as an output once it has been one. Another text is prepared anew.
+        Sql version = routine is null ? default : Sql.Raw($" /* {routine.Signature:x} */");
         return outputs.Length == 0 ? [new CommandStep(call, command)]
             : options.Protocol == MySqlProtocol.X ? ThroughVariables(name, arguments, outputs, command)
-            : [new CommandStep(call.With(Prepared), command) { Outputs = outputs }];
+            : [new CommandStep(((Sql)$"{call}{version}").With(Prepared), command) { Outputs = outputs }];
     }
 
     // The X Protocol has no output row.
     private static CommandStep[] ThroughVariables(ObjectName name, Argument[] arguments, RoutineOutput[] outputs, CommandSpec command)
     {
         int[] positions = [.. Enumerable.Range(0, arguments.Length).Where(i => arguments[i].Output is not null)];
-        Sql passed = List(arguments.Select((argument, i) => argument.Output is null ? (Sql)$"{argument.Value}" : Variable(i)));
+        Sql passed = List(arguments.Select((argument, i) => argument.Output is null ? argument.Sql : Variable(i)));
         return
         [
             new CommandStep($"SET {List(positions.Select(i => (Sql)$"{Variable(i)} = {arguments[i].Value}"))}", null),
@@ -74,9 +123,15 @@ internal static class RoutineCall
         };
     }
 
-    private static Sql Values(Argument[] arguments) => List(arguments.Select(argument => (Sql)$"{argument.Value}"));
+    private static Sql Values(Argument[] arguments) => List(arguments.Select(argument => argument.Sql));
 
     private static Sql List(IEnumerable<Sql> items) => Sql.Join($", ", items);
 
-    private readonly record struct Argument(BoundValue Value, RoutineOutput? Output);
+    private readonly record struct Argument(BoundValue Value, RoutineOutput? Output)
+    {
+        /// <summary>What to pass in place of the bare value.</summary>
+        public Sql? Checked { get; init; }
+
+        public Sql Sql => Checked ?? (Sql)$"{Value}";
+    }
 }

@@ -73,6 +73,8 @@ internal static class DbTypes
         _ => type,
     }) ?? throw new ArgumentOutOfRangeException(nameof(type), type, "This is not a DbType.");
 
+    public static DbTypeInfo? Find(string sqlName) => ByName.GetValueOrDefault(sqlName);
+
     public static DbTypeInfo OfValue(object? value) => value switch
     {
         DateOnly => Of(MySqlDbType.Date),
