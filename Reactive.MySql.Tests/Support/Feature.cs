@@ -13,6 +13,12 @@ public enum Feature : long
     BinaryLogStatements = 1L << 0,
     CachingSha2Password = 1L << 1,
 
+    /// <summary>An argument of CALL can query information_schema.PARAMETERS.</summary>
+    CatalogInArguments = 1L << 41,
+
+    /// <summary>A transaction reads information_schema from its snapshot.</summary>
+    CatalogSnapshots = 1L << 42,
+
     /// <summary>CHECK is enforced, and the catalog lists it.</summary>
     CheckConstraints = 1L << 2,
 
@@ -55,7 +61,9 @@ public enum Feature : long
 
     /// <summary>A transaction may create a temporary table while GTIDs are on.</summary>
     TemporaryTablesInTransactions = 1L << 22,
-    Tls13 = 1L << 23,
+
+    /// <summary>TLS 1.2 and 1.3. A build with yaSSL stops at 1.1.</summary>
+    Tls = 1L << 23,
 
     /// <summary>CREATE TABLE ... SELECT is logged as one transaction, and so is allowed while GTIDs are on.</summary>
     TransactionalCreateSelect = 1L << 24,

@@ -7,6 +7,8 @@ internal static class Features
     {
         [Feature.BinaryLogStatements] = [ServerKind.MySql],
         [Feature.CachingSha2Password] = [ServerKind.MySql, ServerKind.MariaDb],
+        [Feature.CatalogInArguments] = [ServerKind.MySql, ServerKind.MariaDb, ServerKind.MariaDb1011],
+        [Feature.CatalogSnapshots] = [ServerKind.MySql],
         [Feature.CheckConstraints] = [ServerKind.MySql, ServerKind.MariaDb, ServerKind.MariaDb1011],
         [Feature.Collations0900] = [ServerKind.MySql, ServerKind.MariaDb],
         [Feature.CommonTableExpressions] = [ServerKind.MySql, ServerKind.MariaDb, ServerKind.MariaDb1011],
@@ -28,7 +30,7 @@ internal static class Features
         [Feature.SpatialReferenceSystems] = [ServerKind.MySql],
         [Feature.TaggedGtids] = [ServerKind.MySql],
         [Feature.TemporaryTablesInTransactions] = [ServerKind.MySql, ServerKind.MariaDb, ServerKind.MariaDb1011],
-        [Feature.Tls13] = [ServerKind.MySql, ServerKind.MariaDb, ServerKind.MariaDb1011],
+        [Feature.Tls] = [ServerKind.MySql, ServerKind.MariaDb, ServerKind.MariaDb1011],
         [Feature.TransactionalCreateSelect] = [ServerKind.MySql, ServerKind.MariaDb, ServerKind.MariaDb1011],
         [Feature.TransactionVariables] = [ServerKind.MySql, ServerKind.MariaDb, ServerKind.MySql57],
         [Feature.Utf8mb3Name] = [ServerKind.MySql, ServerKind.MariaDb, ServerKind.MariaDb1011],
