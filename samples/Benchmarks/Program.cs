@@ -5,8 +5,8 @@ using Reactive.MySql.Sandbox;
 const string Usage = "Usage: Benchmarks [URL] [--rounds N] [--only NAME[,NAME]]. "
     + "With no URL, a throwaway MySQL is started. With one, the x suite expects the X Plugin on port 33060.";
 
-if (args is [ReplayRelay.Argument, string relayHost, string relayPort])
-    return ReplayRelay.Serve(relayHost, int.Parse(relayPort, null));
+if (args is [ReplayRelay.Argument or LatencyRelay.Argument, string relayHost, string relayPort])
+    return RelayProcess.Serve(relayHost, int.Parse(relayPort, null), args[0] == ReplayRelay.Argument ? ReplayRelay.Relay : LatencyRelay.Relay);
 
 (string? url, int rounds, string[] only) = (null, 5, []);
 for (int i = 0; i < args.Length; i++)
@@ -24,7 +24,7 @@ for (int i = 0; i < args.Length; i++)
 (string Name, Func<Bench, Task> Run)[] suites =
 [
     ("scan", ScanSuite.LiveAsync), ("replay", ScanSuite.ReplayedAsync), ("point", PointSuite.OneCallerAsync), ("concurrent", PointSuite.ManyCallersAsync),
-    ("x", XSuite.RunAsync), ("batch", WriteSuite.BatchAsync), ("bulk", WriteSuite.BulkAsync), ("changes", ChangeSuite.RunAsync),
+    ("web", WebSuite.RunAsync), ("x", XSuite.RunAsync), ("batch", WriteSuite.BatchAsync), ("bulk", WriteSuite.BulkAsync), ("changes", ChangeSuite.RunAsync),
     ("watch", WatchSuite.RunAsync), ("scale", ScaleSuite.RunAsync),
 ];
 if (only.Except(suites.Select(suite => suite.Name)).Any())

@@ -1,66 +1,22 @@
-using System.Diagnostics;
-using System.Net;
 using System.Net.Sockets;
-using Reactive.MySql;
 
 namespace Benchmarks;
 
 /// <summary>
 /// Takes the server out of a measurement. It passes traffic on, remembers each large reply, and answers the same request on
-/// the same link from memory. It runs as a process of its own, so that its CPU time is not counted as the client's.
+/// the same link from memory.
 /// </summary>
-internal sealed class ReplayRelay(Process process, MySqlHost host) : IDisposable
+internal static class ReplayRelay
 {
     public const string Argument = "--relay";
 
     private const int SmallestRemembered = 1024 * 1024;
 
-    public MySqlHost Host => host;
-
-    public static ReplayRelay Start(MySqlHost server)
+    public static void Relay(Socket client, Socket server)
     {
-        string[] assembly = Path.GetFileNameWithoutExtension(Environment.ProcessPath) == "dotnet" ? [typeof(ReplayRelay).Assembly.Location] : [];
-        Process process = Process.Start(new ProcessStartInfo(Environment.ProcessPath!, [.. assembly, Argument, server.Name, $"{server.Port}"])
-        {
-            RedirectStandardInput = true,
-            RedirectStandardOutput = true,
-        })!;
-        return new ReplayRelay(process, new MySqlHost("127.0.0.1", int.Parse(process.StandardOutput.ReadLine()!, null)));
-    }
-
-    /// <summary>The child's side. It ends when its parent closes its input, or dies.</summary>
-    public static int Serve(string serverHost, int serverPort)
-    {
-        using var listener = new TcpListener(IPAddress.Loopback, 0);
-        listener.Start();
-        Console.WriteLine(((IPEndPoint)listener.LocalEndpoint).Port);
-        OnThread(() =>
-        {
-            while (true)
-            {
-                Socket client = listener.AcceptSocket();
-                OnThread(() => Relay(client, serverHost, serverPort));
-            }
-        });
-        Console.In.ReadToEnd();
-        return 0;
-    }
-
-    public void Dispose()
-    {
-        process.StandardInput.Close();
-        process.WaitForExit();
-        process.Dispose();
-    }
-
-    private static void Relay(Socket client, string serverHost, int serverPort)
-    {
-        using var server = new Socket(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true };
-        server.Connect(serverHost, serverPort);
-        client.NoDelay = true;
         Dictionary<string, MemoryStream> replies = [];
         var recording = new MemoryStream();
-        OnThread(() =>
+        RelayProcess.OnThread(() =>
         {
             byte[] reply = new byte[256 * 1024];
             for (int count; (count = server.Receive(reply)) > 0;)
@@ -104,17 +60,4 @@ internal sealed class ReplayRelay(Process process, MySqlHost host) : IDisposable
         while (end != count);
         return count;
     }
-
-    private static void OnThread(Action work) => new Thread(() =>
-    {
-        try
-        {
-            work();
-        }
-        catch (Exception error) when (error is SocketException or ObjectDisposedException)
-        {
-            // The other side has gone.
-        }
-    })
-    { IsBackground = true }.Start();
 }

@@ -27,7 +27,7 @@ internal static class ScanSuite
 
     public static async Task ReplayedAsync(Bench bench)
     {
-        using var relay = ReplayRelay.Start(bench.Host);
+        using var relay = RelayProcess.Start(ReplayRelay.Argument, bench.Host);
         await using var db = MySqlClient.Create(bench.Options(tls: false, relay.Host));
         await Start("Scan of 1M rows, replayed from memory", bench, db, bench.ConnectionString(tls: false, host: relay.Host))
             .RunAsync((Query, Peer.Tuned), (Query, Peer.Default), (Peer.Ours, Peer.Tuned), (Observe, Query));

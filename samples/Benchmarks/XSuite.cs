@@ -16,7 +16,7 @@ internal static class XSuite
         // TLS goes first: a login without it works only once the account has logged in with it.
         await RunAsync("live, TLS and default compression", bench, server, tls: true, MySqlXCompression.Preferred);
         await RunAsync("live, no TLS, no compression", bench, server, tls: false, MySqlXCompression.Disabled);
-        using var relay = ReplayRelay.Start(server);
+        using var relay = RelayProcess.Start(ReplayRelay.Argument, server);
         await RunAsync("replayed from memory", bench, relay.Host, tls: false, MySqlXCompression.Disabled);
     }
 
