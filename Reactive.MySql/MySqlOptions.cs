@@ -213,7 +213,7 @@ public sealed record MySqlOptions
     /// <summary>Sends a request without waiting for the replies to earlier ones.</summary>
     public bool Pipelining { get; init; } = true;
 
-    /// <summary>Binds parameters on the server instead of in the SQL text.</summary>
+    /// <summary>Prepares queries on the server, which gives binary rows, and uses placeholders where they are safe.</summary>
     public bool UseServerPrepStmts { get; init; } = true;
 
     /// <summary>Keeps statements prepared for reuse.</summary>
@@ -225,7 +225,7 @@ public sealed record MySqlOptions
     /// <summary>The longest SQL, in characters, that is kept prepared.</summary>
     public int PrepStmtCacheSqlLimit { get; init; } = 8192;
 
-    /// <summary>Binds in the SQL text when the server cannot prepare a statement.</summary>
+    /// <summary>Writes values into statements such as SET, SHOW and DDL. If false, these get placeholders or fail.</summary>
     public bool EmulateUnsupportedPstmts { get; init; } = true;
 
     /// <summary>Sends NaN and infinite parameters instead of refusing them.</summary>

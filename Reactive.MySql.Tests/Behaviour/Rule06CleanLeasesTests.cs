@@ -110,11 +110,13 @@ public sealed class Rule06CleanLeasesTests
             await db.ExecuteAsync($"INSERT INTO {table} (id) VALUES ({i})");
             await using var session = await db.OpenSessionAsync();
             await using var transaction = await session.BeginTransactionAsync(System.Data.IsolationLevel.ReadCommitted);
-            await session.ScalarAsync<int>($"SELECT COUNT(*) FROM {table} WHERE id IN ({i}, ABS({i}))");
+            await session.ScalarAsync<int>($"SELECT COUNT(*) FROM {table} WHERE id IN ({i}, {-i})");
             await transaction.CommitAsync();
         }
 
-        (await db.StatusAsync("Com_stmt_prepare"), await db.StatusAsync("Com_stmt_execute")).Should().Be((2L, 10L));
+        // The first runs had literals: the INSERT went as text, and the SELECT was prepared for that run alone.
+        long kept = await db.StatusAsync("Com_stmt_prepare") - await db.StatusAsync("Com_stmt_close");
+        (kept, await db.StatusAsync("Com_stmt_execute")).Should().Be((2L, 9L));
     }
 
     [TestMethod, OnTargets(Target.Binary, Target.MariaDb)]
@@ -122,10 +124,12 @@ public sealed class Rule06CleanLeasesTests
     {
         await using var proxy = await target.ProxyAsync();
         await using var db = target.ClientThrough(proxy, "sslMode=Disabled&allowPublicKeyRetrieval=true");
-        await db.ScalarAsync<int>($"SELECT {1}");
+        Sql table = await db.TableAsync();
+        await db.ExecuteAsync($"SELECT id FROM {table} WHERE id = {1}");
+        await db.ExecuteAsync($"SELECT id FROM {table} WHERE id = {1}");
         proxy.StartCapture();
 
-        await db.ScalarAsync<int>($"SELECT {2}");
+        await db.ExecuteAsync($"SELECT id FROM {table} WHERE id = {2}");
 
         byte[] sent = proxy.GetCaptured(Sandbox.FaultDirection.ToServer);
         (sent.Length, sent[4]).Should().Be((4 + sent[0], 0x17));

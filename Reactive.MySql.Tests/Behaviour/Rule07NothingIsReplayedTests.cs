@@ -42,8 +42,9 @@ public sealed class Rule07NothingIsReplayedTests
         await using var db = hosts.Client("heartbeatInterval=0");
         Sql table = await db.TableAsync("n INT");
 
+        // A stream is what makes a write wait for its prepare.
         Fault cut = hosts['A'].CutAfter(FaultDirection.ToClient, 1);
-        await db.ExecuteAsync($"INSERT INTO {table} VALUES ({1})");
+        await db.ExecuteAsync($"INSERT INTO {table} VALUES ({new StringReader("1")})");
 
         cut.Triggered.IsCompleted.Should().BeTrue();
         (await db.ScalarAsync<int>($"SELECT COUNT(*) FROM {table}")).Should().Be(1);
@@ -60,7 +61,7 @@ public sealed class Rule07NothingIsReplayedTests
         password = "wrong";
 
         hosts['A'].CutAfter(FaultDirection.ToClient, 1);
-        var error = await Assert.ThrowsAsync<MySqlLoginException>(() => db.ExecuteAsync($"INSERT INTO {table} VALUES ({1})"));
+        var error = await Assert.ThrowsAsync<MySqlLoginException>(() => db.ExecuteAsync($"INSERT INTO {table} VALUES ({new StringReader("1")})"));
 
         error.Message.Should().NotContain("INSERT");
     }

@@ -69,7 +69,7 @@ public sealed class LimitOptionTests
     {
         await using var session = await db.OpenSessionAsync();
         for (int i = 0; i < 10; i++)
-            await session.ExecuteAsync(Sql.Raw($"SELECT ? + {i}", 1));
+            await session.ExecuteAsync(Sql.Raw($"SELECT 1 + {i}"));
         return await session.StatusAsync("Com_stmt_prepare") - await session.StatusAsync("Com_stmt_close");
     }
 }

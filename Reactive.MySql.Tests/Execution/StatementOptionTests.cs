@@ -123,7 +123,7 @@ public sealed class StatementOptionTests
             await using var db = await target.ClientAsync(options);
             await using var session = await db.OpenSessionAsync();
             for (int i = 0; i < 3; i++)
-                (await session.ScalarAsync<int>($"SELECT LENGTH({new string('x', i)})")).Should().Be(i);
+                (await session.ScalarAsync<int>($"SELECT LENGTH('xx')")).Should().Be(2);
 
             (await session.StatusAsync("Com_stmt_prepare"), await session.StatusAsync("Com_stmt_close")).Should().Be((prepares, prepares == 3 ? 3 : 0));
         }
@@ -134,9 +134,9 @@ public sealed class StatementOptionTests
     {
         await using var emulating = await target.ClientAsync();
         await using var strict = await target.ClientAsync("emulateUnsupportedPstmts=false");
-        Sql sql = $"SELECT GROUP_CONCAT(n ORDER BY n SEPARATOR {"-"}) FROM {Scratch.Numbers(1)} WHERE n < 2";
+        Sql sql = $"SHOW VARIABLES LIKE {"port"}";
 
-        (await emulating.ScalarAsync<string>(sql)).Should().Be("0-1");
+        (await emulating.ScalarAsync<string>(sql)).Should().Be("port");
         await Assert.ThrowsAsync<MySqlException>(() => strict.ScalarAsync<string>(sql));
     }
 

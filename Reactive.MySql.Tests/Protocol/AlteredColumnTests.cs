@@ -1,4 +1,3 @@
-using Reactive.MySql.Sandbox;
 using Reactive.MySql.Tests.Support;
 
 namespace Reactive.MySql.Tests.Protocol;
@@ -28,7 +27,7 @@ public sealed class AlteredColumnTests
         }
     }
 
-    [TestMethod, OnTargets(Except = [Target.X])]
+    [TestMethod, OnTargets]
     public async Task So_are_bytes_and_a_number_that_went_into_a_date(Target target)
     {
         await using MySqlClient db = await target.ClientAsync("maxPoolSize=1"), other = await target.ClientAsync();
@@ -42,6 +41,44 @@ public sealed class AlteredColumnTests
             await db.ExecuteAsync($"INSERT INTO {table} VALUES ({value})");
 
             (await db.ScalarAsync<string>($"SELECT a FROM {table}")).Should().Be(stored);
+        }
+    }
+
+    [TestMethod, OnTargets(Target.Binary, Target.MariaDb)]
+    public async Task A_cached_value_is_stored_and_compared_as_its_literal_whatever_the_column_becomes(Target target)
+    {
+        await using MySqlClient db = await target.ClientAsync("maxPoolSize=1"), other = await target.ClientAsync();
+        (string Type, object Value, string Literal)[] cases =
+        [
+            ("INT", 20240131, "20240131"), ("DECIMAL(9, 2)", 1.505m, "1.505"), ("DOUBLE", 0.1, "0.1E0"), ("VARCHAR(30)", "007", "'007'"),
+            ("DATE", new DateOnly(2024, 1, 31), "DATE'2024-01-31'"), ("VARBINARY(30)", "7"u8.ToArray(), "_binary'7'"),
+            ("DATETIME", new DateTime(2024, 1, 31, 1, 2, 3, 450), "TIMESTAMP'2024-01-31 01:02:03.450000'"),
+        ];
+        static async Task<string> OutcomeAsync(MySqlClient client, Sql table, Sql value)
+        {
+            try
+            {
+                await client.ExecuteAsync($"DELETE FROM {table}");
+                await client.ExecuteAsync($"INSERT INTO {table} VALUES ({value})");
+                return await client.ScalarAsync<string>($"SELECT CONCAT(COUNT(*), ' ', IFNULL(GROUP_CONCAT(a), '')) FROM {table} WHERE a = {value}");
+            }
+            catch (MySqlException)
+            {
+                return "error";
+            }
+        }
+
+        foreach ((string type, object value, string literal) in cases)
+        {
+            foreach (string next in cases.Select(later => later.Type))
+            {
+                Sql table = await other.TableAsync($"a {type}, KEY (a)");
+                await OutcomeAsync(db, table, $"{value}");
+                await other.ExecuteAsync($"DELETE FROM {table}");
+                await other.ExecuteAsync($"ALTER TABLE {table} MODIFY a {Sql.Raw(next)}");
+
+                (await OutcomeAsync(db, table, $"{value}")).Should().Be(await OutcomeAsync(other, table, Sql.Raw(literal)), "{0} became {1}", type, next);
+            }
         }
     }
 
@@ -70,8 +107,8 @@ public sealed class AlteredColumnTests
         {
             await db.ExecuteAsync($"UPDATE {table} SET d = d + {"0.01"}, big = big + {"2"}");
 
-            (await db.Query<(decimal, long, int)>($"SELECT d, big, GREATEST(n, {"10"}) FROM {table} LIMIT {"1"}").SingleAsync())
-                .Should().Be((12345678901234567.01m + (0.01m * run), 9007199254740993 + (2 * run), 10));
+            (await db.Query<(decimal, long, decimal)>($"SELECT d, big, ABS(d) - {"0.01"} - d FROM {table} LIMIT {"1"}").SingleAsync())
+                .Should().Be((12345678901234567.01m + (0.01m * run), 9007199254740993 + (2 * run), -0.01m));
         }
     }
 
@@ -87,45 +124,6 @@ public sealed class AlteredColumnTests
         await db.ExecuteBatchAsync(Enumerable.Range(0, 5).Select(_ => (Sql)$"UPDATE {table} SET big = big + {"2"}"));
 
         (await db.ScalarAsync<long>($"SELECT big FROM {table}")).Should().Be(9007199254741003);
-    }
-
-    [TestMethod]
-    public async Task On_X_a_statement_that_is_prepared_anew_is_still_pipelined_and_replaces_itself()
-    {
-        await using var proxy = await Target.X.ProxyAsync();
-        await using MySqlClient other = await Target.X.ClientAsync();
-        await using MySqlClient db = Target.X.ClientThrough(proxy, "sslMode=Disabled&xdevapi.compression=Disabled");
-        Sql table = await other.TableAsync("id INT PRIMARY KEY, zip VARCHAR(9)");
-        await other.ExecuteAsync($"INSERT INTO {table} VALUES (1, '')");
-        await using MySqlSession session = await db.OpenSessionAsync(), blocker = await other.OpenSessionAsync();
-        Task UpdateAsync(string zip) => session.ExecuteAsync($"UPDATE {table} SET zip = {zip}");
-        string text = $"UPDATE {table} SET zip = ?";
-        await UpdateAsync("00001");
-        await using SessionTransaction blocking = await blocker.BeginTransactionAsync();
-        await blocker.ExecuteAsync($"UPDATE {table} SET zip = 'x'");
-        proxy.StartCapture();
-
-        Task updates = Task.WhenAll(UpdateAsync("00002"), UpdateAsync("00003"), UpdateAsync("00004"));
-        await Eventually.TrueAsync(() => proxy.GetCaptured(FaultDirection.ToServer).AsSpan().IndexOf("00004"u8) >= 0);
-        await blocking.CommitAsync();
-        await updates;
-
-        (await other.ScalarAsync<string>($"SELECT zip FROM {table}")).Should().Be("00004");
-        (await other.ScalarAsync<int>(
-            $"SELECT COUNT(*) FROM performance_schema.prepared_statements_instances WHERE sql_text = {text}"))
-            .Should().Be(1);
-    }
-
-    [TestMethod]
-    public async Task On_X_a_statement_is_prepared_anew_when_the_server_has_no_room_for_another()
-    {
-        await using var server = await SandboxServer.StartMySqlAsync(new() { Arguments = ["--max-prepared-stmt-count=1"] });
-        await using var db = MySqlClient.Create($"{server.XUrl}?maxPoolSize=1&prepStmtCacheSize=5");
-
-        foreach (string zip in new[] { "001", "002", "003" })
-            (await db.ScalarAsync<string>($"SELECT {zip}")).Should().Be(zip);
-
-        (await db.Query($"SHOW STATUS LIKE 'Mysqlx_prep_execute'", row => row.Get<int>(1)).SingleAsync()).Should().Be(3);
     }
 
     [TestMethod, OnTargets(Target.Binary, Target.X)]
@@ -144,23 +142,7 @@ public sealed class AlteredColumnTests
         (await db.Query<string>($"SELECT a FROM {table} ORDER BY a").ToListAsync()).Should().Equal("1", "x");
     }
 
-    [TestMethod]
-    public async Task Only_a_statement_whose_values_would_be_converted_is_prepared_anew()
-    {
-        await using MySqlClient db = await Target.Binary.ClientAsync();
-        Sql table = await db.TableAsync("a INT, b VARCHAR(9)");
-        await using MySqlSession session = await db.OpenSessionAsync();
-
-        for (int run = 0; run < 3; run++)
-        {
-            await session.ExecuteAsync($"INSERT INTO {table} VALUES ({7}, {"007"})");
-            await session.ExecuteAsync($"INSERT INTO {table} VALUES ({"007"}, {"007"})");
-        }
-
-        (await session.StatusAsync("Com_stmt_prepare"), await session.StatusAsync("Com_stmt_close")).Should().Be((1 + 3, 2));
-    }
-
-    [TestMethod, OnTargets(Target.Binary, Target.X, Needs = Feature.InferredParameterTypes)]
+    [TestMethod, OnTargets(Target.Binary, Needs = Feature.InferredParameterTypes)]
     public async Task Text_that_the_former_character_set_lacks_is_refused_only_once(Target target)
     {
         await using MySqlClient db = await target.ClientAsync("maxPoolSize=1"), other = await target.ClientAsync();

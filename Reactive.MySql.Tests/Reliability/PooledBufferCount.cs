@@ -7,12 +7,12 @@ namespace Reactive.MySql.Tests.Reliability;
 /// <summary>Counts the arrays that were rented from the shared pools while it was alive, and not returned.</summary>
 internal sealed class PooledBufferCount : EventListener
 {
-    private readonly ConcurrentDictionary<(object Id, object Size), bool> _rented = [];
+    private readonly ConcurrentDictionary<(object Id, object Size), string> _rented = [];
 
     public async Task ShouldAllReturnAsync()
     {
         await Task.WhenAny(Eventually.TrueAsync(() => _rented.IsEmpty));
-        _rented.Keys.Select(array => $"an array of {array.Size}").Should().BeEmpty();
+        _rented.Select(array => $"an array of {array.Key.Size} {array.Value}").Should().BeEmpty();
     }
 
     protected override void OnEventSourceCreated(EventSource eventSource)
@@ -23,8 +23,9 @@ internal sealed class PooledBufferCount : EventListener
 
     protected override void OnEventWritten(EventWrittenEventArgs eventData)
     {
+        // The size of a small array says little about its owner, and there are few enough of them to keep each one's stack.
         if (eventData.EventName == "BufferRented")
-            _rented[(eventData.Payload[0], eventData.Payload[1])] = true;
+            _rented[(eventData.Payload[0], eventData.Payload[1])] = eventData.Payload[1] is 32 ? Environment.StackTrace : "";
         else if (eventData.EventName == "BufferReturned")
             _rented.TryRemove((eventData.Payload[0], eventData.Payload[1]), out _);
     }

@@ -42,10 +42,11 @@ public sealed class RaceTests(TestContext context)
                 // Every place in the pool is still there to be had.
                 MySqlSession[] sessions = await Task.WhenAll(Enumerable.Range(0, PoolSize).Select(async _ => await db.OpenSessionAsync())).WaitAsync(Eventually.Patience);
 
-                // Closing a socket frees its statements, so one that the driver has lost track of shows only now, as a second copy.
+                // Closing a socket frees its statements, so one that the driver has lost track of shows only now. Those of the race had
+                // literals, and none is kept. A close may wait for the next statement.
+                await Task.WhenAll(sessions.Select(session => session.ExecuteAsync($"DO 1")));
                 (await server.ExecuteAsync(
-                    "SELECT COUNT(*) > 0, COUNT(*) - COUNT(DISTINCT owner_thread_id, sql_text) FROM performance_schema.prepared_statements_instances"))
-                    .Split().Should().Equal("1", "0");
+                    "SELECT COUNT(*) FROM performance_schema.prepared_statements_instances WHERE sql_text RLIKE '^SELECT [0-9]'")).Trim().Should().Be("0");
                 foreach (MySqlSession session in sessions)
                     await session.DisposeAsync();
             }

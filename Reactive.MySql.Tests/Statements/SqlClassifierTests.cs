@@ -60,7 +60,7 @@ public sealed class SqlClassifierTests
             ParsedSql parsed = ParsedSql.Of(text, dialect);
             string.Join("?", parsed.Pieces).Should().Be(text);
             parsed.WithoutEscapes.Text.Should().NotBeNull();
-            parsed.Columns.Should().HaveSameCount(parsed.Placeholders);
+            parsed.Plan.Places.Should().HaveSameCount(parsed.Placeholders);
         }, iter: 20_000, threads: 1);
     }
 

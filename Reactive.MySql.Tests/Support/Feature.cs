@@ -80,6 +80,6 @@ public enum Feature : long
     /// <summary>The classic protocol can be compressed with zstd.</summary>
     Zstd = 1L << 30,
 
-    /// <summary>A time that is bound to a prepared statement keeps its fraction in a text column.</summary>
-    DriverKeepsBoundFractions = 1L << 31,
+    /// <summary>A TIME literal in the list of an IN finds its row.</summary>
+    TimeLiteralsInLists = 1L << 31,
 }

@@ -38,9 +38,7 @@ internal static class Features
         [Feature.Vectors] = [ServerKind.MySql, ServerKind.MariaDb],
         [Feature.XProtocol] = [ServerKind.MySql],
         [Feature.Zstd] = [ServerKind.MySql],
-
-        // Known faults of the driver, and the servers on which they do not show.
-        [Feature.DriverKeepsBoundFractions] = [ServerKind.MySql, ServerKind.MariaDb, ServerKind.MariaDb1011],
+        [Feature.TimeLiteralsInLists] = [ServerKind.MySql, ServerKind.MariaDb, ServerKind.MariaDb1011],
     };
 
     /// <summary>Whether the server has every one of these features.</summary>

@@ -150,7 +150,7 @@ internal static class WorkingOptions
         new("Prepared statements",
         [
             For("useServerPrepStmts", Flag, o => o.UseServerPrepStmts, (o, v) => o with { UseServerPrepStmts = v },
-                "Binds parameters on the server instead of in the SQL text."),
+                "Prepares queries on the server, which gives binary rows, and uses placeholders where they are safe."),
             For("cachePrepStmts", Flag, o => o.CachePrepStmts, (o, v) => o with { CachePrepStmts = v },
                 "Keeps statements prepared for reuse."),
             For("prepStmtCacheSize", Optional(Number(0)), o => o.PrepStmtCacheSize, (o, v) => o with { PrepStmtCacheSize = v },
@@ -158,7 +158,7 @@ internal static class WorkingOptions
             For("prepStmtCacheSqlLimit", Number(0), o => o.PrepStmtCacheSqlLimit, (o, v) => o with { PrepStmtCacheSqlLimit = v },
                 "The longest SQL, in characters, that is kept prepared."),
             For("emulateUnsupportedPstmts", Flag, o => o.EmulateUnsupportedPstmts, (o, v) => o with { EmulateUnsupportedPstmts = v },
-                "Binds in the SQL text when the server cannot prepare a statement."),
+                "Writes values into statements such as SET, SHOW and DDL. If false, these get placeholders or fail."),
             For("allowNanAndInf", Flag, o => o.AllowNanAndInf, (o, v) => o with { AllowNanAndInf = v },
                 "Sends NaN and infinite parameters instead of refusing them."),
             For("autoClosePStmtStreams", Flag, o => o.AutoClosePStmtStreams, (o, v) => o with { AutoClosePStmtStreams = v },

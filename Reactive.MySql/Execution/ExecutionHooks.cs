@@ -44,7 +44,7 @@ internal sealed class ExecutionHooks(MySqlExecutor executor)
         }
 
         if (OperationTrace.IsListenedTo && request.Command.IsReported)
-            _trace = new OperationTrace(request.Command.OperationName, (request.Command as StatementCommand)?.Statement, Options);
+            _trace = new OperationTrace(request.Command.OperationName, request.Command.Describe(), Options);
         return true;
     }
 

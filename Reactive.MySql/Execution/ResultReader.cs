@@ -3,6 +3,7 @@ using System.Runtime.ExceptionServices;
 using Reactive.MySql.Connections;
 using Reactive.MySql.Diagnostics;
 using Reactive.MySql.Protocol;
+using Reactive.MySql.Protocol.Scripts;
 using Reactive.MySql.Statements;
 
 namespace Reactive.MySql.Execution;
@@ -68,6 +69,11 @@ internal sealed class ResultReader : IDisposable
             throw;
         }
     }
+
+    /// <summary>Runs several of the application's statements. No query interceptor may be configured, since none would see them.</summary>
+    public static ResultReader Start(MySqlExecutor executor, ScriptCommand script) => new(
+        executor, script, RowDelivery.Stream, script.Statements[0].Settings?.Timeout, ExecutionHooks.For(executor), group: null,
+        CancellationToken.None);
 
     /// <summary>Runs a command that is not the application's SQL, and that query interceptors therefore do not see.</summary>
     public static ResultReader Start(

@@ -51,6 +51,9 @@ internal abstract class Command
     {
     }
 
+    /// <summary>The SQL that a trace shows for it, if it has any.</summary>
+    public virtual Statement? Describe() => null;
+
     public abstract Exchange Begin(WireProtocol protocol, IResultSink sink);
 
     /// <summary>The server has run it without an error.</summary>

@@ -1,39 +1,40 @@
+using Reactive.MySql.Protocol.Binding;
+using Reactive.MySql.Statements;
 using Reactive.MySql.Values;
 
 namespace Reactive.MySql.Protocol;
 
 /// <summary>A statement that the server holds prepared.</summary>
-internal sealed class PreparedStatement(uint id, string? database, string text, ushort[] types)
+/// <param name="id">The server's id for it.</param>
+/// <param name="key">Its database and text.</param>
+/// <param name="columns">The family of each placeholder's column, as it was when the statement was prepared.</param>
+internal sealed class PreparedStatement(uint id, (string? Database, string Text) key, ColumnFamily[] columns)
 {
-    /// <summary>The type of a NULL, which goes with any other.</summary>
-    public const ushort AnyType = TypeCodes.Null;
+    private readonly BoundKind[] _kinds = new BoundKind[columns.Length];
 
     public uint Id => id;
 
-    public (string? Database, string Text) Key => (database, text);
-
-    /// <summary>The next one with the same text, prepared for other types.</summary>
-    public PreparedStatement? Variant { get; set; }
+    public (string? Database, string Text) Key => key;
 
     public long LastUse { get; set; }
 
-    /// <summary>For each parameter, the type that the server has derived for it, if it has said so.</summary>
-    public byte?[] ParameterTypes { get; } = new byte?[types.Length];
-
     /// <summary>
-    /// Whether it can run with these types, which it then keeps. MySQL converts later values to the types it saw first,
-    /// so that the string 007 would be stored as 7 by a statement first run with a number.
+    /// Whether it can run with these values, whose kinds it then keeps. When MySQL prepares it again after ALTER TABLE, it takes the
+    /// types from the values of that run, and would convert a later value of another kind.
     /// </summary>
-    public bool TryAdopt(ReadOnlySpan<ushort> wanted)
+    public bool TryAdopt(in Statement statement, SessionState state)
     {
-        for (int i = 0; i < types.Length; i++)
+        BoundValue[] arguments = statement.Arguments;
+        for (int i = 0; i < _kinds.Length; i++)
         {
-            if (types[i] != wanted[i] && types[i] != AnyType && wanted[i] != AnyType)
+            if (_kinds[i] != arguments[i].Kind && _kinds[i] != BoundKind.Null && !arguments[i].IsNull)
                 return false;
         }
 
-        for (int i = 0; i < types.Length; i++)
-            types[i] = wanted[i] == AnyType ? types[i] : wanted[i];
+        if (!SafePlaceholders.AllAreSafe(statement, columns, state))
+            return false;
+        for (int i = 0; i < _kinds.Length; i++)
+            _kinds[i] = arguments[i].IsNull ? _kinds[i] : arguments[i].Kind;
         return true;
     }
 }

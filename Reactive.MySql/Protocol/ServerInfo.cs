@@ -12,6 +12,9 @@ internal sealed record ServerInfo
 
     public bool IsMariaDb { get; private init; }
 
+    /// <summary>Whether it gives each placeholder a type when it prepares, as MySQL does from 8.0.22, and converts values to that.</summary>
+    public bool DerivesParameterTypes => !IsMariaDb && Version >= 80022;
+
     /// <summary>The id that KILL takes. It comes from SQL, since a proxy's greeting gives the proxy's own.</summary>
     public long ConnectionId { get; init; }
 

@@ -1,5 +1,6 @@
 using Reactive.MySql.Statements;
 using Reactive.MySql.Values;
+using Reactive.MySql.Values.Binding;
 
 namespace Reactive.MySql.Protocol;
 
@@ -22,7 +23,7 @@ internal sealed class SessionState(MySqlOptions options)
         set
         {
             field = value;
-            Values = Values with { IsMySql = !value.IsMariaDb };
+            Values = ForServer(Values);
         }
     } = new();
 
@@ -125,7 +126,8 @@ internal sealed class SessionState(MySqlOptions options)
         HasLeftovers = false;
         HoldsOtherState = false;
         Restorable = RestorableSettings.None;
-        Values = _initialValues with { CustomCollations = Values.CustomCollations, IsMySql = Values.IsMySql };
+        _sqlMode = null;
+        Values = ForServer(_initialValues) with { CustomCollations = Values.CustomCollations };
     }
 
     /// <summary>Follows a session variable's new value; empty stands for NULL.</summary>
@@ -147,6 +149,11 @@ internal sealed class SessionState(MySqlOptions options)
                 _sqlMode = value;
                 _noBackslashEscapes = value.Contains("NO_BACKSLASH_ESCAPES", StringComparison.Ordinal);
                 _ansiQuotes = value.Contains("ANSI_QUOTES", StringComparison.Ordinal);
+                Values = Values with
+                {
+                    Strings = (_noBackslashEscapes ? StringSyntax.BackslashIsPlain : StringSyntax.BackslashEscapes)
+                        | (value.Contains("EMPTY_STRING_IS_NULL", StringComparison.Ordinal) ? 0 : StringSyntax.EmptyIsEmpty),
+                };
                 SettingsVersion++;
                 break;
             case "collation_connection" or "character_set_connection" when value != _collation:
@@ -177,4 +184,11 @@ internal sealed class SessionState(MySqlOptions options)
     private static CharacterSet Find(string variable, string name) => CharacterSet.FromServerName(name)
         ?? throw new MySqlProtocolException(
         $"The session set {variable} to {name}, which .NET cannot decode. Keep utf8mb4; the server converts columns to it.");
+
+    private ValueContext ForServer(ValueContext values) => values with
+    {
+        IsMySql = !Server.IsMariaDb,
+        MisreadsTimeLiterals = Server is { IsMariaDb: false, Version: < 80000 },
+        KeepsNumeralsExact = Server.DerivesParameterTypes && values.Options.UseServerPrepStmts,
+    };
 }

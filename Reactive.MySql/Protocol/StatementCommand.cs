@@ -1,4 +1,5 @@
 using Reactive.MySql.Diagnostics;
+using Reactive.MySql.Protocol.Binding;
 using Reactive.MySql.Statements;
 
 namespace Reactive.MySql.Protocol;
@@ -44,8 +45,10 @@ internal sealed class StatementCommand : Command
             _traits = _statement.ParsedIn(state.Dialect, options).Traits;
     }
 
+    public override Statement? Describe() => _statement;
+
     public override Exchange Begin(WireProtocol protocol, IResultSink sink) =>
-        EnumBinding.Execute(protocol, _statement.Resolve(protocol.State.Dialect, protocol.Options), sink);
+        ValueBinding.Execute(protocol, _statement.Resolve(protocol.State.Dialect, protocol.Options), sink);
 
     private static Statement BindAsText(Sql sql) =>
         SqlBinder.Bind(sql.With((sql.Settings ?? StatementSettings.None) with { BindOnClient = true }));

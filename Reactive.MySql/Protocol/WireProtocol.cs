@@ -1,3 +1,5 @@
+using Reactive.MySql.Protocol.Binding;
+using Reactive.MySql.Protocol.Scripts;
 using Reactive.MySql.Statements;
 
 namespace Reactive.MySql.Protocol;
@@ -16,6 +18,10 @@ internal abstract class WireProtocol(MySqlOptions options) : IDisposable
     public MySqlOptions Options => options;
 
     public SessionState State { get; } = new(options);
+
+    public RememberedForms Forms => field ??= new RememberedForms(State);
+
+    public FloatResults FloatResults => field ??= new FloatResults(State);
 
     /// <summary>Whether the bytes decoded so far stop in the middle of a message.</summary>
     public abstract bool HasPartialMessage { get; }
@@ -51,6 +57,12 @@ internal abstract class WireProtocol(MySqlOptions options) : IDisposable
     public abstract Exchange Login(LoginRequest login);
 
     public abstract Exchange Execute(Statement statement, IResultSink sink);
+
+    /// <summary>Whether <see cref="ExecuteScript"/> can send it together with others.</summary>
+    public virtual bool CanRunInScript(in Statement statement) => false;
+
+    /// <summary>Runs the statements in one round trip, up to the first that fails.</summary>
+    public virtual Exchange ExecuteScript(Statement[] statements, IResultSink sink) => throw new NotSupportedException();
 
     public abstract Exchange Ping(IResultSink sink);
 

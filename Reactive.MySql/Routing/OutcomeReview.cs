@@ -1,5 +1,6 @@
 using Reactive.MySql.Connections;
 using Reactive.MySql.Protocol;
+using Reactive.MySql.Protocol.Scripts;
 using Reactive.MySql.Statements;
 using Reactive.MySql.Values;
 
@@ -64,10 +65,10 @@ internal sealed class OutcomeReview(HostSet hosts, WriteTracker? writes, XaPins?
     // A host that has become read-only turned it away before any of it ran.
     private static bool WasRefusedWhole(Request request, Connection connection, Exception error) =>
         error is MySqlException refusal && IsDemotion(refusal)
-        && request is { RowCount: 0, Command: StatementCommand { Kind: CommandKind.Application } statement }
-        && (statement.Traits & NotAtomic) == 0
+        && request is { RowCount: 0, Command: StatementCommand { Kind: CommandKind.Application } or ScriptCommand { HasProgressed: false } }
+        && (request.Command.Traits & NotAtomic) == 0
         && connection.State is { IsReadOnly: false, InTransaction: false, AutoCommit: true }
-        && !statement.Statement.Arguments.Any(value => value.Kind == BoundKind.Stream);
+        && !request.Command.Describe()!.Value.Arguments.Any(value => value.Kind == BoundKind.Stream);
 
     private void CompleteAfterCheck(Request request, Connection connection, MySqlException failure) => Background.Run(() =>
     {

@@ -14,10 +14,10 @@ internal sealed class ColumnFinder
     private ColumnFinder(TokenList tokens) => _tokens = tokens;
 
     /// <returns>For each placeholder its column, or null. Only the first statement of the text is read.</returns>
-    public static PlaceholderColumn?[] Find(ParsedSql sql, SqlDialect dialect)
+    public static PlaceholderColumn?[] Find(TokenList tokens, int placeholders)
     {
-        var columns = new PlaceholderColumn?[sql.Placeholders.Length];
-        new ColumnFinder(new TokenList(sql.Text, dialect)).Walk(columns);
+        var columns = new PlaceholderColumn?[placeholders];
+        new ColumnFinder(tokens).Walk(columns);
         return Array.ConvertAll(columns, column => column?.Tables is { From: null } ? null : column);
     }
 
@@ -53,7 +53,7 @@ internal sealed class ColumnFinder
             return first;
 
         int next = _tokens.NameEnd(first) + 1;
-        _level.Tables = _insertTarget = new TableScope { From = _tokens.Span(first, next - 1) };
+        _level.Tables = _insertTarget = new TableScope { From = _tokens.Span(first, next - 1), IsOneName = true };
         if (_tokens.Is(next, "(") && !_tokens.Is(next + 1, "SELECT", "WITH", "("))
         {
             for (_insertColumns = []; _tokens.Is(next, "(", ",") && _tokens.IsName(next + 1); next = _tokens.NameEnd(next + 1) + 1)
@@ -99,7 +99,7 @@ internal sealed class ColumnFinder
         else if (_tokens.Is(i, "ON") && _tokens.Is(i + 1, "DUPLICATE") && _tokens.Is(i + 2, "KEY"))
         {
             EndTables(i);
-            _level = new Level { Tables = _insertTarget };
+            _level = new Level { Tables = _insertTarget, Assigns = true };
         }
         else if (_level.FirstTable == i && _tokens.Is(i, "LOW_PRIORITY", "IGNORE"))
         {
@@ -114,6 +114,7 @@ internal sealed class ColumnFinder
             "INTERSECT"))
         {
             EndTables(i);
+            _level.Assigns = _tokens.Is(i, "SET") && isOutermost && !_tokens.Is(i - 1, "CHARACTER");
             _level.SeesAliases |= _tokens.Is(i, "GROUP", "HAVING", "ORDER");
         }
     }
@@ -121,7 +122,12 @@ internal sealed class ColumnFinder
     private void EndTables(int end)
     {
         if (_level.FirstTable is int first && first < end)
+        {
+            int alias = _tokens.NameEnd(first) + 1;
             _level.Tables!.From = _tokens.Span(first, end - 1);
+            _level.Tables.IsOneName = _tokens.IsName(first) && end - alias <= (_tokens.Is(alias, "AS") ? 2 : 1);
+        }
+
         _level.FirstTable = null;
     }
 
@@ -130,18 +136,33 @@ internal sealed class ColumnFinder
         bool isItem = _tokens.Is(i - 1, "(", ",") && _tokens.Is(i + 1, ",", ")");
         if (isItem && _level.IsRow)
         {
-            return _insertColumns is null ? new(_insertTarget, null, _level.Item)
-                : _level.Item < _insertColumns.Count ? new(_insertTarget, _insertColumns[_level.Item]) : null;
+            return _insertColumns is null ? new(_insertTarget, null, _level.Item) { IsAssigned = true }
+                : _level.Item < _insertColumns.Count ? new(_insertTarget, _insertColumns[_level.Item]) { IsAssigned = true } : null;
         }
 
         // Where the select list's aliases count, a name without its table may be one of those.
         if ((isItem ? _level.ListFor : _tokens.NameBeside(i)) is { } name)
-            return _level.Tables is null || (_level.SeesAliases && !name.Contains('.')) ? null : new(_level.Tables, name);
+            return _level.Tables is null || (_level.SeesAliases && !name.Contains('.')) ? null : ColumnNamed(name, i, isItem);
 
         bool isSelected = _outer.Count == 0 && _tokens.Is(0, "SELECT") && _tokens.Is(i - 1, "SELECT", ",") && _tokens.EndsOperand(i + 1);
         bool isTestedForNull = _tokens.Is(i - 1, "(", "WHERE", "AND", "OR") && _tokens.Is(i + 1, "IS")
             && _tokens.Is(i + (_tokens.Is(i + 2, "NOT") ? 3 : 2), "NULL");
         return isSelected || isTestedForNull ? PlaceholderColumn.None : null;
+    }
+
+    private PlaceholderColumn? ColumnNamed(string name, int i, bool isItem)
+    {
+        if (isItem)
+            return new(_level.Tables, name) { Equality = new EqualityTest(_tokens.Span(i, i), EqualityKind.ListItem) };
+
+        bool followsTarget = _level.Assigns && _tokens.Is(i - 1, "=", ":=") && _tokens.Is(_tokens.NameStart(i - 2) - 1, "SET", ",", "UPDATE");
+        if (!followsTarget)
+            return new(_level.Tables, name) { Equality = _tokens.EqualityAt(i) };
+
+        // In SET a = ? AND b, it is an operand of the AND.
+        bool isWholeValue = _tokens[i + 1].Kind == SqlTokenKind.End
+            || _tokens.Is(i + 1, ",", ";", "WHERE", "ORDER", "LIMIT", "ON", "AS", "RETURNING");
+        return isWholeValue ? new(_level.Tables, name) { IsAssigned = true } : null;
     }
 
     /// <summary>The statement itself, or the inside of one pair of parentheses.</summary>
@@ -156,6 +177,9 @@ internal sealed class ColumnFinder
         public int? FirstTable { get; set; }
 
         public bool SeesAliases { get; set; }
+
+        /// <summary>Whether it has reached a list of assignments.</summary>
+        public bool Assigns { get; set; }
 
         /// <summary>Whether it is the body of a table in the WITH clause.</summary>
         public bool DefinesTable { get; init; }

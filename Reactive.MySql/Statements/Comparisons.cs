@@ -26,6 +26,26 @@ internal static class Comparisons
         return tokens.Is(between, "BETWEEN") && tokens.EndsOperand(after) ? tokens.NameBefore(between) : null;
     }
 
+    /// <summary>For a placeholder that has a <see cref="NameBeside"/>: the test, if its operator is =, != or &lt;&gt;.</summary>
+    public static EqualityTest? EqualityAt(this TokenList tokens, int placeholder)
+    {
+        int step = tokens.IsComparison(placeholder - 1) ? -1 : 1;
+        int name = placeholder + step;
+        while (tokens.IsComparison(name))
+            name += step;
+        if (name == placeholder + step)
+            return null;
+
+        string symbols = step < 0 ? tokens.Text(name + 1, placeholder - 1) : tokens.Text(placeholder + 1, name - 1);
+        Range span = step < 0 ? tokens.Span(tokens.NameStart(name), placeholder) : tokens.Span(placeholder, tokens.NameEnd(name));
+        return symbols switch
+        {
+            "=" => new EqualityTest(span, EqualityKind.Equal),
+            "!=" or "<>" => new EqualityTest(span, EqualityKind.NotEqual),
+            _ => null,
+        };
+    }
+
     /// <summary>The name in front of an IN or a BETWEEN, with or without NOT.</summary>
     public static string? NameBefore(this TokenList tokens, int keyword) =>
         tokens.NameEndingAt(keyword - (tokens.Is(keyword - 1, "NOT") ? 2 : 1));
@@ -39,11 +59,11 @@ internal static class Comparisons
         _ => tokens.Is(index, ",", ")", ";"),
     };
 
-    private static bool StartsOperand(this TokenList tokens, int index) => tokens.Is(
+    public static bool StartsOperand(this TokenList tokens, int index) => tokens.Is(
         index, "(", ",", "WHERE", "AND", "OR", "XOR", "NOT", "ON", "WHEN", "THEN", "ELSE", "SET", "UPDATE", "SELECT", "DISTINCT",
         "HAVING", "BY");
 
-    private static bool IsComparison(this TokenList tokens, int index) =>
+    public static bool IsComparison(this TokenList tokens, int index) =>
         tokens.Is(index, "=", "!", "<", ">", ":=") && !IsShift(tokens, index) && !IsShift(tokens, index - 1);
 
     private static bool IsShift(TokenList tokens, int index) =>

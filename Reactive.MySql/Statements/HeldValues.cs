@@ -15,6 +15,15 @@ internal static class HeldValues
         _ => 80,
     };
 
+    /// <summary>The most bytes that the statement can take with literals for its values.</summary>
+    public static long MaxLiteralSize(this in Statement statement)
+    {
+        long size = 4L * statement.Text.Length;
+        foreach (ref readonly BoundValue value in statement.Arguments.AsSpan())
+            size += value.MaxLiteralSize();
+        return size;
+    }
+
     /// <summary>Whether it refers to an array, which its source may fill again for the next row.</summary>
     public static bool SharesMemory(this in BoundValue value) => value.Kind is BoundKind.Bytes or BoundKind.Vector;
 

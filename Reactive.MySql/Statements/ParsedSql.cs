@@ -16,6 +16,7 @@ internal sealed class ParsedSql
     private readonly SqlDialect _dialect;
     private ParsedSql? _inOtherDialect;
     private StrongBox<InsertShape?>? _insert;
+    private StrongBox<ScriptRole>? _scriptRole;
 
     private ParsedSql(string text, SqlDialect dialect)
     {
@@ -27,6 +28,8 @@ internal sealed class ParsedSql
                 placeholders.Add(token.Start);
             else if (token.Kind == SqlTokenKind.QuotedName)
                 quotedNames.Add(token.Start);
+            else if (token.Kind == SqlTokenKind.Symbol ? text[token.Start] is '+' or '-' or '*' : token.Is(text, "LIMIT"))
+                HasArithmeticOrLimit = true;
         }
 
         (Text, _dialect, DependsOnDialect) = (text, dialect, lexer.DependsOnDialect);
@@ -53,8 +56,14 @@ internal sealed class ParsedSql
     /// <summary>The text before, between and after the placeholders.</summary>
     public string[] Pieces => field ??= SplitAtPlaceholders();
 
-    /// <summary>For each placeholder, the column that it stands against, where that is plain to see.</summary>
-    public PlaceholderColumn?[] Columns => field ??= ColumnFinder.Find(this, _dialect);
+    /// <summary>Whether a value could stand for a number in it. This spares most long inserts their <see cref="Plan"/>.</summary>
+    public bool HasArithmeticOrLimit { get; }
+
+    /// <summary>Where each value stands.</summary>
+    public BindingPlan Plan => field ??= new BindingPlan(this);
+
+    /// <summary>What it is to a script.</summary>
+    public ScriptRole ScriptRole => (_scriptRole ??= new(ScriptRoles.Of(this, _dialect))).Value;
 
     /// <summary>The same statement with its JDBC escapes translated.</summary>
     public ParsedSql WithoutEscapes => field ??= Of(JdbcEscapes.Translate(Text, _dialect), _dialect);

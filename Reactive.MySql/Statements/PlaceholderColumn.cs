@@ -7,7 +7,26 @@ namespace Reactive.MySql.Statements;
 internal sealed record PlaceholderColumn(TableScope? Tables, string? Name, int Position = 0)
 {
     public static readonly PlaceholderColumn None = new(null, null);
+
+    /// <summary>Whether the value is stored in the column; otherwise it is compared with it.</summary>
+    public bool IsAssigned { get; init; }
+
+    /// <summary>The test, if the comparison is one for equality.</summary>
+    public EqualityTest? Equality { get; init; }
 }
+
+internal enum EqualityKind
+{
+    Equal,
+    NotEqual,
+
+    /// <summary>The value is in the list of an IN or a NOT IN.</summary>
+    ListItem,
+}
+
+/// <param name="Span">The whole comparison in the text, or for an item of a list the placeholder alone.</param>
+/// <param name="Kind">What it tests.</param>
+internal readonly record struct EqualityTest(Range Span, EqualityKind Kind);
 
 /// <summary>The stretches of a statement that name the tables of one of its query blocks.</summary>
 internal sealed class TableScope
@@ -17,4 +36,7 @@ internal sealed class TableScope
 
     /// <summary>What follows FROM, or the target of an UPDATE or INSERT; null if there is nothing.</summary>
     public Range? From { get; set; }
+
+    /// <summary>Whether that is one name, with or without an alias.</summary>
+    public bool IsOneName { get; set; }
 }

@@ -113,6 +113,10 @@ internal static class SqlClassifier
             {
                 traits |= SqlTraits.Upsert;
             }
+            else if (depth == 0 && token.Is(text, "RETURNING") && traits.HasFlag(SqlTraits.Change))
+            {
+                traits |= SqlTraits.Returning;
+            }
             else if (token.Is(text, "OUTFILE") || token.Is(text, "DUMPFILE"))
             {
                 traits |= SqlTraits.MayWrite;

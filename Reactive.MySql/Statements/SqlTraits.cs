@@ -71,4 +71,7 @@ internal enum SqlTraits
 
     /// <summary>It starts with the comment by which Connector/J asks for a check of every host.</summary>
     PingMarker = 1 << 23,
+
+    /// <summary>It is a change that also returns rows, as MariaDB allows.</summary>
+    Returning = 1 << 24,
 }

@@ -10,6 +10,8 @@ internal sealed record StatementSettings
 {
     public static readonly StatementSettings None = new();
 
+    public static readonly StatementSettings AsText = new() { BindOnClient = true };
+
     public TimeSpan? Timeout { get; init; }
 
     public KeyValuePair<string, BoundValue>[] Attributes { get; init; } = [];

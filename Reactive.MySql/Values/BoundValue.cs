@@ -61,7 +61,13 @@ internal readonly struct BoundValue
     public string Text => (string)_reference!;
 
     /// <summary>The name of an Enum's value; null if it has none.</summary>
-    public string? EnumLabel => EnumLabels.For(_reference!.GetType()).Format((Enum)_reference);
+    public string? EnumLabel => EnumLabels.Format((Enum)_reference!);
+
+    /// <summary>The names of an Enum's type.</summary>
+    public EnumLabels EnumLabels => EnumLabels.For(_reference!.GetType());
+
+    /// <summary>Whether it is a Json that the server is to compare as a document, and not as its text.</summary>
+    public bool IsCastToJson => Kind == BoundKind.Json && _payload.Extra != 0;
 
     /// <summary>The bytes that the server stores for a Bytes, a Geometry or a Vector.</summary>
     public ReadOnlySpan<byte> Bytes => _reference is MySqlGeometry geometry ? geometry.Stored
@@ -115,11 +121,23 @@ internal readonly struct BoundValue
     };
 
     /// <summary>An Enum as its number or its name; any other value as it is.</summary>
+    /// <param name="asNumber">Whether the number is wanted.</param>
+    /// <param name="labels">Those of its ENUM or SET column, whose spelling it then takes.</param>
     /// <exception cref="ArgumentException">The name is wanted, and the value has none.</exception>
-    public BoundValue ResolveEnum(bool asNumber) => Kind != BoundKind.Enum ? this
+    public BoundValue ResolveEnum(bool asNumber, IReadOnlyList<string>? labels = null) => Kind != BoundKind.Enum ? this
         : asNumber ? From(Convert.ChangeType(_reference, ((Enum)_reference!).GetTypeCode(), CultureInfo.InvariantCulture))
-        : From(EnumLabel ?? throw new ArgumentException(
+        : From(EnumLabels.Format((Enum)_reference!, labels) ?? throw new ArgumentException(
             $"The enum goes here by its name, and {_reference:D} has none in {_reference!.GetType().Name}. Cast it to bind the number."));
+
+    /// <summary>A Guid as a column of this size holds one, where <c>guidFormat</c> does not say.</summary>
+    public BoundValue ResolveGuid(bool holdsBytes, long length) => length switch
+    {
+        >= GuidLayout.Length and < 32 when holdsBytes => From(Guid.ToByteArray(bigEndian: true)),
+        >= 32 and < 36 => From(Guid.ToString("N")),
+        _ => this,
+    };
+
+    public BoundValue CastToJson() => new(_reference, new Payload(0, 1, BoundKind.Json));
 
     /// <summary>Whether the value goes to the server as bytes, which no character set may touch.</summary>
     public bool IsBinary(ValueContext context) => Kind switch

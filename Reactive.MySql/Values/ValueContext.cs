@@ -1,3 +1,5 @@
+using Reactive.MySql.Values.Binding;
+
 namespace Reactive.MySql.Values;
 
 /// <summary>The options and the session state that decide how values are read and bound.</summary>
@@ -19,6 +21,14 @@ internal sealed record ValueContext(MySqlOptions Options)
 
     /// <summary>Whether the server prints a whole double in JSON as 3 instead of 3.0.</summary>
     public bool PrintsWholeJsonDoublesBare { get; init; }
+
+    /// <summary>Whether the server is MySQL 5.7 or older, which finds no TIME literal in the list of an IN.</summary>
+    public bool MisreadsTimeLiterals { get; init; }
+
+    /// <summary>Whether a bound string that spells a number is computed with exactly, as a prepared statement of MySQL 8.0.22 does.</summary>
+    public bool KeepsNumeralsExact { get; init; }
+
+    public StringSyntax Strings { get; init; }
 
     public IReadOnlyDictionary<int, CharacterSet>? CustomCollations { get; init; }
 

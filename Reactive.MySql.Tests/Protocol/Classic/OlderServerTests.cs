@@ -16,7 +16,7 @@ public sealed class OlderServerTests
     [TestMethod]
     [DataRow("5.7.44", false), DataRow("8.0.21", false), DataRow("8.0.22", true), DataRow("11.8.2-MariaDB", false)]
     public void The_types_of_parameters_are_believed_only_where_the_server_works_them_out(string version, bool isBelieved) =>
-        DerivedTypes.AreUsedBy(LogIn(version, MySql57, new MySqlOptions()).State.Server).Should().Be(isBelieved);
+        LogIn(version, MySql57, new MySqlOptions()).State.Server.DerivesParameterTypes.Should().Be(isBelieved);
 
     [TestMethod]
     [DataRow("5.7.44-log", 50744, (uint)MySql57, (uint)Capabilities.Zlib)]

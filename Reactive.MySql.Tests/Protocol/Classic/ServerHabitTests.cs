@@ -95,7 +95,7 @@ public sealed class ServerHabitTests
         (await db.Query<(int, int, int, string)>($"SELECT * FROM {table} LIMIT {(byte)1} OFFSET {0UL}").SingleAsync()).Should().Be((-5, 2024, 49, "[1]"));
     }
 
-    [TestMethod, OnTargets(Except = [Target.Binary]), OnTargets(Target.Binary, Needs = Feature.DriverKeepsBoundFractions)]
+    [TestMethod, OnTargets]
     public async Task A_time_stored_in_a_text_column_keeps_its_fraction(Target target)
     {
         await using var db = await target.ClientAsync("maxPoolSize=1");

@@ -54,17 +54,16 @@ public sealed class SplitExchangeTests
     public void A_prepared_query()
     {
         var (sent, events) = Run(Modern, $"SELECT {7L}",
-            Packets(1, Prepared(5, 1, 1), Column("?"), Column("stale")),
-            Packets(1, [1], Column("n", 3), [0, 0, 7, 0, 0, 0], [0, 4], End()));
+            [.. Packets(1, Prepared(1, 1, 0), Column("stale")), .. Packets(1, [1], Column("n", 3), [0, 0, 7, 0, 0, 0], [0, 4], End())]);
 
-        sent.Should().Equal($"0900000016{Hex("SELECT ?")}", "16000000" + "17" + "05000000" + "00" + "01000000" + "00" + "01" + "0800" + "0700000000000000");
+        sent.Should().Equal($"0a00000016{Hex("SELECT 7 ")}" + "0a000000" + "17" + "01000000" + "00" + "01000000" + "05000000" + "19" + "01000000");
         events.Should().Equal("columns n", "row 7", "row NULL", "end 0 0");
     }
 
     [TestMethod]
     public void A_prepared_call_on_a_server_without_DEPRECATE_EOF() =>
         Run(Old, $"CALL p({1})",
-            Packets(1, Prepared(5, 0, 1), Column("?"), OldEof()),
+            [.. Packets(1, Prepared(5, 0, 1), Column("?"), OldEof()), .. Packets(1, Error(1243, "the guess of the id was wrong"))],
             Packets(1,
                 [1], Column("a", 3), OldEof(More), [0, 0, 1, 0, 0, 0], OldEof(More),
                 [1], Column("o", 3), OldEof(More | ServerStatus.OutParameters), [0, 0, 2, 0, 0, 0], OldEof(),
@@ -74,9 +73,10 @@ public sealed class SplitExchangeTests
     [TestMethod]
     public void A_statement_that_cannot_be_prepared_goes_as_text()
     {
-        var (sent, events) = Run(Modern, $"DO {7}", Packets(1, Error(1295, "not supported")), Packets(1, Ok()));
+        var (sent, events) = Run(Modern, $"SELECT {7}",
+            [.. Packets(1, Error(1295, "not supported")), .. Packets(1, Error(1243, "unknown statement"))], Packets(1, Ok()));
 
-        sent[1].Should().Be($"0600000003{Hex("DO 7 ")}");
+        sent[1].Should().Be($"0a00000003{Hex("SELECT 7 ")}");
         events.Should().Equal("end 0 0");
     }
 

@@ -3,6 +3,7 @@ using System.Text;
 using Reactive.MySql.Protocol;
 using Reactive.MySql.Protocol.X;
 using Reactive.MySql.Protocol.X.Compression;
+using Reactive.MySql.Statements;
 using static Reactive.MySql.Tests.Protocol.X.Frames;
 
 namespace Reactive.MySql.Tests.Protocol.X;
@@ -43,7 +44,7 @@ public sealed class ExchangeTests
 
     [TestMethod]
     public void OUT_values_are_marked_as_such() =>
-        Play($"DO {1}", "", Join(Ok, OutParametersFollow, Column("total"), Row(5), EndOfRows, Done)).Events.Should().Equal("out total", "row 5", "end 0 0", "end 0 0");
+        PlayAlone($"CALL p({1})", Join(Ok, OutParametersFollow, Column("total"), Row(5), EndOfRows, Done)).Events.Should().Equal("out total", "row 5", "end 0 0", "end 0 0");
 
     [TestMethod]
     public void An_error_in_mid_result_comes_after_the_rows_before_it() =>
@@ -56,9 +57,9 @@ public sealed class ExchangeTests
     [TestMethod]
     public void A_statement_that_the_server_has_no_room_to_prepare_runs_as_text()
     {
-        var (sent, events) = Play($"DO {1.5}", "", Join(Error(1461, "full"), Error(5110, "unknown")), Done);
+        var (sent, events) = PlayAlone($"CALL p({1.5})", Join(Error(1461, "full"), Error(5110, "unknown")), Done);
 
-        sent[1].Should().Contain(Convert.ToHexStringLower("DO 1.5E0"u8));
+        sent[1].Should().Contain(Convert.ToHexStringLower("CALL p(1.5E0"u8));
         events.Should().Equal("end 0 0");
     }
 
@@ -118,4 +119,8 @@ public sealed class ExchangeTests
 
     private static (List<string> Sent, List<string> Events) Play(Sql sql, string options, params byte[][] replies) =>
         ExchangeScript.AtEverySplit(() => Frames.Protocol(options), (protocol, sink) => protocol.Begin(sql, sink), replies);
+
+    // Without the questions about the session that follow a CALL.
+    private static (List<string> Sent, List<string> Events) PlayAlone(Sql sql, params byte[][] replies) =>
+        ExchangeScript.AtEverySplit(() => Frames.Protocol(), (protocol, sink) => new SqlExchange(protocol, SqlBinder.Bind(sql), sink), replies);
 }

@@ -65,16 +65,16 @@ public sealed class SharedOptionTests
 
     [TestMethod]
     [DataRow("", 1)]
-    [DataRow("cachePrepStmts=false", 0)]
-    [DataRow("prepStmtCacheSqlLimit=5", 0)]
+    [DataRow("cachePrepStmts=false", 3)]
+    [DataRow("prepStmtCacheSqlLimit=5", 3)]
     [DataRow("useServerPrepStmts=false", 0)]
-    public async Task A_statement_is_prepared_only_where_the_options_let_it_be_kept(string options, int prepares)
+    public async Task Options_decide_how_often_the_query_of_a_cursor_is_prepared(string options, int prepares)
     {
-        await using var db = await Target.X.ClientAsync(options);
+        await using var db = await Target.X.ClientAsync($"useCursorFetch=true&defaultFetchSize=5&{options}");
         await using var session = await db.OpenSessionAsync();
 
         for (int i = 0; i < 3; i++)
-            (await session.ScalarAsync<int>($"SELECT 1 + {i}")).Should().Be(1 + i);
+            (await session.ScalarAsync<int>($"SELECT 1 + 1")).Should().Be(2);
 
         (await session.StatusAsync("Mysqlx_prep_prepare")).Should().Be(prepares);
     }

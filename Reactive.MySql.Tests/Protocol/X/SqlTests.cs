@@ -22,7 +22,7 @@ public sealed class SqlTests
     }
 
     [TestMethod]
-    public async Task A_prepared_statement_is_reused_for_the_same_types_only()
+    public async Task One_text_takes_values_of_any_type_as_literals()
     {
         await using var db = await Target.X.ClientAsync("maxPoolSize=1");
         List<string> seen = [];
@@ -31,18 +31,17 @@ public sealed class SqlTests
             seen.Add(await db.ScalarAsync<string>($"SELECT CONCAT({value})"));
 
         seen.Should().Equal("5", "Bob", "6", "Al", "1.5", null);
-        (await db.StatusAsync("Mysqlx_prep_prepare"), await db.StatusAsync("Mysqlx_prep_execute")).Should().Be((3L, 6L));
+        (await db.StatusAsync("Mysqlx_prep_prepare")).Should().Be(0);
     }
 
     [TestMethod]
-    public async Task Statements_that_leave_the_cache_are_freed_and_those_that_cannot_be_prepared_still_run()
+    public async Task Statements_that_leave_the_cache_are_freed()
     {
-        await using var db = await Target.X.ClientAsync("maxPoolSize=1&prepStmtCacheSize=2");
+        await using var db = await Target.X.ClientAsync("maxPoolSize=1&prepStmtCacheSize=2&useCursorFetch=true&defaultFetchSize=5");
 
         for (int i = 0; i < 5; i++)
-            (await db.ScalarAsync<int>(Sql.Raw($"SELECT ? + {i}", 1))).Should().Be(i + 1);
+            (await db.ScalarAsync<int>(Sql.Raw($"SELECT 1 + {i}"))).Should().Be(i + 1);
 
-        (await db.ScalarAsync<string>($"SELECT GROUP_CONCAT(n SEPARATOR {"-"}) FROM (SELECT 1 AS n UNION SELECT 1.0 + 1) t")).Should().Be("1.0-2.0");
         (await db.StatusAsync("Mysqlx_prep_deallocate")).Should().Be(3);
     }
 

@@ -19,7 +19,7 @@ internal sealed class CatalogColumn
         _baseType = _type.Split('(', ' ')[0];
         string characterSet = (shown.Get<string?>("Collation") ?? "binary").Split('_')[0];
         _characterSet = CharacterSet.FromServerName(characterSet);
-        Labels = _baseType is "enum" or "set" ? ParseLabels(_type) : null;
+        Labels = _baseType is "enum" or "set" ? [.. DeclaredLabels.Of(_type).Select(Encoding.UTF8.GetBytes)] : null;
     }
 
     public string Name { get; }
@@ -66,31 +66,5 @@ internal sealed class CatalogColumn
         logged.Collation = Labels is not null && _characterSet != CharacterSet.Binary
             ? CharacterSet.Utf8mb4.DefaultCollationId
             : _characterSet?.DefaultCollationId ?? 0;
-    }
-
-    // enum('a','it''s','back\\slash')
-    private static byte[][] ParseLabels(string type)
-    {
-        List<byte[]> labels = [];
-        var label = new StringBuilder();
-        for (int i = type.IndexOf('\'') + 1; i > 0 && i < type.Length - 1; i++)
-        {
-            if (type[i] == '\\')
-            {
-                label.Append(type[++i] switch { '0' => '\0', 'n' => '\n', 'r' => '\r', char other => other });
-            }
-            else if (type[i] != '\'' || type[++i] == '\'')
-            {
-                label.Append(type[i]);
-            }
-            else
-            {
-                labels.Add(Encoding.UTF8.GetBytes(label.ToString()));
-                label.Clear();
-                i = type.IndexOf('\'', i);
-            }
-        }
-
-        return [.. labels];
     }
 }

@@ -1,14 +1,10 @@
 using System.Data;
-using Reactive.MySql.Statements;
-using Reactive.MySql.Values;
 
 namespace Reactive.MySql.Data.Commands;
 
 /// <summary>Turns commands into the statements to send. All are bound first, so that a missing parameter stops them all.</summary>
 internal static class CommandPlanner
 {
-    private static readonly StatementSettings AsLiterals = new() { BindOnClient = true };
-
     public static async ValueTask<List<CommandStep>> PlanAsync(
         MySqlConnection connection, CommandSpec[] commands, bool schemaOnly, CancellationToken cancellationToken)
     {
@@ -62,7 +58,6 @@ internal static class CommandPlanner
     {
         MySqlParameterCollection parameters = command.Parameters;
         var sql = new Sql(1, statement.Markers.Length);
-        bool needsLiterals = statement.NeedsLiterals;
         for (int i = 0; i < statement.Markers.Length; i++)
         {
             Marker marker = statement.Markers[i];
@@ -80,19 +75,11 @@ internal static class CommandPlanner
             if (parameter.Direction != ParameterDirection.Input)
                 throw new InvalidOperationException(
                     $"The parameter '{parameter.ParameterName}' is not an input. Outputs need CommandType.StoredProcedure.");
-            if (statement.UsesJson && parameter.Value is bool flag)
-            {
-                sql.AppendLiteral(flag ? " TRUE " : " FALSE ");
-                continue;
-            }
-
-            BoundValue value = ParameterValues.Bind(parameter, options);
-            sql.AppendFormatted(value);
-            needsLiterals &= value.Kind != BoundKind.Stream;
+            sql.AppendFormatted(ParameterValues.Bind(parameter, options));
         }
 
         sql.AppendLiteral(statement.Pieces[^1]);
-        return needsLiterals ? sql.With(AsLiterals) : sql;
+        return sql;
     }
 
     private static MySqlException Missing(CommandSpec command, Marker marker, int position)

@@ -2,14 +2,15 @@ using System.Runtime.CompilerServices;
 using Reactive.MySql.Connections;
 using Reactive.MySql.Data.Sources;
 using Reactive.MySql.Execution;
+using Reactive.MySql.Protocol.Scripts;
 using Reactive.MySql.Statements;
 using Reactive.MySql.Values;
 
 namespace Reactive.MySql.Data.Commands;
 
 /// <summary>
-/// One execution of a command or batch, which holds its connection until it is disposed. It sends each statement when the last
-/// has succeeded, so the server never needs to accept several at once, and a failure stops the rest.
+/// One execution of a command or batch, which holds its connection until it is disposed. It sends the statements in groups, each
+/// when the one before has succeeded, and a failure stops the rest.
 /// </summary>
 internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) : IDisposable
 {
@@ -18,6 +19,10 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
     private readonly AdoSession _held = connection.Held;
     private List<CommandStep> _steps = [];
     private int _started;
+
+    /// <summary>The index of the statement whose answer comes next. It is less than <see cref="_started"/>.</summary>
+    private int _current;
+    private ScriptCommand? _script;
     private volatile ResultReader? _reader;
     private IDisposable? _pin;
     private Exception? _cancellation;
@@ -113,7 +118,8 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
                 return;
 
             // Dapper cancels before every early close, which must not cost the command its later writes.
-            if (Interlocked.Exchange(ref _isInterrupted, false) && _isInResult && _steps[_started - 1].CanBeLeft)
+            bool wasInterrupted = Interlocked.Exchange(ref _isInterrupted, false);
+            if (wasInterrupted && _isInResult && _steps[_current.._started].TrueForAll(static step => step.CanBeLeft))
                 DropStatement();
             await FinishAsync(mayLeave: true, CancellationToken.None).ConfigureAwait(false);
         }
@@ -167,7 +173,7 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
 
     private void LeaveIfHarmless()
     {
-        if (_isInResult && _started == _steps.Count && _steps[^1].CanBeLeft && !connection.WantsWarnings)
+        if (_isInResult && _current == _steps.Count - 1 && _steps[^1].CanBeLeft && !connection.WantsWarnings)
             Stop();
     }
 
@@ -196,7 +202,7 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
             while ((_reader ?? StartNext(cancellationToken)) is { } reader)
             {
                 ResultChunk? chunk;
-                CommandStep step = _steps[_started - 1];
+                CommandStep step = _steps[_current];
                 reader.RestartTimeout();
                 using (reader.Request.AbortOn(cancellationToken))
                     chunk = await reader.ReadAsync().ConfigureAwait(false);
@@ -205,8 +211,16 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
                 if (_started < _steps.Count)
                     _pin ??= _held.Session.Core.Pin();
                 if (chunk is null)
+                {
                     Interlocked.Exchange(ref _reader, null)?.Dispose();
-                else if (Absorb(chunk, step, reader.Request.Command.Traits))
+                    continue;
+                }
+
+                SqlTraits traits = _script is null ? reader.Request.Command.Traits : _script.Statements[^(_started - _current)].Traits;
+                bool isForApplication = Absorb(chunk, step, traits);
+                if (chunk.Summary is not null && _current < _started - 1)
+                    _current++;
+                if (isForApplication)
                     return chunk;
             }
 
@@ -217,7 +231,7 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
         catch (Exception error)
         {
             if (error is MySqlException failure && _reader is not null)
-                _steps[_started - 1].Command?.Own(failure);
+                _steps[_current].Command?.Own(failure);
             Stop();
             throw;
         }
@@ -243,15 +257,26 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
         if (Volatile.Read(ref _cancellation) is { } cancellation)
             throw cancellation;
 
-        Sql sql = _steps[_started++].Sql;
-        if (NeedsKeys)
-            sql = sql.With((sql.Settings ?? StatementSettings.None) with { NeedsKeys = true });
-        ResultReader reader = connection.Held.Start(
-            sql.Settings is null && timeout == UsualTimeout.Timeout ? sql.With(UsualTimeout) : sql.WithTimeout(timeout));
+        _current = _started;
+        _script = _current == _steps.Count - 1 ? null : ScriptGrouping.Take(StatementsFrom(_current), connection.Held.Session);
+        _started += _script?.Statements.Count ?? 1;
+        ResultReader reader = _script is null ? connection.Held.Start(StatementAt(_current)) : connection.Held.Start(_script);
         Interlocked.Exchange(ref _reader, reader);
         if (Volatile.Read(ref _cancellation) is { } late)
             reader.Request.AbortWith(request => _isInterrupted ? Interrupted(request) : late);
         return reader;
+    }
+
+    // A routine's steps have outputs or hidden results, and are sent singly.
+    private IEnumerable<Sql> StatementsFrom(int first) => Enumerable.Range(first, _steps.Count - first)
+        .TakeWhile(i => _steps[i] is { Command: not null, Outputs: null }).Select(StatementAt);
+
+    private Sql StatementAt(int index)
+    {
+        Sql sql = _steps[index].Sql;
+        if (NeedsKeys)
+            sql = sql.With((sql.Settings ?? StatementSettings.None) with { NeedsKeys = true });
+        return sql.Settings is null && timeout == UsualTimeout.Timeout ? sql.With(UsualTimeout) : sql.WithTimeout(timeout);
     }
 
     /// <summary>Takes counts and output values from a chunk, and says whether it is for the application.</summary>

@@ -21,8 +21,7 @@ internal sealed class ScriptStatement
         List<string> pieces = [];
         List<Marker> markers = [];
         var lexer = new SqlLexer(text, dialect);
-        bool locks = false, hasTail = false, groups = false, selects = false, counts = false;
-        bool sorts = false, selectsMarker = false, sortsByMarker = false;
+        bool locks = false, hasTail = false, counts = false;
         int copied = 0;
         SqlToken previous = default;
         for (SqlToken token = lexer.Next(); token.Kind != SqlTokenKind.End; previous = token, token = lexer.Next())
@@ -30,10 +29,6 @@ internal sealed class ScriptStatement
             locks |= token.Is(text, "FOR") || token.Is(text, "LOCK");
             hasTail |= token.Is(text, "LIMIT") || token.Is(text, "INTO") || token.Is(text, "FETCH");
             counts |= token.Is(text, "SQL_CALC_FOUND_ROWS");
-            groups |= token.Is(text, "GROUP") || token.Is(text, "DISTINCT");
-            selects = token.Is(text, "SELECT") || (selects && !token.Is(text, "FROM"));
-            sorts = token.Is(text, "BY") || (sorts && !token.Is(text, "LIMIT"));
-            UsesJson |= token.Kind == SqlTokenKind.Word && token.In(text).StartsWith("JSON", StringComparison.OrdinalIgnoreCase);
             bool touches = previous.End == token.Start;
             bool isHost = token.Kind == SqlTokenKind.UserVariable && touches
                 && previous.Kind is SqlTokenKind.String or SqlTokenKind.QuotedName;
@@ -42,21 +37,16 @@ internal sealed class ScriptStatement
 
             if (token.Kind == SqlTokenKind.Placeholder && lexer.Peek() is { Kind: SqlTokenKind.Word } name && name.Start == token.End)
                 token = token with { Length = lexer.Next().End - token.Start };
-            bool isOptional = token.Kind == SqlTokenKind.UserVariable && (hasBody || (touches && previous.Kind == SqlTokenKind.Word));
+            bool isOptional = token.Kind == SqlTokenKind.UserVariable && (hasBody || MayBeHost(text, previous, token));
             pieces.Add(text[copied..token.Start]);
             string? key = token.In(text) is "?" ? null : MySqlParameter.KeyOf(token.In(text));
             markers.Add(new Marker(token.In(text).ToString(), key, isOptional));
-            selectsMarker |= selects;
-            sortsByMarker |= sorts && (previous.Is(text, "BY") || previous.Is(text, ","));
             copied = token.End;
         }
 
         (Pieces, Markers) = ([.. pieces, text[copied..]], [.. markers]);
         SqlTraits traits = SqlClassifier.Classify(text, dialect);
-        SqlToken verb = new SqlLexer(text, dialect).Next();
-        HasEffects = (traits & (SqlTraits.Change | SqlTraits.MayWrite | SqlTraits.Barrier)) != 0
-            || verb.Is(text, "SAVEPOINT") || verb.Is(text, "RELEASE") || verb.Is(text, "ROLLBACK");
-        NeedsLiterals = sortsByMarker || (selectsMarker && (groups || !HasEffects));
+        HasEffects = (traits & (SqlTraits.Change | SqlTraits.MayWrite | SqlTraits.Barrier | SqlTraits.Savepoint)) != 0;
         IsCall = traits.HasFlag(SqlTraits.Call);
         CanBeLeft = !HasEffects && !locks && !counts;
         TakesLimit = traits.HasFlag(SqlTraits.Query) && !locks && !hasTail;
@@ -70,15 +60,6 @@ internal sealed class ScriptStatement
     public bool HasEffects { get; }
 
     public bool IsCall { get; }
-
-    /// <summary>
-    /// Whether a placeholder would mean something else than a literal. The server guesses the type of a selected one, cannot match
-    /// it with one in GROUP BY, and never takes one for a column's position.
-    /// </summary>
-    public bool NeedsLiterals { get; }
-
-    /// <summary>Whether it may make JSON of a value, where TRUE and 1 differ.</summary>
-    public bool UsesJson { get; }
 
     /// <summary>Whether stopping it early leaves nothing undone, not even a lock or the count for FOUND_ROWS().</summary>
     public bool CanBeLeft { get; }
@@ -105,4 +86,13 @@ internal sealed class ScriptStatement
 
         return statements;
     }
+
+    // An account is written user@host, where the user may be a parameter. Only a quoted host may stand apart from its user.
+    private static bool MayBeHost(string text, SqlToken previous, SqlToken variable) =>
+        previous.Kind is SqlTokenKind.Word or SqlTokenKind.String or SqlTokenKind.QuotedName or SqlTokenKind.UserVariable
+            or SqlTokenKind.Placeholder
+        && (previous.End == variable.Start || (IsAboutAccounts(text) && variable.In(text) is [_, '\'' or '"' or '`', ..]));
+
+    private static bool IsAboutAccounts(string text) =>
+        new TokenList(text, SqlDialect.Default).Is(0, "CREATE", "ALTER", "DROP", "RENAME", "GRANT", "REVOKE", "SHOW", "SET");
 }

@@ -4,6 +4,7 @@ using Reactive.MySql.Connections;
 using Reactive.MySql.Data.Commands;
 using Reactive.MySql.Execution;
 using Reactive.MySql.Protocol;
+using Reactive.MySql.Protocol.Scripts;
 
 namespace Reactive.MySql.Data.Sources;
 
@@ -83,6 +84,8 @@ internal sealed partial class AdoSession
 
     public ResultReader Start(Sql sql) =>
         _branch?.Start(sql) ?? ResultReader.Start(Session, sql, RowDelivery.Stream, CancellationToken.None);
+
+    public ResultReader Start(ScriptCommand script) => _branch?.Start(script) ?? ResultReader.Start(Session, script);
 
     /// <summary>Rolls back an open <see cref="MySqlTransaction"/>, and closes an open reader.</summary>
     public async ValueTask EndWorkAsync()

@@ -3,6 +3,7 @@ using Microsoft.Extensions.Logging;
 using Reactive.MySql.Connections;
 using Reactive.MySql.Execution;
 using Reactive.MySql.Execution.Sessions;
+using Reactive.MySql.Protocol.Scripts;
 using DataIsolationLevel = System.Data.IsolationLevel;
 
 namespace Reactive.MySql.Data.Sources;
@@ -123,6 +124,16 @@ internal sealed partial class TransactionBranch : ISinglePhaseNotification, IEnl
         {
             ThrowIfUnusable();
             return ResultReader.Start(Session, sql, RowDelivery.Stream, CancellationToken.None);
+        }
+    }
+
+    /// <inheritdoc cref="Start(Sql)"/>
+    public ResultReader Start(ScriptCommand script)
+    {
+        lock (_gate)
+        {
+            ThrowIfUnusable();
+            return ResultReader.Start(Session, script);
         }
     }
 

@@ -1,6 +1,7 @@
 using Reactive.MySql.Connections;
 using Reactive.MySql.Execution.Sessions;
 using Reactive.MySql.Protocol;
+using Reactive.MySql.Protocol.Binding;
 using Reactive.MySql.Statements;
 
 namespace Reactive.MySql.Execution.Batches;
@@ -165,10 +166,10 @@ internal sealed class BatchRunner(BorrowedSession loan, BatchSender sender, Canc
         while (_sent.TryPeek(out Sent oldest) && (oldest.Run is not null || _sent.Count >= (Options.ContinueBatchOnError ? Window : 1)))
             await ReceiveAsync().ConfigureAwait(false);
 
-        // In a block a statement may go as text, and the server computes with a quoted number as a double.
+        // A question about a column would come between the statements of a block.
         Statement bound = BatchPlanner.TryBind(sql);
         SqlTraits? traits = bound.Parsed?.In(State.Dialect).Traits;
-        bool joinsBlock = UsesBlocks && traits?.HasFlag(SqlTraits.Barrier) == false && !DerivedTypes.MayConvert(bound.Arguments);
+        bool joinsBlock = UsesBlocks && traits?.HasFlag(SqlTraits.Barrier) == false && !ColumnForms.MatterTo(bound, State.Values);
 
         // Sent behind one that loses a deadlock, a statement that commits would keep those that ran in between.
         if (_nextBlock.Count >= (joinsBlock ? Window : 1) || traits?.HasFlag(SqlTraits.MayCommit) == true)

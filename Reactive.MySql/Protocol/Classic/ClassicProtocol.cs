@@ -1,3 +1,4 @@
+using Reactive.MySql.Protocol.Binding;
 using Reactive.MySql.Statements;
 using Reactive.MySql.Values;
 
@@ -12,6 +13,7 @@ internal sealed class ClassicProtocol : WireProtocol
     // Uses up a kill that arrived too late for its statement, on servers that would keep it for the next one.
     private static readonly StatementCommand AbsorbKill = StatementCommand.Internal($"DO SLEEP(0)");
 
+    private readonly ScriptSwitch _scripts;
     private bool _wasKilled;
     private bool _settingsUnknown;
     private bool _statusUnknown;
@@ -22,6 +24,8 @@ internal sealed class ClassicProtocol : WireProtocol
         StatusPackets = new StatusPackets(this);
         Results = new ResultSetReader(this);
         Prepared = new PreparedStatementCache(options, State);
+        Ids = new StatementIds(State, Prepared);
+        _scripts = new ScriptSwitch(this);
     }
 
     public Capabilities Capabilities { get; set; }
@@ -33,6 +37,8 @@ internal sealed class ClassicProtocol : WireProtocol
     public ResultSetReader Results { get; }
 
     public PreparedStatementCache Prepared { get; }
+
+    public StatementIds Ids { get; }
 
     public override bool HasPartialMessage => Framing.HasPartialMessage;
 
@@ -59,10 +65,29 @@ internal sealed class ClassicProtocol : WireProtocol
     {
         if (statement.Settings is { Attributes.Length: > 0 } && !Has(Capabilities.QueryAttributes))
             throw new NotSupportedException($"Query attributes need MySQL 8.0.26 or later; this server is {State.Server.VersionText}.");
-        return Prepared.ShouldPrepare(statement)
-            ? new PreparedExchange(this, State.Server.IsMariaDb ? statement : ByteCasts.Add(statement, State.Dialect), sink)
-            : new TextQueryExchange(this, statement, sink);
+        if (!Prepared.MayPrepare(statement))
+            return ExecuteAsText(statement, sink);
+        if (Prepared.Find(statement) is { } cached)
+            return new PreparedExchange(this, statement, cached.Id, cached, statement.Arguments, sink);
+
+        var needed = NeededPlaceholders.Of(statement, State, carriesBytes: true);
+        bool mayHaveRows = (statement.Traits & (SqlTraits.Query | SqlTraits.Call | SqlTraits.Returning)) != 0;
+        Exchange run = needed is not null || mayHaveRows ? new PreparingExchange(this, statement, needed, sink) : ExecuteAsText(statement, sink);
+        List<Exchange> trial = PlaceholderTrial.Plan(this, statement, sink);
+        return trial.Count == 0 ? run : new PipelinedExchange(this, [.. trial, run], sink);
     }
+
+    public Exchange ExecuteAsText(Statement statement, IResultSink sink) =>
+        Behind(_scripts.BeforeText(statement.Text), new TextQueryExchange(this, statement, sink), sink);
+
+    public override bool CanRunInScript(in Statement statement) =>
+        statement.Parsed.ScriptRole != ScriptRole.None && !statement.WantsCursor(Options)
+        && statement.Settings is null or { Attributes: [], LocalData: null, MustPrepare: false }
+        && AllowsPipelining && !_scripts.IsRefused && !ScriptSwitch.MayHoldSeveral(statement.Text)
+        && statement.MaxLiteralSize() < State.Server.MaxAllowedPacket / 2 && NeededPlaceholders.Of(statement, State, carriesBytes: true) is null;
+
+    public override Exchange ExecuteScript(Statement[] statements, IResultSink sink) =>
+        Behind(_scripts.BeforeScript(), new TextQueryExchange(this, statements[^1], sink) { Earlier = statements[..^1] }, sink);
 
     public override Exchange Ping(IResultSink sink) => new SimpleExchange(this, CommandCode.Ping, sink);
 
@@ -154,14 +179,31 @@ internal sealed class ClassicProtocol : WireProtocol
         Results.Release();
     }
 
-    /// <summary>Closes the statements that the cache has dropped. The server does not reply to this.</summary>
+    /// <summary>Prepares the statement with literals for its values, apart from those that have a marker.</summary>
+    public void WritePrepare(OutputBuffer output, in Statement statement, string?[]? markers)
+    {
+        WritePendingCloses(output);
+        Framing.BeginCommand(output, CommandCode.Prepare);
+        SqlText.WriteWithLiterals(output, statement.Parsed, statement.Arguments, State.Values, markers);
+        Framing.End(output, State.Server.MaxAllowedPacket);
+        Ids.OnPrepareSent();
+    }
+
+    /// <summary>Closes the statements that the cache has dropped.</summary>
     public void WritePendingCloses(OutputBuffer output)
     {
         while (Prepared.ToClose.TryDequeue(out uint id))
-        {
-            Framing.BeginCommand(output, CommandCode.CloseStatement);
-            output.WriteUInt32(id);
-            Framing.End(output);
-        }
+            WriteClose(output, id);
     }
+
+    /// <summary>The server does not reply to this.</summary>
+    public void WriteClose(OutputBuffer output, uint id)
+    {
+        Framing.BeginCommand(output, CommandCode.CloseStatement);
+        output.WriteUInt32(id);
+        Framing.End(output);
+    }
+
+    private Exchange Behind(Exchange? first, Exchange second, IResultSink sink) =>
+        first is null ? second : new PipelinedExchange(this, [first, second], sink);
 }

@@ -11,6 +11,7 @@ internal enum CommandCode : byte
     Execute = 0x17,
     SendLongData = 0x18,
     CloseStatement = 0x19,
+    SetOption = 0x1B,
     Fetch = 0x1C,
     BinlogDumpGtid = 0x1E,
     ResetConnection = 0x1F,

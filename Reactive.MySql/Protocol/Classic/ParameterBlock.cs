@@ -6,13 +6,6 @@ namespace Reactive.MySql.Protocol.Classic;
 /// <summary>Writes the binary values that follow an execute or a query: arguments first, then query attributes.</summary>
 internal static class ParameterBlock
 {
-    public static ushort TypeOf(in BoundValue value, ValueContext context) => value.Kind switch
-    {
-        BoundKind.Null => PreparedStatement.AnyType,
-        BoundKind.Stream => value.ToObject() is TextReader ? TypeCodes.String : TypeCodes.Blob,
-        _ => value.GetBinaryType(context),
-    };
-
     public static void Write(
         OutputBuffer output, ClassicProtocol protocol, BoundValue[] arguments, KeyValuePair<string, BoundValue>[] attributes)
     {
@@ -46,4 +39,11 @@ internal static class ParameterBlock
                 throw new ArgumentException("A query attribute cannot be a stream.");
         }
     }
+
+    private static ushort TypeOf(in BoundValue value, ValueContext context) => value.Kind switch
+    {
+        BoundKind.Null => TypeCodes.Null,
+        BoundKind.Stream => value.ToObject() is TextReader ? TypeCodes.String : TypeCodes.Blob,
+        _ => value.GetBinaryType(context),
+    };
 }

@@ -12,6 +12,9 @@ internal sealed class TextQueryExchange(ClassicProtocol protocol, Statement stat
     private IUpload? _upload;
     private bool _uploadEnded;
 
+    /// <summary>The statements that come before it in the same text, if it ends a script.</summary>
+    public Statement[] Earlier { get; init; } = [];
+
     private UploadSource? LocalData => statement.Settings?.LocalData;
 
     public override WriteStep Write(OutputBuffer output)
@@ -31,6 +34,13 @@ internal sealed class TextQueryExchange(ClassicProtocol protocol, Statement stat
             output.WriteLengthEncoded(attributes.Length);
             output.WriteLengthEncoded(1); // One set of them.
             ParameterBlock.Write(output, protocol, [], attributes);
+        }
+
+        foreach (Statement earlier in Earlier)
+        {
+            // The line break ends a comment that the statement may close with.
+            SqlText.WriteWithLiterals(output, earlier.Parsed, earlier.Arguments, protocol.State.Values);
+            output.Append("\n;"u8);
         }
 
         SqlText.WriteWithLiterals(output, statement.Parsed, _streams?.Arguments ?? statement.Arguments, protocol.State.Values);

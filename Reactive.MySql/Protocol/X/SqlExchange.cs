@@ -1,4 +1,5 @@
 using Google.Protobuf;
+using Reactive.MySql.Protocol.Binding;
 using Reactive.MySql.Protocol.X.Messages;
 using Reactive.MySql.Statements;
 using Reactive.MySql.Values;
@@ -6,18 +7,17 @@ using Reactive.MySql.Values;
 namespace Reactive.MySql.Protocol.X;
 
 /// <summary>
-/// Runs SQL as text, as a prepared statement or through a cursor. The server rounds a double that is passed beside unprepared
-/// text to six digits, so values are either written into the text by the driver or bound to a prepared statement.
+/// Runs SQL as text with literals. It is prepared only for a cursor, or for a procedure's OUT parameters: this protocol does not say
+/// what types the server has given to placeholders, so none is known to be safe, and its rows are the same either way.
 /// </summary>
 internal sealed class SqlExchange(XProtocol protocol, Statement statement, IResultSink sink) : Exchange
 {
     private readonly StreamArguments? _streams = StreamArguments.Of(statement.Arguments, protocol.State, sink);
     private Stage _stage;
     private int _acknowledgementsToSkip;
-    private PreparedStatement? _prepared;
+    private uint _id;
     private MySqlException? _prepareError;
     private bool _isKept;
-    private bool _isRenewal;
     private bool _usesCursor;
 
     private enum Stage
@@ -79,11 +79,6 @@ internal sealed class SqlExchange(XProtocol protocol, Statement statement, IResu
         }
     }
 
-    // Any other value would reach a prepared statement as a string, and be computed with as one.
-    private static bool KeepsItsType(BoundValue value) => value.Kind
-        is BoundKind.Null or BoundKind.Boolean or BoundKind.Int64 or BoundKind.UInt64 or BoundKind.Single or BoundKind.Double
-        or BoundKind.Text or BoundKind.Json;
-
     private WriteStep WriteNext(OutputBuffer output)
     {
         switch (_stage)
@@ -101,60 +96,41 @@ internal sealed class SqlExchange(XProtocol protocol, Statement statement, IResu
             case Stage.Suspended or Stage.Exhausted:
                 if (_stage == Stage.Suspended)
                     protocol.Replies.End();
-                protocol.Framing.Write(output, ClientFrame.CloseCursor, new Release { Id = _prepared!.Id });
+                protocol.Framing.Write(output, ClientFrame.CloseCursor, new Release { Id = _id });
                 _stage = Stage.AwaitingClose;
                 return WriteStep.Sent;
             default:
-                return (_stage == Stage.AwaitingResults || _isRenewal) && !_usesCursor ? WriteStep.Sent : WriteStep.Waiting;
+                return _stage == Stage.AwaitingResults && !_usesCursor ? WriteStep.Sent : WriteStep.Waiting;
         }
     }
 
     private WriteStep Start(OutputBuffer output)
     {
-        bool mayPrepare = protocol.Prepared.ShouldPrepare(statement);
-
-        // The X Plugin miscounts the placeholders of a statement that has one in an executable comment.
-        bool binds = MustPrepare
-            || (mayPrepare && Arguments.Length > 0 && Array.TrueForAll(Arguments, KeepsItsType) && !statement.Parsed.HasExecutableComment);
-
         // A Prepare that fails, as it may for want of room, would fail the whole block.
-        bool isInBlock = protocol.Blocks.IsOpen;
-        _usesCursor = mayPrepare && !isInBlock && statement.WantsCursor(Options);
-        if (!binds && !_usesCursor)
+        Statement gathered = statement with { Arguments = Arguments };
+        bool mayPrepare = protocol.Prepared.MayPrepare(gathered) && (MustPrepare || !protocol.Blocks.IsOpen);
+        NeededPlaceholders? needed = mayPrepare ? NeededPlaceholders.Of(gathered, protocol.State, carriesBytes: false) : null;
+        _usesCursor = mayPrepare && statement.WantsCursor(Options);
+        if (needed is null && !_usesCursor)
             return WriteText(output);
 
-        var run = new RunPrepared();
-        ushort[] types = new ushort[binds ? Arguments.Length : 0];
-        for (int i = 0; i < types.Length; i++)
-        {
-            Scalar value = Scalars.Of(Arguments[i], protocol.State.Values);
-            types[i] = Arguments[i].IsNull ? PreparedStatement.AnyType : (ushort)(PreparedStatement.AnyType + (int)value.Kind);
-            run.Arguments.Add(Variants.Of(value));
-        }
-
-        bool isReusable = types.Length == Arguments.Length;
-        _prepared = isReusable ? protocol.Prepared.Find(statement.Text, types) : null;
-
-        // Its column's type may have changed. It has been prepared before, so it needs no fallback and others may follow at once.
-        _isRenewal = _prepared is not null && DerivedTypes.MayConvert(Arguments);
-        _isKept = _prepared is not null || (isReusable && protocol.Prepared.CanKeep(statement));
-        if (_prepared is null && !MustPrepare && !_usesCursor && (isInBlock || !_isKept))
-            return WriteText(output);
-
-        bool isNew = _prepared is null || _isRenewal;
-        _prepared ??= new PreparedStatement(protocol.NextStatementId(), protocol.State.Database, statement.Text, types);
-        run.Id = _prepared.Id;
-        return WritePrepared(output, run, isNew, withLiterals: !binds);
+        _isKept = Arguments.Length == 0 && protocol.Prepared.CanKeep(statement);
+        PreparedStatement? cached = _isKept ? protocol.Prepared.Find(statement) : null;
+        _id = cached?.Id ?? protocol.NextStatementId();
+        var run = new RunPrepared { Id = _id };
+        foreach (BoundValue parameter in needed?.Parameters ?? [])
+            run.Arguments.Add(Variants.Of(Scalars.Of(parameter, protocol.State.Values)));
+        return WritePrepared(output, run, isNew: cached is null, needed?.Markers);
     }
 
-    // The client chooses the id, so a new statement is prepared and run in one round trip. An id that is in use is replaced.
-    private WriteStep WritePrepared(OutputBuffer output, RunPrepared run, bool isNew, bool withLiterals)
+    // The client chooses the id, so a new statement is prepared and run in one round trip.
+    private WriteStep WritePrepared(OutputBuffer output, RunPrepared run, bool isNew, string?[]? markers)
     {
         IMessage execute = _usesCursor ? NextRows(new() { Kind = CursorStep.Types.Source.Types.Kind.Prepared, Statement = run }) : run;
         PrepareText? prepare = !isNew ? null : new PrepareText
         {
             Id = run.Id,
-            Body = new() { Kind = PrepareText.Types.Body.Types.Kind.Text, Statement = Encode(withLiterals) },
+            Body = new() { Kind = PrepareText.Types.Body.Types.Kind.Text, Statement = Encode(markers) },
         };
         protocol.Framing.CheckSize(execute);
         protocol.Framing.CheckSize(prepare);
@@ -163,13 +139,14 @@ internal sealed class SqlExchange(XProtocol protocol, Statement statement, IResu
         if (isNew)
             protocol.Framing.Write(output, ClientFrame.Prepare, prepare);
         protocol.Framing.Write(output, _usesCursor ? ClientFrame.OpenCursor : ClientFrame.RunPrepared, execute);
-        (_stage, MayHaveRun) = (isNew ? Stage.AwaitingPrepare : Stage.AwaitingResults, true);
+        _stage = isNew ? Stage.AwaitingPrepare : Stage.AwaitingResults;
+        MayHaveRun = true;
         return WriteNext(output);
     }
 
     private WriteStep WriteText(OutputBuffer output)
     {
-        RunText run = Encode(withLiterals: true);
+        RunText run = Encode(markers: null);
         protocol.Framing.CheckSize(run);
         WriteDeallocations(output);
         protocol.Framing.Write(output, ClientFrame.RunText, run);
@@ -177,9 +154,9 @@ internal sealed class SqlExchange(XProtocol protocol, Statement statement, IResu
         return WriteStep.Sent;
     }
 
-    private RunText Encode(bool withLiterals)
+    private RunText Encode(string?[]? markers)
     {
-        SqlText.WriteWithLiterals(protocol.TextBuffer, statement.Parsed, withLiterals ? Arguments : [], protocol.State.Values);
+        SqlText.WriteWithLiterals(protocol.TextBuffer, statement.Parsed, Arguments, protocol.State.Values, markers);
         return new RunText { Text = UnsafeByteOperations.UnsafeWrap(protocol.TextBuffer.WrittenMemory) };
     }
 
@@ -191,7 +168,7 @@ internal sealed class SqlExchange(XProtocol protocol, Statement statement, IResu
     }
 
     private CursorStep NextRows(CursorStep.Types.Source? source = null) =>
-        new() { Id = _prepared!.Id, Source = source, Rows = (ulong)Options.DefaultFetchSize };
+        new() { Id = _id, Source = source, Rows = (ulong)Options.DefaultFetchSize };
 
     private ReadStep ReadPrepareReply(ReadOnlySpan<byte> message)
     {
@@ -199,22 +176,21 @@ internal sealed class SqlExchange(XProtocol protocol, Statement statement, IResu
         if (_prepareError is not null)
         {
             (_stage, MayHaveRun) = (Stage.AwaitingRefusal, false);
-            if (_isRenewal)
-                protocol.Prepared.Close(_prepared!);
             return ReadStep.Continue;
         }
 
         if (!_isKept)
-            protocol.Prepared.ToClose.Enqueue(_prepared!.Id);
-        else if (!_isRenewal)
-            protocol.Prepared.Add(_prepared!);
+            protocol.Prepared.ToClose.Enqueue(_id);
+        else
+            protocol.Prepared.Add(_id, statement, []);
         _stage = Stage.AwaitingResults;
         return ReadStep.Write;
     }
 
     private ReadStep FallBack(MySqlException error)
     {
-        if (protocol.Prepared.RecoversAsText(error, statement) && !MustPrepare && !_isRenewal)
+        protocol.Prepared.OnPrepareRefused(error);
+        if (protocol.Prepared.MayRunAsText(error, statement))
         {
             _stage = Stage.FallingBack;
             return ReadStep.Write;

@@ -3,7 +3,7 @@ using System.Text;
 
 namespace Reactive.MySql.Values.Binding;
 
-/// <summary>Writes values into SQL text in forms that mean the same under every sql_mode and character set.</summary>
+/// <summary>Writes values into SQL text so that each stays one value under every sql_mode and character set.</summary>
 internal static class LiteralWriter
 {
     private const int ChunkLength = 16 * 1024;
@@ -15,14 +15,16 @@ internal static class LiteralWriter
     /// <param name="previous">The character before the literal. Without it an empty comment goes in between.</param>
     public static void Write(in BoundValue value, IBufferWriter<byte> writer, ValueContext context, char? previous)
     {
-        // A space will not do everywhere: after two minus signs it would start a comment.
-        writer.Write(previous switch { null => "/**/"u8, ' ' or '\n' or '\t' or '(' or ',' or '=' or '-' => [], _ => " "u8 });
+        // A space will not do everywhere: after two minus signs it would start a comment, and after an @ it would lose an account's host.
+        writer.Write(previous switch { null => "/**/"u8, ' ' or '\n' or '\t' or '(' or ',' or '=' or '-' or '@' => [], _ => " "u8 });
         if (value.IsNull)
             writer.Write("NULL"u8);
-        else if (value.Kind == BoundKind.Text && value.Text.Length == 0 && context.IsMySql)
-            writer.Write("''"u8); // Unlike the hexadecimal form, this has the connection's collation.
+        else if (value.Kind == BoundKind.Boolean)
+            writer.Write(value.Bits != 0 ? "TRUE"u8 : "FALSE"u8); // In JSON these are not 1 and 0.
+        else if (value.IsCastToJson)
+            WriteJson(value.Text, writer, context);
         else if (value.Kind is BoundKind.Text or BoundKind.Json)
-            WriteString(value.Text, writer, context.ClientCharacterSet);
+            WriteString(value.Text, writer, context);
         else
             WriteFormatted(value, writer, context);
 
@@ -43,6 +45,14 @@ internal static class LiteralWriter
             throw new ArgumentException(
                 "SQL text cannot spell NaN or infinity. Bind null, or use a prepared statement (useServerPrepStmts=true).");
 
+        if (value.Kind == BoundKind.Time && context.MisreadsTimeLiterals)
+        {
+            writer.Write("CAST('"u8);
+            writer.Write(bytes);
+            writer.Write(bytes.Contains((byte)'.') ? "' AS TIME(6))"u8 : "' AS TIME)"u8);
+            return;
+        }
+
         ReadOnlySpan<byte> opening = value.Kind switch
         {
             BoundKind.Date => "DATE'"u8,
@@ -58,32 +68,60 @@ internal static class LiteralWriter
         writer.Write(!opening.IsEmpty ? "'"u8 : isFloat && !bytes.Contains((byte)'E') ? "E0"u8 : []);
     }
 
-    private static void WriteString(ReadOnlySpan<char> text, IBufferWriter<byte> writer, CharacterSet characterSet)
+    private static void WriteJson(ReadOnlySpan<char> text, IBufferWriter<byte> writer, ValueContext context)
     {
-        if (!CanQuote(text, characterSet))
+        writer.Write("CAST("u8);
+        WriteString(text, writer, context);
+        writer.Write(" AS JSON)"u8);
+    }
+
+    // Quotes are better than hexadecimal: they give the connection's collation, and parts of the grammar take nothing else.
+    private static void WriteString(ReadOnlySpan<char> text, IBufferWriter<byte> writer, ValueContext context)
+    {
+        CharacterSet characterSet = context.ClientCharacterSet;
+        if (!CanQuote(text, context))
         {
-            var encoded = new ArrayBufferWriter<byte>();
-            TextValueWriter.WriteString(text, encoded, characterSet);
-            WriteHex(encoded.WrittenSpan, writer, characterSet);
+            WriteHex(Encode(text, characterSet), writer, characterSet);
             return;
         }
 
+        // A quote is doubled and never escaped, so that it could not end the string even if the sql_mode were not the one believed.
+        ReadOnlySpan<char> doubled = context.Strings.HasFlag(StringSyntax.BackslashEscapes) ? "'\\" : "'";
         writer.Write("'"u8);
-        for (int quote; (quote = text.IndexOf('\'')) >= 0; text = text[(quote + 1)..])
+        for (int next = text.IndexOfAny(doubled); next >= 0; next = text.IndexOfAny(doubled))
         {
-            TextValueWriter.WriteString(text[..quote], writer, characterSet);
-            writer.Write("''"u8);
+            TextValueWriter.WriteString(text[..next], writer, characterSet);
+            writer.Write(text[next] == '\'' ? "''"u8 : @"\\"u8);
+            text = text[(next + 1)..];
         }
 
         TextValueWriter.WriteString(text, writer, characterSet);
         writer.Write("'"u8);
     }
 
-    // What a backslash means depends on sql_mode, as does '' on MariaDB. In sets such as gbk and sjis, the second byte of
-    // a character can be a backslash, which is safe only while the server splits the bytes exactly as .NET joined them.
-    private static bool CanQuote(ReadOnlySpan<char> text, CharacterSet characterSet) =>
-        !text.IsEmpty && !text.ContainsAny('\\', '\0')
-            && (characterSet.IsUtf8 || characterSet.MaxBytesPerCharacter == 1 || Ascii.IsValid(text));
+    private static bool CanQuote(ReadOnlySpan<char> text, ValueContext context)
+    {
+        if (text.IsEmpty)
+            return context.IsMySql || context.Strings.HasFlag(StringSyntax.EmptyIsEmpty);
+        if (context.Strings == StringSyntax.Unknown && text.ContainsAny('\\', '\0'))
+            return false;
+
+        // In sets such as gbk and sjis the second byte of a character can be a backslash, and some write the yen sign as one.
+        // That would be safe only while the server splits the bytes exactly as .NET joined them.
+        CharacterSet characterSet = context.ClientCharacterSet;
+        if (characterSet.IsUtf8)
+            return true;
+        ReadOnlySpan<byte> bytes = Encode(text, characterSet);
+        return !bytes.Contains((byte)'\\') || Ascii.Equals(bytes, text)
+            || (characterSet.MaxBytesPerCharacter == 1 && bytes.Count((byte)'\\') == text.Count('\\'));
+    }
+
+    private static ReadOnlySpan<byte> Encode(ReadOnlySpan<char> text, CharacterSet characterSet)
+    {
+        var encoded = new ArrayBufferWriter<byte>();
+        TextValueWriter.WriteString(text, encoded, characterSet);
+        return encoded.WrittenSpan;
+    }
 
     private static void WriteHex(ReadOnlySpan<byte> bytes, IBufferWriter<byte> writer, CharacterSet characterSet)
     {
