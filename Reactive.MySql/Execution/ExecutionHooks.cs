@@ -1,7 +1,6 @@
 using System.Reactive.Disposables;
 using Reactive.MySql.Connections;
 using Reactive.MySql.Diagnostics;
-using Reactive.MySql.Protocol;
 using Reactive.MySql.Values;
 
 namespace Reactive.MySql.Execution;
