@@ -177,6 +177,12 @@ public sealed record MySqlOptions
     /// <summary>Trusts the RSA key that the server sends for a login without TLS.</summary>
     public bool AllowPublicKeyRetrieval { get; init; }
 
+    /// <summary>Declares that a tunnel keeps the link private, so that a clear password or token may go without TLS.</summary>
+    public bool PrivateTransport { get; init; }
+
+    /// <summary>A file that holds the token for an OpenID Connect login. It is read for each connection.</summary>
+    public string? IdTokenFile { get; init; }
+
     /// <summary>A PEM file with the server's RSA public key, for a login without TLS.</summary>
     public string? ServerRsaPublicKeyFile { get; init; }
 
@@ -212,6 +218,9 @@ public sealed record MySqlOptions
 
     /// <summary>Sends a request without waiting for the replies to earlier ones.</summary>
     public bool Pipelining { get; init; } = true;
+
+    /// <summary>Sends nothing of its own that would tie a session to one connection of a proxy, such as ProxySQL or RDS Proxy.</summary>
+    public bool MinimalSetup { get; init; }
 
     /// <summary>Prepares queries on the server, which gives binary rows, and uses placeholders where they are safe.</summary>
     public bool UseServerPrepStmts { get; init; } = true;
@@ -380,6 +389,12 @@ public sealed record MySqlOptions
 
     /// <summary>Follows the members and the primary of a replication group.</summary>
     public bool DiscoverTopology { get; init; }
+
+    /// <summary>The address of an Aurora instance, with ? for its name, where the cluster's own name does not show it.</summary>
+    public string? ClusterInstanceHostPattern { get; init; }
+
+    /// <summary>Takes the host as the name of DNS SRV records, which list the servers.</summary>
+    public bool DnsSrv { get; init; }
 
     /// <summary>Connects although no source is up.</summary>
     public bool AllowSourceDownConnections { get; init; }

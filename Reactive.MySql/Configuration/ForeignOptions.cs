@@ -56,7 +56,6 @@ internal static class ForeignOptions
         Hook("logger", "MySqlOptions.LoggerFactory"),
         Unless("false", "autoDeserialize", "it would let a server run code in the client. Read the bytes and deserialize them yourself."),
         Unless("false", "allowUrlInLocalInfile", "it would let a server fetch URLs through the client. Load from a Stream instead."),
-        Unless("false", "dnsSrv xdevapi.dns-srv", "SRV records are not looked up. List the hosts."),
         Unless("false", "integratedSecurity", "Windows logins are not built in. Use a password or MySqlOptions.AuthenticationPlugins."),
         Unless("false", "sqlServerMode", "SQL Server's syntax is not translated. Quote names with backticks."),
         Unless("false", "replication", "roles come from the URL. Use mysql:replication://source,replica."),

@@ -1,4 +1,5 @@
 using System.IO.Pipelines;
+using System.Net;
 using Reactive.MySql.Protocol;
 using Reactive.MySql.Transport;
 
@@ -49,6 +50,9 @@ internal sealed class Connection
     public SessionState State => Protocol.State;
 
     public MySqlConnectionInfo Info => new(Factory.Host, State.Server.ConnectionId, State.Server.VersionText, _link.IsEncrypted);
+
+    /// <inheritdoc cref="Link.Address"/>
+    public IPAddress? Address => _link.Address;
 
     /// <summary>How the session looked when it was new; null if it could not be set up, and so cannot be reused.</summary>
     public SessionBaseline? Baseline { get; set; }

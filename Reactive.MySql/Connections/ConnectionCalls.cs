@@ -26,6 +26,38 @@ internal static class ConnectionCalls
         return rows;
     }
 
+    /// <summary>Asks a question that the driver can do without.</summary>
+    /// <returns>Null if the server refused it.</returns>
+    public static async Task<List<Row>?> TryRunAsync(this Connection connection, Sql sql, CancellationToken cancellationToken)
+    {
+        try
+        {
+            return await connection.RunAsync(sql, cancellationToken).ConfigureAwait(false);
+        }
+        catch (MySqlException error) when (IsRefusal(connection, error))
+        {
+            return null;
+        }
+    }
+
+    public static Task<MySqlException?> RefusalOfAsync(this Connection connection, Sql sql, CancellationToken cancellationToken) =>
+        connection.RefusalOfAsync(StatementCommand.Internal(sql), cancellationToken);
+
+    /// <summary>Runs a command that the driver can do without.</summary>
+    /// <returns>The server's error, if it refused it.</returns>
+    public static async Task<MySqlException?> RefusalOfAsync(this Connection connection, Command command, CancellationToken cancellationToken)
+    {
+        try
+        {
+            await connection.RunAsync(command, cancellationToken).ConfigureAwait(false);
+            return null;
+        }
+        catch (MySqlException error) when (IsRefusal(connection, error))
+        {
+            return error;
+        }
+    }
+
     /// <summary>Stops what is running, says goodbye and closes. It never throws, and gives a silent server two seconds.</summary>
     public static async Task CloseAsync(this Connection connection)
     {
@@ -41,4 +73,9 @@ internal static class ConnectionCalls
         await ((Task)connection.RunAsync(ControlCommand.Quit, deadline.Token)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         connection.Abort(null);
     }
+
+    // Other errors are about the session or the host, and say nothing of what the server can do.
+    private static bool IsRefusal(Connection connection, MySqlException error) =>
+        connection.IsOpen && error is { IsTransient: false, SqlState: not ['0', '8', ..] } and not MySqlLoginException
+        && !ProxyErrors.ShowsPinning(error);
 }

@@ -1,3 +1,4 @@
+using System.Net;
 using System.Net.Sockets;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Abstractions;
@@ -9,9 +10,10 @@ using Reactive.MySql.Transport;
 namespace Reactive.MySql.Connections;
 
 /// <summary>Opens connections to one host: link, login and session set-up, all within <c>connectTimeout</c>.</summary>
-internal sealed class ConnectionFactory
+internal sealed partial class ConnectionFactory
 {
     private readonly OutdatedTls _outdatedTls;
+    private volatile bool _hasSeenPinning;
 
     public ConnectionFactory(MySqlHost host, MySqlOptions options)
     {
@@ -38,12 +40,12 @@ internal sealed class ConnectionFactory
         Connection connection;
         try
         {
-            connection = await OpenAsync(Options.Database, cancellationToken).ConfigureAwait(false);
+            connection = await OpenAsync(Options.Database, address: null, cancellationToken).ConfigureAwait(false);
         }
         catch (MySqlException error) when (error.Code == MySqlErrorCode.UnknownDatabase && Options.CreateDatabaseIfNotExist)
         {
             await CreateDatabaseAsync(cancellationToken).ConfigureAwait(false);
-            connection = await OpenAsync(Options.Database, cancellationToken).ConfigureAwait(false);
+            connection = await OpenAsync(Options.Database, address: null, cancellationToken).ConfigureAwait(false);
         }
 
         ConnectionEvents.Announce(connection);
@@ -51,20 +53,25 @@ internal sealed class ConnectionFactory
     }
 
     /// <summary>A connection for the driver's own work, with no database selected.</summary>
-    public Task<Connection> OpenSpareAsync(CancellationToken cancellationToken) => OpenAsync(database: null, cancellationToken);
+    public Task<Connection> OpenSpareAsync(CancellationToken cancellationToken) => OpenSpareAsync(address: null, cancellationToken);
 
-    private async Task<Connection> OpenAsync(string? database, CancellationToken cancellationToken)
+    /// <summary>The same, at one of the host's addresses.</summary>
+    public Task<Connection> OpenSpareAsync(IPAddress? address, CancellationToken cancellationToken) =>
+        OpenAsync(database: null, address, cancellationToken);
+
+    private async Task<Connection> OpenAsync(string? database, IPAddress? address, CancellationToken cancellationToken)
     {
         using var deadline = new Deadline(Options.ConnectTimeout, Options.TimeProvider, cancellationToken);
-        return await TryOpenAsync(database, deadline.Token, cancellationToken).ConfigureAwait(false)
-            ?? await TryOpenAsync(database, deadline.Token, cancellationToken).ConfigureAwait(false)
+        return await TryOpenAsync(database, address, deadline.Token, cancellationToken).ConfigureAwait(false)
+            ?? await TryOpenAsync(database, address, deadline.Token, cancellationToken).ConfigureAwait(false)
             ?? throw TlsHandshake.Refusal(
                 $"The TLS handshake failed with several old servers behind {HostName}. "
                 + "Upgrade them, or set sslMode=Disabled on a network you trust.");
     }
 
-    /// <returns>Null if the server's TLS proved too old, so that the next attempt goes without.</returns>
-    private async Task<Connection?> TryOpenAsync(string? database, CancellationToken deadline, CancellationToken cancellationToken)
+    /// <returns>Null if the server's TLS proved too old or a proxy minded the set-up, so that the next attempt goes without.</returns>
+    private async Task<Connection?> TryOpenAsync(
+        string? database, IPAddress? address, CancellationToken deadline, CancellationToken cancellationToken)
     {
         WireProtocol? protocol = null;
         Link? link = null;
@@ -76,7 +83,7 @@ internal sealed class ConnectionFactory
                 : Options.Password;
             string? publicKey = Options.ServerRsaPublicKeyFile is { Length: > 0 } file ? PemText.Read(file) : null;
             protocol = CreateProtocol();
-            link = await Link.OpenAsync(Host, Options, deadline).ConfigureAwait(false);
+            link = await Link.OpenAsync(Host, address, Options, deadline).ConfigureAwait(false);
 
             var login = new LoginRequest(Host, Options)
             {
@@ -91,6 +98,7 @@ internal sealed class ConnectionFactory
             using (deadline.UnsafeRegister(static state => ((Link)state!).Dispose(), link))
                 await new LoginRunner(protocol, protocol.Login(login)).RunAsync(link, deadline).ConfigureAwait(false);
 
+            protocol.State.Server = protocol.State.Server.At(Host) with { WantsMinimalSetup = Options.MinimalSetup || _hasSeenPinning };
             connection = new Connection(link, protocol, this);
             await SessionSetup.PrepareAsync(connection, deadline).ConfigureAwait(false);
             return connection;
@@ -103,7 +111,14 @@ internal sealed class ConnectionFactory
             link?.Dispose();
             cancellationToken.ThrowIfCancellationRequested();
             if (deadline.IsCancellationRequested)
-                throw TimedOut(reached: link is not null);
+                throw connection is null ? TimedOut(reached: link is not null) : SetUpTimedOut();
+            if (error is MySqlException refusal && ProxyErrors.ShowsPinning(refusal) && protocol is { State.Server.WantsMinimalSetup: false })
+            {
+                _hasSeenPinning = true;
+                LogPinning(Logger, HostName);
+                return null;
+            }
+
             if (link is not null && error is IOException or SocketException or ObjectDisposedException)
                 throw LostDuringLogin(error);
             if (protocol is null || !_outdatedTls.Explains(error, protocol.State.Server))
@@ -139,6 +154,12 @@ internal sealed class ConnectionFactory
             : "Check the address and any firewall."),
         (int)MySqlErrorCode.CannotConnect, innerException: new TimeoutException());
 
+    private MySqlConnectionException SetUpTimedOut() => new(
+        $"The login to {HostName} succeeded, but the session's set-up was not answered within connectTimeout "
+        + $"({Options.ConnectTimeout.TotalMilliseconds:0} ms). The server may be frozen. "
+        + "If this happens each time, set pipelining=false, as Aurora 2 needs, or minimalSetup=true behind a proxy.",
+        (int)MySqlErrorCode.CannotConnect, innerException: new TimeoutException());
+
     private MySqlConnectionException LostDuringLogin(Exception error)
     {
         string hint = Options.Protocol == MySqlProtocol.X
@@ -148,4 +169,9 @@ internal sealed class ConnectionFactory
             ? new($"The connection was lost during the login.{hint}")
             : new($"The connection to {HostName} was lost during the login: {error.Message}{hint}", innerException: error);
     }
+
+    [LoggerMessage(121, LogLevel.Warning,
+        "A proxy at {Host} tied a new session to one host group, so connections to it now get a minimal set-up. "
+        + "Set minimalSetup=true to have that from the start")]
+    private static partial void LogPinning(ILogger logger, string host);
 }

@@ -19,6 +19,8 @@ internal static class InitConnect
             return null;
         if (variables.Count == 0)
             return [];
+        if (connection.State.Server.WantsMinimalSetup)
+            return null;
 
         try
         {
@@ -57,8 +59,8 @@ internal static class InitConnect
     {
         // The driver chooses the character sets itself.
         SetStatement.Names => "collation_connection",
-        SetStatement.Isolation when server.IsMariaDb => "tx_isolation",
-        SetStatement.ReadOnly when server.IsMariaDb => "tx_read_only",
+        SetStatement.Isolation when server.HasShortTransactionVariables => "tx_isolation",
+        SetStatement.ReadOnly when server.HasShortTransactionVariables => "tx_read_only",
         _ => variable,
     };
 }

@@ -13,24 +13,30 @@ internal sealed class Killer(ConnectionFactory factory)
     private Connection? _spare;
     private int _callers;
 
-    /// <param name="target">The server and connection id to aim at.</param>
+    /// <param name="victim">The connection to aim at. Its <see cref="ServerInfo.KillId"/> must be known.</param>
     /// <param name="confirm">Asked at the last moment whether the kill is still needed and safe.</param>
     /// <param name="cancellationToken">The deadline.</param>
-    public async Task KillQueryAsync(ServerInfo target, Func<bool> confirm, CancellationToken cancellationToken)
+    public async Task KillQueryAsync(Connection victim, Func<bool> confirm, CancellationToken cancellationToken)
     {
+        ServerInfo target = victim.State.Server;
         Interlocked.Increment(ref _callers);
         await _turn.WaitAsync(CancellationToken.None).ConfigureAwait(false);
         bool isReusable = false;
         try
         {
-            if (_spare is not { IsOpen: true })
-                _spare = await factory.OpenSpareAsync(cancellationToken).ConfigureAwait(false);
+            // A name may lead to several servers, and to several proxies that each count their sessions from one.
+            if (_spare is not { IsOpen: true } || !Equals(_spare.Address, victim.Address))
+            {
+                _spare?.CloseAsync().Forget();
+                _spare = null;
+                _spare = await factory.OpenSpareAsync(victim.Address, cancellationToken).ConfigureAwait(false);
+            }
 
             // Behind a load balancer this may be another server, where the same id is somebody else's.
             if (_spare.State.Server.Identity != target.Identity)
                 return;
             if (confirm())
-                await SendKillAsync(_spare, target.ConnectionId, cancellationToken).ConfigureAwait(false);
+                await SendKillAsync(_spare, target.KillId!.Value, cancellationToken).ConfigureAwait(false);
             isReusable = true;
         }
         finally

@@ -23,7 +23,7 @@ internal sealed partial class OutdatedTls(MySqlOptions options, ILogger logger)
     public bool Explains(Exception error, ServerInfo server) =>
         options.Protocol == MySqlProtocol.Classic
         && error is MySqlException { Code: MySqlErrorCode.TlsError, InnerException: AuthenticationException }
-        && server.Version < (server.IsMariaDb ? 100406 : 50728);
+        && server.MayHaveOutdatedTls;
 
     /// <summary>Later connections skip the attempt, because a server blocks a client that fails too many handshakes.</summary>
     public void PassOver(ServerInfo server, string host)

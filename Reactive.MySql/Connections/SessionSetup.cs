@@ -1,3 +1,4 @@
+using Microsoft.Extensions.Logging;
 using Reactive.MySql.Protocol;
 using Reactive.MySql.Values;
 
@@ -6,12 +7,8 @@ namespace Reactive.MySql.Connections;
 /// <summary>
 /// Brings a session into the configured state, after its login and again after each reset. The statements of a step are pipelined.
 /// </summary>
-internal static class SessionSetup
+internal static partial class SessionSetup
 {
-    private const string AddStrictMode =
-        "sql_mode = IF(@@sql_mode LIKE '%STRICT_%', @@sql_mode, "
-        + "CONCAT_WS(',', IF(CHAR_LENGTH(@@sql_mode), @@sql_mode, NULL), 'STRICT_TRANS_TABLES'))";
-
     public static async Task PrepareAsync(Connection connection, CancellationToken cancellationToken)
     {
         try
@@ -19,13 +16,11 @@ internal static class SessionSetup
             Task greeted = connection.Protocol.AfterLogin is { } command
                 ? connection.RunAsync(command, cancellationToken)
                 : Task.CompletedTask;
-            Task configured = ConfigureAsync(connection, timeZone: null, cancellationToken);
-            Task<string?> zone = SessionTimeZone.TryApplyAsync(connection, cancellationToken);
-            Task<List<Row>> facts = connection.RunAsync(FactsQuery(connection), cancellationToken);
-            Task<List<Row>> settings = connection.RunAsync(SettingsProbe.Instance, cancellationToken);
-            await Task.WhenAll(greeted, configured, zone, facts, settings).ConfigureAwait(false);
-            Row row = OnlyRow(await facts.ConfigureAwait(false));
-            await LearnAsync(connection, row, await zone.ConfigureAwait(false), cancellationToken).ConfigureAwait(false);
+            var settings = new SessionSettings(connection.Protocol);
+            Task<Round> first = RunRoundAsync(connection, settings, cancellationToken);
+            await Task.WhenAll(greeted, first).ConfigureAwait(false);
+            Round round = await FitToServerAsync(connection, settings, first.Result, cancellationToken).ConfigureAwait(false);
+            await FinishAsync(connection, settings, round, cancellationToken).ConfigureAwait(false);
         }
         catch (MySqlException error) when (error.Code == MySqlErrorCode.MustChangePassword)
         {
@@ -40,16 +35,21 @@ internal static class SessionSetup
     /// <summary>Resets the session.</summary>
     /// <returns>
     /// Whether it now matches its baseline. A role, the absence of a database and some effects of <c>init_connect</c> cannot be
-    /// restored, and a session with an XA branch cannot be reset.
+    /// restored, and neither a session with an XA branch nor one on a server whose reset keeps variables can be reset.
     /// </returns>
     public static async Task<bool> ResetAsync(Connection connection, CancellationToken cancellationToken)
     {
         bool isOutsideTransaction = await TryRollBackAsync(connection, cancellationToken).ConfigureAwait(false);
-        if (!isOutsideTransaction || connection.Baseline is not { InitSettings: { } initSettings } baseline)
+        if (!isOutsideTransaction || !connection.State.Server.ResetsFully
+            || connection.Baseline is not { InitSettings: { } initSettings } baseline)
             return false;
 
         Task reset = connection.RunAsync(ControlCommand.Reset, cancellationToken);
-        Task configured = ConfigureAsync(connection, baseline.TimeZone, cancellationToken);
+        Task ours = connection.RunAsync(baseline.Settings, cancellationToken);
+        Task theirs = SetUserVariablesAsync(connection, cancellationToken);
+        Task zone = baseline.TimeZone is null
+            ? Task.CompletedTask
+            : connection.RunAsync($"SET time_zone = {baseline.TimeZone}", cancellationToken);
         Task initialized = initSettings.Count == 0
             ? Task.CompletedTask
             : connection.RunAsync($"SET {Sql.Join($", ", initSettings)}", cancellationToken);
@@ -57,10 +57,9 @@ internal static class SessionSetup
             ? Task.CompletedTask
             : connection.RunAsync($"USE {Sql.Name(baseline.Database)}", cancellationToken);
         Task settings = connection.RunAsync(SettingsProbe.Instance, cancellationToken);
-        Task<List<Row>> role = connection.RunAsync(Sql.Raw($"SELECT {CurrentRole(connection)} LIMIT 1"), cancellationToken);
-        await Task.WhenAll(reset, configured, initialized, used, settings, role).ConfigureAwait(false);
-        return connection.State.Database == baseline.Database
-            && OnlyRow(await role.ConfigureAwait(false)).GetBinaryText(0) == baseline.Role;
+        Task<List<Row>> role = connection.RunAsync(ServerSurvey.AskSession(connection.State.Server), cancellationToken);
+        await Task.WhenAll(reset, ours, theirs, zone, initialized, used, settings, role).ConfigureAwait(false);
+        return connection.State.Database == baseline.Database && role.Result is [Row now] && now.GetBinaryText(0) == baseline.Role;
     }
 
     // A reset rolls back too. But if an XA branch is prepared on the connection, the server reports success and then loses the
@@ -83,68 +82,68 @@ internal static class SessionSetup
         }
     }
 
-    private static Task ConfigureAsync(Connection connection, string? timeZone, CancellationToken cancellationToken)
-    {
-        MySqlOptions options = connection.Factory.Options;
-        List<string> assignments = [.. connection.Protocol.SessionAssignments(), "autocommit = 1"];
-        if (options.NetTimeoutForStreamingResults > TimeSpan.Zero)
-            assignments.Add(
-                $"{connection.Protocol.TimeoutVariables.Write} = {(long)Math.Ceiling(options.NetTimeoutForStreamingResults.TotalSeconds)}");
-        if (options.JdbcCompliantTruncation)
-            assignments.Add(AddStrictMode);
+    private static Task SetUserVariablesAsync(Connection connection, CancellationToken cancellationToken) =>
+        connection.Factory.Options.SessionVariables is { Count: > 0 } assignments
+            ? connection.RunAsync(Sql.Raw($"SET {string.Join(", ", assignments)}"), cancellationToken)
+            : Task.CompletedTask;
 
-        // The user's own assignments come last, so that they win.
-        Task ours = connection.RunAsync(Sql.Raw($"SET {string.Join(", ", assignments)}"), cancellationToken);
-        Task theirs = options.SessionVariables.Count == 0
-            ? Task.CompletedTask
-            : connection.RunAsync(Sql.Raw($"SET {string.Join(", ", options.SessionVariables)}"), cancellationToken);
-        Task zone = timeZone is null ? Task.CompletedTask : connection.RunAsync($"SET time_zone = {timeZone}", cancellationToken);
-        return Task.WhenAll(ours, theirs, zone);
+    // The user's own assignments come after the driver's, so that they win.
+    private static async Task<Round> RunRoundAsync(Connection connection, SessionSettings settings, CancellationToken cancellationToken)
+    {
+        Task<MySqlException?> ours = connection.RefusalOfAsync(settings.Statement, cancellationToken);
+        Task theirs = SetUserVariablesAsync(connection, cancellationToken);
+        Task<string?> zone = SessionTimeZone.TryApplyAsync(connection, cancellationToken);
+        Task<ServerSurvey> survey = ServerSurvey.TakeAsync(connection, cancellationToken);
+        Task<MySqlException?> probe = connection.RefusalOfAsync(SettingsProbe.Instance, cancellationToken);
+        await Task.WhenAll(ours, theirs, zone, survey, probe).ConfigureAwait(false);
+        return new Round(ours.Result, zone.Result, survey.Result, survey.Result.WasRefused || probe.Result is not null);
     }
 
-    // CONNECTION_ID() and the sizes are cast to text, which every protocol and result character set delivers alike.
-    private static Sql FactsQuery(Connection connection)
-    {
-        (string idle, string write) = connection.Protocol.TimeoutVariables;
-        string[] facts =
-        [
-            "CONNECTION_ID()", "CONCAT_WS(':', @@hostname, @@port, @@server_id)", "@@version",
-            $"@@{connection.Protocol.PacketLimitVariable}",
-            "@@max_prepared_stmt_count", $"@@{idle}", $"@@{write}", "@@system_time_zone", "@@time_zone", "@@init_connect",
-        ];
-        return Sql.Raw($"SELECT {string.Concat(facts.Select(fact => $"CAST({fact} AS BINARY), "))}{CurrentRole(connection)} LIMIT 1");
-    }
-
-    // Roles came with MySQL 8. X Protocol does not tell the version before this runs, so the server decides by the comment.
-    private static string CurrentRole(Connection connection) => connection.State.Server.IsMariaDb
-        ? "CAST(CURRENT_ROLE() AS BINARY)"
-        : "CAST(COALESCE(/*!80000 CURRENT_ROLE(), */ NULL) AS BINARY)";
-
-    private static async Task LearnAsync(Connection connection, Row facts, string? timeZone, CancellationToken cancellationToken)
+    // A full MySQL or MariaDB needs none of these further round trips.
+    private static async Task<Round> FitToServerAsync(
+        Connection connection, SessionSettings settings, Round round, CancellationToken cancellationToken)
     {
         SessionState state = connection.State;
-        MySqlOptions options = connection.Factory.Options;
-        state.Server = state.Server.WithVersion(facts.GetBinaryText(2) ?? "") with
+        if (round.Refusal is not null)
+            await settings.DropRefusedAsync(connection, cancellationToken).ConfigureAwait(false);
+        if (round.LacksAnswers)
+            state.Server = state.Server with { RefusesVariableQueries = true };
+        if (round is { Refusal: not null } or { LacksAnswers: true })
+            round = await RunRoundAsync(connection, settings, cancellationToken).ConfigureAwait(false);
+
+        if (connection.Factory.Options.JdbcCompliantTruncation && !settings.HasStrictMode && !state.IsStrict)
         {
-            ConnectionId = Number(facts, 0),
-            Identity = facts.GetBinaryText(1) ?? "",
-            MaxAllowedPacket = (int)Math.Min(Number(facts, 3), options.MaxAllowedPacket ?? Limits.MessageBytes),
-            MaxPreparedStatements = (int)Math.Min(Number(facts, 4), int.MaxValue),
-            IdleTimeout = TimeSpan.FromSeconds(Math.Min(Number(facts, 5), int.MaxValue)),
-            WriteTimeout = TimeSpan.FromSeconds(Math.Min(Number(facts, 6), int.MaxValue)),
+            bool isAdded = await settings.TryAddStrictModeAsync(connection, cancellationToken).ConfigureAwait(false);
+            if (isAdded)
+                round = await RunRoundAsync(connection, settings, cancellationToken).ConfigureAwait(false);
+            else
+                LogNotStrict(connection.Factory.Logger);
+        }
 
-            // Any other abbreviation may belong to several zones, or to one season of a zone.
-            SystemTimeZone = facts.GetBinaryText(7) is "UTC" ? TimeZoneInfo.Utc : null,
-        };
-        state.SetVariable("time_zone", facts.GetBinaryText(8) ?? "SYSTEM");
+        if (round.Refusal is not null)
+            throw round.Refusal;
 
+        state.Server = state.Server with { TracksSession = settings.HasTrackers && connection.Protocol.HasReportedSettings };
+        if (!state.Server.TracksSession && connection.Protocol.Options.Protocol == MySqlProtocol.Classic)
+        {
+            MySqlException? refusal = await connection.RefusalOfAsync(TransactionCommands.Rollback, cancellationToken).ConfigureAwait(false);
+            state.Server = state.Server with { LacksChainClause = refusal is not null };
+        }
+
+        return round;
+    }
+
+    private static async Task FinishAsync(Connection connection, SessionSettings settings, Round round, CancellationToken cancellationToken)
+    {
+        MySqlOptions options = connection.Factory.Options;
+        round.Survey.ApplyTo(connection.Protocol);
+        string? timeZone = round.TimeZone;
         if (timeZone is null && options.ServerTimezone is { } zone)
             timeZone = await SessionTimeZone.ApplyStandInAsync(connection, zone, cancellationToken).ConfigureAwait(false);
         if (options.DetectCustomCollations)
             await DetectCollationsAsync(connection, cancellationToken).ConfigureAwait(false);
-        List<Sql>? initSettings =
-            await InitConnect.LearnAsync(connection, facts.GetBinaryText(9) ?? "", cancellationToken).ConfigureAwait(false);
-        connection.Baseline = new SessionBaseline(state.Database, facts.GetBinaryText(10), timeZone, initSettings);
+        List<Sql>? initSettings = await InitConnect.LearnAsync(connection, round.Survey.InitConnect, cancellationToken).ConfigureAwait(false);
+        connection.Baseline = new SessionBaseline(settings.Statement, connection.State.Database, round.Survey.Role, timeZone, initSettings);
     }
 
     private static async Task DetectCollationsAsync(Connection connection, CancellationToken cancellationToken)
@@ -158,17 +157,22 @@ internal static class SessionSetup
         Dictionary<int, CharacterSet> collations = [];
         foreach (Row row in rows)
         {
-            if (CharacterSet.FromServerName(row.GetBinaryText(1) ?? "") is { } characterSet)
-                collations[(int)Number(row, 0)] = characterSet;
+            if (CharacterSet.FromServerName(row.GetBinaryText(1) ?? "") is { } characterSet && int.TryParse(row.GetBinaryText(0), out int id))
+                collations[id] = characterSet;
         }
 
         connection.State.Values = connection.State.Values with { CustomCollations = collations };
     }
 
-    private static Row OnlyRow(List<Row> rows) =>
-        rows is [Row row] ? row : throw new MySqlProtocolException("The server answered a one-row query with another number of rows.");
+    [LoggerMessage(120, LogLevel.Warning,
+        "The server refused a strict sql_mode, so it may cut values short without an error. "
+        + "Make it strict on the server, or set jdbcCompliantTruncation=false to accept that")]
+    private static partial void LogNotStrict(ILogger logger);
 
-    private static long Number(Row row, int ordinal) => long.TryParse(row.GetBinaryText(ordinal), out long number) && number >= 0
-        ? number
-        : throw new MySqlProtocolException("The server reported a setting that is not a number.");
+    /// <summary>What came of one round trip of settings and questions.</summary>
+    /// <param name="Refusal">The server's error for the driver's SET, if it gave one.</param>
+    /// <param name="TimeZone">The value that time_zone was given, if the server knew it.</param>
+    /// <param name="Survey">What the server said of itself.</param>
+    /// <param name="LacksAnswers">Whether it refused a question about its variables.</param>
+    private sealed record Round(MySqlException? Refusal, string? TimeZone, ServerSurvey Survey, bool LacksAnswers);
 }

@@ -3,6 +3,7 @@ namespace Reactive.MySql.Connections;
 /// <summary>
 /// Ends what callers have abandoned on one connection. The actor drains a short remainder by itself; whatever outlasts that
 /// is killed from a second connection; and if that does not help either, the connection is closed.
+/// Where no KILL is safe, the connection is closed at once, unless its session has something to lose by that.
 /// </summary>
 internal sealed class StatementStopper(Connection connection, RequestPipeline pipeline, Lock gate)
 {
@@ -54,8 +55,10 @@ internal sealed class StatementStopper(Connection connection, RequestPipeline pi
             TimeSpan left = limit - TimeProvider.System.GetElapsedTime(stuckSince);
             if (left <= TimeSpan.Zero)
                 connection.Abort(new TimeoutException("An abandoned statement could not be stopped within cancellationTimeout."));
-            else if (stuck.Request.Command.CanBeKilled)
+            else if (stuck.Request.Command.CanBeKilled && connection.State.Server.KillId is not null)
                 await KillAsync(left).ConfigureAwait(false);
+            else if (stuck.Request.Command.CanBeKilled && connection.State is { InTransaction: false, HoldsOtherState: false })
+                connection.Abort(new IOException("An abandoned statement was stopped by hanging up, since a KILL might hit another client."));
         }
     }
 
@@ -64,7 +67,7 @@ internal sealed class StatementStopper(Connection connection, RequestPipeline pi
         using var deadline = new CancellationTokenSource(limit);
         try
         {
-            await connection.Factory.Killer.KillQueryAsync(connection.State.Server, TryHold, deadline.Token).ConfigureAwait(false);
+            await connection.Factory.Killer.KillQueryAsync(connection, TryHold, deadline.Token).ConfigureAwait(false);
         }
         catch (Exception error)
         {

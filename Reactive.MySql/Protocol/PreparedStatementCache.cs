@@ -34,7 +34,7 @@ internal sealed class PreparedStatementCache(MySqlOptions options, SessionState 
         SqlTraits traits = statement.Traits;
         if (statement.Settings is { MustPrepare: true })
             return true;
-        if (!options.UseServerPrepStmts || statement.Settings is { BindOnClient: true }
+        if (!options.UseServerPrepStmts || !state.Server.PreparesFreely || statement.Settings is { BindOnClient: true }
             || traits.HasFlag(SqlTraits.SeveralStatements) || statement.Arguments.Length > ushort.MaxValue)
         {
             return false;

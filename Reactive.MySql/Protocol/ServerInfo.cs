@@ -2,7 +2,10 @@ using System.Globalization;
 
 namespace Reactive.MySql.Protocol;
 
-/// <summary>What is known of the server at the other end of one connection. The defaults hold until it has been asked.</summary>
+/// <summary>
+/// What the server at the other end of one connection can do, as its greeting says and as it has been seen to. Other code asks for an
+/// ability by name, and leaves the tests of products and versions to this class. The defaults hold until the server has been asked.
+/// </summary>
 internal sealed record ServerInfo
 {
     public string VersionText { get; private init; } = "";
@@ -12,13 +15,16 @@ internal sealed record ServerInfo
 
     public bool IsMariaDb { get; private init; }
 
-    /// <summary>Whether it gives each placeholder a type when it prepares, as MySQL does from 8.0.22, and converts values to that.</summary>
-    public bool DerivesParameterTypes => !IsMariaDb && Version >= 80022;
-
-    /// <summary>The id that KILL takes. It comes from SQL, since a proxy's greeting gives the proxy's own.</summary>
+    /// <summary>The id by which the server's own SQL knows the session, or that of the greeting.</summary>
     public long ConnectionId { get; init; }
 
-    /// <summary>Tells apart the servers behind one address, so that a KILL never goes to the wrong one.</summary>
+    /// <summary>The id that makes KILL reach this session and no other; null if none is known to.</summary>
+    public long? KillId { get; private init; }
+
+    /// <summary>The id that a proxy has reported as its own for the session, as MaxScale does at the login.</summary>
+    public long? ProxyId { get; init; }
+
+    /// <summary>Tells apart the servers behind one address, so that a KILL never goes to the wrong one. Empty if it is not known.</summary>
     public string Identity { get; init; } = "";
 
     public int MaxAllowedPacket { get; init; } = 4 * 1024 * 1024;
@@ -31,6 +37,83 @@ internal sealed record ServerInfo
 
     /// <summary>The zone that the server calls SYSTEM, if it is known.</summary>
     public TimeZoneInfo? SystemTimeZone { get; init; }
+
+    /// <summary>Whether it is taken for a proxy that must not be made to keep a connection for this session.</summary>
+    public bool WantsMinimalSetup { get; init; }
+
+    /// <summary>Whether it has been seen to report changes of the session. Proxies offer that and then do not.</summary>
+    public bool TracksSession { get; init; }
+
+    /// <summary>Whether it lends the session's connection to others while the session is idle.</summary>
+    public bool SharesConnections { get; init; }
+
+    /// <summary>Whether it has refused a SELECT of several variables, which fails as a whole if it lacks one.</summary>
+    public bool RefusesVariableQueries { get; init; }
+
+    /// <summary>Whether it has refused <c>AND NO CHAIN NO RELEASE</c>.</summary>
+    public bool LacksChainClause { get; init; }
+
+    /// <summary>Whether it answers only the first of several commands that arrive together, as Aurora 2 does.</summary>
+    public bool LosesPipelinedCommands { get; private init; }
+
+    /// <summary>Whether variables are read with SHOW, which skips unknown names, and which a proxy does not take for session state.</summary>
+    public bool ShowsVariables => WantsMinimalSetup || RefusesVariableQueries;
+
+    // The close of a prepared statement has no reply, so it always travels together with another command.
+    public bool PreparesFreely => !WantsMinimalSetup && !LosesPipelinedCommands;
+
+    /// <summary>Whether several statements may share a text. A proxy may refuse that, or route them all by the first.</summary>
+    public bool RunsScripts => TracksSession;
+
+    /// <summary>Whether LOAD DATA LOCAL reads from this client. A proxy may refuse it, or read a file of its own machine.</summary>
+    public bool PassesUploads => TracksSession;
+
+    /// <summary>Whether the statement id -1 means the one that was prepared last.</summary>
+    public bool KnowsLastPrepared => IsMariaDb && TracksSession;
+
+    /// <summary>Whether a reset clears variables too. That of Vitess keeps them.</summary>
+    public bool ResetsFully => !IsVitess;
+
+    /// <summary>Whether it gives each placeholder a type when it prepares, and converts values to that.</summary>
+    public bool DerivesParameterTypes => IsMySqlFrom(80022);
+
+    /// <summary>Whether it pushes a placeholder down into a grouped or UNION view, as it does a literal.</summary>
+    public bool PushesPlaceholdersDown => !IsMariaDb;
+
+    /// <summary>Whether it finds no TIME literal in the list of an IN.</summary>
+    public bool MisreadsTimeLiterals => IsMySqlBefore(80000);
+
+    /// <summary>Older servers offer query attributes but mishandle them in prepared statements.</summary>
+    public bool HandlesQueryAttributes => Version >= 80026;
+
+    /// <summary>Whether its build may have a TLS library that ends at version 1.1.</summary>
+    public bool MayHaveOutdatedTls => Version < (IsMariaDb ? 100406 : 50728);
+
+    /// <summary>Whether its X Plugin lacks part of what the driver uses.</summary>
+    public bool HasOutdatedXPlugin => Version is > 0 and < 80019;
+
+    /// <summary>Whether information_schema describes a routine as the connection has cached it.</summary>
+    public bool DescribesCachedRoutines => IsMySqlBefore(80000);
+
+    /// <summary>Whether information_schema is read from the transaction's snapshot.</summary>
+    public bool HasTransactionalCatalog => IsMySqlFrom(80000);
+
+    /// <summary>Whether DROP DEFAULT makes a nullable column require a value.</summary>
+    public bool CanRequireNullableColumns => !IsMariaDb;
+
+    /// <summary>Whether XA RECOVER takes CONVERT XID.</summary>
+    public bool ConvertsXids => !IsMariaDb;
+
+    /// <summary>Whether the variables of a transaction's level and access mode have names that start with tx_.</summary>
+    public bool HasShortTransactionVariables => IsMariaDb;
+
+    /// <summary>Whether it reports a commit's GTID as the variable last_gtid, and not through session_track_gtids.</summary>
+    public bool HasLastGtid => IsMariaDb;
+
+    /// <summary>An expression for the session's roles, or NULL. The X Protocol asks before it knows the version, hence the comment.</summary>
+    public string CurrentRoleSql => IsMariaDb ? "CURRENT_ROLE()" : "COALESCE(/*!80000 CURRENT_ROLE(), */ NULL)";
+
+    private bool IsVitess => Mentions("Vitess") || Mentions("PlanetScale");
 
     public ServerInfo WithVersion(string text)
     {
@@ -50,4 +133,33 @@ internal sealed record ServerInfo
 
         return this with { VersionText = text, Version = version, IsMariaDb = isMariaDb };
     }
+
+    /// <summary>Adds what the host's name tells. Call it while the version is still that of the greeting.</summary>
+    public ServerInfo At(MySqlHost host) => this with
+    {
+        LosesPipelinedCommands = Version is > 0 and < 80000 && host.Name.Contains(".rds.amazonaws.com", StringComparison.OrdinalIgnoreCase),
+    };
+
+    /// <summary>Adds what the server has said of itself in SQL. Call it while the version and the id are still those of the greeting.</summary>
+    /// <param name="version">Its answer to @@version, if it gave one.</param>
+    /// <param name="sqlId">Its answer to a bare SELECT CONNECTION_ID(), which a proxy that runs KILL itself gives as its own.</param>
+    public ServerInfo WithAnswers(string? version, long? sqlId)
+    {
+        // Vitess and MaxScale run KILL themselves, yet pass the question on. Unless the set-up has tied the session to its connection,
+        // an id that only SQL gives may be another client's by the next statement.
+        long? killId = ProxyId ?? (IsVitess || Mentions("MaxScale") ? ConnectionId
+            : sqlId == ConnectionId || !(SharesConnections || WantsMinimalSetup) ? sqlId
+            : null);
+        return (version is null || IsVitess ? this : WithVersion(version)) with
+        {
+            ConnectionId = sqlId ?? ConnectionId,
+            KillId = Identity.Length > 0 && !SharesConnections ? killId : null,
+        };
+    }
+
+    private bool IsMySqlFrom(int version) => !IsMariaDb && Version >= version;
+
+    private bool IsMySqlBefore(int version) => !IsMariaDb && Version < version;
+
+    private bool Mentions(string product) => VersionText.Contains(product, StringComparison.OrdinalIgnoreCase);
 }

@@ -13,7 +13,6 @@ internal sealed class SessionState(MySqlOptions options)
     private readonly ValueContext _initialValues = CharacterSetOptions.InitialContext(options);
     private bool _noBackslashEscapes;
     private bool _ansiQuotes;
-    private string? _sqlMode;
     private string? _collation;
     private bool _changeWasReported;
 
@@ -32,6 +31,11 @@ internal sealed class SessionState(MySqlOptions options)
     public ValueContext Values { get => field ?? _initialValues; set; }
 
     public SqlDialect Dialect => new(_noBackslashEscapes, _ansiQuotes, Server.IsMariaDb, Server.Version);
+
+    /// <summary>Null while it is not known.</summary>
+    public string? SqlMode { get; private set; }
+
+    public bool IsStrict => SqlMode?.Contains("STRICT_", StringComparison.Ordinal) == true;
 
     /// <summary>Changes with each setting that a prepared statement keeps from the moment it was prepared.</summary>
     public int SettingsVersion { get; private set; }
@@ -126,8 +130,15 @@ internal sealed class SessionState(MySqlOptions options)
         HasLeftovers = false;
         HoldsOtherState = false;
         Restorable = RestorableSettings.None;
-        _sqlMode = null;
+        SqlMode = null;
         Values = ForServer(_initialValues) with { CustomCollations = Values.CustomCollations };
+    }
+
+    /// <summary>Until they are known again, strings are written so as not to depend on the mode, and an instant is an error.</summary>
+    public void ForgetModeAndZone()
+    {
+        SqlMode = null;
+        Values = Values with { Strings = StringSyntax.Unknown, SessionTimeZone = null };
     }
 
     /// <summary>Follows a session variable's new value; empty stands for NULL.</summary>
@@ -145,8 +156,8 @@ internal sealed class SessionState(MySqlOptions options)
                 Values = Values with { SessionTimeZone = value == "SYSTEM" ? Server.SystemTimeZone : TimeZones.Find(value) };
                 SettingsVersion++;
                 break;
-            case "sql_mode" when value != _sqlMode:
-                _sqlMode = value;
+            case "sql_mode" when value != SqlMode:
+                SqlMode = value;
                 _noBackslashEscapes = value.Contains("NO_BACKSLASH_ESCAPES", StringComparison.Ordinal);
                 _ansiQuotes = value.Contains("ANSI_QUOTES", StringComparison.Ordinal);
                 Values = Values with
@@ -162,6 +173,9 @@ internal sealed class SessionState(MySqlOptions options)
                 break;
             case "autocommit":
                 AutoCommit = value is "ON" or "1";
+                break;
+            case "connection_id" when long.TryParse(value, out long id):
+                Server = Server with { ProxyId = id };
                 break;
             case "last_gtid" when value.Length > 0:
                 LastGtid = value;
@@ -188,7 +202,7 @@ internal sealed class SessionState(MySqlOptions options)
     private ValueContext ForServer(ValueContext values) => values with
     {
         IsMySql = !Server.IsMariaDb,
-        MisreadsTimeLiterals = Server is { IsMariaDb: false, Version: < 80000 },
+        MisreadsTimeLiterals = Server.MisreadsTimeLiterals,
         KeepsNumeralsExact = Server.DerivesParameterTypes && values.Options.UseServerPrepStmts,
     };
 }

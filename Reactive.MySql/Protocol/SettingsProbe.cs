@@ -1,3 +1,4 @@
+using Reactive.MySql.Statements;
 
 namespace Reactive.MySql.Protocol;
 
@@ -6,20 +7,23 @@ internal sealed class SettingsProbe : Command
 {
     public static readonly SettingsProbe Instance = new();
 
+    private const string Database = "CAST(CONVERT(DATABASE() USING utf8mb4) AS BINARY)";
+
     private static readonly string[] Variables =
         ["character_set_client", "character_set_results", "collation_connection", "time_zone", "sql_mode", "autocommit"];
 
     // Binary values arrive unconverted, whichever result character set is in force; the LIMIT overrides sql_select_limit.
     public static readonly string Text =
-        $"SELECT {string.Concat(Variables.Select(name => $"CAST(@@{name} AS BINARY), "))}"
-        + "CAST(CONVERT(DATABASE() USING utf8mb4) AS BINARY) LIMIT 1";
+        $"SELECT {string.Concat(Variables.Select(name => $"CAST(@@{name} AS BINARY), "))}{Database} LIMIT 1";
 
     private static readonly StatementCommand Query = StatementCommand.Internal(Sql.Raw(Text));
+    private static readonly StatementCommand ShowSettings = StatementCommand.Internal(Show(Variables));
+    private static readonly StatementCommand AskDatabase = StatementCommand.Internal(Sql.Raw($"SELECT {Database} LIMIT 1"));
 
     public override CommandKind Kind => CommandKind.Support;
 
-    public override Exchange Begin(WireProtocol protocol, IResultSink sink) =>
-        Query.Begin(protocol, new RowCallback(row => Apply(protocol.State, row), sink, reportsResult: true));
+    /// <summary>A statement that gives the name and value of each of these variables that the server has.</summary>
+    public static Sql Show(params string[] variables) => $"SHOW VARIABLES WHERE Variable_name IN ({variables})";
 
     /// <summary>Records the row that <see cref="Text"/> selects.</summary>
     public static void Apply(SessionState state, Row values)
@@ -27,5 +31,18 @@ internal sealed class SettingsProbe : Command
         for (int i = 0; i < Variables.Length; i++)
             state.SetVariable(Variables[i], values.GetBinaryText(i) ?? "");
         state.Database = values.GetBinaryText(Variables.Length);
+    }
+
+    public override Exchange Begin(WireProtocol protocol, IResultSink sink)
+    {
+        SessionState state = protocol.State;
+        if (!state.Server.ShowsVariables)
+            return Query.Begin(protocol, new RowCallback(row => Apply(state, row), sink, reportsResult: true));
+
+        // SHOW obeys sql_select_limit, so it may leave some out. Those that can make a value wrong count as unknown until they come.
+        state.ForgetModeAndZone();
+        var settings = new RowCallback(row => state.SetVariable(row.Get<string>(0), row.Get<string?>(1) ?? ""), sink, reportsResult: false);
+        var database = new RowCallback(row => state.Database = row.GetBinaryText(0), sink, reportsResult: true);
+        return new PipelinedExchange(protocol, [ShowSettings.Begin(protocol, settings), AskDatabase.Begin(protocol, database)], sink);
     }
 }

@@ -36,7 +36,13 @@ internal abstract class WireProtocol(MySqlOptions options) : IDisposable
     public abstract string PacketLimitVariable { get; }
 
     /// <summary>Whether a request may be sent before the one ahead of it is answered.</summary>
-    public virtual bool AllowsPipelining => options.Pipelining;
+    public virtual bool AllowsPipelining => options.Pipelining && !State.Server.LosesPipelinedCommands;
+
+    /// <summary>Whether the server has ever reported a new value of a setting.</summary>
+    public virtual bool HasReportedSettings => false;
+
+    /// <summary>Whether LOAD DATA LOCAL can be expected to work, if the server's <c>local_infile</c> is on.</summary>
+    public virtual bool CanUpload => false;
 
     /// <summary>How long the server may stay silent while it owes a reply, zero for ever, and the option that says so.</summary>
     public virtual (TimeSpan Limit, string Option) ResponseTimeout => (options.SocketTimeout, "socketTimeout");
@@ -72,8 +78,14 @@ internal abstract class WireProtocol(MySqlOptions options) : IDisposable
     /// <summary>Says goodbye. It may end with the server closing the connection.</summary>
     public abstract Exchange Quit(IResultSink sink);
 
-    /// <summary>The <c>name = value</c> assignments that this protocol needs after a login or a reset.</summary>
-    public abstract IEnumerable<string> SessionAssignments();
+    /// <summary>The <c>name = value</c> assignments that choose the character sets after a login or a reset.</summary>
+    public abstract IEnumerable<string> CharacterSetAssignments();
+
+    /// <summary>Those that give an interactive client its timeout, which servers forget at a reset.</summary>
+    public abstract IEnumerable<string> TimeoutAssignments();
+
+    /// <summary>Those that ask the server to report changes of the session.</summary>
+    public virtual IEnumerable<string> TrackerAssignments() => [];
 
     /// <summary>An exchange is over: the protocol brings <see cref="State"/> up to date and decides whether it needs a follow-up.</summary>
     public abstract void OnFinished(Command command, bool hasRun, Exception? error);

@@ -1,5 +1,6 @@
 using System.IO.Pipelines;
 using System.IO.Pipes;
+using System.Net;
 using System.Net.Security;
 using System.Net.Sockets;
 using System.Security.Principal;
@@ -35,10 +36,14 @@ internal sealed class Link : IDisposable
     {
         (_host, _options, _transport, _socket) = (host, options, transport, socket);
         Stream = transport;
+        Address = options.SocksProxyHost is null ? (socket?.RemoteEndPoint as IPEndPoint)?.Address : null;
     }
 
     /// <summary>The unbuffered stream; after <see cref="StartTlsAsync"/>, the TLS stream.</summary>
     public Stream Stream { get; private set; }
+
+    /// <summary>The address that the host's name led to; null unless the driver dialled it itself, over TCP.</summary>
+    public IPAddress? Address { get; }
 
     public bool IsEncrypted { get; private set; }
 
@@ -48,7 +53,11 @@ internal sealed class Link : IDisposable
 
     /// <summary>Reaches the host. The caller's token carries the connect timeout, since that covers the login too.</summary>
     /// <exception cref="MySqlConnectionException">The host cannot be reached.</exception>
-    public static async Task<Link> OpenAsync(MySqlHost host, MySqlOptions options, CancellationToken cancellationToken)
+    public static Task<Link> OpenAsync(MySqlHost host, MySqlOptions options, CancellationToken cancellationToken) =>
+        OpenAsync(host, address: null, options, cancellationToken);
+
+    /// <summary>Reaches the host at an address that an earlier link had. TLS still checks the host's name.</summary>
+    public static async Task<Link> OpenAsync(MySqlHost host, IPAddress? address, MySqlOptions options, CancellationToken cancellationToken)
     {
         try
         {
@@ -64,7 +73,8 @@ internal sealed class Link : IDisposable
                 return new Link(host, options, stream, null);
             }
 
-            var socket = await SocketConnector.ConnectAsync(host, options, cancellationToken).ConfigureAwait(false);
+            MySqlHost dialled = address is null ? host : new MySqlHost(address.ToString(), host.Port);
+            var socket = await SocketConnector.ConnectAsync(dialled, options, cancellationToken).ConfigureAwait(false);
             return new Link(host, options, new NetworkStream(socket, ownsSocket: true), socket);
         }
         catch (Exception error) when (error is not MySqlException)

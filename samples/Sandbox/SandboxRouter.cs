@@ -3,7 +3,7 @@ using Reactive.MySql.Sandbox.Processes;
 
 namespace Reactive.MySql.Sandbox;
 
-/// <summary>MySQL Router with one static route for each protocol. It passes TLS through and knows nothing of roles.</summary>
+/// <summary>MySQL Router with one static route for each protocol. It knows nothing of roles.</summary>
 public sealed class SandboxRouter : IAsyncDisposable
 {
     private readonly Enclosure _enclosure;
@@ -19,8 +19,18 @@ public sealed class SandboxRouter : IAsyncDisposable
     public string XUrl => SandboxServer.UrlFor("mysqlx", XPort);
 
     /// <summary>Routes to MySQL servers, by Router's <c>routing_strategy</c>: first-available, next-available or round-robin.</summary>
-    public static async Task<SandboxRouter> StartAsync(
-        IReadOnlyList<SandboxServer> destinations, string strategy = "first-available", CancellationToken cancellationToken = default)
+    public static Task<SandboxRouter> StartAsync(
+        IReadOnlyList<SandboxServer> destinations, string strategy = "first-available", CancellationToken cancellationToken = default) =>
+        StartAsync(destinations, strategy, shares: false, cancellationToken);
+
+    /// <summary>Ends TLS itself, and lends a classic session's connection to other clients as soon as that session is idle.</summary>
+    public static Task<SandboxRouter> StartSharingAsync(SandboxServer destination, CancellationToken cancellationToken = default) =>
+        StartAsync([destination], "first-available", shares: true, cancellationToken);
+
+    public ValueTask DisposeAsync() => _enclosure.DisposeAsync();
+
+    private static async Task<SandboxRouter> StartAsync(
+        IReadOnlyList<SandboxServer> destinations, string strategy, bool shares, CancellationToken cancellationToken)
     {
         ArgumentOutOfRangeException.ThrowIfZero(destinations.Count);
         var programs = await Software.RouterAsync(destinations[0].Options.Progress, cancellationToken);
@@ -34,9 +44,11 @@ public sealed class SandboxRouter : IAsyncDisposable
                 logging_folder=
                 runtime_folder={enclosure.Folder}
                 data_folder={enclosure.Folder}
+                {(shares ? WriteSharingDefaults(enclosure.Folder) : "")}
                 [io]
                 threads=1
                 {Route("classic", router.Port, destinations.Select(server => server.Port))}
+                {(shares ? "connection_sharing=1\nconnection_sharing_delay=0.001" : "")}
                 {Route("x", router.XPort, destinations.Select(server => server.XPort))}
 
                 """);
@@ -59,5 +71,19 @@ public sealed class SandboxRouter : IAsyncDisposable
             """;
     }
 
-    public ValueTask DisposeAsync() => _enclosure.DisposeAsync();
+    private static string WriteSharingDefaults(string folder)
+    {
+        using var authority = new SandboxCertificateAuthority();
+        SandboxCertificate certificate = authority.Issue("Sandbox router");
+        File.WriteAllText(Path.Combine(folder, "cert.pem"), certificate.CertificatePem);
+        File.WriteAllText(Path.Combine(folder, "key.pem"), certificate.KeyPem);
+        return $"""
+            client_ssl_cert={folder}/cert.pem
+            client_ssl_key={folder}/key.pem
+            client_ssl_mode=PREFERRED
+            server_ssl_mode=PREFERRED
+            [connection_pool]
+            max_idle_server_connections=16
+            """;
+    }
 }

@@ -47,7 +47,7 @@ public sealed class OlderServerTests
 
         protocol.OnFinished(new StatementCommand(SqlBinder.Bind($"SET NAMES gbk")), hasRun: true, error: null);
 
-        protocol.SessionAssignments().Should().NotContainMatch("session_track*");
+        protocol.TrackerAssignments().Should().BeEmpty();
         (protocol.NeedsFollowUp, protocol.TakeFollowUp()).Should().Be((true, SettingsProbe.Instance));
     }
 

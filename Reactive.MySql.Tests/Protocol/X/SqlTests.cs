@@ -161,7 +161,7 @@ public sealed class SqlTests
         await using var session = await db.OpenSessionAsync();
         await UntilIdleAsync(db, session);
 
-        await session.Core.Connection.Factory.Killer.KillQueryAsync(session.Core.Connection.State.Server, () => true, default);
+        await session.Core.Connection.Factory.Killer.KillQueryAsync(session.Core.Connection, () => true, default);
 
         (await session.ScalarAsync<int>($"SELECT 1")).Should().Be(1);
     }

@@ -17,10 +17,10 @@ internal static class RoutineDefinition
     private const int DefinitionChanged = 1412;
 
     /// <summary>Whether it must be read ahead of a look-up.</summary>
-    public static bool IsNeeded(SessionState state) => state.Server is { IsMariaDb: false, Version: < 80000 } || MayBeNewer(state);
+    public static bool IsNeeded(SessionState state) => state.Server.DescribesCachedRoutines || MayBeNewer(state);
 
     /// <summary>Whether a look-up may disagree with it even so.</summary>
-    public static bool MayBeNewer(SessionState state) => state is { InTransaction: true, Server: { IsMariaDb: false, Version: >= 80000 } };
+    public static bool MayBeNewer(SessionState state) => state is { InTransaction: true, Server.HasTransactionalCatalog: true };
 
     /// <summary>The row of SHOW CREATE; null if there is no such routine, or the account may not read it.</summary>
     public static async Task<Row?> ReadAsync(
@@ -43,9 +43,11 @@ internal static class RoutineDefinition
     public static bool Differs(Row definition, Routine? routine, SessionState state)
     {
         string mode = definition.GetBinaryText(1) ?? "";
-        var dialect = new SqlDialect(
-            mode.Contains("NO_BACKSLASH_ESCAPES", StringComparison.Ordinal), mode.Contains("ANSI_QUOTES", StringComparison.Ordinal),
-            state.Server.IsMariaDb, state.Server.Version);
+        SqlDialect dialect = state.Dialect with
+        {
+            NoBackslashEscapes = mode.Contains("NO_BACKSLASH_ESCAPES", StringComparison.Ordinal),
+            AnsiQuotes = mode.Contains("ANSI_QUOTES", StringComparison.Ordinal),
+        };
         var tokens = new TokenList(definition.GetBinaryText(2) ?? "", dialect);
         if (ParameterList(tokens) is not { } list)
             return false;

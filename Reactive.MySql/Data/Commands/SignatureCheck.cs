@@ -24,8 +24,7 @@ internal static class SignatureCheck
     /// Whether the check would see today's parameters. MySQL 5.7 cannot run it: inside an argument, it turns its own warnings
     /// about the rows of other routines into errors.
     /// </summary>
-    public static bool WorksIn(SessionState state) =>
-        state.Server is { IsMariaDb: true } or { Version: >= 80000 } && !RoutineDefinition.MayBeNewer(state);
+    public static bool WorksIn(SessionState state) => !state.Server.DescribesCachedRoutines && !RoutineDefinition.MayBeNewer(state);
 
     /// <summary>Whether the value is the same behind the check. There MySQL turns times into text, and recodes no text.</summary>
     public static bool CanCarry(BoundValue value, RoutineParameter declared, ValueContext context)

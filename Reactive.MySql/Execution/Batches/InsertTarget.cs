@@ -22,29 +22,32 @@ internal sealed record InsertTarget(List<TableColumn> Columns, List<string> Uniq
         Task<List<TableColumn>> columns = TableColumn.ListAsync(session, table, cancellationToken);
         Task<List<Row>> definition = session.ListAsync(StatementCommand.Internal($"SHOW CREATE TABLE {table}"), cancellationToken);
         Task<List<Row>> keys = session.ListAsync(StatementCommand.Internal($"SHOW INDEX FROM {table}"), cancellationToken);
-        Task<List<Row>> settings = session.ListAsync(
+        Sql askStep = session.State.Server.ShowsVariables
+            ? SettingsProbe.Show("auto_increment_increment")
+            : Sql.Raw("SELECT NULL, @@auto_increment_increment LIMIT 1");
+        Task<List<Row>> step = session.ListAsync(StatementCommand.Internal(askStep), cancellationToken);
+        Task<List<Row>> events = session.ListAsync(
             StatementCommand.Internal($"""
-                SELECT @@auto_increment_increment, @@sql_mode LIKE '%STRICT%', (
-                    SELECT GROUP_CONCAT(DISTINCT event_manipulation) FROM information_schema.triggers
-                    WHERE event_object_schema = {database} AND event_object_table = {name[^1]})
-                LIMIT 1
+                SELECT GROUP_CONCAT(DISTINCT event_manipulation) FROM information_schema.triggers
+                WHERE event_object_schema = {database} AND event_object_table = {name[^1]} LIMIT 1
                 """),
             cancellationToken);
 
         // Whatever is wrong with the table, each statement then reports for itself.
-        Task all = Task.WhenAll(columns, definition, keys, settings);
+        Task all = Task.WhenAll(columns, definition, keys, step, events);
         await all.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        if (!all.IsCompletedSuccessfully || definition.Result is not [Row created] || settings.Result is not [Row facts])
+        if (!all.IsCompletedSuccessfully || definition.Result is not [Row created] || step.Result is not [Row keyStep]
+            || events.Result is not [Row fired])
             return null;
 
-        string text = TableColumn.Text(created, 1), triggers = TableColumn.Text(facts, 2);
-        if (!facts.Get<bool>(1) || !text.Contains("\n) ENGINE=InnoDB", StringComparison.Ordinal)
+        string text = TableColumn.Text(created, 1), triggers = TableColumn.Text(fired, 0);
+        if (!session.State.IsStrict || !text.Contains("\n) ENGINE=InnoDB", StringComparison.Ordinal)
             || triggers.Contains("INSERT", StringComparison.Ordinal))
             return null;
 
         List<string> uniqueParts = [.. keys.Result.Where(part => part.Get<int>(1) == 0).Select(part => TableColumn.Text(part, 4))];
         bool watchesChanges = triggers.Length > 0 || text.Contains("WITH SYSTEM VERSIONING", StringComparison.Ordinal);
-        return new InsertTarget(columns.Result, uniqueParts, watchesChanges, facts.Get<ulong>(0));
+        return new InsertTarget(columns.Result, uniqueParts, watchesChanges, keyStep.Get<ulong>(1));
     }
 
     /// <summary>Whether the rows are known to meet the same conflicts, with the same results, in one statement as in many.</summary>

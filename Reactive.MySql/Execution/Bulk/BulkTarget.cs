@@ -9,19 +9,20 @@ internal sealed record BulkTarget(Sql Table, List<TableColumn> Columns, bool All
     {
         Sql table = database is null ? Sql.Name(name) : Sql.Name(database, name);
         Sql schema = database is null ? Sql.Raw("DATABASE()") : (Sql)$"{database}";
+        Sql allowsLoadData = Sql.Raw(session.Core.Connection.Protocol.CanUpload ? "@@local_infile" : "FALSE");
         Task<List<TableColumn>> columns = TableColumn.ListAsync(session, table, cancellationToken);
         Task<List<Row>> settings = session.ListAsync(
             StatementCommand.Internal($"""
-                SELECT @@local_infile, @@sql_mode LIKE '%STRICT%', EXISTS (
+                SELECT {allowsLoadData}, EXISTS (
                     SELECT 1 FROM information_schema.tables WHERE table_schema = {schema} AND table_name = {name} AND table_type = 'VIEW')
                 LIMIT 1
                 """),
             cancellationToken);
         await Task.WhenAll(columns, settings).ConfigureAwait(false);
 
+        // A SET that was queued before the load has been read back by now.
         Row facts = settings.Result[0];
-        bool allowsLoadData = session.Context.Options.Protocol == MySqlProtocol.Classic && facts.Get<bool>(0);
-        return new BulkTarget(table, columns.Result, allowsLoadData, facts.Get<bool>(1), facts.Get<bool>(2));
+        return new BulkTarget(table, columns.Result, facts.Get<bool>(0), session.State.IsStrict, facts.Get<bool>(1));
     }
 
     /// <summary>
@@ -35,7 +36,7 @@ internal sealed record BulkTarget(Sql Table, List<TableColumn> Columns, bool All
             column is { Default: null, IsAutoIncrement: false, IsGenerated: false } and not { Type: "enum", IsNullable: false })];
         if (IsView || !Array.TrueForAll(bare, column => column.IsNullable))
             return false;
-        if (bare.Length == 0 || session.State.Server.IsMariaDb)
+        if (bare.Length == 0 || !session.State.Server.CanRequireNullableColumns)
             return true;
 
         // After DROP DEFAULT, MySQL requires a value for a nullable column too, and lists it as before.

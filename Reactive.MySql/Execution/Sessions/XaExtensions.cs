@@ -30,7 +30,7 @@ public static class XaExtensions
         await using (loan.ConfigureAwait(false))
         {
             // MySQL would pass the id's bytes through the result character set.
-            bool asHex = !loan.Session.State.Server.IsMariaDb;
+            bool asHex = loan.Session.State.Server.ConvertsXids;
             var recover = StatementCommand.Internal(Sql.Raw(asHex ? "XA RECOVER CONVERT XID" : "XA RECOVER"));
             XaStatements.Log(db.Context, recover.Statement);
             List<Row> rows = await loan.Session.ListAsync(recover, cancellationToken).ConfigureAwait(false);

@@ -48,8 +48,12 @@ internal sealed class ClassicProtocol : WireProtocol
 
     public override string PacketLimitVariable => "max_allowed_packet";
 
+    public override bool HasReportedSettings => StatusPackets.HasSeenVariable;
+
+    public override bool CanUpload => Has(Capabilities.LocalFiles) && State.Server.PassesUploads;
+
     // Without DEPRECATE_EOF, a change made by a query has no packet to be reported in.
-    private bool TracksSession => Has(Capabilities.SessionTrack | Capabilities.DeprecateEof);
+    private bool TracksSession => State.Server.TracksSession && Has(Capabilities.DeprecateEof);
 
     public bool Has(Capabilities capabilities) => (Capabilities & capabilities) == capabilities;
 
@@ -83,7 +87,7 @@ internal sealed class ClassicProtocol : WireProtocol
     public override bool CanRunInScript(in Statement statement) =>
         statement.Parsed.ScriptRole != ScriptRole.None && !statement.WantsCursor(Options)
         && statement.Settings is null or { Attributes: [], LocalData: null, MustPrepare: false }
-        && AllowsPipelining && !_scripts.IsRefused && !ScriptSwitch.MayHoldSeveral(statement.Text)
+        && AllowsPipelining && State.Server.RunsScripts && !_scripts.IsRefused && !ScriptSwitch.MayHoldSeveral(statement.Text)
         && statement.MaxLiteralSize() < State.Server.MaxAllowedPacket / 2 && NeededPlaceholders.Of(statement, State, carriesBytes: true) is null;
 
     public override Exchange ExecuteScript(Statement[] statements, IResultSink sink) =>
@@ -100,24 +104,23 @@ internal sealed class ClassicProtocol : WireProtocol
 
     public override Exchange Quit(IResultSink sink) => new SimpleExchange(this, CommandCode.Quit, sink);
 
-    public override IEnumerable<string> SessionAssignments()
+    public override IEnumerable<string> TrackerAssignments()
     {
-        // Tracking comes first, so that the server reports the assignments after it.
-        if (Has(Capabilities.SessionTrack))
-        {
-            bool wantsGtids = Options.ReadYourWrites;
-            string lastGtid = wantsGtids && State.Server.IsMariaDb ? ",last_gtid" : "";
-            yield return $"session_track_system_variables = '{TrackedVariables}{lastGtid}'";
-            yield return "session_track_state_change = ON";
-            yield return "session_track_schema = ON";
-            if (wantsGtids && !State.Server.IsMariaDb)
-                yield return "session_track_gtids = OWN_GTID";
-        }
+        if (!Has(Capabilities.SessionTrack))
+            yield break;
 
-        // MariaDB forgets at a reset that the client is interactive.
-        if (Has(Capabilities.Interactive))
-            yield return "wait_timeout = @@interactive_timeout";
+        // MaxScale's causal reads need last_gtid in the list, whether or not the driver does.
+        yield return $"session_track_system_variables = '{TrackedVariables}{(State.Server.HasLastGtid ? ",last_gtid" : "")}'";
+        yield return "session_track_state_change = ON";
+        yield return "session_track_schema = ON";
+        if (Options.ReadYourWrites && !State.Server.HasLastGtid)
+            yield return "session_track_gtids = OWN_GTID";
+    }
 
+    public override IEnumerable<string> TimeoutAssignments() => Has(Capabilities.Interactive) ? ["wait_timeout = @@interactive_timeout"] : [];
+
+    public override IEnumerable<string> CharacterSetAssignments()
+    {
         // State.Values will not do: MariaDB reports its own defaults at login.
         ValueContext values = CharacterSetOptions.InitialContext(Options);
         string collation = Options.ConnectionCollation is { } name ? $" COLLATE {Identifier.Quote(name)}" : "";
@@ -137,6 +140,7 @@ internal sealed class ClassicProtocol : WireProtocol
         StatusPackets.SawStateChange = false;
         State.OnFinished(command, error);
         Prepared.OnFinished(error);
+        ProxyErrors.Explain(error, State.Server);
 
         // An error packet carries neither status flags nor tracked changes. XA ROLLBACK can report an error and still end the branch.
         SqlTraits traits = command.Traits;
@@ -145,6 +149,9 @@ internal sealed class ClassicProtocol : WireProtocol
             _statusUnknown |= error is MySqlException && traits.HasFlag(SqlTraits.Rollback | SqlTraits.EndsTransaction);
             return;
         }
+
+        // A trigger may set a variable, which only tracking would show. A server whose reset is of no use has no triggers either.
+        State.HasLeftovers |= traits.HasFlag(SqlTraits.Change) && State.Server is { TracksSession: false, ResetsFully: true };
 
         bool runsSeveral = (traits & (SqlTraits.Call | SqlTraits.SeveralStatements)) != 0;
         if (error is MySqlException failure && (State.InTransaction || !State.AutoCommit || runsSeveral))

@@ -61,7 +61,7 @@ internal sealed class PlaceholderTrial
 
         // MariaDB reads all of a grouped or UNION view for a placeholder, and only the wanted rows for a literal.
         BindingPlan plan = _statement.Parsed.Plan;
-        if (state.Server.IsMariaDb && plan.Places.Contains(Place.Compared) && !(plan.HasOneTable && _sawKey))
+        if (!state.Server.PushesPlaceholdersDown && plan.Places.Contains(Place.Compared) && !(plan.HasOneTable && _sawKey))
             Array.Clear(_columns);
 
         _protocol.Prepared.RememberColumns(_statement, _columns);

@@ -22,7 +22,7 @@ internal sealed class StatementIds(SessionState state, PreparedStatementCache ca
     {
         if (_misses >= MostMissesInARow)
             return null;
-        if (state.Server.IsMariaDb)
+        if (state.Server.KnowsLastPrepared)
             return LastPrepared;
 
         // If a procedure has used up an id unseen, the guess names a statement that was prepared just ahead of this one. That is

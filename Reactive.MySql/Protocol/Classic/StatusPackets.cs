@@ -20,6 +20,9 @@ internal sealed class StatusPackets(ClassicProtocol protocol)
     /// <summary>Whether the server has flagged a change of session state since this was last cleared.</summary>
     public bool SawStateChange { get; set; }
 
+    /// <summary>Whether the server has ever reported the client's character set, which every set-up assigns.</summary>
+    public bool HasSeenVariable { get; private set; }
+
     /// <summary>An error after which it is not yet known whether the transaction survived.</summary>
     public MySqlException? UnsettledError { get; set; }
 
@@ -90,7 +93,9 @@ internal sealed class StatusPackets(ClassicProtocol protocol)
             switch (kind)
             {
                 case VariableChanged:
-                    state.SetVariable(ReadText(ref change), ReadText(ref change));
+                    string name = ReadText(ref change);
+                    HasSeenVariable |= name == "character_set_client";
+                    state.SetVariable(name, ReadText(ref change));
                     break;
                 case DatabaseChanged:
                     state.Database = ReadText(ref change) is { Length: > 0 } database ? database : null;

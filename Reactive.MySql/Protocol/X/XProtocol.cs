@@ -10,7 +10,6 @@ internal sealed class XProtocol : WireProtocol
     public const string VersionAdvice = "The driver needs MySQL 8.0.19 or later for mysqlx://. Use mysql:// with an older server.";
 
     // Prepared statements and cursors came with 8.0.14, a reset that stays logged in with 8.0.16, and collection options with 8.0.19.
-    private const int OldestVersion = 80019;
 
     private static readonly RunText PingCommand = Variants.AdminCommand("ping");
     private static readonly string[] GroupNotices =
@@ -75,7 +74,7 @@ internal sealed class XProtocol : WireProtocol
     /// <summary>Refuses a server that lacks part of what the driver uses. Its version is unknown until the session is set up.</summary>
     public void RequireVersion()
     {
-        if (State.Server.Version is > 0 and < OldestVersion)
+        if (State.Server.HasOutdatedXPlugin)
             throw new NotSupportedException($"This server is {State.Server.VersionText}. {VersionAdvice}");
     }
 
@@ -114,12 +113,14 @@ internal sealed class XProtocol : WireProtocol
 
     public override Exchange Quit(IResultSink sink) => Blocks.Enter(new Farewell(Framing));
 
-    public override IEnumerable<string> SessionAssignments()
+    public override IEnumerable<string> CharacterSetAssignments()
     {
         if (Options.ConnectionCollation is { } name)
             yield return $"collation_connection = {Identifier.Quote(name)}";
+    }
 
-        // The server forgets at a reset that the client is interactive.
+    public override IEnumerable<string> TimeoutAssignments()
+    {
         if (Options.InteractiveClient)
             yield return "mysqlx_wait_timeout = @@mysqlx_interactive_timeout";
     }
