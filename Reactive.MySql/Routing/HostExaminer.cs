@@ -26,7 +26,7 @@ internal sealed class HostExaminer(HostNode node, MySqlOptions options) : IAsync
         or SocketException { SocketErrorCode: SocketError.TimedOut or SocketError.HostDown }
         or SocketException { SocketErrorCode: SocketError.HostUnreachable or SocketError.NetworkUnreachable };
 
-    /// <summary>Logs in and asks the question. The connection then goes to the pool.</summary>
+    /// <summary>Logs in and asks the question. The connection then goes to the pool, if the host is fit for work.</summary>
     public async Task<HostReport?> ProbeAsync(HostQuestion question)
     {
         long started = Time.GetTimestamp();
@@ -35,12 +35,13 @@ internal sealed class HostExaminer(HostNode node, MySqlOptions options) : IAsync
         try
         {
             // Under an expired password there is no baseline, and nothing but ALTER USER runs.
-            bool asks = connection.Baseline is not null
-                && (question != HostQuestion.None || options.LoadBalanceStrategy == MySqlLoadBalanceStrategy.BestResponseTime);
-            HostReport? report = asks
-                ? await AskAsync(connection, question).WaitAsync(LoginPatience, Time, _stopped.Token).ConfigureAwait(false)
+            HostReport? report = connection.Baseline is not null
+                ? await InterviewAsync(connection, question).WaitAsync(LoginPatience, Time, _stopped.Token).ConfigureAwait(false)
                 : null;
-            node.Pool.Add(connection);
+            if (report?.Unfitness is null)
+                node.Pool.Add(connection);
+            else
+                connection.CloseAsync().Forget();
             return report;
         }
         catch (Exception error)
@@ -60,10 +61,11 @@ internal sealed class HostExaminer(HostNode node, MySqlOptions options) : IAsync
     {
         long started = Time.GetTimestamp();
         question = question == HostQuestion.IsReadOnly && !node.IsReadOnly ? HostQuestion.None : question;
-        (Connection Connection, Task Answer)[] calls = question == HostQuestion.None ? node.Pool.PingIdle() : [];
-        bool isUnused = question == HostQuestion.None && !node.Connections.Any() && node.Pool.Counts.Waiting == 0;
+        bool isPingEnough = IsPingEnough(question);
+        (Connection Connection, Task Answer)[] calls = isPingEnough ? node.Pool.PingIdle() : [];
+        bool isUnused = isPingEnough && !node.Connections.Any() && node.Pool.Counts.Waiting == 0;
         if (calls.Length > 0 || isUnused)
-            Interlocked.Exchange(ref _spare, null)?.CloseAsync().Forget();
+            CloseSpare();
         else if (_spare is { IsOpen: true } spare)
             calls = [(spare, AskAsync(spare, question))];
         if (isUnused)
@@ -90,6 +92,8 @@ internal sealed class HostExaminer(HostNode node, MySqlOptions options) : IAsync
         }
         catch (Exception error) when (!_stopped.IsCancellationRequested)
         {
+            if (Galera.IsRefusal(error))
+                throw;
             if (Answered() is { } late)
                 return late;
 
@@ -109,6 +113,12 @@ internal sealed class HostExaminer(HostNode node, MySqlOptions options) : IAsync
             null => null,
             _ => new HostReport(Time.GetElapsedTime(started)),
         };
+    }
+
+    public void CloseSpare()
+    {
+        if (Interlocked.Exchange(ref _spare, null) is { } spare)
+            Background.Run(spare.CloseAsync);
     }
 
     public void DropSpare() => Interlocked.Exchange(ref _spare, null)?.Abort(null);
@@ -180,15 +190,28 @@ internal sealed class HostExaminer(HostNode node, MySqlOptions options) : IAsync
             node.Monitor.OnLost(failure);
     }
 
+    private bool IsPingEnough(HostQuestion question) => question == HostQuestion.None && node.Cluster != ClusterKind.Galera;
+
+    private async Task<HostReport?> InterviewAsync(Connection connection, HostQuestion question)
+    {
+        if (node.HasAlternatives || node.Cluster != ClusterKind.Unknown)
+            node.Cluster = await ClusterProbe.IdentifyAsync(connection).ConfigureAwait(false);
+        return IsPingEnough(question) && options.LoadBalanceStrategy != MySqlLoadBalanceStrategy.BestResponseTime
+            ? null
+            : await AskAsync(connection, question).ConfigureAwait(false);
+    }
+
     private async Task<HostReport> AskAsync(Connection connection, HostQuestion question)
     {
+        if (node.Cluster == ClusterKind.Galera && await Galera.CheckAsync(connection).ConfigureAwait(false) is { } notReady)
+            return new HostReport(TimeSpan.Zero) { Unfitness = notReady };
+
         long started = Time.GetTimestamp();
         (bool? isReadOnly, GroupView? view) = (null, null);
         if (question == HostQuestion.Group)
             view = await GroupView.ReadAsync(connection).ConfigureAwait(false);
         else if (question == HostQuestion.IsReadOnly)
-            isReadOnly = await connection.ReadTextAsync($"@@global.read_only", CancellationToken.None)
-                .ConfigureAwait(false) is not ("0" or "OFF");
+            isReadOnly = await ClusterProbe.IsReadOnlyAsync(connection).ConfigureAwait(false);
         else
             await connection.RunAsync(ControlCommand.Ping, CancellationToken.None).ConfigureAwait(false);
         return new HostReport(Time.GetElapsedTime(started), isReadOnly, view);

@@ -95,6 +95,17 @@ internal sealed class HostMonitor(HostNode node, HostSet hosts) : IPoolObserver,
         Hurry(TimeSpan.Zero);
     }
 
+    /// <summary>
+    /// The host answers, but can do no work. Running statements are left to get their answers, which say what became of them. Each
+    /// probe logs in anew, since the name may come to lead to another server.
+    /// </summary>
+    public void Withdraw(MySqlConnectionException reason)
+    {
+        OnFailed(reason);
+        node.Pool.Retire(node.Pool.Connections);
+        _examiner.CloseSpare();
+    }
+
     /// <summary>Replaces the connections of a host that refused a write, since its name may lead to another server by now.</summary>
     public void RetireConnections(Connection refused)
     {
@@ -126,7 +137,9 @@ internal sealed class HostMonitor(HostNode node, HostSet hosts) : IPoolObserver,
     // While other connections work, a refusal says only that the server is full or that the password has changed.
     public void OnOpenFailed(Exception error) => WhileUp(() =>
     {
-        if (!node.Pool.Connections.Any(connection => connection.IsOpen))
+        if (Galera.IsRefusal(error))
+            Withdraw(Galera.NotReady(error));
+        else if (!node.Pool.Connections.Any(connection => connection.IsOpen))
             OnFailed(error);
         else if (HostExaminer.IsSilence(error))
             Hurry(TimeSpan.Zero);
@@ -207,6 +220,10 @@ internal sealed class HostMonitor(HostNode node, HostSet hosts) : IPoolObserver,
             node.Attempts++;
             if (!isProbe && !node.IsUp)
                 Step();
+            else if (Galera.IsRefusal(failure))
+                Withdraw(Galera.NotReady(failure!));
+            else if (report?.Unfitness is { } unfitness)
+                Withdraw(unfitness);
             else if (failure is null)
                 OnAnswered(report);
             else if (!isProbe && failure is MySqlConnectionException silence && HostExaminer.IsSilence(silence))

@@ -59,6 +59,12 @@ internal sealed class HostNode : IAsyncDisposable
     /// <summary>Whether load balancing avoids it after a failure.</summary>
     public bool IsBlocked { get; set; }
 
+    /// <summary>What it was last seen to be. Its examiner sets this without the lock.</summary>
+    public ClusterKind Cluster { get; set; }
+
+    /// <summary>Whether it is worth a question to learn its <see cref="Cluster"/>, which a client with no other host is spared.</summary>
+    public bool HasAlternatives => _hosts.Nodes.Length > 1;
+
     /// <summary>Its account of its replication group, while that can be believed.</summary>
     public GroupView? View { get; set; }
 
@@ -103,7 +109,7 @@ internal sealed class HostNode : IAsyncDisposable
 
         if (opening.IsCanceled && !cancellationToken.IsCancellationRequested)
             return null;
-        if (opening.Exception?.InnerException is MySqlConnectionException failure)
+        if (opening.Exception?.InnerException is { } failure && (failure is MySqlConnectionException || Galera.IsRefusal(failure)))
             Monitor.OnOpenFailed(failure);
         Connection connection = await opening.ConfigureAwait(false);
         Unpooled.Add(connection, isAwaited);

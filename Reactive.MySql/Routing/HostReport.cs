@@ -9,4 +9,8 @@ internal enum HostQuestion
 }
 
 /// <summary>A host's answer to a <see cref="HostQuestion"/>.</summary>
-internal sealed record HostReport(TimeSpan RoundTrip, bool? IsReadOnly = null, GroupView? View = null);
+internal sealed record HostReport(TimeSpan RoundTrip, bool? IsReadOnly = null, GroupView? View = null)
+{
+    /// <summary>Why it can be given no work although it answers.</summary>
+    public MySqlConnectionException? Unfitness { get; init; }
+}

@@ -1,8 +1,6 @@
 using Reactive.MySql.Connections;
 using Reactive.MySql.Protocol;
-using Reactive.MySql.Protocol.Scripts;
 using Reactive.MySql.Statements;
-using Reactive.MySql.Values;
 
 namespace Reactive.MySql.Routing;
 
@@ -12,11 +10,7 @@ namespace Reactive.MySql.Routing;
 internal sealed class OutcomeReview(HostSet hosts, WriteTracker? writes, XaPins? pins)
 {
     private const int MostRetries = 8;
-    private const int PrimaryIsChanging = 4094;
-
-    // Any of these may have done something before the refusal, or consumed something of the caller's.
-    private const SqlTraits NotAtomic = SqlTraits.Call | SqlTraits.SeveralStatements | SqlTraits.StoredFunction | SqlTraits.LocalFile
-        | SqlTraits.LeavesState | SqlTraits.OpensTransaction | SqlTraits.EndsTransaction;
+    private const int ErrorDuringCommit = 1180;
 
     private static readonly TimeSpan ShortestBlock = TimeSpan.FromSeconds(1);
 
@@ -33,6 +27,10 @@ internal sealed class OutcomeReview(HostSet hosts, WriteTracker? writes, XaPins?
             return SelfDestruct(request.Command, connection);
         if (error is MySqlException { Code: MySqlErrorCode.ReplicationHookFailed } unconfirmed)
             return ReviewUnconfirmedCommit(connection, unconfirmed);
+        if (error is MySqlException { Number: ErrorDuringCommit } failed && request.MayHaveApplied)
+            return FailedCommit(failed);
+        if (!request.IsSafeToRetry && Galera.IsRefusal(error))
+            return ReviewUnreadyNode(request, connection, error);
         if (access == Access.ReadWrite && !request.IsSafeToRetry && error is MySqlException refusal)
             RecordRefusal(connection, refusal);
         return error;
@@ -43,7 +41,9 @@ internal sealed class OutcomeReview(HostSet hosts, WriteTracker? writes, XaPins?
     {
         int mostRetries = error is null ? 0
             : request.IsSafeToRetry ? MostRetries
-            : access == Access.ReadWrite && WasRefusedWhole(request, connection, error) ? hosts.Policy.MostRefusals
+            : error is MySqlOutcomeUnknownException ? 0
+            : Galera.IsRefusal(error) && Refusals.LeftNoTrace(request, connection) ? Math.Max(MostRetries, hosts.Nodes.Length)
+            : IsWriteOnDemotedHost(connection, access, error) && Refusals.LeftNoTrace(request, connection) ? hosts.Policy.MostRefusals
             : 0;
         return request.Retries < mostRetries && !request.IsAborted;
     }
@@ -57,18 +57,20 @@ internal sealed class OutcomeReview(HostSet hosts, WriteTracker? writes, XaPins?
             CompleteAfterCheck(request, connection, failure);
     }
 
-    // Error 1290 stands for any server option, and names the option in every language.
-    private static bool IsDemotion(MySqlException error) => error.Code is MySqlErrorCode.ReadOnlyMode || error.Number == PrimaryIsChanging
-        || (error.Code == MySqlErrorCode.OptionPreventsStatement
-            && error.Message.Replace('_', '-').Contains("read-only", StringComparison.Ordinal));
+    private static bool IsWriteOnDemotedHost(Connection connection, Access access, Exception error) =>
+        access == Access.ReadWrite && !connection.State.IsReadOnly && error is MySqlException refusal && Refusals.IsDemotion(refusal);
 
-    // A host that has become read-only turned it away before any of it ran.
-    private static bool WasRefusedWhole(Request request, Connection connection, Exception error) =>
-        error is MySqlException refusal && IsDemotion(refusal)
-        && request is { RowCount: 0, Command: StatementCommand { Kind: CommandKind.Application } or ScriptCommand { HasProgressed: false } }
-        && (request.Command.Traits & NotAtomic) == 0
-        && connection.State is { IsReadOnly: false, InTransaction: false, AutoCommit: true }
-        && !request.Command.Describe()!.Value.Arguments.Any(value => value.Kind == BoundKind.Stream);
+    // A Galera node that loses its quorum gives this for a commit that it has already sent to the others.
+    private static MySqlOutcomeUnknownException FailedCommit(MySqlException error) => new(
+        $"{error.Message.TrimEnd('.')}. In a cluster, the other nodes may have applied it all the same; check before running it again.",
+        error.Number, error.SqlState, error);
+
+    // A transient error invites another try, which would repeat the part that did run.
+    private static MySqlException ForCaller(Request request, MySqlConnectionException refusal) => Refusals.MayHaveCommittedPart(request)
+        ? new MySqlOutcomeUnknownException(
+            $"{refusal.Message} The statements before the refused one may have been applied; check before running it again.",
+            refusal.Number, refusal.SqlState, refusal.InnerException)
+        : refusal;
 
     private void CompleteAfterCheck(Request request, Connection connection, MySqlException failure) => Background.Run(() =>
     {
@@ -101,13 +103,30 @@ internal sealed class OutcomeReview(HostSet hosts, WriteTracker? writes, XaPins?
             error.Number, error.SqlState, error);
     }
 
+    private MySqlException ReviewUnreadyNode(Request request, Connection connection, Exception refusal)
+    {
+        Change(connection, node =>
+        {
+            node.Cluster = ClusterKind.Galera;
+
+            // A retired connection tells of an outage that is already known, and may be over.
+            if (node.IsUp && !node.Pool.IsRetired(connection))
+                node.Monitor.Withdraw(Galera.NotReady(refusal));
+        });
+
+        // The node refuses ROLLBACK too. Only the end of the connection frees such a session to move.
+        if (connection.State is { InTransaction: true } or { AutoCommit: false } or { HoldsOtherState: true })
+            connection.Abort(new IOException("Its Galera node is not ready."));
+        return ForCaller(request, Galera.NotReady(refusal));
+    }
+
     private void RecordRefusal(Connection connection, MySqlException error)
     {
-        if (!connection.State.IsReadOnly && IsDemotion(error))
+        if (!connection.State.IsReadOnly && Refusals.IsDemotion(error))
         {
             Demote(connection, error);
         }
-        else if (connection.State.IsReadOnly && (error.Code == MySqlErrorCode.ReadOnlyTransaction || IsDemotion(error)))
+        else if (connection.State.IsReadOnly && (error.Code == MySqlErrorCode.ReadOnlyTransaction || Refusals.IsDemotion(error)))
         {
             error.Explain(
                 "The client has failed over from its first host, and failOverReadOnly is on. "

@@ -275,6 +275,13 @@ internal sealed class Router : IAsyncDisposable
                 {
                     // The host was removed meanwhile.
                 }
+                catch (MySqlException error) when (error is not MySqlConnectionException && Galera.IsRefusal(error))
+                {
+                    // The node refused the set-up of a new connection.
+                    failures++;
+                    if (failures > _options.MaxReconnects)
+                        throw Galera.NotReady(error);
+                }
                 catch (MySqlConnectionException error)
                     when (connection is not { IsOpen: true } && !HostExaminer.IsSilence(error) && ++failures <= _options.MaxReconnects)
                 {

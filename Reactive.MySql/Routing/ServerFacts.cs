@@ -1,3 +1,4 @@
+using System.Text;
 using Reactive.MySql.Connections;
 using Reactive.MySql.Protocol;
 
@@ -21,4 +22,28 @@ internal static class ServerFacts
             ? expressions.Select((_, i) => row.GetBinaryText(i) ?? "").ToArray()
             : throw new MySqlProtocolException("The server answered with another number of columns than was asked for."))];
     }
+
+    /// <summary>The names and values that a SHOW statement lists; none if the server or a proxy does not allow it.</summary>
+    public static async Task<Dictionary<string, string>> ShowAsync(this Connection connection, Sql what)
+    {
+        Dictionary<string, string> values = new(StringComparer.OrdinalIgnoreCase);
+        try
+        {
+            foreach (Row row in await connection.RunAsync($"SHOW {what}", CancellationToken.None).ConfigureAwait(false))
+            {
+                if (row.FieldCount == 2)
+                    values[AsciiText(row, 0)] = AsciiText(row, 1);
+            }
+        }
+        catch (MySqlException error) when (connection.IsOpen && !Galera.IsRefusal(error))
+        {
+            // A node that is not ready still gives itself away when it refuses a statement.
+        }
+
+        return values;
+    }
+
+    // SHOW cannot cast. Without its zero bytes, ASCII is the same in every result character set.
+    private static string AsciiText(Row row, int ordinal) =>
+        row.TryGetBytes(ordinal, out ReadOnlySpan<byte> bytes) ? Encoding.Latin1.GetString(bytes).Replace("\0", "") : "";
 }

@@ -25,6 +25,9 @@ internal static class Software
 
     private static readonly DebianBundle Socks = new("microsocks", ["microsocks"], [], "The sandbox needs microsocks on PATH. Install it.");
 
+    // The library is loaded into MariaDB, and so uses that bundle's libc and OpenSSL.
+    private static readonly DebianBundle Galera = new("galera", [], ["galera-4"], "Galera needs Debian.");
+
     private static readonly DebianBundle TestPlugin = new(
         "mysql-test-plugin", [], ["mysql-testsuite"], "The clear-text plugin needs Debian.")
     {
@@ -63,6 +66,14 @@ internal static class Software
 
     public static async Task<ProgramSet> SocksAsync(Action<string> progress, CancellationToken cancellationToken) =>
         ProgramSet.Find("microsocks") ?? await Socks.UnpackAsync(progress, cancellationToken);
+
+    /// <summary>The path of the library that MariaDB loads as its <c>wsrep_provider</c>.</summary>
+    public static async Task<string> GaleraProviderAsync(Action<string> progress, CancellationToken cancellationToken)
+    {
+        ProgramSet galera = await Galera.UnpackAsync(progress, cancellationToken);
+        return Directory.GetFiles(galera.Prefix, "libgalera_smm.so", SearchOption.AllDirectories)
+            .First(file => new FileInfo(file).LinkTarget is null);
+    }
 
     public static Task<ProgramSet> TestPluginAsync(Action<string> progress, CancellationToken cancellationToken) =>
         TestPlugin.UnpackAsync(progress, cancellationToken);

@@ -1,0 +1,96 @@
+using Reactive.MySql.Sandbox.Installation;
+using Reactive.MySql.Sandbox.Processes;
+using Reactive.MySql.Sandbox.Servers;
+
+namespace Reactive.MySql.Sandbox;
+
+/// <summary>Three MariaDB servers in a Galera cluster, all on 127.0.0.1. It needs Debian.</summary>
+/// <remarks>A node that was frozen rejoins when it is thawed. One that was killed cannot, since no snapshot is ever sent.</remarks>
+public sealed class SandboxGalera : IAsyncDisposable
+{
+    private const int Size = 3;
+
+    private readonly List<SandboxServer> _nodes = [];
+    private readonly List<PortReservation> _ports = [];
+
+    private SandboxGalera()
+    {
+    }
+
+    public IReadOnlyList<SandboxServer> Nodes => _nodes;
+
+    /// <summary>A URL that lists every node.</summary>
+    public string Url => SandboxServer.UrlFor("mysql", _nodes.Select(node => node.Port));
+
+    public static async Task<SandboxGalera> StartAsync(SandboxOptions? options = null, CancellationToken cancellationToken = default)
+    {
+        options ??= new SandboxOptions();
+        var cluster = new SandboxGalera();
+        try
+        {
+            string provider = await Software.GaleraProviderAsync(options.Progress, cancellationToken);
+            int[] groupPorts = [.. Enumerable.Range(0, Size).Select(_ => cluster.ReservePort())];
+            foreach (int port in groupPorts)
+            {
+                SandboxOptions own = options.WithDefaults(Arguments(provider, groupPorts, port, cluster.ReservePort()));
+                cluster._nodes.Add(await SandboxServer.StartMariaDbAsync(own, cancellationToken));
+                await WaitUntilReadyAsync(cluster._nodes[^1], isReady: true, cancellationToken);
+            }
+
+            return cluster;
+        }
+        catch
+        {
+            await cluster.DisposeAsync();
+            throw;
+        }
+    }
+
+    /// <summary>Waits until a node accepts work, or until it has noticed that it must not.</summary>
+    public static Task WaitUntilReadyAsync(SandboxServer node, bool isReady, CancellationToken cancellationToken = default) =>
+        Poll.UntilAsync(
+            async token => await ReadReadinessAsync(node, token) == isReady,
+            () => $"{node} did not become {(isReady ? "ready" : "unready")}. Its log:\n{File.ReadAllText(node.LogFile)}",
+            cancellationToken);
+
+    public async ValueTask DisposeAsync()
+    {
+        await ServerBatch.DisposeAsync(_nodes);
+        _ports.ForEach(port => port.Dispose());
+    }
+
+    private static async Task<bool?> ReadReadinessAsync(SandboxServer node, CancellationToken cancellationToken)
+    {
+        try
+        {
+            return await node.ExecuteAsync("SHOW STATUS LIKE 'wsrep_ready'", cancellationToken) == "wsrep_ready\tON";
+        }
+        catch (SandboxException)
+        {
+            return null; // A node cuts its clients while it catches up.
+        }
+    }
+
+    private static string[] Arguments(string provider, int[] groupPorts, int groupPort, int transferPort) =>
+    [
+        "--wsrep-on=ON",
+        $"--wsrep-provider={provider}",
+        $"--wsrep-cluster-name=sandbox-{groupPorts[0]}",
+        $"--wsrep-cluster-address=gcomm://{string.Join(',', groupPorts.TakeWhile(port => port != groupPort).Select(Address))}",
+        $"--wsrep-node-address={Address(groupPort)}",
+        "--wsrep-sst-method=skip", // Every node starts from the same template, and joins before the first write.
+        $"--wsrep-provider-options=gmcast.listen_addr=tcp://{Address(groupPort)};"
+            + $"ist.recv_addr={Address(transferPort)};ist.recv_bind={Address(transferPort)};gcache.size=16M;gcache.page_size=16M;"
+            + "evs.suspect_timeout=PT3S;evs.inactive_timeout=PT6S;evs.install_timeout=PT3S;gmcast.time_wait=PT1S",
+        "--innodb-autoinc-lock-mode=2",
+        "--innodb-buffer-pool-size=32M",
+    ];
+
+    private static string Address(int port) => $"127.0.0.1:{port}";
+
+    private int ReservePort()
+    {
+        _ports.Add(PortReservation.Take());
+        return _ports[^1].Port;
+    }
+}
