@@ -177,7 +177,7 @@ public class ChangeStreamTests
         });
 
         await using ChangeFeed stale = ChangeFeed.Resume(db, feed.Start, t), fresh = ChangeFeed.Resume(db, progress, t);
-        await stale.ExpectErrorAsync<MySqlSnapshotNeededException>("*purged*Snapshot = true*");
+        await stale.ExpectErrorAsync<MySqlSnapshotNeededException>("*purged*binlog retention hours*Snapshot = true*");
         await fresh.ExpectAsync("Insert 3");
     }
 
@@ -227,7 +227,7 @@ public class ChangeStreamTests
     }
 
     [TestMethod]
-    [SourceRow(Source.MariaDb, "binlog_format", "MIXED", "ROW", "*binlog_format=MIXED*SET GLOBAL binlog_format = 'ROW'*")]
+    [SourceRow(Source.MariaDb, "binlog_format", "MIXED", "ROW", "*binlog_format=MIXED*SET GLOBAL binlog_format = 'ROW'*managed server*parameters*")]
     [SourceRow(Source.MySql, "binlog_row_image", "NOBLOB", "FULL", "*SET PERSIST binlog_row_image = 'FULL'*AllowPartialRows*",
         Needs = Feature.SetPersist)]
     [SourceRow(Source.MySql, "binlog_row_image", "MINIMAL", "FULL", "*Run SET * binlog_row_image = 'FULL'*AllowPartialRows*")]
@@ -247,7 +247,7 @@ public class ChangeStreamTests
     }
 
     [TestMethod]
-    [SourceRow(Source.MariaDb, "--skip-log-bin", "*--log-bin*")]
+    [SourceRow(Source.MariaDb, "--skip-log-bin", "*--log-bin*managed server*backups*")]
     [SourceRow(Source.MySqlWithoutGtids, "--skip-log-bin", "*--log-bin*--server-id*")]
     [SourceRow(Source.MariaDb, "--binlog-ignore-db=test", "*without --binlog-ignore-db=test*")]
     public async Task A_server_that_does_not_log_the_table_says_so(Source source, string argument, string message)

@@ -20,6 +20,8 @@ public sealed class OverruledOptionsTests
     [DataRow("mysql://h?tinyInt1isBit=false&transformedBitIsBoolean=true", "transformedBitIsBoolean")]
     [DataRow("mysql://h?connectionCollation=latin1_bin&characterEncoding=utf8", "characterEncoding")]
     [DataRow("mysql://h?connectionCollation=uca1400_ai_ci&characterEncoding=utf8", "")]
+    [DataRow("mysql://h?privateTransport=true&idTokenFile=t", "")]
+    [DataRow("mysqlx://h?privateTransport=true&idTokenFile=t", "idTokenFile privateTransport")]
     [DataRow("mysql://h?pooling=false&minPoolSize=2", "minPoolSize")]
     [DataRow("mysql:loadbalance://a,b?secondsBeforeRetryMaster=5", "secondsBeforeRetrySource")]
     [DataRow("mysql:loadbalance://a,b?ha.loadBalanceStrategy=serverAffinity&serverAffinityOrder=c:3306", "serverAffinityOrder")]

@@ -71,6 +71,29 @@ public sealed class MySqlDataAdapterTests
         db.Scalar($"SELECT f FROM {t}").Should().Be(0.2f);
     }
 
+    [TestMethod]
+    [TargetRow(Target.Binary, ""), TargetRow(Target.Text, "strictUpdates=false"), TargetRow(Target.MariaDb, ""), TargetRow(Target.X, "")]
+    public async Task Generated_columns_are_neither_written_nor_compared(Target target, string options)
+    {
+        await using MySqlConnection db = await target.ConnectAsync(options);
+        string t = db.Table("id INT PRIMARY KEY, m INT, g INT AS (m + 1), s INT AS (m * 2) STORED, at DATETIME DEFAULT CURRENT_TIMESTAMP");
+        using var adapter = new MySqlDataAdapter($"SELECT id, m, G AS next, s, at FROM {t}", db);
+        using var builder = new MySqlCommandBuilder(adapter);
+        using var table = new DataTable();
+        adapter.Fill(table);
+
+        DataRow row = table.Rows.Add(1, 10);
+        adapter.Update(table);
+        row["m"] = 20;
+        adapter.Update(table);
+        db.Command($"SELECT * FROM {t}").ExecuteReader().Dump().Should().Be("1,20,21,40,");
+        row.Delete();
+        adapter.Update(table).Should().Be(1);
+
+        using var reader = (MySqlDataReader)db.Command(adapter.SelectCommand.CommandText).ExecuteReader(CommandBehavior.KeyInfo);
+        reader.GetColumnSchema().Where(column => column.IsReadOnly == true).Select(column => column.ColumnName).Should().Equal("next", "s");
+    }
+
     [TestMethod, OnTargets(Target.Binary)]
     public async Task A_row_that_changed_meanwhile_is_not_overwritten(Target target)
     {

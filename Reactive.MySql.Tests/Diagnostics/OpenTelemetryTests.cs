@@ -12,7 +12,7 @@ namespace Reactive.MySql.Tests.Diagnostics;
 [TestClass, DoNotParallelize]
 public sealed class OpenTelemetryTests
 {
-    [TestMethod, OnTargets(Except = [Target.Text, Target.MariaDb, Target.MariaDbText])]
+    [TestMethod, OnTargets(Except = [Target.Text, Target.MariaDbText])]
     public async Task Each_operation_is_a_client_span_under_the_callers_own(Target target)
     {
         List<Activity> spans = [];
@@ -33,7 +33,7 @@ public sealed class OpenTelemetryTests
             new[] { "SELECT", "START", "DELETE", "COMMIT" }.Select(name => (name, ActivityKind.Client, parent.Id)));
         spans[0].TagObjects.ToDictionary().Should().BeEquivalentTo(new Dictionary<string, object>
         {
-            ["db.system.name"] = "mysql",
+            ["db.system.name"] = target.IsMariaDb() ? "mariadb" : "mysql",
             ["db.namespace"] = "test",
             ["db.query.summary"] = "SELECT",
             ["db.query.text"] = "SELECT ?, ?",
@@ -42,6 +42,43 @@ public sealed class OpenTelemetryTests
             ["server.port"] = db.Options.Hosts[0].Port,
         });
         (spans[2].Status, spans[2].GetTagItem("error.type"), spans[2].GetTagItem("db.response.status_code")).Should().Be((ActivityStatusCode.Error, "1146", "1146"));
+    }
+
+    [TestMethod, OnTargets(Target.Binary, Target.MariaDb, Target.X)]
+    public async Task A_batch_has_a_span_with_its_size_around_those_of_its_statements(Target target)
+    {
+        List<Activity> spans = [];
+        using var provider = Sdk.CreateTracerProviderBuilder().AddSource("Reactive.MySql", "app").AddInMemoryExporter(spans).Build();
+        using var app = new ActivitySource("app");
+        await using var db = await target.ClientAsync();
+        using Activity parent = app.StartActivity("request");
+
+        await db.ExecuteBatchAsync([$"DO {1}", $"DO {2}"]);
+        await Assert.ThrowsAsync<MySqlBatchException>(() => db.ExecuteBatchAsync([$"DO 1", $"DO 2", $"DELETE FROM missing"]));
+        await db.ExecuteBatchAsync([$"DO 1"]);
+
+        Activity.Current.Should().BeSameAs(parent);
+        spans = Within(parent, spans);
+        List<Activity> batches = spans.FindAll(span => span.ParentId == parent.Id);
+        batches.Select(span => (span.DisplayName, span.GetTagItem("db.operation.batch.size"), span.GetTagItem("error.type")))
+            .Should().Equal(("BATCH", 2, null), ("BATCH", 3, "1146"), ("BATCH", null, null));
+        batches[0].GetTagItem("db.system.name").Should().Be(target.IsMariaDb() ? "mariadb" : "mysql");
+        spans.Where(span => span.ParentId == batches[0].Id).Select(span => span.DisplayName).Should().Equal("DO", "DO");
+    }
+
+    [TestMethod, OnTargets(Target.Binary, Target.MariaDb)]
+    public async Task Statements_that_are_sent_together_share_a_span_with_their_number(Target target)
+    {
+        List<Activity> spans = [];
+        using var provider = Sdk.CreateTracerProviderBuilder().AddSource("Reactive.MySql", "app").AddInMemoryExporter(spans).Build();
+        using var app = new ActivitySource("app");
+        await using var db = await target.ClientAsync();
+        await using MySqlConnection connection = await new MySqlDataSource(db).OpenConnectionAsync();
+        using Activity parent = app.StartActivity("request");
+
+        await new MySqlCommand("SELECT 1; SELECT 2; SELECT 3", connection).ExecuteNonQueryAsync();
+
+        Within(parent, spans).Select(span => (span.DisplayName, span.GetTagItem("db.operation.batch.size"))).Should().Equal(("BATCH", 3));
     }
 
     [TestMethod]

@@ -77,6 +77,10 @@ public enum Feature : long
     Vectors = 1L << 28,
     XProtocol = 1L << 29,
 
+    /// <summary>MariaDB's login plugin of that name.</summary>
+    Parsec = 1L << 55,
+    QueryCache = 1L << 56,
+
     /// <summary>The classic protocol can be compressed with zstd.</summary>
     Zstd = 1L << 30,
 

@@ -24,6 +24,13 @@ public class TlsHandshakeTests
     }
 
     [TestMethod, TestCategory("Unit")]
+    public void On_Windows_an_unknown_issuer_may_be_a_root_that_was_never_fetched()
+    {
+        TlsHandshake.SystemTrustRemedy(isWindows: true).Should().ContainAll("sslCa", "Windows fetches");
+        TlsHandshake.SystemTrustRemedy(isWindows: false).Should().Contain("sslCa").And.NotContain("Windows");
+    }
+
+    [TestMethod, TestCategory("Unit")]
     public async Task Only_VerifyFull_checks_the_name()
     {
         using var server = Serve(Server);

@@ -8,7 +8,10 @@ public abstract class AuthenticationPlugin
     /// <summary>The name that the server asks for. It replaces a built-in plugin of the same name.</summary>
     public abstract string Name { get; }
 
-    /// <summary>Whether it sends a secret unprotected. The driver then uses it only over TLS or a Unix socket.</summary>
+    /// <summary>
+    /// Whether it sends a secret unprotected. The driver then uses it only over TLS, a Unix socket or a link that
+    /// <see cref="MySqlOptions.PrivateTransport"/> vouches for.
+    /// </summary>
     public virtual bool RequiresSecureChannel => false;
 
     /// <summary>Answers one message of the server's.</summary>

@@ -65,7 +65,8 @@ internal static class ForeignOptions
             "the system's authorities are trusted unless others are named. Set sslCa."),
         Unless("Disabled Preferred", "serverRedirectionMode", "redirections are not followed. Connect to the final host."),
         Unless("", "blobAsUtf8IncludePattern blobAsUtf8ExcludePattern", "columns are not picked by name. Use blobsAreStrings or a cast."),
-        Unless("", "openIdIdentityToken ociConfigFile", "this login is not built in. Use MySqlOptions.AuthenticationPlugins."),
+        Unless("", "openIdIdentityToken", "the token goes by another key. Give it as the password, or use idTokenFile."),
+        Unless("", "ociConfigFile", "this login is not built in. Use MySqlOptions.AuthenticationPlugins."),
         Unless(
             "PKCS12 PEM JKS",
             "trustCertificateKeyStoreType clientCertificateKeyStoreType xdevapi.ssl-truststore-type xdevapi.ssl-keystore-type",

@@ -11,7 +11,7 @@ internal static partial class OverruledOptions
     [
         new(o => o.Protocol == MySqlProtocol.X, "It applies to the classic protocol only.",
             "password2 password3 defaultAuthenticationPlugin disabledAuthenticationPlugins allowPublicKeyRetrieval serverRSAPublicKeyFile "
-            + "allowMultiQueries allowLoadLocalInfile allowLoadLocalInfileInPath detectCustomCollations"),
+            + "allowMultiQueries allowLoadLocalInfile allowLoadLocalInfileInPath detectCustomCollations idTokenFile"),
         new(o => o.Protocol == MySqlProtocol.X, "The X Protocol always talks utf8mb4.", "characterEncoding characterSetResults"),
         new(o => o.Protocol == MySqlProtocol.X, "On the X Protocol, xdevapi.compression decides.", "useCompression"),
         new(o => o.Protocol == MySqlProtocol.Classic, "It applies to the X Protocol only. Use a mysqlx: URL.",
@@ -21,6 +21,7 @@ internal static partial class OverruledOptions
         new(o => o.SslMode < MySqlSslMode.VerifyCA, "This sslMode does not verify the server. Use VerifyCA or VerifyFull.", "sslCa"),
         new(o => o.SslMode == MySqlSslMode.Disabled, "sslMode=Disabled uses no TLS.",
             "sslCert certificateStoreLocation tlsVersions enabledSSLCipherSuites"),
+        new(o => o.SslMode >= MySqlSslMode.Required, "This sslMode always uses TLS, inside a tunnel too.", "privateTransport"),
         new(o => o.SslCert is not null, "sslCert is given, and takes precedence.", "certificateStoreLocation"),
         new(o => o.SslCa is null, "sslCa is not set.", "trustCertificateKeyStorePassword"),
         new(o => o.SslCert is null, "sslCert is not set.", "clientCertificateKeyStorePassword"),

@@ -82,6 +82,9 @@ internal sealed partial class ConnectionFactory
                 ? await provider(Host, deadline).AsTask().WaitAsync(deadline).ConfigureAwait(false)
                 : Options.Password;
             string? publicKey = Options.ServerRsaPublicKeyFile is { Length: > 0 } file ? PemText.Read(file) : null;
+            string? idToken = Options is { Protocol: MySqlProtocol.Classic, IdTokenFile: { Length: > 0 } path }
+                ? TokenFile.Read(path)
+                : null;
             protocol = CreateProtocol();
             link = await Link.OpenAsync(Host, address, Options, deadline).ConfigureAwait(false);
 
@@ -91,6 +94,7 @@ internal sealed partial class ConnectionFactory
                 Database = database,
                 IsLocal = link.IsLocal,
                 ServerPublicKey = publicKey,
+                IdToken = idToken,
                 VersionWithOutdatedTls = _outdatedTls.ServerVersion,
             };
 

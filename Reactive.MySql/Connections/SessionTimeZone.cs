@@ -83,7 +83,8 @@ internal static partial class SessionTimeZone
         $"The server does not know the time zone {zone.Id} that serverTimezone names, and no fixed offset is right for all its dates. "
         + (TimeZones.ValueOf(zone) is null
             ? "Give the zone by its IANA name, such as Europe/Paris, "
-            : "Load the server's time zone tables (mysql_tzinfo_to_sql /usr/share/zoneinfo | mysql -u root mysql), ")
+            : "Load the server's time zone tables (mysql_tzinfo_to_sql /usr/share/zoneinfo | mysql -u root mysql; "
+                + "MariaDB calls these programs mariadb-tzinfo-to-sql and mariadb), ")
         + "or set serverTimezone to UTC or to an offset.",
         (int)MySqlErrorCode.UnknownTimeZone);
 

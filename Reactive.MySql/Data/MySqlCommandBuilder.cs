@@ -71,6 +71,8 @@ public sealed class MySqlCommandBuilder : DbCommandBuilder
         DataTable? schema = base.GetSchemaTable(sourceCommand);
         _generatedColumn = schema?.Rows.Cast<DataRow>().FirstOrDefault(column => column[SchemaTableOptionalColumn.IsAutoIncrement] is true)
             ?[SchemaTableColumn.ColumnName] as string;
+        if (schema is not null)
+            LeaveGeneratedColumnsUncompared(schema);
         return schema;
     }
 
@@ -103,6 +105,18 @@ public sealed class MySqlCommandBuilder : DbCommandBuilder
             ((MySqlDataAdapter)adapter).RowUpdating -= OnRowUpdating;
         else
             ((MySqlDataAdapter)adapter).RowUpdating += OnRowUpdating;
+    }
+
+    // A row's copy of a generated value is stale after a write, and would pass for someone else's change. Long columns are not compared.
+    private static void LeaveGeneratedColumnsUncompared(DataTable schema)
+    {
+        DataRow[] columns = [.. schema.Rows.Cast<DataRow>()];
+        bool hasKey = Array.Exists(columns, column => column[SchemaTableColumn.IsKey] is true);
+        foreach (DataRow column in columns.Where(column => column[SchemaTableOptionalColumn.IsReadOnly] is true))
+        {
+            if (column[hasKey ? SchemaTableColumn.IsKey : SchemaTableColumn.IsUnique] is not true)
+                column[SchemaTableColumn.IsLong] = true;
+        }
     }
 
     private void OnRowUpdating(object? sender, RowUpdatingEventArgs update)

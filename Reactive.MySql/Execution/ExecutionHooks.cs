@@ -1,6 +1,7 @@
 using System.Reactive.Disposables;
 using Reactive.MySql.Connections;
 using Reactive.MySql.Diagnostics;
+using Reactive.MySql.Protocol.Scripts;
 using Reactive.MySql.Values;
 
 namespace Reactive.MySql.Execution;
@@ -24,6 +25,9 @@ internal sealed class ExecutionHooks(MySqlExecutor executor)
     public static ExecutionHooks? For(MySqlExecutor executor) =>
         executor.Context.HasHooks || OperationTrace.IsListenedTo ? new ExecutionHooks(executor) : null;
 
+    public static OperationSite SiteOf(Connection connection) =>
+        new(connection.Factory.Host, connection.State.Database, connection.State.Server.IsMariaDb ? "mariadb" : "mysql");
+
     /// <returns>The statement to run.</returns>
     public Sql BeforeStatement(Sql sql)
     {
@@ -43,7 +47,11 @@ internal sealed class ExecutionHooks(MySqlExecutor executor)
         }
 
         if (OperationTrace.IsListenedTo && request.Command.IsReported)
-            _trace = new OperationTrace(request.Command.OperationName, request.Command.Describe(), Options);
+        {
+            int statements = request.Command is ScriptCommand script ? script.Statements.Count : 1;
+            _trace = new OperationTrace(request.Command.OperationName, request.Command.Describe(), statements, Options);
+        }
+
         return true;
     }
 
@@ -75,7 +83,7 @@ internal sealed class ExecutionHooks(MySqlExecutor executor)
             return;
 
         Connection? connection = request?.Connection;
-        _trace?.End(connection?.Factory.Host, connection?.State.Database, request?.RowCount ?? 0, error);
+        _trace?.End(connection is null ? null : SiteOf(connection), request?.RowCount ?? 0, error);
         if (request is not null && StatementLog.IsOn(Options) && request.Command.IsReported)
             StatementLog.Write(executor, request, _waited, error);
         if (_query is not { } query)

@@ -22,6 +22,9 @@ internal sealed class LoginRequest(MySqlHost host, MySqlOptions options)
     /// <summary>The PEM text of <c>serverRSAPublicKeyFile</c>.</summary>
     public string? ServerPublicKey { get; init; }
 
+    /// <summary>The content of <c>idTokenFile</c>.</summary>
+    public string? IdToken { get; init; }
+
     /// <summary>The version of a server whose offer of TLS is known to be of no use.</summary>
     public string? VersionWithOutdatedTls { get; init; }
 

@@ -20,8 +20,9 @@ internal static partial class ServerErrors
             1213 or 1614 => new MySqlDeadlockException(message, number, state),
             1205 or 1969 or 3024 => new MySqlTimeoutException(message, number, state),
             1045 or 1130 or 1251 or 1698 or 3118 or 3955 => new MySqlLoginException(message, number, state),
-            1820 or 1862 => new MySqlLoginException(message, number, state)
-                .Explain("Connect with disconnectOnExpiredPasswords=false and run ALTER USER USER() IDENTIFIED BY to set a new one."),
+            1820 or 1862 => new MySqlLoginException(message, number, state).Explain(
+                "Connect with disconnectOnExpiredPasswords=false and set a new one: "
+                + "ALTER USER USER() IDENTIFIED BY '...' on MySQL, or SET PASSWORD = PASSWORD('...') on MariaDB."),
             3159 => new MySqlLoginException(message, number, state).Explain("Set sslMode=Required."),
             1264 or 1265 or 1292 or 1366 or 1406 => new MySqlTruncationException(message, number, state),
             1040 or 1053 or 1152 or (>= 1154 and <= 1161) or 1184 or 1927 or 2002 or 2003 or 2013 or 3032 or 3169 =>

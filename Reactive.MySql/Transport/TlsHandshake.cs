@@ -17,6 +17,11 @@ internal sealed class TlsHandshake(MySqlHost host, MySqlOptions options)
 
     public static MySqlException Refusal(string message, Exception? cause = null) => new(message, 2026, "08001", cause);
 
+    /// <summary>On Windows, turning downloads off also stops the system from fetching a public root on its first use.</summary>
+    public static string SystemTrustRemedy(bool isWindows) =>
+        "Set sslCa to the server's CA file: ca.pem in its data folder, or the root certificates that its cloud provider publishes."
+        + (isWindows ? " Even a public root may be missing: Windows fetches those on demand, and the driver allows no downloads." : "");
+
     public async Task RunAsync(SslStream stream, CancellationToken cancellationToken)
     {
         var settings = CreateSettings();
@@ -121,7 +126,7 @@ internal sealed class TlsHandshake(MySqlHost host, MySqlOptions options)
             {
                 var issuer = options.Paranoid ? "its issuer" : $"its issuer, '{certificate.Issuer}',";
                 return _authorities is null
-                    ? $"{issuer} is not one that this system trusts. Set sslCa to the server's CA file (ca.pem in its data folder)."
+                    ? $"{issuer} is not one that this system trusts. {SystemTrustRemedy(OperatingSystem.IsWindows())}"
                     : $"{issuer} is not among the authorities in sslCa. Set sslCa to the CA file of this server.";
             }
 

@@ -30,4 +30,14 @@ foreach (string url in new[] { server.Url, server.XUrl })
     Console.WriteLine($"Native AOT streamed {streamed.Count} typed rows from {db}");
 }
 
+// These logins are the only users of the cryptography library.
+await using SandboxServer mariaDb = await SandboxServer.StartMariaDbAsync();
+foreach (string plugin in new[] { "ed25519", "parsec" })
+{
+    await mariaDb.CreateUserAsync(plugin, "secret", plugin);
+    await using var db = MySqlClient.Create(MySqlOptions.Parse(mariaDb.Url) with { User = plugin, Password = "secret" });
+    await db.PingAsync();
+    Console.WriteLine($"Native AOT logged in with {plugin}");
+}
+
 internal sealed record Item(long Id, string FullName, decimal Price, DateOnly SoldOn, int? Odd);

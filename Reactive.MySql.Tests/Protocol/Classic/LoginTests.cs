@@ -1,4 +1,7 @@
+using System.Security.Cryptography;
 using System.Text;
+using System.Text.RegularExpressions;
+using Org.BouncyCastle.Math.EC.Rfc8032;
 using Reactive.MySql.Sandbox;
 using Reactive.MySql.Tests.Support;
 
@@ -30,6 +33,45 @@ public sealed class LoginTests
     }
 
     [TestMethod]
+    [TargetRow(Target.MariaDb, "ed25519", "client_ed25519")]
+    [TargetRow(Target.MariaDb, "parsec", "parsec", Needs = Feature.Parsec)]
+    public async Task A_signing_login_takes_a_password_of_any_length_and_needs_no_TLS(Target target, string plugin, string clientPlugin)
+    {
+        SandboxServer server = await target.ServerAsync();
+        foreach (string password in new[] { "pw", new string('s', 32), Long, new string('l', 500), "" })
+        {
+            string user = await CreateAsync(server, password, plugin);
+
+            // MariaDB 10.11 stores no key for an empty password, and then lets nobody in. This is the key that later versions store.
+            if (plugin == "ed25519" && password.Length == 0)
+                await server.ExecuteAsync($"ALTER USER {user} IDENTIFIED VIA ed25519 USING '4LH+dBF+G5W2CKTyId8xR3SyDqZoQjUNUVNxx8aWbG4'");
+
+            (await LogInAsync(server, user, password, "sslMode=Disabled")).Should().Be(user);
+            (await LogInAsync(server, user, password, $"defaultAuthenticationPlugin={clientPlugin}")).Should().Be(user);
+            foreach (string wrong in new[] { password + "x", "" }.Where(wrong => wrong != password))
+            {
+                var refusal = await Assert.ThrowsAsync<MySqlLoginException>(() => LogInAsync(server, user, wrong, "sslMode=Disabled"));
+                refusal.Code.Should().Be(MySqlErrorCode.AccessDenied);
+            }
+        }
+
+        (await LogInAsync(server, "test", "test", $"defaultAuthenticationPlugin={clientPlugin}")).Should().Be("test");
+    }
+
+    [TestMethod]
+    public async Task Parsec_derives_its_key_at_the_cost_that_the_account_has()
+    {
+        SandboxServer server = await TestServers.MariaDbAsync();
+        string user = await CreateAsync(server, "other", "parsec");
+        byte[] salt = new byte[18], key = new byte[32];
+        Ed25519.GeneratePublicKey(Rfc2898DeriveBytes.Pbkdf2("pw", salt, 8192, HashAlgorithmName.SHA512, 32), 0, key, 0);
+        await server.ExecuteAsync(
+            $"ALTER USER {user} IDENTIFIED VIA parsec USING 'P3:{Convert.ToBase64String(salt)}:{Convert.ToBase64String(key).TrimEnd('=')}'");
+
+        (await LogInAsync(server, user, "pw")).Should().Be(user);
+    }
+
+    [TestMethod]
     public async Task Without_a_safe_route_the_password_is_withheld_until_the_fast_path_works()
     {
         SandboxServer server = await TestServers.MySqlAsync();
@@ -38,7 +80,7 @@ public sealed class LoginTests
         var refusal = await Assert.ThrowsAsync<MySqlLoginException>(() => LogInAsync(server, user, Long, "sslMode=Disabled"));
         await LogInAsync(server, user, Long, "sslMode=Disabled&allowPublicKeyRetrieval=true");
 
-        refusal.Message.Should().Contain("allowPublicKeyRetrieval");
+        refusal.Message.Should().Contain("allowPublicKeyRetrieval").And.Contain("privateTransport");
         (await LogInAsync(server, user, Long, "sslMode=Disabled")).Should().Be(user);
     }
 
@@ -58,7 +100,8 @@ public sealed class LoginTests
         var refusal = await Assert.ThrowsAsync<MySqlLoginException>(() => LogInAsync(
             server, user, "pam-secret", "sslMode=Disabled", options => options with { Hosts = [new("127.0.0.1", proxy.Port)] }));
 
-        refusal.Message.Should().Contain($"'{plugin}' would send the password in clear");
+        refusal.Message.Should().Contain($"'{plugin}' would send the password in clear").And.Contain("privateTransport=true");
+        (await LogInAsync(server, user, "pam-secret", "sslMode=Disabled&privateTransport=true")).Should().Be(user);
         Encoding.Latin1.GetString(proxy.GetCaptured(FaultDirection.ToServer)).Should().Contain(user).And.NotContain("pam-secret");
     }
 
@@ -96,12 +139,11 @@ public sealed class LoginTests
     public async Task The_server_switches_away_from_a_wrong_guess_and_a_missing_or_disabled_plugin_is_named()
     {
         SandboxServer mySql = await TestServers.MySqlAsync(), mariaDb = await TestServers.MariaDbAsync();
-        string edwards = await CreateAsync(mariaDb, "pw", "ed25519");
 
         (await LogInAsync(mySql, "test", "test", "defaultAuthenticationPlugin=mysql_native_password")).Should().Be("test");
         (await LogInAsync(mariaDb, "test", "test", "defaultAuthenticationPlugin=caching_sha2_password")).Should().Be("test");
-        (await Assert.ThrowsAsync<MySqlLoginException>(() => LogInAsync(mariaDb, edwards, "pw")))
-            .Message.Should().Contain("'client_ed25519'").And.Contain("AuthenticationPlugins");
+        (await Assert.ThrowsAsync<MySqlLoginException>(() => LogInAsync(mariaDb, "test", "test", "defaultAuthenticationPlugin=auth_gssapi_client")))
+            .Message.Should().Contain("'auth_gssapi_client'").And.Contain("AuthenticationPlugins");
         (await Assert.ThrowsAsync<MySqlLoginException>(() => LogInAsync(mySql, "test", "test", "disabledAuthenticationPlugins=caching_sha2_password")))
             .Message.Should().Contain("disabledAuthenticationPlugins forbids");
     }
@@ -131,8 +173,8 @@ public sealed class LoginTests
         var refusal = await Assert.ThrowsAsync<MySqlLoginException>(() => LogInAsync(server, user, "old"));
         await using var db = MySqlClient.Create(MySqlOptions.Parse($"{server.Url}?disconnectOnExpiredPasswords=false") with { User = user, Password = "old" });
         var restricted = await Assert.ThrowsAsync<MySqlLoginException>(() => db.ScalarAsync<int>($"SELECT COUNT(*) FROM information_schema.engines"));
-        await db.ExecuteAsync(
-            target.IsMariaDb() ? (Sql)$"SET PASSWORD = PASSWORD({"new"})" : (Sql)$"ALTER USER USER() IDENTIFIED BY {"new"}");
+        string remedy = Regex.Match(restricted.Message, target.IsMariaDb() ? ", or (.*) on MariaDB" : "one: (.*) on MySQL").Groups[1].Value;
+        await db.ExecuteAsync(Sql.Raw(remedy.Replace("...", "new", StringComparison.Ordinal)));
 
         refusal.Message.Should().Contain("disconnectOnExpiredPasswords=false");
         restricted.Code.Should().Be(MySqlErrorCode.MustChangePassword);

@@ -118,7 +118,9 @@ internal sealed partial class LogReader : IDisposable
 
         return LostPosition().IsMatch(error.Message)
             ? MySqlSnapshotNeededException.Because(
-                $"The stream's position is not in the server's binary log, which has been purged or reset. {said}", error)
+                $"The stream's position is not in the server's binary log, which has been purged or reset. {said} "
+                + ManagedServers.KeepLogLonger,
+                error)
             : new MySqlChangeStreamException($"The binary log could not be read. {said}", error.Number, innerException: error);
     }
 }

@@ -102,10 +102,12 @@ internal sealed class LogSource
         {
             if (_onlyDatabases.Length > 0 && !_onlyDatabases.Contains(database, names))
                 throw new MySqlChangeStreamException(
-                    $"The server logs only some databases. Restart it with --binlog-do-db={database} as well.");
+                    $"The server logs only some databases. Restart it with --binlog-do-db={database} as well. "
+                    + ManagedServers.UseParameters);
             if (_onlyDatabases.Length == 0 && _ignoredDatabases.Contains(database, names))
                 throw new MySqlChangeStreamException(
-                    $"The server does not log {database}. Restart it without --binlog-ignore-db={database}.");
+                    $"The server does not log {database}. Restart it without --binlog-ignore-db={database}. "
+                    + ManagedServers.UseParameters);
         }
     }
 
@@ -115,7 +117,8 @@ internal sealed class LogSource
         bool canPersist = !IsMariaDb && Connection.State.Server.Version >= 80000;
         string Remedy(string variable, string value) => $"The server has {variable}={Setting(variable)}. " + (canPersist
             ? $"Run SET PERSIST {variable} = '{value}', and reconnect the writers."
-            : $"Run SET GLOBAL {variable} = '{value}', put the same in its option file, and reconnect the writers.");
+            : $"Run SET GLOBAL {variable} = '{value}', put the same in its option file, and reconnect the writers.")
+            + $" {ManagedServers.UseParameters}";
 
         if (Setting("binlog_format") != "ROW")
             throw new MySqlChangeStreamException(Remedy("binlog_format", "ROW"));
@@ -164,14 +167,15 @@ internal sealed class LogSource
         {
             // MySQL 5.7 refuses to start with a log but no id.
             throw new MySqlChangeStreamException(
-                "The server writes no binary log. Restart it with --log-bin --binlog-format=ROW and a --server-id of its own.");
+                "The server writes no binary log. Restart it with --log-bin --binlog-format=ROW and a --server-id of its own. "
+                + ManagedServers.TurnLogOn);
         }
 
         if (IsReadOnly && Setting("log_replica_updates") != "ON" && Setting("log_slave_updates") != "ON")
         {
             throw new MySqlChangeStreamException(
-                "The server is read-only and does not log what it replicates. "
-                + $"Restart it with --log-{(_settings.ContainsKey("log_replica_updates") ? "replica" : "slave")}-updates=ON.");
+                "The server is read-only and does not log what it replicates. Connect to its source, "
+                + $"or restart it with --log-{(_settings.ContainsKey("log_replica_updates") ? "replica" : "slave")}-updates=ON.");
         }
     }
 }

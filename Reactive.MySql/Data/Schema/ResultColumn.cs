@@ -20,7 +20,7 @@ internal sealed class ResultColumn : DbColumn
         (nameof(IsReadOnly), typeof(bool)), (nameof(DataTypeName), typeof(string)),
     ];
 
-    private ResultColumn(MySqlColumn column, int ordinal, bool givesKey, bool givesUnique)
+    private ResultColumn(MySqlColumn column, int ordinal, bool givesKey, bool givesUnique, bool isGenerated)
     {
         bool isExpression = column.OriginalTable.Length == 0 || column.OriginalName.Length == 0;
         (ColumnName, ColumnOrdinal, ColumnSize) = (column.Name, ordinal, int.CreateSaturating(column.Length));
@@ -30,7 +30,7 @@ internal sealed class ResultColumn : DbColumn
         (NumericPrecision, NumericScale) = (column.Kind == ValueKind.Decimal ? ColumnSize : null, column.Scale);
         (AllowDBNull, IsExpression, IsAliased) = (column.IsNullable, isExpression, !isExpression && column.Name != column.OriginalName);
         (IsKey, IsUnique) = (givesKey && column.IsPrimaryKey, givesUnique && column.IsUniqueKey && !column.IsNullable);
-        (IsAutoIncrement, IsIdentity, IsHidden, IsReadOnly) = (column.IsAutoIncrement, column.IsAutoIncrement, false, false);
+        (IsAutoIncrement, IsIdentity, IsHidden, IsReadOnly) = (column.IsAutoIncrement, column.IsAutoIncrement, false, isGenerated);
 
         // A command builder does not compare long columns, and none of these compares equal to its own value.
         IsLong = column.Type is MySqlType.Text or MySqlType.Blob or MySqlType.Json or MySqlType.Geometry or MySqlType.Vector;
@@ -57,7 +57,11 @@ internal sealed class ResultColumn : DbColumn
         bool givesKey = keys?.AreComplete(columns) ?? true;
         int tables = columns.Items.Where(column => column.OriginalTable.Length > 0).DistinctBy(column => column.Table).Count();
         bool givesUnique = keys is null || (keys != TableKeys.None && tables == 1);
-        return [.. columns.Items.Select((column, ordinal) => new ResultColumn(column, ordinal, givesKey, givesUnique))];
+        return
+        [
+            .. columns.Items.Select(
+                (column, ordinal) => new ResultColumn(column, ordinal, givesKey, givesUnique, keys?.IsGenerated(column) == true)),
+        ];
     }
 
     public static DataTable ToTable(DbColumn[] columns) =>

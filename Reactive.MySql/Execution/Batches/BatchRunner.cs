@@ -50,7 +50,8 @@ internal sealed class BatchRunner(BorrowedSession loan, BatchSender sender, Canc
         {
             // Before the first wait, so that the batch belongs to the transaction that it was called in.
             using BatchSender sender = loan.Session.Core.BeginBatch();
-            return await new BatchRunner(loan, sender, cancellationToken).RunAsync(statements).ConfigureAwait(false);
+            var runner = new BatchRunner(loan, sender, cancellationToken);
+            return await BatchSpan.AroundAsync(loan.Session, () => runner.RunAsync(statements)).ConfigureAwait(false);
         }
     }
 

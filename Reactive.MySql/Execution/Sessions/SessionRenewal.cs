@@ -39,7 +39,7 @@ internal static class SessionRenewal
         cancellationToken.ThrowIfCancellationRequested();
         OpenTransaction? transaction = core.Transaction;
         MySqlOptions Login(MySqlOptions options) =>
-            options with { User = user, Password = password, PasswordProvider = null, Database = database };
+            options with { User = user, Password = password, PasswordProvider = null, IdTokenFile = null, Database = database };
         var call = new Request(new RenewalCommand(Login) { User = user }) { Token = cancellationToken };
         core.Submit(call);
 

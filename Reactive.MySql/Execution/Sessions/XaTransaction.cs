@@ -31,6 +31,7 @@ public sealed class XaTransaction : IAsyncDisposable
     }
 
     /// <summary>The first phase. From then on the branch survives its session and a crash of the server.</summary>
+    /// <remarks>MySQL 5.7 can lose a branch in a crash just after this.</remarks>
     public async Task PrepareAsync(CancellationToken cancellationToken = default)
     {
         await EndAsync(cancellationToken).ConfigureAwait(false);

@@ -14,7 +14,7 @@ internal sealed class LoginExchange(ClassicProtocol protocol, LoginRequest login
     private const byte SwitchPlugin = 0xFE;
 
     private const Capabilities Always =
-        Capabilities.LongPassword | Capabilities.LongFlag | Capabilities.LocalFiles | Capabilities.Protocol41
+        Capabilities.LongPassword | Capabilities.LocalFiles | Capabilities.Protocol41
         | Capabilities.Transactions | Capabilities.SecureConnection | Capabilities.MultiResults | Capabilities.PreparedMultiResults
         | Capabilities.PluginAuthentication | Capabilities.LongAuthenticationData | Capabilities.SessionTrack | Capabilities.DeprecateEof
         | Capabilities.MultiFactorAuthentication;
@@ -109,8 +109,13 @@ internal sealed class LoginExchange(ClassicProtocol protocol, LoginRequest login
                 If(algorithm == MySqlCompression.Zstd, Capabilities.Zstd) | If(algorithm == MySqlCompression.Zlib, Capabilities.Zlib))
             .FirstOrDefault(capability => (offered & capability) != 0);
 
+        // MySQL 5.7's query cache replays a result's packets to clients that end results the other way, which breaks them. It does
+        // keep clients apart by LongFlag, which older clients send and which changes nothing else since protocol 4.1.
+        Capabilities cacheKey = If(!offered.HasFlag(Capabilities.DeprecateEof), Capabilities.LongFlag);
+
         // Servers before 8.0.26 offer query attributes but mishandle them in prepared statements.
         return offered & (Always
+            | cacheKey
             | If(usesTls, Capabilities.Tls)
             | If(!options.UseAffectedRows, Capabilities.FoundRows)
             | If(!string.IsNullOrEmpty(login.Database), Capabilities.ConnectWithDatabase)
@@ -137,8 +142,10 @@ internal sealed class LoginExchange(ClassicProtocol protocol, LoginRequest login
         output.WriteNullTerminated(protocol.Options.User);
         if (protocol.Has(Capabilities.LongAuthenticationData))
             output.WriteLengthEncoded(response.Length);
+        else if (response.Length <= byte.MaxValue)
+            output.WriteByte((byte)response.Length);
         else
-            output.WriteByte(checked((byte)response.Length));
+            throw LoginRequest.Refusal("This server takes no first login message that long. Remove defaultAuthenticationPlugin.");
         output.Append(response);
 
         if (protocol.Has(Capabilities.ConnectWithDatabase))

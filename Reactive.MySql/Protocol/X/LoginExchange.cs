@@ -31,7 +31,8 @@ internal sealed class LoginExchange(XProtocol protocol, LoginRequest login) : Ex
 
     private MySqlOptions Options => protocol.Options;
 
-    private bool IsPrivate => _isEncrypted || login.IsLocal;
+    // The server takes PLAIN through a tunnel only if the far end reaches it by TLS or a Unix socket, and then it offers it.
+    private bool TakesPlain => _isEncrypted || login.IsLocal || (Options.PrivateTransport && Offers("PLAIN"));
 
     public override WriteStep Write(OutputBuffer output)
     {
@@ -134,13 +135,21 @@ internal sealed class LoginExchange(XProtocol protocol, LoginRequest login) : Ex
 
     private void ChooseMechanisms()
     {
-        if (Options.XAuth == MySqlXAuth.Plain && !IsPrivate)
-            throw LoginRequest.Refusal("xdevapi.auth=PLAIN would send the password in clear. Set sslMode=Required, or use a Unix socket.");
+        if (Options.XAuth == MySqlXAuth.Plain && !TakesPlain)
+        {
+            throw LoginRequest.Refusal(Options.PrivateTransport
+                ? "The server refuses xdevapi.auth=PLAIN on this link, whatever privateTransport says. "
+                    + "Set sslMode=Required, or end the tunnel at the server's Unix socket."
+                : "xdevapi.auth=PLAIN would send the password in clear. Set sslMode=Required, or use a Unix socket. "
+                    + "If an encrypted tunnel ends at the server's Unix socket, set privateTransport=true.");
+        }
 
-        _mechanisms.Enqueue(Options.XAuth != MySqlXAuth.Auto ? Options.XAuth : IsPrivate ? MySqlXAuth.Plain : MySqlXAuth.Sha256Memory);
-        if (Options.XAuth == MySqlXAuth.Auto && !IsPrivate && _offer.Find("authentication.mechanisms").Lists("MYSQL41"))
+        _mechanisms.Enqueue(Options.XAuth != MySqlXAuth.Auto ? Options.XAuth : TakesPlain ? MySqlXAuth.Plain : MySqlXAuth.Sha256Memory);
+        if (Options.XAuth == MySqlXAuth.Auto && !TakesPlain && Offers("MYSQL41"))
             _mechanisms.Enqueue(MySqlXAuth.MySql41);
     }
+
+    private bool Offers(string mechanism) => _offer.Find("authentication.mechanisms").Lists(mechanism);
 
     private void TryNextMechanism(MySqlException error, bool isFatal)
     {

@@ -1,3 +1,5 @@
+using System.Text;
+
 namespace Reactive.MySql.Protocol.Classic.Authentication;
 
 /// <summary>Picks the plugin for each round of one login, and refuses those that are disabled or unsafe on this channel.</summary>
@@ -6,11 +8,14 @@ internal sealed class Authenticator(MySqlOptions options, LoginRequest login, bo
     private readonly AuthenticationPlugin[] _plugins =
     [
         .. options.AuthenticationPlugins,
-        new Sha2Password(caching: true, login.ServerPublicKey, options.AllowPublicKeyRetrieval),
+        new Sha2Password(caching: true, login.ServerPublicKey, MayAskForKey(options)),
         new NativePassword(),
-        new Sha2Password(caching: false, login.ServerPublicKey, options.AllowPublicKeyRetrieval),
+        new Sha2Password(caching: false, login.ServerPublicKey, MayAskForKey(options)),
         new ClearPassword("mysql_clear_password"),
         new ClearPassword("dialog"),
+        new Ed25519Password(),
+        new ParsecPassword(),
+        new OpenIdConnect(),
     ];
 
     private (AuthenticationPlugin Plugin, AuthenticationContext Context)? _current;
@@ -44,9 +49,15 @@ internal sealed class Authenticator(MySqlOptions options, LoginRequest login, bo
         return response;
     }
 
+    // The server cannot see a tunnel, and so still wants the password under its key. Nobody on a private link can swap that key.
+    private static bool MayAskForKey(MySqlOptions options) => options.AllowPublicKeyRetrieval || options.PrivateTransport;
+
     private byte[]? Begin(AuthenticationPlugin plugin, ReadOnlySpan<byte> data)
     {
-        _current = (plugin, new AuthenticationContext(login.Host, options.User, login.PasswordBytes(_factor), isSecure));
+        byte[] secret = plugin.Name == OpenIdConnect.PluginName && login.IdToken is { } token
+            ? Encoding.UTF8.GetBytes(token)
+            : login.PasswordBytes(_factor);
+        _current = (plugin, new AuthenticationContext(login.Host, options.User, secret, isSecure));
         return Continue(data);
     }
 
@@ -62,9 +73,13 @@ internal sealed class Authenticator(MySqlOptions options, LoginRequest login, bo
                 + "or give the account caching_sha2_password or mysql_native_password.");
         if (IsDisabled(plugin))
             throw LoginRequest.Refusal($"The login needs the authentication plugin '{name}', which disabledAuthenticationPlugins forbids.");
-        if (plugin.RequiresSecureChannel && !isSecure)
+        if (plugin.RequiresSecureChannel && !isSecure && !options.PrivateTransport)
+        {
             throw LoginRequest.Refusal(
-                $"The authentication plugin '{name}' would send the password in clear. Set sslMode=Required or use a Unix socket.");
+                $"The authentication plugin '{name}' would send the password in clear. Set sslMode=Required or use a Unix socket. "
+                + "If a tunnel such as the Cloud SQL Auth Proxy already encrypts the link, set privateTransport=true.");
+        }
+
         return plugin;
     }
 }

@@ -51,7 +51,7 @@ internal sealed class Sha2Password(bool caching, string? publicKey, bool allowKe
         {
             throw LoginRequest.Refusal(
                 $"Either the password is wrong, or {Name} needs a secure way to send it. "
-                + "Turn TLS on (sslMode=Required), set serverRSAPublicKeyFile, "
+                + "Turn TLS on (sslMode=Required), set serverRSAPublicKeyFile, set privateTransport=true if a tunnel encrypts the link, "
                 + "or, on a network you trust, set allowPublicKeyRetrieval=true.");
         }
 
