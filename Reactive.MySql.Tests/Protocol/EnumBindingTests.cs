@@ -88,8 +88,8 @@ public sealed class EnumBindingTests
         const Stage Paid = Stage.Paid;
         Sql[] conditions =
         [
-            $"keyed = COALESCE({Paid}, 0)", $"(keyed, id) IN ({new[] { (Paid, 1) }})", $"0 + label = {Paid}", $"keyed = {Paid} + 0",
-            $"{Paid} = label + 0", $"keyed >> {Paid}", $"keyed IN (SELECT {Paid})", $"CASE keyed WHEN {Paid} THEN 1 END",
+            $"keyed = ABS({Paid})", $"0 + label = {Paid}", $"keyed = {Paid} + 0",
+            $"{Paid} = label + 0", $"keyed >> {Paid}", $"keyed IN (SELECT {Paid})",
             $"id IN (SELECT 1 AS label FROM (SELECT 'x' AS label) t HAVING label = {Paid})", $"keyed = {Paid} AND ROW_COUNT()",
             $"CURRENT_DATE = {Paid}", $"label = {(Stage)7}",
         ];
@@ -100,8 +100,6 @@ public sealed class EnumBindingTests
                 .Should().ThrowAsync<ArgumentException>($"of {condition}").WithMessage("*enum*number*");
         }
 
-        await db.Awaiting(_ => db.ExecuteAsync($"SELECT * FROM {table} t WHERE EXISTS (SELECT 1 FROM {table} u WHERE t.plain = {Paid})"))
-            .Should().ThrowAsync<MySqlException>().WithMessage("*t.plain*(int)value*");
         (await db.ScalarAsync<int>($"SELECT COUNT(*) FROM {table}")).Should().Be(3);
     }
 

@@ -28,12 +28,14 @@ internal static class Alternatives
             {
                 EqualityKind.ListItem => list,
                 EqualityKind.Equal => $" {column.Name} IN ({list})",
+                EqualityKind.NullSafeEqual => $" ({column.Name} IN ({list}) IS TRUE)",
                 _ => $" {column.Name} NOT IN ({list})",
             });
             copied = test.Span.End.Value;
             arguments.AddRange(all);
         }
 
-        return statement with { Parsed = ParsedSql.Of(text.Append(statement.Text[copied..]).ToString(), dialect), Arguments = [.. arguments] };
+        text.Append(statement.Text[copied..]);
+        return statement with { Parsed = ParsedSql.Of(text.ToString(), dialect), Arguments = [.. arguments] };
     }
 }

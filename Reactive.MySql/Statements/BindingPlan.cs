@@ -54,7 +54,7 @@ internal sealed class BindingPlan
 
     public Place[] Places { get; }
 
-    /// <summary>For each value, the column that it stands against, where that is plain to see.</summary>
+    /// <summary>For each value, the column that it meets, where that is plain to see.</summary>
     public PlaceholderColumn?[] Columns { get; }
 
     /// <summary>Whether every value has a place where, given the right types, a placeholder means the same as a literal.</summary>
@@ -65,7 +65,7 @@ internal sealed class BindingPlan
 
     private static Place PlaceOf(TokenList tokens, int i, int depth, PlaceholderColumn? column)
     {
-        if (column?.Tables is not null)
+        if (column is { Tables: not null, IsIndirect: false })
             return column.IsAssigned ? Place.Assigned : Place.Compared;
         if (tokens.Is(i - 1, "LIMIT") || (tokens.Is(i - 3, "LIMIT") && tokens.Is(i - 1, ",", "OFFSET")))
             return Place.Limit;

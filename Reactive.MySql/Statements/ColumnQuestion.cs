@@ -1,4 +1,3 @@
-using System.Text;
 using Reactive.MySql.Values;
 
 namespace Reactive.MySql.Statements;
@@ -11,6 +10,9 @@ internal sealed class ColumnQuestion
     /// <summary>Null for all the columns, which an INSERT without a list of them needs.</summary>
     private readonly List<string>? _names;
 
+    /// <summary>The one column of a second try.</summary>
+    private PlaceholderColumn? _inPlace;
+
     private ColumnQuestion(TableScope tables, List<string>? names)
     {
         _tables = tables;
@@ -19,6 +21,27 @@ internal sealed class ColumnQuestion
 
     /// <summary>Each value's place among those of the statement, and its column's place in the answer.</summary>
     public List<(int Index, int Ordinal)> Values { get; } = [];
+
+    public bool IsSecondTry => _inPlace is not null;
+
+    /// <summary>
+    /// For values whose block could not be asked by itself, a question for each column that sees just what the value sees: the blocks
+    /// around its own, and only the tables that have been joined so far. The answer no longer says where the column is stored.
+    /// </summary>
+    public static List<ColumnQuestion> SecondTries(in Statement statement, Predicate<int> matters)
+    {
+        List<ColumnQuestion> questions = [];
+        foreach ((int index, PlaceholderColumn? column) in statement.Parsed.Plan.Columns.Index())
+        {
+            if (column is not { Tables: { } tables, NameInTables: { } name } || !matters(index))
+                continue;
+            if (questions is not [.., { _inPlace: { } last }] || last with { Equality = column.Equality } != column)
+                questions.Add(new ColumnQuestion(tables, [name]) { _inPlace = column });
+            questions[^1].Values.Add((index, 0));
+        }
+
+        return questions;
+    }
 
     /// <summary>One question for each query block that has a column for one of the values that <paramref name="matters"/> picks.</summary>
     public static List<ColumnQuestion> For(in Statement statement, Predicate<int> matters)
@@ -36,9 +59,9 @@ internal sealed class ColumnQuestion
                 questions.Add(question);
             }
 
-            if (column.Name is not null && !question._names!.Contains(column.Name))
-                question._names.Add(column.Name);
-            question.Values.Add((index, question._names?.IndexOf(column.Name!) ?? column.Position));
+            if (column.NameInTables is { } name && !question._names!.Contains(name))
+                question._names.Add(name);
+            question.Values.Add((index, question._names?.IndexOf(column.NameInTables!) ?? column.Position));
         }
 
         return questions;
@@ -46,16 +69,22 @@ internal sealed class ColumnQuestion
 
     public Statement ToStatement(Statement asked, SqlDialect dialect)
     {
-        Range with = _tables.With;
-        Range from = _tables.From!.Value;
-        string text = new StringBuilder(asked.Text[with]).Append(" SELECT ").AppendJoin(", ", _names ?? ["*"])
-            .Append(" FROM ").Append(asked.Text[from]).Append(" LIMIT 0").ToString();
+        List<Range> parts = [_tables.With, _inPlace?.JoinedSoFar ?? _tables.From!.Value];
+        string query = $"SELECT {string.Join(", ", _names ?? ["*"])} FROM {asked.Text[parts[1]]}{(_inPlace?.JoinedSoFar is null ? "" : " TRUE")}";
+        for (TableScope? outer = _inPlace?.Tables!.Outer; outer is not null; outer = outer.Outer)
+        {
+            if (outer.From is not { } from)
+                continue;
+            query = $"SELECT ({query} LIMIT 1) FROM {asked.Text[from]}";
+            parts.Add(from);
+        }
 
         // A value inside the tables can decide a column's type, so it goes along, unless it is spent by sending or is itself in question.
         IEnumerable<BoundValue> Within(Range range) => asked.Arguments
             .Where((_, i) => asked.Parsed.Placeholders[i] >= range.Start.Value && asked.Parsed.Placeholders[i] < range.End.Value)
             .Select(value => value.Kind is BoundKind.Enum or BoundKind.Stream ? default : value);
 
-        return new Statement(ParsedSql.Of(text, dialect), [.. Within(with), .. Within(from)], StatementSettings.AsText);
+        string text = $"{asked.Text[_tables.With]} {query} LIMIT 0";
+        return new Statement(ParsedSql.Of(text, dialect), [.. parts.SelectMany(Within)], StatementSettings.AsText);
     }
 }

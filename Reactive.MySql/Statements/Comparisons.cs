@@ -6,27 +6,27 @@ internal static class Comparisons
     /// <summary>
     /// The name in <c>a = ?</c>, <c>? &lt; a</c> and <c>a BETWEEN ? AND ?</c>; null if either side is part of an expression.
     /// </summary>
-    public static string? NameBeside(this TokenList tokens, int placeholder)
+    public static string? NameBeside(this TokenList tokens, int first, int last)
     {
-        int before = placeholder - 1, after = placeholder + 1;
+        int before = first - 1, after = last + 1;
         while (tokens.IsComparison(before))
             before--;
         while (tokens.IsComparison(after))
             after++;
 
-        if (before < placeholder - 1)
-            return tokens.EndsOperand(placeholder + 1) ? tokens.NameEndingAt(before) : null;
-        if (after > placeholder + 1)
+        if (before < first - 1)
+            return tokens.EndsOperand(last + 1) ? tokens.NameEndingAt(before) : null;
+        if (after > last + 1)
         {
-            int last = tokens.NameEnd(after);
-            return tokens.StartsOperand(before) && tokens.IsName(after) && tokens.EndsOperand(last + 1) ? tokens.Text(after, last) : null;
+            int end = tokens.NameEnd(after);
+            return tokens.StartsOperand(before) && tokens.IsName(after) && tokens.EndsOperand(end + 1) ? tokens.Text(after, end) : null;
         }
 
         int between = tokens.Is(before, "AND") ? before - 2 : before;
         return tokens.Is(between, "BETWEEN") && tokens.EndsOperand(after) ? tokens.NameBefore(between) : null;
     }
 
-    /// <summary>For a placeholder that has a <see cref="NameBeside"/>: the test, if its operator is =, != or &lt;&gt;.</summary>
+    /// <summary>For a placeholder that has a <see cref="NameBeside"/>: the test, if its operator is =, &lt;=&gt;, != or &lt;&gt;.</summary>
     public static EqualityTest? EqualityAt(this TokenList tokens, int placeholder)
     {
         int step = tokens.IsComparison(placeholder - 1) ? -1 : 1;
@@ -41,6 +41,7 @@ internal static class Comparisons
         return symbols switch
         {
             "=" => new EqualityTest(span, EqualityKind.Equal),
+            "<=>" => new EqualityTest(span, EqualityKind.NullSafeEqual),
             "!=" or "<>" => new EqualityTest(span, EqualityKind.NotEqual),
             _ => null,
         };

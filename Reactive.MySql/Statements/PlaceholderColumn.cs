@@ -11,6 +11,15 @@ internal sealed record PlaceholderColumn(TableScope? Tables, string? Name, int P
     /// <summary>Whether the value is stored in the column; otherwise it is compared with it.</summary>
     public bool IsAssigned { get; init; }
 
+    /// <summary>Whether it meets the column only through something else, such as COALESCE, where a placeholder is not known to be safe.</summary>
+    public bool IsIndirect { get; init; }
+
+    /// <summary>How a query of <see cref="Tables"/> names the column.</summary>
+    public string? NameInTables { get; init; } = Name;
+
+    /// <summary>For a value in the ON of a join, the tables that this can see, up to and with the word ON.</summary>
+    public Range? JoinedSoFar { get; init; }
+
     /// <summary>The test, if the comparison is one for equality.</summary>
     public EqualityTest? Equality { get; init; }
 }
@@ -18,6 +27,7 @@ internal sealed record PlaceholderColumn(TableScope? Tables, string? Name, int P
 internal enum EqualityKind
 {
     Equal,
+    NullSafeEqual,
     NotEqual,
 
     /// <summary>The value is in the list of an IN or a NOT IN.</summary>
@@ -34,9 +44,15 @@ internal sealed class TableScope
     /// <summary>The part of the statement's WITH clause that the block can use.</summary>
     public Range With { get; init; }
 
+    /// <summary>The block around it, whose columns it may use too.</summary>
+    public TableScope? Outer { get; init; }
+
     /// <summary>What follows FROM, or the target of an UPDATE or INSERT; null if there is nothing.</summary>
     public Range? From { get; set; }
 
     /// <summary>Whether that is one name, with or without an alias.</summary>
     public bool IsOneName { get; set; }
+
+    /// <summary>Whether it names only tables and views, with no derived table and no common table expression.</summary>
+    public bool IsPlain { get; set; } = true;
 }

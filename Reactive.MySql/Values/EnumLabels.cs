@@ -95,13 +95,16 @@ internal sealed class EnumLabels
             }
         }
 
-        return rest == 0 ? string.Join(',', names) : null;
+        // A SET is compared as text, with its members in the order of its declaration.
+        return rest == 0 ? string.Join(',', names.OrderBy(name => labels?.TakeWhile(label => label != name).Count())) : null;
     }
 
-    /// <summary>The usual ways to write a value that read as it again, its name first. Flags have only the one.</summary>
+    /// <summary>The usual ways to write a value that read as it again, its name first.</summary>
     public string[] SpellingsOf(Enum value)
     {
-        if (_isFlags || Enum.GetName(Type, value) is not { } name)
+        if (_isFlags)
+            return Format(value) is { } joined ? [joined, joined.Replace(",", ", "), value.ToString()] : [];
+        if (Enum.GetName(Type, value) is not { } name)
             return [];
 
         ulong bits = GetBits(value);

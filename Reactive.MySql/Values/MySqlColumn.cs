@@ -70,6 +70,8 @@ public sealed class MySqlColumn
 
     internal int Collation => _definition.Collation;
 
+    internal bool ComparesBytes => Has(ColumnFlags.Binary);
+
     internal bool IsPrimaryKey => Has(ColumnFlags.PrimaryKey);
 
     internal bool IsUniqueKey => Has(ColumnFlags.UniqueKey);

@@ -139,8 +139,6 @@ internal sealed class BatchRunner(BorrowedSession loan, BatchSender sender, Canc
             return;
         }
 
-        Statement joined = run.Join(_lastJoined);
-        _lastJoined = joined.Parsed;
         await DrainAsync().ConfigureAwait(false);
         if (_stoppedBy is not null)
             return;
@@ -149,10 +147,19 @@ internal sealed class BatchRunner(BorrowedSession loan, BatchSender sender, Canc
             _targets[run.Shape.Head] = target =
                 await InsertTarget.FindAsync(Session, run.Shape.Table, cancellationToken).ConfigureAwait(false);
         if (target?.CanJoin(run) != true)
+        {
             await SendSinglyAsync(run).ConfigureAwait(false);
-        else
-            _sent.Enqueue(
-                new Sent(ResultReader.Start(sender, new StatementCommand(joined), RowDelivery.Discard, cancellationToken), run, target));
+            return;
+        }
+
+        // LAST_INSERT_ID() gives the first key of a statement, so the last row goes by itself to leave its own there.
+        Sql? last = target.KeyCell(run.Shape) is not null && !run.IsContinued ? run.TakeLast() : null;
+        Statement joined = run.Join(_lastJoined);
+        _lastJoined = joined.Parsed;
+        _sent.Enqueue(
+            new Sent(ResultReader.Start(sender, new StatementCommand(joined), RowDelivery.Discard, cancellationToken), run, target));
+        if (last is { } alone)
+            await SendAsync(alone).ConfigureAwait(false);
     }
 
     private async ValueTask SendSinglyAsync(InsertRun run)

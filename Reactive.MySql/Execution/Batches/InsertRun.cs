@@ -16,6 +16,9 @@ internal sealed class InsertRun(int sizeLimit)
 
     public int Count => _rows.Count;
 
+    /// <summary>Whether it ended only for its size, and more inserts of its shape follow.</summary>
+    public bool IsContinued { get; private set; }
+
     public InsertShape Shape => _rows[0].Shape;
 
     public bool IsUpsert => _rows[0].Statement.Traits.HasFlag(SqlTraits.Upsert);
@@ -33,12 +36,22 @@ internal sealed class InsertRun(int sizeLimit)
 
     public bool TryAdd(in Sql sql, in Statement statement, InsertShape shape, long size)
     {
-        if (Count > 0 && (Count == MostRows || _size + size > sizeLimit || !Shape.CanJoin(shape)))
+        if (Count > 0 && !Shape.CanJoin(shape))
+            return false;
+        IsContinued = Count > 0 && (Count == MostRows || _size + size > sizeLimit);
+        if (IsContinued)
             return false;
 
         _rows.Add((sql, statement, shape));
         _size += size;
         return true;
+    }
+
+    public Sql TakeLast()
+    {
+        Sql last = _rows[^1].Sql;
+        _rows.RemoveAt(Count - 1);
+        return last;
     }
 
     /// <summary>Whether every row has a value in this place that is neither NULL nor DEFAULT.</summary>

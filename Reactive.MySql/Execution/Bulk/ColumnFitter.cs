@@ -4,7 +4,7 @@ using Reactive.MySql.Values;
 
 namespace Reactive.MySql.Execution.Bulk;
 
-/// <summary>Gives an enum or a Guid the form in which one column holds it, so that reading the column gives the value back.</summary>
+/// <summary>Gives a value the form in which its column would take it from an INSERT, where the text of LOAD DATA would mean another.</summary>
 internal sealed partial class ColumnFitter(TableColumn column, MySqlGuidFormat guidFormat)
 {
     private const int DigitsOfGuid = 32;
@@ -23,6 +23,10 @@ internal sealed partial class ColumnFitter(TableColumn column, MySqlGuidFormat g
         BoundKind.Enum when _labels is not null && LabelOf((Enum)value.ToObject()!) is { } label => BoundValue.From(label),
         BoundKind.Enum => value.ResolveEnum(asNumber: column.HoldsNumbers),
         BoundKind.Guid when guidFormat == MySqlGuidFormat.Default => Fit(value.Guid),
+        BoundKind.Int64 or BoundKind.UInt64 or BoundKind.Boolean when _labels is not null => LabelsAt((ulong)value.Bits) ?? value,
+
+        // The server rounds a double to the even neighbour, and the same number as text away from zero.
+        BoundKind.Double or BoundKind.Single when column.HoldsIntegers => BoundValue.From(Math.Round(value.Double)),
         _ => value,
     };
 
@@ -42,6 +46,19 @@ internal sealed partial class ColumnFitter(TableColumn column, MySqlGuidFormat g
         ("binary", DigitsOfGuid) or (not "binary", >= DigitsOfGuid and < DigitsAndHyphensOfGuid) => BoundValue.From(guid.ToString("N")),
         _ => BoundValue.From(guid),
     };
+
+    // A number is a position in an ENUM and a set of bits in a SET. As text, it would first be taken for a label.
+    private BoundValue? LabelsAt(ulong number)
+    {
+        List<string> labels = _labels!;
+        if (column.Type == "enum")
+            return number - 1 < (ulong)labels.Count && IsExact(labels[(int)number - 1]) ? BoundValue.From(labels[(int)number - 1]) : null;
+        string members = string.Join(',', labels.Where((_, bit) => ((number >> bit) & 1) != 0));
+        return (labels.Count == 64 || number >> labels.Count == 0) && IsExact(members) ? BoundValue.From(members) : null;
+
+        // The catalog shows a question mark for a character that it cannot spell.
+        static bool IsExact(string label) => !label.Contains('?');
+    }
 
     private string? LabelOf(Enum member)
     {

@@ -10,7 +10,7 @@ namespace Reactive.MySql.Protocol.Binding;
 /// </summary>
 internal sealed class ColumnFormExchange : Exchange
 {
-    private const int MostRounds = 4;
+    private const int MostRounds = 6;
     private const SqlTraits HasEffects = SqlTraits.MayWrite | SqlTraits.Barrier | SqlTraits.Change;
 
     private readonly WireProtocol _protocol;
@@ -191,6 +191,7 @@ internal sealed class ColumnFormExchange : Exchange
                 + $"If the statement itself is sound, spare that step. {ColumnForms.EnumRemedy}");
         }
 
-        return failure ?? (_rounds < MostRounds ? null : new MySqlProtocolException("The server described a column differently each time."));
+        return failure
+            ?? (_rounds < MostRounds ? null : new MySqlProtocolException("The server described a column differently each time."));
     }
 }

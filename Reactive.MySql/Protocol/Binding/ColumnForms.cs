@@ -12,13 +12,25 @@ namespace Reactive.MySql.Protocol.Binding;
 /// <param name="Declaration">Its type as SHOW COLUMNS writes it, if that was asked.</param>
 internal sealed record ColumnForm(ValueKind Kind, MySqlType Type, long Length, ColumnOrigin? Origin, string? Declaration = null)
 {
+    /// <summary>Stands for a column between its first question and its second.</summary>
+    public static readonly ColumnForm Unanswered = new(ValueKind.Text, MySqlType.Null, 0, null) { NeedsSecondTry = true };
+
+    /// <inheritdoc cref="ColumnQuestion.SecondTries"/>
+    public bool NeedsSecondTry { get; init; }
+
+    /// <summary>Whether its collation is a binary one, which tells letter case apart.</summary>
+    public bool ComparesBytes { get; init; }
+
     public bool HasLabels => Type is MySqlType.Enum or MySqlType.Set;
 
     public static ColumnForm Of(MySqlColumn column) => new(
         column.Kind, column.Type, column.Length,
         column is { Database.Length: > 0, OriginalTable.Length: > 0, OriginalName.Length: > 0 }
             ? new ColumnOrigin(column.Database, column.OriginalTable, column.OriginalName)
-            : null);
+            : null)
+    {
+        ComparesBytes = column.ComparesBytes,
+    };
 }
 
 internal sealed record ColumnOrigin(string Database, string Table, string Name);
@@ -45,8 +57,9 @@ internal static class ColumnForms
             {
                 BoundKind.Enum => true,
                 BoundKind.Guid => context.Options.GuidFormat == MySqlGuidFormat.Default && MayAsk(statement)
-                    && statement.Parsed.Plan.Places[i] is Place.Compared or Place.Assigned,
-                BoundKind.Json => context.IsMySql && MayAsk(statement) && statement.Parsed.Plan.Places[i] == Place.Compared,
+                    && statement.Parsed.Plan.Columns[i] is { Tables: not null },
+                BoundKind.Json => context.IsMySql && MayAsk(statement)
+                    && statement.Parsed.Plan.Columns[i] is { Tables: not null, IsAssigned: false },
                 BoundKind.Text => hasLongNumeral && MayAsk(statement) && Numerals.MayBeComparedAsDouble(statement, i),
                 _ => false,
             };
@@ -68,7 +81,7 @@ internal static class ColumnForms
                 continue;
 
             PlaceholderColumn column = statement.Parsed.Plan.Columns[i] ?? throw new ArgumentException(
-                $"Value {i + 1} of the SQL is an enum that does not stand alone against a column, as in status = {{value}}. {EnumRemedy}");
+                $"Value {i + 1} of the SQL is an enum that meets no column, as it would in status = {{value}}. {EnumRemedy}");
             if (column.Tables is not null && statement.Traits.HasFlag(SqlTraits.ReadsRowCount))
                 throw new ArgumentException($"Looking up an enum's column would change ROW_COUNT() and FOUND_ROWS(). {EnumRemedy}");
         }
@@ -85,7 +98,7 @@ internal static class ColumnForms
         {
             BoundValue value = arguments[i];
             arguments[i] = forms[i] is { } form ? InForm(value, form) : value.ResolveEnum(asNumber: false);
-            if (SpellingsOf(value, forms[i]) is not { } all)
+            if (forms[i] is not { } column || SpellingsOf(value, column, statement.Parsed.Plan.Columns[i]!) is not { Length: > 1 } all)
                 continue;
             spellings ??= [];
             spellings[i] = all;
@@ -97,22 +110,49 @@ internal static class ColumnForms
 
     private static bool MayAsk(in Statement statement) => !statement.LooksBack && statement.Settings is not { IsBulkStep: true };
 
-    // The type of these columns does not say which of several spellings they hold, and each of those reads as the same value.
-    private static BoundValue[]? SpellingsOf(in BoundValue value, ColumnForm? column) => (value.Kind, column) switch
+    /// <summary>The ways in which the column may hold the value, where its type leaves that open. Each of them reads as that value.</summary>
+    /// <exception cref="ArgumentException">The value needs the labels of an ENUM or SET, and the server did not show them.</exception>
+    private static BoundValue[]? SpellingsOf(in BoundValue value, ColumnForm column, PlaceholderColumn place)
     {
-        (BoundKind.Enum, { Kind: ValueKind.Text, HasLabels: false }) =>
-            [.. value.EnumLabels.SpellingsOf((Enum)value.ToObject()!).Select(BoundValue.From)],
-        (BoundKind.Guid, { Kind: ValueKind.Bytes, Type: not MySqlType.Binary, Length: >= 32 }) =>
-            [InForm(value, column), value.ResolveGuid(holdsBytes: true, GuidLayout.Length)],
-        _ => null,
-    };
+        BoundValue usual = InForm(value, column);
+        if (value.Kind == BoundKind.Guid)
+            return [usual, .. OtherSpellings(value.Guid, column)];
+        if (value.Kind != BoundKind.Enum || column.Kind != ValueKind.Text)
+            return null;
+
+        // Behind a derived table the server may name no column, or another one of the same name.
+        bool areLabelsSure = column.Declaration is not null && place.Tables!.IsPlain;
+        if (column.HasLabels && column.Declaration is null && (place.Equality is null || column.Type == MySqlType.Set))
+        {
+            throw new ArgumentException(
+                "An enum needs the labels of its column, which the server does not show behind this derived table or view. "
+                + "Compare it with the table's own column, or bind the label as a string.");
+        }
+
+        return column.HasLabels && areLabelsSure
+            ? null
+            : [.. value.EnumLabels.SpellingsOf((Enum)value.ToObject()!).Prepend(usual.Text).Distinct().Select(BoundValue.From)];
+    }
+
+    // A column of just 32 or 36 characters is made for one spelling, apart from letter case.
+    private static IEnumerable<BoundValue> OtherSpellings(Guid guid, ColumnForm column)
+    {
+        bool isVariableBytes = column is { Kind: ValueKind.Bytes, Type: not MySqlType.Binary };
+        if (isVariableBytes && column.Length >= 32)
+            yield return BoundValue.From(guid.ToByteArray(bigEndian: true));
+        if (column is { Kind: ValueKind.Text, Length: > 36 })
+            yield return BoundValue.From(guid.ToString("N"));
+        if (column is { Kind: ValueKind.Text, Length: >= 32, ComparesBytes: true })
+            yield return BoundValue.From(guid.ToString(column.Length < 36 ? "N" : "D").ToUpperInvariant());
+    }
 
     private static BoundValue InForm(in BoundValue value, ColumnForm column) => value.Kind switch
     {
         BoundKind.Enum when column.Kind is ValueKind.Date or ValueKind.Time || column.Type == MySqlType.Null =>
             throw new ArgumentException($"An enum cannot stand against the column '{column.Origin?.Name}' ({column.Type}). {EnumRemedy}"),
         BoundKind.Enum => value.ResolveEnum(
-            asNumber: column.Kind <= ValueKind.Double, column is { HasLabels: true, Declaration: { } type } ? DeclaredLabels.Of(type) : null),
+            asNumber: column.Kind <= ValueKind.Double,
+            column is { HasLabels: true, Declaration: { } type } ? DeclaredLabels.Of(type) : null),
         BoundKind.Guid => value.ResolveGuid(
             column is { Kind: ValueKind.Bytes } and ({ Type: not MySqlType.Binary } or { Length: GuidLayout.Length }), column.Length),
         BoundKind.Json when column.Kind == ValueKind.Json => value.CastToJson(),

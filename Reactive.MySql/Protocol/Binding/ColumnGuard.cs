@@ -11,7 +11,8 @@ internal static class ColumnGuard
 {
     // information_schema does not show temporary tables, which can hide the table that it does show.
     public static bool CanCheck(ColumnForm?[] columns, SessionState state) =>
-        Array.TrueForAll(columns, column => column is null || (column is { Origin: not null, Declaration: not null } && !state.HoldsOtherState));
+        Array.TrueForAll(
+            columns, column => column is null || (column is { Origin: not null, Declaration: not null } && !state.HoldsOtherState));
 
     /// <param name="columns">At least one, and all such as it <see cref="CanCheck"/>.</param>
     public static Statement For(IEnumerable<ColumnForm> columns)

@@ -6,6 +6,8 @@ namespace Reactive.MySql.Protocol.Binding;
 /// <summary>One round of questions about the columns that a statement's values depend on, and the answers as they arrive.</summary>
 internal sealed class ColumnInquiry
 {
+    private const int AmbiguousColumn = 1052;
+
     private readonly Statement _statement;
     private readonly List<(ColumnQuestion Question, Answer Answer)> _columns = [];
     private readonly Dictionary<ColumnOrigin, Answer> _declarations = [];
@@ -21,7 +23,10 @@ internal sealed class ColumnInquiry
         _wantsEveryDeclaration = wantsEveryDeclaration;
         SessionState state = protocol.State;
         bool[]? dependent = ColumnForms.Dependent(statement, state.Values);
-        foreach (ColumnQuestion question in ColumnQuestion.For(statement, i => dependent?[i] == true))
+        bool NeedsSecondTry(int i) => earlier?[i] is { NeedsSecondTry: true };
+        List<ColumnQuestion> questions =
+            [.. ColumnQuestion.For(statement, i => dependent?[i] == true && !NeedsSecondTry(i)), .. ColumnQuestion.SecondTries(statement, NeedsSecondTry)];
+        foreach (ColumnQuestion question in questions)
             _columns.Add((question, Ask(protocol, question.ToStatement(statement, state.Dialect))));
 
         foreach (ColumnOrigin origin in (earlier ?? []).Where(NeedsDeclaration).Select(form => form!.Origin!).Distinct())
@@ -34,10 +39,11 @@ internal sealed class ColumnInquiry
     public List<Exchange> Exchanges { get; } = [];
 
     /// <summary>The error that must fail the statement, if there is one.</summary>
-    // A Guid or a JSON value has a usual form, which it keeps where the account may not select its column or that is of an outer query.
+    // A Guid or a JSON value has a usual form, which it keeps where the account may not select its column.
     public Exception? Failure => _columns.Select(asked => asked.Answer).Concat(_declarations.Values)
         .Select(answer => answer.Error).FirstOrDefault(error => error is not null && !IsAboutSql(error))
-        ?? _columns.Where(asked => asked.Question.Values.Exists(value => _statement.Arguments[value.Index].Kind == BoundKind.Enum))
+        ?? _columns.Where(asked => !DeservesSecondTry(asked))
+            .Where(asked => asked.Question.Values.Exists(value => _statement.Arguments[value.Index].Kind == BoundKind.Enum))
             .Select(asked => asked.Answer.Error).FirstOrDefault(error => error is not null);
 
     /// <summary>Whether the server refused the SQL itself, where another error has stopped it or ended its transaction.</summary>
@@ -45,11 +51,17 @@ internal sealed class ColumnInquiry
         error is MySqlException { IsTransient: false, Code: not MySqlErrorCode.QueryInterrupted } and not MySqlConnectionException;
 
     /// <summary>For each value its column, or null.</summary>
-    /// <param name="isComplete">False if a declaration that is needed has not been asked for.</param>
+    /// <param name="isComplete">False if a declaration or a second try that is needed has not been asked for.</param>
     public ColumnForm?[] Forms(out bool isComplete)
     {
         isComplete = true;
         var forms = new ColumnForm?[_statement.Arguments.Length];
+        foreach ((int index, _) in _columns.Where(DeservesSecondTry).SelectMany(asked => asked.Question.Values))
+        {
+            forms[index] = ColumnForm.Unanswered;
+            isComplete = false;
+        }
+
         foreach ((ColumnQuestion question, Answer answer) in _columns.Where(asked => asked.Answer.Error is null))
         {
             ColumnSet columns = answer.Columns ?? throw new MySqlProtocolException("The server answered a SELECT without its columns.");
@@ -60,12 +72,15 @@ internal sealed class ColumnInquiry
                 var form = ColumnForm.Of(columns[ordinal]);
                 Answer? declaration = NeedsDeclaration(form) ? _declarations.GetValueOrDefault(form.Origin!) : null;
                 isComplete &= declaration is not null || !NeedsDeclaration(form);
-                forms[index] = form with { Declaration = declaration?.SecondValue };
+                forms[index] = form with { Declaration = declaration?.SecondValue, NeedsSecondTry = question.IsSecondTry };
             }
         }
 
         return forms;
     }
+
+    private static bool DeservesSecondTry((ColumnQuestion Question, Answer Answer) asked) => !asked.Question.IsSecondTry
+        && asked.Answer.Error is MySqlException { Number: AmbiguousColumn or (int)MySqlErrorCode.UnknownColumn };
 
     private bool NeedsDeclaration(ColumnForm? form) => form?.Origin is not null && (form.HasLabels || _wantsEveryDeclaration);
 

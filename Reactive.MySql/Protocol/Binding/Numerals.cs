@@ -20,7 +20,7 @@ internal static class Numerals
 
     public static bool MayBeComparedAsDouble(in Statement statement, int index) =>
         statement.Parsed.Plan.Places[index] == Place.Compared && IsOne(statement.Arguments[index].Text)
-        && statement.Parsed.Plan.Columns[index]!.Equality is null or { Kind: EqualityKind.ListItem };
+        && statement.Parsed.Plan.Columns[index]!.Equality is null or { Kind: EqualityKind.ListItem or EqualityKind.NullSafeEqual };
 
     private static bool IsOne(string text) => !text.ContainsAnyExcept(Characters) && MySqlDecimal.TryParse(text, out _);
 }
