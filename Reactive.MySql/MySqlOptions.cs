@@ -387,7 +387,7 @@ public sealed record MySqlOptions
     /// <summary>Fails a ping and closes the connection past this age; zero is never.</summary>
     public TimeSpan SelfDestructOnPingLifetime { get; init; }
 
-    /// <summary>Follows the members and the primary of a replication group.</summary>
+    /// <summary>Follows the members and the writer of a replication group or an Aurora cluster.</summary>
     public bool DiscoverTopology { get; init; }
 
     /// <summary>The address of an Aurora instance, with ? for its name, where the cluster's own name does not show it.</summary>
@@ -395,6 +395,9 @@ public sealed record MySqlOptions
 
     /// <summary>Takes the host as the name of DNS SRV records, which list the servers.</summary>
     public bool DnsSrv { get; init; }
+
+    /// <summary>The IP address and port of the DNS server to ask for SRV records, in place of the system's.</summary>
+    public string? DnsSrvServer { get; init; }
 
     /// <summary>Connects although no source is up.</summary>
     public bool AllowSourceDownConnections { get; init; }

@@ -79,8 +79,7 @@ internal sealed class Conformance(MySqlOptions options, MySqlClient direct)
         await session.ExecuteAsync($"INSERT INTO {t} VALUES (1)");
         await foreach (Row _ in session.Query(Scratch.Endless(tag)))
         {
-            await Eventually.TrueAsync(async () => await direct.ScalarAsync<int>(
-                $"SELECT COUNT(*) FROM {Scratch.Processes} WHERE info LIKE CONCAT('%', {tag}, '%') AND state = 'Sending to client'") == 1);
+            await UntilServerStallsAsync(tag);
             break;
         }
 
@@ -132,11 +131,14 @@ internal sealed class Conformance(MySqlOptions options, MySqlClient direct)
     {
         string tag = Scratch.Name();
         Sql t = await direct.TableAsync("n INT");
-        Task write = db.ExecuteAsync($"INSERT INTO {t} SELECT SLEEP(100) AS {Sql.Name(tag)}");
+        await using MySqlSession blocker = await direct.OpenSessionAsync();
+        await blocker.ExecuteAsync($"LOCK TABLES {t} WRITE");
+        Task write = db.ExecuteAsync($"INSERT INTO {t} SELECT 1 AS {Sql.Name(tag)}");
         await CutAsync(tag);
 
         await Assert.ThrowsAsync<MySqlOutcomeUnknownException>(() => write);
         await Eventually.TrueAsync(async () => await direct.CountRunningAsync(tag) == 0);
+        await blocker.ExecuteAsync($"UNLOCK TABLES");
         (await db.ScalarAsync<int>($"SELECT COUNT(*) FROM {t}")).Should().Be(0);
     }
 
@@ -176,6 +178,22 @@ internal sealed class Conformance(MySqlOptions options, MySqlClient direct)
         await session.DisposeAsync();
 
         (await seen).Should().ContainInOrder(ConnectionStatus.Connected, ConnectionStatus.Reconnecting, ConnectionStatus.Connected, ConnectionStatus.Closed);
+    }
+
+    private async Task UntilServerStallsAsync(string tag)
+    {
+        (long last, int unchanged) = (-1, 0);
+        await Eventually.TrueAsync(async () =>
+        {
+            long sent = await direct.ScalarAsync<long>($"""
+                SELECT MAX(s.rows_sent) FROM performance_schema.events_statements_current s JOIN performance_schema.threads t USING (thread_id)
+                WHERE t.processlist_info LIKE CONCAT('%', {tag}, '%') AND t.processlist_id <> CONNECTION_ID()
+                """);
+            unchanged = sent == last ? unchanged + 1 : 0;
+            last = sent;
+            return unchanged == 20;
+        });
+        last.Should().BeInRange(1, 500_000);
     }
 
     private async Task CutAsync(string tag)

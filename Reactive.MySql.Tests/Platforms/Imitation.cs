@@ -61,7 +61,12 @@ internal abstract class Imitation : IAsyncDisposable
     {
         _listener.Dispose();
         await _accepting.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        foreach (TcpClient socket in _sockets)
+        CutAll();
+    }
+
+    public void CutAll()
+    {
+        while (_sockets.TryTake(out TcpClient socket))
             socket.Dispose();
     }
 

@@ -37,6 +37,8 @@ internal sealed class HostResolver(MySqlOptions options, Settings shared, Settin
     {
         var overrides = ReadOverrides(entry);
         var port = Read(HostOptions.Port, Value(entry, HostOptions.Port), ScalarSyntax.Number(1, ushort.MaxValue));
+        if (port is not null && options.DnsSrv)
+            throw new ArgumentException("With dnsSrv the SRV records give the ports. Remove the port.");
         var host = new MySqlHost(entry[HostOptions.Host] ?? "localhost", port ?? (options.Protocol == MySqlProtocol.X ? 33060 : 3306))
         {
             Priority = Read(HostOptions.Priority, entry[HostOptions.Priority], ScalarSyntax.Number(0, 100)),

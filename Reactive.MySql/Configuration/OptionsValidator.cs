@@ -21,6 +21,7 @@ internal static class OptionsValidator
         RequireHooks(options.ExceptionInterceptors, nameof(options.ExceptionInterceptors));
         RequireHooks(options.AuthenticationPlugins, nameof(options.AuthenticationPlugins));
         ValidateValues(options);
+        ValidateDiscovery(options);
         foreach (var host in options.Hosts)
         {
             var own = options.ForHost(host);
@@ -47,6 +48,28 @@ internal static class OptionsValidator
             !options.UseCompression
             || options.CompressionAlgorithms.Any(algorithm => options.Protocol == MySqlProtocol.X || algorithm != MySqlCompression.Lz4),
             "useCompression needs an algorithm of this protocol in compressionAlgorithms. Add zstd or zlib.");
+    }
+
+    private static void ValidateDiscovery(MySqlOptions options)
+    {
+        Require(
+            options.ClusterInstanceHostPattern is not { } pattern || (pattern.Count('?') == 1 && IsHostName(pattern.Replace('?', 'x'))),
+            "clusterInstanceHostPattern takes a host name with one ? for the instance's name, such as ?.abc123.eu-west-1.rds.amazonaws.com.");
+        Require(
+            options.DnsSrvServer is null || IPEndPoint.TryParse(options.DnsSrvServer, out _),
+            "dnsSrvServer takes an IP address, with or without a port, such as 127.0.0.1:8600.");
+        if (!options.DnsSrv)
+            return;
+
+        Require(
+            options.Topology == MySqlTopology.Replication
+                ? options.Hosts is [var first, var second] && first.Role != second.Role
+                : options.Hosts.Count == 1,
+            "dnsSrv takes one name, whose records list the servers. Replication takes two: one for the sources and one for the replicas.");
+        Require(
+            options.Hosts.All(host => host is { Socket: null, Pipe: null, Name: not (null or "localhost") } && !IPAddress.TryParse(host.Name, out _)),
+            "dnsSrv needs the whole name of the SRV records as the host, such as _mysql._tcp.example.com.");
+        Require(options.Hosts.All(host => host.Port is 3306 or 33060), "With dnsSrv the SRV records give the ports. Remove the port.");
     }
 
     private static void ValidateHost(MySqlHost host, MySqlOptions options)

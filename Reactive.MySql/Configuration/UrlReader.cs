@@ -20,6 +20,9 @@ internal static class UrlReader
         var settings = ReadQuery(tail.ElementAtOrDefault(1) ?? "");
         if (database.Length > 0)
             settings["database"] = database;
+        if (options.DnsSrv && OptionTable.Find("dnsSrv") is { } srv && settings[srv] is { } flag
+            && !srv.Read(() => ScalarSyntax.Flag.Read(flag, true)))
+            throw new ArgumentException("dnsSrv=false contradicts the URL's +srv scheme. Remove one of the two.");
 
         ShareCredentials(hosts, settings);
         if (hosts is not [var only] || !only.Keys.All(key => key is "host" or "port")
@@ -38,6 +41,8 @@ internal static class UrlReader
         if (words is ["jdbc", _, ..])
             words = words[1..];
 
+        bool isSrv = words[0].EndsWith("+srv", StringComparison.Ordinal);
+        string product = isSrv ? words[0][..^4] : words[0];
         MySqlTopology? topology = words[1..] switch
         {
             [] => MySqlTopology.Failover,
@@ -45,11 +50,16 @@ internal static class UrlReader
             ["replication"] => MySqlTopology.Replication,
             _ => null,
         };
-        return topology is not null && words[0] is "mysql" or "mariadb" or "mysqlx"
-            ? new MySqlOptions { Protocol = words[0] == "mysqlx" ? MySqlProtocol.X : MySqlProtocol.Classic, Topology = topology.Value }
+        return topology is not null && product is "mysql" or "mariadb" or "mysqlx"
+            ? new MySqlOptions
+            {
+                Protocol = product == "mysqlx" ? MySqlProtocol.X : MySqlProtocol.Classic,
+                Topology = topology.Value,
+                DnsSrv = isSrv,
+            }
             : throw new ArgumentException(
-                "The URL's scheme is unknown. Start it with mysql://, mysqlx://, mariadb://, mysql:loadbalance:// or mysql:replication://, "
-                + "with or without jdbc: before it.");
+                "The URL's scheme is unknown. Start it with mysql://, mysqlx://, mariadb://, mysql+srv://, mysql:loadbalance:// "
+                + "or mysql:replication://, with or without jdbc: before it.");
     }
 
     private static string ReadDatabase(string path)

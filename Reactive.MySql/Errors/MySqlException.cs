@@ -33,8 +33,11 @@ public class MySqlException : DbException
     public override string Message => _message;
 
     /// <summary>Whether the same work may succeed if it is tried again unchanged.</summary>
-    public override bool IsTransient => Code is MySqlErrorCode.RecordChanged or MySqlErrorCode.TooManyUserConnections
+    public override bool IsTransient => IsPassing || Code is MySqlErrorCode.RecordChanged or MySqlErrorCode.TooManyUserConnections
         or MySqlErrorCode.RolledBackOnCommit or MySqlErrorCode.LockNotAvailable;
+
+    /// <summary>Whether a higher layer knows that the cause will pass, though the error's number does not say so.</summary>
+    internal bool IsPassing { get; set; }
 
     /// <summary>The command of an ADO.NET batch that failed.</summary>
     internal DbBatchCommand? FailedCommand { get; set; }

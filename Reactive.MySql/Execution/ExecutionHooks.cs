@@ -26,7 +26,7 @@ internal sealed class ExecutionHooks(MySqlExecutor executor)
         executor.Context.HasHooks || OperationTrace.IsListenedTo ? new ExecutionHooks(executor) : null;
 
     public static OperationSite SiteOf(Connection connection) =>
-        new(connection.Factory.Host, connection.State.Database, connection.State.Server.IsMariaDb ? "mariadb" : "mysql");
+        new(connection.Factory.Host, connection.State.Database, connection.State.Server.TelemetryName);
 
     /// <returns>The statement to run.</returns>
     public Sql BeforeStatement(Sql sql)

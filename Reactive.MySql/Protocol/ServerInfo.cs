@@ -1,4 +1,5 @@
 using System.Globalization;
+using Reactive.MySql.Statements;
 
 namespace Reactive.MySql.Protocol;
 
@@ -12,8 +13,6 @@ internal sealed record ServerInfo
 
     /// <summary>8.4.7 is 80407.</summary>
     public int Version { get; private init; }
-
-    public bool IsMariaDb { get; private init; }
 
     /// <summary>The id by which the server's own SQL knows the session, or that of the greeting.</summary>
     public long ConnectionId { get; init; }
@@ -90,6 +89,7 @@ internal sealed record ServerInfo
     public bool MayHaveOutdatedTls => Version < (IsMariaDb ? 100406 : 50728);
 
     /// <summary>Whether its X Plugin lacks part of what the driver uses.</summary>
+    /// <remarks>Prepared statements came with 8.0.14, a reset that stays logged in with 8.0.16, and collection options with 8.0.19.</remarks>
     public bool HasOutdatedXPlugin => Version is > 0 and < 80019;
 
     /// <summary>Whether information_schema describes a routine as the connection has cached it.</summary>
@@ -112,6 +112,31 @@ internal sealed record ServerInfo
 
     /// <summary>An expression for the session's roles, or NULL. The X Protocol asks before it knows the version, hence the comment.</summary>
     public string CurrentRoleSql => IsMariaDb ? "CURRENT_ROLE()" : "COALESCE(/*!80000 CURRENT_ROLE(), */ NULL)";
+
+    /// <summary>Whether its binary log, its GTIDs and its catalog are of MariaDB's kind, and not of MySQL's.</summary>
+    public bool HasMariaDbFormats => IsMariaDb;
+
+    /// <summary>Whether it prints the JSON number 3.0 as 3.</summary>
+    public bool PrintsWholeJsonDoublesBare => Version < 80000;
+
+    public bool HasSetPersist => IsMySqlFrom(80000);
+
+    /// <summary>Whether information_schema.KEYWORDS says which words are reserved.</summary>
+    public bool MarksReservedWords => !IsMariaDb;
+
+    public string StatementTimeoutVariable => IsMariaDb ? "max_statement_time" : "max_execution_time";
+
+    public string LogStatusSql => IsMySqlFrom(80200) ? "SHOW BINARY LOG STATUS" : "SHOW MASTER STATUS";
+
+    public string ProductName => IsMariaDb ? "MariaDB" : "MySQL";
+
+    /// <summary>The product as OpenTelemetry's db.system.name spells it.</summary>
+    public string TelemetryName => IsMariaDb ? "mariadb" : "mysql";
+
+    /// <summary>How it reads SQL under the default sql_mode.</summary>
+    public SqlDialect Dialect => new(NoBackslashEscapes: false, AnsiQuotes: false, IsMariaDb, Version);
+
+    private bool IsMariaDb { get; init; }
 
     private bool IsVitess => Mentions("Vitess") || Mentions("PlanetScale");
 
@@ -156,6 +181,15 @@ internal sealed record ServerInfo
             KillId = Identity.Length > 0 && !SharesConnections ? killId : null,
         };
     }
+
+    /// <summary>The first release that has a view of information_schema, if this server is older than that.</summary>
+    public string? ReleaseNeededFor(string view) => (view, IsMariaDb) switch
+    {
+        ("KEYWORDS", false) when Version < 80013 => "MySQL 8.0.13",
+        ("KEYWORDS", true) when Version < 100603 => "MariaDB 10.6.3",
+        ("CHECK_CONSTRAINTS", false) when Version < 80016 => "MySQL 8.0.16",
+        _ => null,
+    };
 
     private bool IsMySqlFrom(int version) => !IsMariaDb && Version >= version;
 

@@ -30,7 +30,7 @@ internal sealed class SessionState(MySqlOptions options)
 
     public ValueContext Values { get => field ?? _initialValues; set; }
 
-    public SqlDialect Dialect => new(_noBackslashEscapes, _ansiQuotes, Server.IsMariaDb, Server.Version);
+    public SqlDialect Dialect => Server.Dialect with { NoBackslashEscapes = _noBackslashEscapes, AnsiQuotes = _ansiQuotes };
 
     /// <summary>Null while it is not known.</summary>
     public string? SqlMode { get; private set; }
@@ -201,7 +201,7 @@ internal sealed class SessionState(MySqlOptions options)
 
     private ValueContext ForServer(ValueContext values) => values with
     {
-        IsMySql = !Server.IsMariaDb,
+        IsMySql = !Server.HasMariaDbFormats,
         MisreadsTimeLiterals = Server.MisreadsTimeLiterals,
         KeepsNumeralsExact = Server.DerivesParameterTypes && values.Options.UseServerPrepStmts,
     };

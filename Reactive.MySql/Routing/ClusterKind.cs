@@ -7,4 +7,5 @@ internal enum ClusterKind
     Unknown,
     Other,
     Galera,
+    Aurora,
 }

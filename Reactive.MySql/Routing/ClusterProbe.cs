@@ -8,7 +8,9 @@ internal static class ClusterProbe
     public static async Task<ClusterKind> IdentifyAsync(Connection connection)
     {
         Dictionary<string, string> variables = await connection.ShowAsync(
-            $"VARIABLES WHERE Variable_name IN ('wsrep_on', 'wsrep_provider')").ConfigureAwait(false);
+            $"VARIABLES WHERE Variable_name IN ('wsrep_on', 'wsrep_provider', 'aurora_version')").ConfigureAwait(false);
+        if (variables.ContainsKey("aurora_version"))
+            return ClusterKind.Aurora;
 
         // Every MariaDB has these variables, whether or not it is in a cluster.
         bool hasProvider = variables.GetValueOrDefault("wsrep_provider", "").ToUpperInvariant() is not ("" or "NONE");

@@ -1,15 +1,20 @@
+using Reactive.MySql.Connections;
+
 namespace Reactive.MySql.Routing;
 
 /// <summary>One host at a time: the first of the list, or while that is away the next that answers, until falling back is due.</summary>
 internal sealed class FailoverPolicy(HostSet hosts) : RoutingPolicy(hosts)
 {
     private readonly Alarm _fallBack = new(hosts);
+    private readonly WriterEndpoint _endpoint = new(hosts);
     private HostNode? _current;
     private HostNode? _preferred;
     private bool _isFallBackDue;
     private bool _preferredWasOnlySlow;
     private bool _allWereDown;
     private int _queries;
+
+    public override int MostRefusals => _endpoint.IsLagging ? WriterEndpoint.MostRefusals : base.MostRefusals;
 
     private bool FallsBack => Options.QueriesBeforeRetrySource > 0 || Options.TimeBeforeRetrySource > TimeSpan.Zero;
 
@@ -26,6 +31,9 @@ internal sealed class FailoverPolicy(HostSet hosts) : RoutingPolicy(hosts)
         if (chosen != preferred && (_current ?? preferred) == preferred)
             StartCounting(preferred);
         _current = chosen;
+        _endpoint.Update(chosen);
+        if (_endpoint.IsLagging)
+            return new Routes([], [chosen]);
         return new Routes([chosen], [chosen])
         {
             StandIn = chosen == preferred ? null : chosen,
@@ -35,7 +43,20 @@ internal sealed class FailoverPolicy(HostSet hosts) : RoutingPolicy(hosts)
 
     // Where the other hosts get no writes anyway, there is nothing to gain by leaving a read-only one.
     public override HostQuestion QuestionFor(HostNode node) =>
-        Hosts.Nodes.Length > 1 && !Options.FailOverReadOnly ? HostQuestion.IsReadOnly : HostQuestion.None;
+        Hosts.Nodes.Length > 1 && !Options.FailOverReadOnly ? HostQuestion.IsReadOnly
+        : node.IsReadOnly && _endpoint.Applies(node) ? HostQuestion.IsEndpointReadOnly
+        : HostQuestion.None;
+
+    public override string WhyUnused(HostNode node) =>
+        _endpoint.Applies(node) ? "Its name still leads to an Aurora reader. discoverTopology=true does not wait for DNS." : base.WhyUnused(node);
+
+    public override bool ExpectsWriter(HostNode node) => _endpoint.IsLagging || (node.Cluster == ClusterKind.Aurora && Hosts.Nodes.Length > 1);
+
+    public override void OnDemoted(HostNode node, Connection connection)
+    {
+        base.OnDemoted(node, connection);
+        _endpoint.OnRefusal(node);
+    }
 
     public override void Promote(HostNode node) => Hosts.Nodes = [node, .. Hosts.Nodes.Where(other => other != node)];
 
@@ -50,6 +71,7 @@ internal sealed class FailoverPolicy(HostSet hosts) : RoutingPolicy(hosts)
     public override void Dispose()
     {
         _fallBack.Dispose();
+        _endpoint.Dispose();
         base.Dispose();
     }
 

@@ -6,31 +6,27 @@ namespace Reactive.MySql.Routing;
 /// Follows a replication group: writes go to its primary and reads to its secondaries. No member's word is enough, since a primary
 /// that was frozen and replaced goes on claiming the role for some seconds after it thaws.
 /// </summary>
-internal sealed class GroupPolicy(HostSet hosts) : RoutingPolicy(hosts)
+internal sealed class GroupPolicy(HostSet hosts) : DiscoveryPolicy(hosts)
 {
-    private const int MostHosts = 64;
     private const int FailuresBeforeForgetting = 240;
 
-    private readonly Alarm _tick = new(hosts);
     private readonly Dictionary<HostNode, string> _ids = [];
-    private readonly HashSet<HostNode> _discovered = [];
     private string? _groupName;
     private HostNode? _primary;
 
-    public override int MostRefusals => Math.Max(Options.RetriesAllDown, 1);
-
-    public override bool ReadsMayUseSource => true;
-
     private GroupView[] Views =>
         [.. Hosts.Nodes.Select(node => node.View).OfType<GroupView>().Where(view => view.HasMajority && view.GroupName == _groupName)];
+
+    protected override HostNode? Writer => _primary;
+
+    public override RoutingPolicy Reconsider() => Hosts.Nodes.Any(node => node.Aurora is not null) ? new AuroraPolicy(Hosts) : this;
 
     public override Routes Plan()
     {
         _groupName ??= Hosts.Nodes.Select(node => node.View).FirstOrDefault(view => view is { HasMajority: true })?.GroupName;
         GroupView[] views = Views;
         UpdateMembers(views);
-        Array.ForEach(Hosts.Nodes, node => node.Monitor.Start());
-        _tick.SetWithin(Backoff.Round, Tick);
+        KeepWatching();
 
         HostNode[] members = Array.FindAll(Hosts.Nodes, node => node.View is { } own && views.Contains(own)
             && views.All(view => view.Find(own.OwnId) is { State: "ONLINE" or "RECOVERING" }));
@@ -49,8 +45,6 @@ internal sealed class GroupPolicy(HostSet hosts) : RoutingPolicy(hosts)
         bool awaitsSecondary = Hosts.Nodes.Any(node => node is { IsPending: true, Attempts: 0 });
         return new Routes(writers, secondaries.Length > 0 || awaitsSecondary ? secondaries : writers) { Obstacle = UnlistedPrimary(views) };
     }
-
-    public override HostQuestion QuestionFor(HostNode node) => HostQuestion.Group;
 
     public override string WhyUnused(HostNode node) => node.View switch
     {
@@ -73,13 +67,22 @@ internal sealed class GroupPolicy(HostSet hosts) : RoutingPolicy(hosts)
     public override void Promote(HostNode node) => throw new InvalidOperationException(
         "With discoverTopology the group chooses its primary. Run SELECT group_replication_set_as_primary(uuid), and the client follows.");
 
-    public override void Dispose()
+    protected override void CutOffDeposed()
     {
-        _tick.Dispose();
-        base.Dispose();
+        GroupView[] views = Views;
+        foreach (HostNode node in Hosts.Nodes)
+        {
+            if (IsOverdue(node) && IsExpelled(node, views))
+            {
+                node.Monitor.GiveUpOn(new MySqlConnectionException(
+                    "The server does not answer, and its group has expelled it.", innerException: new TimeoutException()));
+            }
+            else if (node.View is { HasMajority: false, Self: { IsOnline: true, IsPrimary: true } } && IsExpelled(node, views))
+            {
+                CutHangingWork(node);
+            }
+        }
     }
-
-    private static bool IsUnanswered(Connection connection) => connection.Clock.Silence > Backoff.Round && !connection.IsQuiet;
 
     // A primary that is cut off from its group answers pings, but holds every commit for as long as the partition lasts.
     private static void CutHangingWork(HostNode node) => Background.Run(() =>
@@ -94,9 +97,7 @@ internal sealed class GroupPolicy(HostSet hosts) : RoutingPolicy(hosts)
         foreach (HostNode node in Hosts.Nodes.Where(node => node.View is not null))
             _ids[node] = node.View!.OwnId;
 
-        foreach (HostNode node in _discovered.Where(node => IsListedUnderAnotherName(node) || HasLeftForGood(node, views)).ToArray())
-            Hosts.Drop(node, CancellationToken.None).Forget();
-        _discovered.IntersectWith(Hosts.Nodes);
+        DropDiscovered(node => IsListedUnderAnotherName(node) || HasLeftForGood(node, views));
         Array.ForEach([.. _ids.Keys.Except(Hosts.Nodes)], gone => _ids.Remove(gone));
 
         // The group lists no X Protocol ports, and a seed that has yet to answer may be any of its members.
@@ -105,13 +106,9 @@ internal sealed class GroupPolicy(HostSet hosts) : RoutingPolicy(hosts)
         foreach (GroupMember member in views.SelectMany(view => view.Members)
             .Where(member => member is { IsOnline: true, Port: > 0, Host: not "" }))
         {
-            var host = new MySqlHost(member.Host, member.Port) { Overrides = Options.Hosts[0].Overrides };
-            if (_ids.ContainsValue(member.Id) || Hosts.Nodes.Length >= MostHosts || Hosts.Nodes.Any(node => node.Host == host))
-                continue;
-            var found = new HostNode(host, Hosts);
-            Hosts.Nodes = [.. Hosts.Nodes, found];
-            _discovered.Add(found);
-            _ids[found] = member.Id;
+            HostNode? found = _ids.ContainsValue(member.Id) ? null : Discover(new MySqlHost(member.Host, member.Port));
+            if (found is not null)
+                _ids[found] = member.Id;
         }
     }
 
@@ -133,43 +130,10 @@ internal sealed class GroupPolicy(HostSet hosts) : RoutingPolicy(hosts)
     }
 
     private bool IsListedUnderAnotherName(HostNode node) =>
-        Hosts.Nodes.Any(other => !_discovered.Contains(other) && _ids.GetValueOrDefault(other) == _ids[node]);
+        Hosts.Nodes.Any(other => !WasDiscovered(other) && _ids.GetValueOrDefault(other) == _ids[node]);
 
     private bool HasLeftForGood(HostNode node, GroupView[] views) => node.Failures > FailuresBeforeForgetting && IsExpelled(node, views);
 
     private bool IsExpelled(HostNode node, GroupView[] views) =>
         _ids.TryGetValue(node, out string? id) && views.Any(view => view.Find(id) is null);
-
-    /// <summary>
-    /// Asks the members often only while something is amiss: there is no primary, or a request has gone unanswered for a while.
-    /// </summary>
-    private void Tick()
-    {
-        GroupView[] views = Views;
-        foreach (HostNode node in Hosts.Nodes)
-        {
-            if (node.IsUp && node.Monitor.Unanswered > 2 * Backoff.Round && IsExpelled(node, views))
-            {
-                node.Monitor.GiveUpOn(new MySqlConnectionException(
-                    "The server does not answer, and its group has expelled it.", innerException: new TimeoutException()));
-            }
-            else if (node.View is { HasMajority: false, Self: { IsOnline: true, IsPrimary: true } } && IsExpelled(node, views))
-            {
-                CutHangingWork(node);
-            }
-        }
-
-        // A primary that restarted unnoticed could be writable outside its group.
-        bool isAmiss = _primary is not { Monitor.IsWatching: true } || Hosts.Nodes.Any(node => node.Pool.Counts.Waiting > 0
-            || node.Pool.Connections.Any(IsUnanswered));
-        if (isAmiss)
-            AskAll();
-        Hosts.Reroute();
-    }
-
-    private void AskAll()
-    {
-        foreach (HostNode node in Hosts.Nodes.Where(node => node.IsUp || (_primary is null && !node.IsRefusing)))
-            node.Monitor.Hurry(Backoff.Round / 2);
-    }
 }

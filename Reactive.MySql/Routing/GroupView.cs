@@ -48,7 +48,7 @@ internal sealed record GroupView(string GroupName, string OwnId, bool IsWritable
         catch (MySqlException error) when (error.Code is MySqlErrorCode.UnknownSystemVariable or MySqlErrorCode.NoSuchTable)
         {
             throw error.Explain(
-                "discoverTopology needs MySQL Group Replication, which this server does not run. Remove the option, and list the hosts.");
+                "discoverTopology needs MySQL Group Replication or Aurora, and this server is neither. Remove the option, and list the hosts.");
         }
         catch (MySqlException error) when (error.Code is MySqlErrorCode.UnknownColumn)
         {

@@ -29,6 +29,12 @@ internal sealed class HostExaminer(HostNode node, MySqlOptions options) : IAsync
     /// <summary>Logs in and asks the question. The connection then goes to the pool, if the host is fit for work.</summary>
     public async Task<HostReport?> ProbeAsync(HostQuestion question)
     {
+        if (node.Service is { } service)
+        {
+            await service.ResolveAsync(_stopped.Token).ConfigureAwait(false);
+            return null;
+        }
+
         long started = Time.GetTimestamp();
         Connection connection = await node.Pool.ConnectAsync(_stopped.Token).ConfigureAwait(false);
         _loginTime = node.Attempts == 0 ? Time.GetElapsedTime(started) : _loginTime;
@@ -64,7 +70,7 @@ internal sealed class HostExaminer(HostNode node, MySqlOptions options) : IAsync
         bool isPingEnough = IsPingEnough(question);
         (Connection Connection, Task Answer)[] calls = isPingEnough ? node.Pool.PingIdle() : [];
         bool isUnused = isPingEnough && !node.Connections.Any() && node.Pool.Counts.Waiting == 0;
-        if (calls.Length > 0 || isUnused)
+        if (calls.Length > 0 || isUnused || question == HostQuestion.IsEndpointReadOnly)
             CloseSpare();
         else if (_spare is { IsOpen: true } spare)
             calls = [(spare, AskAsync(spare, question))];
@@ -194,7 +200,8 @@ internal sealed class HostExaminer(HostNode node, MySqlOptions options) : IAsync
 
     private async Task<HostReport?> InterviewAsync(Connection connection, HostQuestion question)
     {
-        if (node.HasAlternatives || node.Cluster != ClusterKind.Unknown)
+        // A client with one host is spared the question until that host has failed once.
+        if (node.HasAlternatives || node.Attempts > 0 || question == HostQuestion.Group)
             node.Cluster = await ClusterProbe.IdentifyAsync(connection).ConfigureAwait(false);
         return IsPingEnough(question) && options.LoadBalanceStrategy != MySqlLoadBalanceStrategy.BestResponseTime
             ? null
@@ -207,14 +214,16 @@ internal sealed class HostExaminer(HostNode node, MySqlOptions options) : IAsync
             return new HostReport(TimeSpan.Zero) { Unfitness = notReady };
 
         long started = Time.GetTimestamp();
-        (bool? isReadOnly, GroupView? view) = (null, null);
-        if (question == HostQuestion.Group)
+        (bool? isReadOnly, GroupView? view, AuroraView? aurora) = (null, null, null);
+        if (question == HostQuestion.Group && node.Cluster == ClusterKind.Aurora)
+            aurora = await AuroraView.ReadAsync(connection).ConfigureAwait(false);
+        else if (question == HostQuestion.Group)
             view = await GroupView.ReadAsync(connection).ConfigureAwait(false);
-        else if (question == HostQuestion.IsReadOnly)
+        else if (question is HostQuestion.IsReadOnly or HostQuestion.IsEndpointReadOnly)
             isReadOnly = await ClusterProbe.IsReadOnlyAsync(connection).ConfigureAwait(false);
         else
             await connection.RunAsync(ControlCommand.Ping, CancellationToken.None).ConfigureAwait(false);
-        return new HostReport(Time.GetElapsedTime(started), isReadOnly, view);
+        return new HostReport(Time.GetElapsedTime(started), isReadOnly, view) { Aurora = aurora };
     }
 
     private static MySqlConnectionException Silent(Exception cause) => new(

@@ -152,7 +152,8 @@ internal sealed class HostMonitor(HostNode node, HostSet hosts) : IPoolObserver,
         if (!node.Connections.Any())
         {
             // The pause keeps a host that drops each connection at once from causing a busy loop.
-            (node.Error, node.View) = (error, null);
+            node.Error = error;
+            node.ForgetViews();
             Connect(Backoff.First - SinceLastStep);
         }
         else if (HostExaminer.IsSilence(error))
@@ -237,7 +238,13 @@ internal sealed class HostMonitor(HostNode node, HostSet hosts) : IPoolObserver,
     private void OnAnswered(HostReport? report)
     {
         if (report is not null)
-            (node.ResponseTime, node.IsReadOnly, node.View) = (report.RoundTrip, report.IsReadOnly ?? node.IsReadOnly, report.View);
+        {
+            node.ResponseTime = report.RoundTrip;
+            node.IsReadOnly = report.IsReadOnly ?? node.IsReadOnly;
+            node.View = report.View;
+            node.Aurora = report.Aurora;
+        }
+
         (node.Health, node.Error, node.Failures) = (MySqlHostHealth.Up, node is { IsUp: true, IsReadOnly: true } ? node.Error : null, 0);
         _overdue.Clear();
         if (Options.HeartbeatInterval > TimeSpan.Zero)
@@ -260,7 +267,9 @@ internal sealed class HostMonitor(HostNode node, HostSet hosts) : IPoolObserver,
     {
         if (!node.IsDown && Options.LoadBalanceBlocklistTimeout > TimeSpan.Zero)
             Block(Options.LoadBalanceBlocklistTimeout);
-        (node.Health, node.Error, node.View) = (MySqlHostHealth.Down, error, null);
+        node.Health = MySqlHostHealth.Down;
+        node.Error = error;
+        node.ForgetViews();
         _overdue.Clear();
     }
 }

@@ -16,6 +16,7 @@ internal sealed class HostNode : IAsyncDisposable
         Monitor = new HostMonitor(this, hosts);
         Pool = new ConnectionPool(new ConnectionFactory(host, hosts.Options.ForHost(host)), Monitor);
         Unpooled = new UnpooledConnections(Monitor);
+        Cluster = AuroraNames.IsWriterEndpoint(host) ? ClusterKind.Aurora : ClusterKind.Unknown;
     }
 
     public MySqlHost Host { get; }
@@ -62,11 +63,16 @@ internal sealed class HostNode : IAsyncDisposable
     /// <summary>What it was last seen to be. Its examiner sets this without the lock.</summary>
     public ClusterKind Cluster { get; set; }
 
-    /// <summary>Whether it is worth a question to learn its <see cref="Cluster"/>, which a client with no other host is spared.</summary>
     public bool HasAlternatives => _hosts.Nodes.Length > 1;
 
     /// <summary>Its account of its replication group, while that can be believed.</summary>
     public GroupView? View { get; set; }
+
+    /// <summary>Its account of its Aurora cluster, while that can be believed.</summary>
+    public AuroraView? Aurora { get; set; }
+
+    /// <summary>The SRV name that it stands in for until that has been looked up. Such a host is never connected to.</summary>
+    public SrvService? Service { get; set; }
 
     public TimeSpan ResponseTime { get; set; }
 
@@ -117,6 +123,12 @@ internal sealed class HostNode : IAsyncDisposable
             return connection;
         await connection.CloseAsync().ConfigureAwait(false);
         return null;
+    }
+
+    public void ForgetViews()
+    {
+        View = null;
+        Aurora = null;
     }
 
     /// <summary>Cuts every connection, which releases the requests on them.</summary>

@@ -9,6 +9,7 @@ namespace Reactive.MySql.Routing;
 internal sealed class HostSet : IAsyncDisposable
 {
     private readonly StateFeed<IReadOnlyList<MySqlHostState>> _feed;
+    private readonly SrvService[] _services;
     private volatile HostNode[] _nodes;
     private volatile HostNode[] _leaving = [];
     private volatile Routes _routes = Routes.None;
@@ -18,7 +19,10 @@ internal sealed class HostSet : IAsyncDisposable
     public HostSet(MySqlOptions options, ILogger logger)
     {
         Options = options;
-        _nodes = [.. options.Hosts.Distinct().OrderByDescending(host => host.Priority).Select(CreateNode)];
+        _services = options.DnsSrv ? [.. options.Hosts.Select(name => new SrvService(name, this, logger))] : [];
+        _nodes = options.DnsSrv
+            ? Array.ConvertAll(_services, service => service.StandIn)
+            : [.. options.Hosts.Distinct().OrderByDescending(host => host.Priority).Select(CreateNode)];
         Policy = RoutingPolicy.For(this);
         Status = new StatusTracker(ConnectionStatus.Disconnected, null, options.TimeProvider, logger);
         _feed = new StateFeed<IReadOnlyList<MySqlHostState>>(States, logger);
@@ -28,7 +32,7 @@ internal sealed class HostSet : IAsyncDisposable
 
     public MySqlOptions Options { get; }
 
-    public RoutingPolicy Policy { get; }
+    public RoutingPolicy Policy { get; private set; }
 
     public StatusTracker Status { get; }
 
@@ -60,6 +64,10 @@ internal sealed class HostSet : IAsyncDisposable
 
     public HostNode? Find(MySqlHost host) => Array.Find(_nodes, node => node.Host == host);
 
+    // A copy, since it is by this instance that connections are told from those of the same host before it was removed and added again.
+    public HostNode CreateNode(MySqlHost host) =>
+        new(host with { }, this) { Role = Options.Topology == MySqlTopology.Replication ? host.Role : MySqlHostRole.Source };
+
     /// <summary>Begins to connect, unless that has been done. It needs the lock.</summary>
     public void Start()
     {
@@ -76,6 +84,8 @@ internal sealed class HostSet : IAsyncDisposable
     {
         if (_isStarted && !IsDisposed)
         {
+            AdoptPolicy(Policy.Reconsider());
+            Array.ForEach(_services, service => service.HurryIfAmiss());
             (Routes old, Routes routes) = (_routes, Policy.Plan());
             _routes = routes;
             foreach (HostNode left in old.Writers.Except(routes.Writers).Union(old.Readers.Except(routes.Readers)))
@@ -93,6 +103,7 @@ internal sealed class HostSet : IAsyncDisposable
         lock (Gate)
         {
             ObjectDisposedException.ThrowIf(IsDisposed, typeof(MySqlClient));
+            RequireOwnList();
             if (Find(host) is not null)
                 throw new ArgumentException($"{host} is already one of the client's hosts.", nameof(host));
             (Options with { Hosts = [.. Options.Hosts, host] }).Validate();
@@ -107,6 +118,7 @@ internal sealed class HostSet : IAsyncDisposable
     {
         lock (Gate)
         {
+            RequireOwnList();
             HostNode node = Require(host);
             if (_nodes.Length == 1
                 || (Policy is BalancedPolicy && _nodes.Where(other => other.Role == MySqlHostRole.Source).SequenceEqual([node])))
@@ -115,6 +127,8 @@ internal sealed class HostSet : IAsyncDisposable
             if (Options.DiscoverTopology && Options.Protocol != MySqlProtocol.X && node.View is { HasMajority: true })
                 throw new InvalidOperationException(
                     $"{host} is a member of the group, and would be discovered again. Run STOP GROUP_REPLICATION on it first.");
+            if (node.Aurora is not null)
+                throw new InvalidOperationException($"{host} is part of an Aurora cluster, whose instances discoverTopology follows by itself.");
 
             Task gone = Drop(node, cancellationToken);
             Reroute();
@@ -173,6 +187,7 @@ internal sealed class HostSet : IAsyncDisposable
         {
             (IsDisposed, _routes) = (true, Routes.None);
             Policy.Dispose();
+            Array.ForEach(_services, service => service.Dispose());
             Reroute();
         }
 
@@ -194,9 +209,19 @@ internal sealed class HostSet : IAsyncDisposable
 
     private static Exception? FirstError(HostNode[] nodes) => nodes.Select(node => node.Error).FirstOrDefault(error => error is not null);
 
-    // A copy, since it is by this instance that connections are told from those of the same host before it was removed and added again.
-    private HostNode CreateNode(MySqlHost host) =>
-        new(host with { }, this) { Role = Options.Topology == MySqlTopology.Replication ? host.Role : MySqlHostRole.Source };
+    private void AdoptPolicy(RoutingPolicy policy)
+    {
+        if (policy == Policy)
+            return;
+        Policy.Dispose();
+        Policy = policy;
+    }
+
+    private void RequireOwnList()
+    {
+        if (Options.DnsSrv)
+            throw new InvalidOperationException("With dnsSrv the SRV records list the hosts. Change those, and the client follows.");
+    }
 
     private HostNode Require(MySqlHost host)
     {

@@ -32,7 +32,7 @@ internal sealed class OutcomeReview(HostSet hosts, WriteTracker? writes, XaPins?
         if (!request.IsSafeToRetry && Galera.IsRefusal(error))
             return ReviewUnreadyNode(request, connection, error);
         if (access == Access.ReadWrite && !request.IsSafeToRetry && error is MySqlException refusal)
-            RecordRefusal(connection, refusal);
+            RecordRefusal(request, connection, refusal);
         return error;
     }
 
@@ -120,11 +120,12 @@ internal sealed class OutcomeReview(HostSet hosts, WriteTracker? writes, XaPins?
         return ForCaller(request, Galera.NotReady(refusal));
     }
 
-    private void RecordRefusal(Connection connection, MySqlException error)
+    private void RecordRefusal(Request request, Connection connection, MySqlException error)
     {
         if (!connection.State.IsReadOnly && Refusals.IsDemotion(error))
         {
-            Demote(connection, error);
+            bool expectsWriter = Demote(connection, error);
+            error.IsPassing = expectsWriter && !Refusals.MayHaveCommittedPart(request);
         }
         else if (connection.State.IsReadOnly && (error.Code == MySqlErrorCode.ReadOnlyTransaction || Refusals.IsDemotion(error)))
         {
@@ -134,11 +135,18 @@ internal sealed class OutcomeReview(HostSet hosts, WriteTracker? writes, XaPins?
         }
     }
 
-    private void Demote(Connection connection, MySqlException refusal) => Change(connection, node =>
+    /// <returns>Whether a writer can be expected soon.</returns>
+    private bool Demote(Connection connection, MySqlException refusal)
     {
-        hosts.Policy.OnDemoted(node, connection);
-        node.Error = node.IsUp && (node.IsReadOnly || Options.DiscoverTopology) ? refusal : node.Error;
-    });
+        bool expectsWriter = false;
+        Change(connection, node =>
+        {
+            hosts.Policy.OnDemoted(node, connection);
+            expectsWriter = hosts.Policy.ExpectsWriter(node);
+            node.Error = node.IsUp && (node.IsReadOnly || Options.DiscoverTopology) ? refusal : node.Error;
+        });
+        return expectsWriter;
+    }
 
     private void Change(Connection connection, Action<HostNode> change)
     {

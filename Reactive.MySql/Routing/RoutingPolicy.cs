@@ -24,6 +24,9 @@ internal abstract class RoutingPolicy(HostSet hosts) : IDisposable
         _ => new BalancedPolicy(hosts),
     };
 
+    /// <summary>The policy to go on with, which is another once the hosts have shown that this one does not fit them.</summary>
+    public virtual RoutingPolicy Reconsider() => this;
+
     /// <summary>Chooses the routes, and starts the monitors of the hosts that it needs to hear from.</summary>
     public abstract Routes Plan();
 
@@ -36,6 +39,9 @@ internal abstract class RoutingPolicy(HostSet hosts) : IDisposable
 
     /// <summary>Why a host that is up gets no writes.</summary>
     public virtual string WhyUnused(HostNode node) => "It is up.";
+
+    /// <summary>Whether a write that the host refused as read-only may be expected to find a writer soon.</summary>
+    public virtual bool ExpectsWriter(HostNode node) => false;
 
     /// <summary>A statement is about to run on the stand-in. This alone is called without the lock.</summary>
     public virtual void OnStandInUsed()

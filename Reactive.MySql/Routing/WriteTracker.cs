@@ -35,7 +35,7 @@ internal sealed class WriteTracker(MySqlOptions options)
             if (connection.State.LastGtid is { } gtids && !isHidden)
             {
                 _serverReports = true;
-                _writes += Merge(connection.Factory.Host, gtids, connection.State.Server.IsMariaDb) ? 1 : 0;
+                _writes += Merge(connection.Factory.Host, gtids, connection.State.Server.HasMariaDbFormats) ? 1 : 0;
             }
             else if (isHidden || (!_serverReports && error is null && mayHaveCommitted))
             {
@@ -69,7 +69,7 @@ internal sealed class WriteTracker(MySqlOptions options)
             Connection source = await router.RentAsync(Access.ReadWrite, writer, cancellationToken).ConfigureAwait(false);
             try
             {
-                bool isMariaDb = source.State.Server.IsMariaDb;
+                bool isMariaDb = source.State.Server.HasMariaDbFormats;
                 Sql question = Sql.Raw(isMariaDb
                     ? "IF(@@log_bin, @@global.gtid_binlog_pos, NULL)"
                     : "IF(@@global.gtid_mode = 'ON', @@global.gtid_executed, NULL)");
@@ -102,7 +102,7 @@ internal sealed class WriteTracker(MySqlOptions options)
             position = string.Join(',', _last.Values.Select(last => last.Gtid));
 
         // In short turns, since a cancelled caller leaves the connection busy until the present one ends.
-        Sql function = Sql.Raw(replica.State.Server.IsMariaDb ? "MASTER_GTID_WAIT" : "WAIT_FOR_EXECUTED_GTID_SET");
+        Sql function = Sql.Raw(replica.State.Server.HasMariaDbFormats ? "MASTER_GTID_WAIT" : "WAIT_FOR_EXECUTED_GTID_SET");
         Sql wait = $"{function}({position}, 0.25)";
         for (int turns = 1; await replica.ReadTextAsync(wait, cancellationToken).ConfigureAwait(false) != "0"; turns++)
         {

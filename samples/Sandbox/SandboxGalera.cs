@@ -11,6 +11,7 @@ public sealed class SandboxGalera : IAsyncDisposable
     private const int Size = 3;
 
     private readonly List<SandboxServer> _nodes = [];
+    private readonly List<Enclosure> _homes = [];
     private readonly List<PortReservation> _ports = [];
 
     private SandboxGalera()
@@ -32,7 +33,8 @@ public sealed class SandboxGalera : IAsyncDisposable
             int[] groupPorts = [.. Enumerable.Range(0, Size).Select(_ => cluster.ReservePort())];
             foreach (int port in groupPorts)
             {
-                SandboxOptions own = options.WithDefaults(Arguments(provider, groupPorts, port, cluster.ReservePort()));
+                string[] state = await cluster.PrepareStateAsync(cancellationToken);
+                SandboxOptions own = options.WithDefaults([.. Arguments(provider, groupPorts, port, cluster.ReservePort()), .. state]);
                 cluster._nodes.Add(await SandboxServer.StartMariaDbAsync(own, cancellationToken));
                 await WaitUntilReadyAsync(cluster._nodes[^1], isReady: true, cancellationToken);
             }
@@ -56,6 +58,8 @@ public sealed class SandboxGalera : IAsyncDisposable
     public async ValueTask DisposeAsync()
     {
         await ServerBatch.DisposeAsync(_nodes);
+        foreach (Enclosure home in _homes)
+            await home.DisposeAsync();
         _ports.ForEach(port => port.Dispose());
     }
 
@@ -78,7 +82,7 @@ public sealed class SandboxGalera : IAsyncDisposable
         $"--wsrep-cluster-name=sandbox-{groupPorts[0]}",
         $"--wsrep-cluster-address=gcomm://{string.Join(',', groupPorts.TakeWhile(port => port != groupPort).Select(Address))}",
         $"--wsrep-node-address={Address(groupPort)}",
-        "--wsrep-sst-method=skip", // Every node starts from the same template, and joins before the first write.
+        "--wsrep-sst-method=skip",
         $"--wsrep-provider-options=gmcast.listen_addr=tcp://{Address(groupPort)};"
             + $"ist.recv_addr={Address(transferPort)};ist.recv_bind={Address(transferPort)};gcache.size=16M;gcache.page_size=16M;"
             + "evs.suspect_timeout=PT3S;evs.inactive_timeout=PT6S;evs.install_timeout=PT3S;gmcast.time_wait=PT1S",
@@ -87,6 +91,19 @@ public sealed class SandboxGalera : IAsyncDisposable
     ];
 
     private static string Address(int port) => $"127.0.0.1:{port}";
+
+    // Every node starts from the same template and joins before the first write, so it can be told that it has the cluster's state.
+    private async Task<string[]> PrepareStateAsync(CancellationToken cancellationToken)
+    {
+        if (_nodes is not [SandboxServer first, ..])
+            return [];
+
+        string uuid = (await first.ExecuteAsync("SHOW STATUS LIKE 'wsrep_local_state_uuid'", cancellationToken)).Split('\t')[1];
+        Enclosure home = await Enclosure.OpenAsync("galera", Task.FromResult);
+        _homes.Add(home);
+        await File.WriteAllTextAsync(Path.Combine(home.Folder, "grastate.dat"), $"version: 2.1\nuuid: {uuid}\nseqno: 1\n", cancellationToken);
+        return [$"--wsrep-data-home-dir={home.Folder}", $"--wsrep-start-position={uuid}:1"];
+    }
 
     private int ReservePort()
     {

@@ -153,7 +153,7 @@ internal sealed class LogConnection : IDisposable
             await prepared.QueryAsync($"""
                 SET NAMES utf8mb4, net_write_timeout = {ServerPatienceSeconds}, wait_timeout = {ServerPatienceSeconds},
                     lock_wait_timeout = {LockWaitSeconds}, sql_select_limit = {ulong.MaxValue},
-                    {Sql.Name(connection.State.Server.IsMariaDb ? "max_statement_time" : "max_execution_time")} = 0
+                    {Sql.Name(connection.State.Server.StatementTimeoutVariable)} = 0
                 """).ConfigureAwait(false);
             connection.State.Values =
                 connection.State.Values with { ClientCharacterSet = CharacterSet.Utf8mb4, ResultCharacterSet = CharacterSet.Utf8mb4 };

@@ -34,7 +34,7 @@ internal sealed class LogSource
     /// <summary>The file that it was writing when it was last asked.</summary>
     public string? ActiveFile { get; private set; }
 
-    public bool IsMariaDb => Connection.State.Server.IsMariaDb;
+    public bool IsMariaDb => Connection.State.Server.HasMariaDbFormats;
 
     public bool IgnoresCase => Setting("lower_case_table_names") is "1" or "2";
 
@@ -65,7 +65,7 @@ internal sealed class LogSource
     }
 
     public static Sql StatusQuery(ServerInfo server) =>
-        Sql.Raw(server.IsMariaDb || server.Version < 80200 ? "SHOW MASTER STATUS" : "SHOW BINARY LOG STATUS");
+        Sql.Raw(server.LogStatusSql);
 
     /// <summary>The end of the log now.</summary>
     public async Task<LogPosition> ReadPositionAsync(LogConnection connection)
@@ -114,7 +114,7 @@ internal sealed class LogSource
     /// <summary>Throws unless the server logs the rows of these tables.</summary>
     public void RequireRows(IEnumerable<TableName> tables, bool allowsPartialRows)
     {
-        bool canPersist = !IsMariaDb && Connection.State.Server.Version >= 80000;
+        bool canPersist = Connection.State.Server.HasSetPersist;
         string Remedy(string variable, string value) => $"The server has {variable}={Setting(variable)}. " + (canPersist
             ? $"Run SET PERSIST {variable} = '{value}', and reconnect the writers."
             : $"Run SET GLOBAL {variable} = '{value}', put the same in its option file, and reconnect the writers.")

@@ -58,7 +58,7 @@ internal sealed class SchemaCatalog(CascadeGuard? cascades)
         LogConnection connection = _source.Connection;
         if (_offsetAt is null && columns.Any(column => column.Type == LoggedType.Timestamp))
             _offsetAt = await ZoneOffsets.ForSessionAsync(connection).ConfigureAwait(false);
-        var values = connection.State.Values with { PrintsWholeJsonDoublesBare = connection.State.Server.Version < 80000 };
+        var values = connection.State.Values with { PrintsWholeJsonDoublesBare = connection.State.Server.PrintsWholeJsonDoublesBare };
         return new RowTranscoder(table, columns, values, _offsetAt ?? (static _ => 0), connection.MessageLimit);
     }
 

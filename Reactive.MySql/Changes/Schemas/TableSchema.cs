@@ -33,7 +33,7 @@ internal sealed class TableSchema(TableName name, TableDefinition? definition, C
             await TouchAsync(connection, table).ConfigureAwait(false);
             TableDefinition definition = await DescribeAsync(connection, table).ConfigureAwait(false);
             List<Row> shown = await connection.QueryAsync($"SHOW FULL COLUMNS FROM {table.Quoted}").ConfigureAwait(false);
-            CatalogColumn[] columns = [.. shown.Select(row => new CatalogColumn(row, connection.State.Server.IsMariaDb))];
+            CatalogColumn[] columns = [.. shown.Select(row => new CatalogColumn(row, connection.State.Server.HasMariaDbFormats))];
             foreach (CatalogColumn column in columns.Where(column => needsLabels && column.HasDoubtfulLabels))
                 column.Labels = await ReadLabelsAsync(connection, table, column).ConfigureAwait(false);
             return new TableSchema(table, definition, columns);

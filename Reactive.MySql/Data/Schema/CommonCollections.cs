@@ -31,7 +31,7 @@ internal static class CommonCollections
     private static async Task<IEnumerable<object?[]>> ReadWordsAsync(
         MySqlSession session, ServerInfo server, CancellationToken cancellationToken)
     {
-        Sql condition = Sql.Raw(server.IsMariaDb ? "WORD REGEXP '^[A-Z]'" : "RESERVED");
+        Sql condition = Sql.Raw(server.MarksReservedWords ? "RESERVED" : "WORD REGEXP '^[A-Z]'");
         List<Row> words = await session.QueryOwnAsync($"SELECT WORD FROM information_schema.KEYWORDS WHERE {condition}", cancellationToken)
             .ConfigureAwait(false);
         return words.Select(word => new object?[] { word.Get<string>(0) });
@@ -50,7 +50,7 @@ internal static class CommonCollections
     private static (string, object)[] Information(ServerInfo server) =>
     [
         ("CompositeIdentifierSeparatorPattern", @"\."),
-        ("DataSourceProductName", server.IsMariaDb ? "MariaDB" : "MySQL"),
+        ("DataSourceProductName", server.ProductName),
         ("DataSourceProductVersion", server.VersionText),
         ("DataSourceProductVersionNormalized", $"{server.Version / 10000:00}.{server.Version / 100 % 100:00}.{server.Version % 100:0000}"),
         ("GroupByBehavior", GroupByBehavior.Unrelated),

@@ -36,14 +36,13 @@ internal static class SchemaReader
     /// <summary>Throws if the server is older than the view behind a collection.</summary>
     public static void RequireSupport(string collection, ServerInfo server)
     {
-        (int version, string name) = (collection, server.IsMariaDb) switch
+        string view = collection switch
         {
-            ("KeyWords" or "ReservedWords", false) => (80013, "MySQL 8.0.13"),
-            ("KeyWords" or "ReservedWords", true) => (100603, "MariaDB 10.6.3"),
-            ("CheckConstraints", false) => (80016, "MySQL 8.0.16"),
-            _ => (0, ""),
+            "KeyWords" or "ReservedWords" => "KEYWORDS",
+            "CheckConstraints" => "CHECK_CONSTRAINTS",
+            _ => "",
         };
-        if (server.Version < version)
+        if (server.ReleaseNeededFor(view) is { } name)
             throw new NotSupportedException($"The collection '{collection}' needs {name} or later. The server is {server.VersionText}.");
     }
 

@@ -113,7 +113,6 @@ internal sealed class LoginExchange(ClassicProtocol protocol, LoginRequest login
         // keep clients apart by LongFlag, which older clients send and which changes nothing else since protocol 4.1.
         Capabilities cacheKey = If(!offered.HasFlag(Capabilities.DeprecateEof), Capabilities.LongFlag);
 
-        // Servers before 8.0.26 offer query attributes but mishandle them in prepared statements.
         return offered & (Always
             | cacheKey
             | If(usesTls, Capabilities.Tls)
@@ -123,7 +122,7 @@ internal sealed class LoginExchange(ClassicProtocol protocol, LoginRequest login
             | If(options.AllowMultiQueries, Capabilities.MultiStatements)
             | If(options.ConnectionAttributes is not null, Capabilities.ConnectionAttributes)
             | If(!options.DisconnectOnExpiredPasswords, Capabilities.ExpiredPasswords)
-            | If(protocol.State.Server.Version >= 80026, Capabilities.QueryAttributes)
+            | If(protocol.State.Server.HandlesQueryAttributes, Capabilities.QueryAttributes)
             | If(options.UseCompression, compression));
     }
 

@@ -9,8 +9,6 @@ internal sealed class XProtocol : WireProtocol
 {
     public const string VersionAdvice = "The driver needs MySQL 8.0.19 or later for mysqlx://. Use mysql:// with an older server.";
 
-    // Prepared statements and cursors came with 8.0.14, a reset that stays logged in with 8.0.16, and collection options with 8.0.19.
-
     private static readonly RunText PingCommand = Variants.AdminCommand("ping");
     private static readonly string[] GroupNotices =
         ["membership/quorum_loss", "membership/view", "status/role_change", "status/state_change"];

@@ -25,6 +25,8 @@ internal static class Software
 
     private static readonly DebianBundle Socks = new("microsocks", ["microsocks"], [], "The sandbox needs microsocks on PATH. Install it.");
 
+    private static readonly DebianBundle Dns = new("dnsmasq", ["dnsmasq-base"], [], "The sandbox needs dnsmasq on PATH. Install it.");
+
     // The library is loaded into MariaDB, and so uses that bundle's libc and OpenSSL.
     private static readonly DebianBundle Galera = new("galera", [], ["galera-4"], "Galera needs Debian.");
 
@@ -66,6 +68,9 @@ internal static class Software
 
     public static async Task<ProgramSet> SocksAsync(Action<string> progress, CancellationToken cancellationToken) =>
         ProgramSet.Find("microsocks") ?? await Socks.UnpackAsync(progress, cancellationToken);
+
+    public static async Task<ProgramSet> DnsAsync(Action<string> progress, CancellationToken cancellationToken) =>
+        ProgramSet.Find("dnsmasq") ?? await Dns.UnpackAsync(progress, cancellationToken);
 
     /// <summary>The path of the library that MariaDB loads as its <c>wsrep_provider</c>.</summary>
     public static async Task<string> GaleraProviderAsync(Action<string> progress, CancellationToken cancellationToken)
