@@ -41,17 +41,17 @@ internal sealed class LogConnection : IDisposable
 
     public int MessageLimit => Options.MaxAllowedPacket ?? Limits.MessageBytes;
 
-    /// <summary>Connects to the host that writes go to, and drops the connection if the client later moves to another.</summary>
-    public static async Task<LogConnection> OpenAsync(ClientContext client, CancellationToken token)
+    /// <summary>Connects to a host that serves such work, and drops the connection if the client later moves to another.</summary>
+    public static async Task<LogConnection> OpenAsync(ClientContext client, CancellationToken token, Access access = Access.ReadWrite)
     {
         if (client.Options.Protocol != MySqlProtocol.Classic)
             throw new MySqlChangeStreamException("The X Protocol cannot read the binary log. Use a client with a mysql:// URL.");
 
-        Connection connection = await client.Router.OpenDedicatedAsync(Access.ReadWrite, token).ConfigureAwait(false);
+        Connection connection = await client.Router.OpenDedicatedAsync(access, token).ConfigureAwait(false);
         LogConnection opened = await PrepareAsync(connection, token).ConfigureAwait(false);
         opened._following = client.Router.State.Changes
             .Where(change => change.Status is ConnectionStatus.Connected or ConnectionStatus.FailedOver)
-            .Where(_ => !client.Router.Serves(Access.ReadWrite, connection))
+            .Where(_ => !client.Router.Serves(access, connection))
             .Subscribe(_ => connection.Abort(new IOException("The client has moved to another host.")));
         return opened;
     }

@@ -2,6 +2,7 @@ using Reactive.MySql.Execution;
 using Reactive.MySql.Protocol;
 using Reactive.MySql.Protocol.Binlog;
 using Reactive.MySql.Protocol.Binlog.Positions;
+using Reactive.MySql.Routing;
 
 namespace Reactive.MySql.Changes.Log;
 
@@ -45,9 +46,9 @@ internal sealed class LogSource
 
     private bool IsReadOnly => Setting("read_only") != "OFF";
 
-    public static async Task<LogSource> OpenAsync(ClientContext client, CancellationToken token)
+    public static async Task<LogSource> OpenAsync(ClientContext client, CancellationToken token, Access access = Access.ReadWrite)
     {
-        LogConnection connection = await LogConnection.OpenAsync(client, token).ConfigureAwait(false);
+        LogConnection connection = await LogConnection.OpenAsync(client, token, access).ConfigureAwait(false);
         try
         {
             List<Row> rows = await connection.QueryAsync($"SHOW GLOBAL VARIABLES WHERE Variable_name IN ({Settings})")
@@ -64,8 +65,7 @@ internal sealed class LogSource
         }
     }
 
-    public static Sql StatusQuery(ServerInfo server) =>
-        Sql.Raw(server.LogStatusSql);
+    public static Sql StatusQuery(ServerInfo server) => Sql.Raw(server.LogStatusSql);
 
     /// <summary>The end of the log now.</summary>
     public async Task<LogPosition> ReadPositionAsync(LogConnection connection)
