@@ -17,7 +17,7 @@ public sealed class BatchTests
 
         BatchResult result = await session.ExecuteBatchAsync(Inserts(table, Enumerable.Range(0, 2500)));
 
-        (await session.StatusAsync("Com_insert")).Should().Be(3);
+        (await session.StatusAsync("Com_insert")).Should().Be(4, "the last row goes by itself, for LAST_INSERT_ID()");
         result.AffectedRows.Should().Be(2500);
         result.Statements.Should().OnlyContain(outcome => outcome.AffectedRows == 1);
         result.Statements.Select(outcome => outcome.LastInsertId).Should().Equal(await KeysAsync(db, table));

@@ -7,6 +7,9 @@ internal sealed class SettingsProbe : Command
 {
     public static readonly SettingsProbe Instance = new();
 
+    /// <summary>Leaves the database out where that takes a SELECT of its own, which a proxy may refuse after a SET.</summary>
+    public static readonly SettingsProbe AfterSet = new();
+
     private const string Database = "CAST(CONVERT(DATABASE() USING utf8mb4) AS BINARY)";
 
     private static readonly string[] Variables =
@@ -41,7 +44,10 @@ internal sealed class SettingsProbe : Command
 
         // SHOW obeys sql_select_limit, so it may leave some out. Those that can make a value wrong count as unknown until they come.
         state.ForgetModeAndZone();
-        var settings = new RowCallback(row => state.SetVariable(row.Get<string>(0), row.Get<string?>(1) ?? ""), sink, reportsResult: false);
+        var settings = new RowCallback(
+            row => state.SetVariable(row.Get<string>(0), row.Get<string?>(1) ?? ""), sink, reportsResult: this == AfterSet);
+        if (this == AfterSet)
+            return ShowSettings.Begin(protocol, settings);
         var database = new RowCallback(row => state.Database = row.GetBinaryText(0), sink, reportsResult: true);
         return new PipelinedExchange(protocol, [ShowSettings.Begin(protocol, settings), AskDatabase.Begin(protocol, database)], sink);
     }

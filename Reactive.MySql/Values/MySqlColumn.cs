@@ -70,7 +70,8 @@ public sealed class MySqlColumn
 
     internal int Collation => _definition.Collation;
 
-    internal bool ComparesBytes => Has(ColumnFlags.Binary);
+    /// <summary>Whether its collation may be a binary one. The X Protocol does not say.</summary>
+    internal bool ComparesBytes => Has(ColumnFlags.Binary) || Format == RowFormat.X;
 
     internal bool IsPrimaryKey => Has(ColumnFlags.PrimaryKey);
 

@@ -98,11 +98,13 @@ public sealed class SandboxGalera : IAsyncDisposable
         if (_nodes is not [SandboxServer first, ..])
             return [];
 
-        string uuid = (await first.ExecuteAsync("SHOW STATUS LIKE 'wsrep_local_state_uuid'", cancellationToken)).Split('\t')[1];
+        async Task<string> ReadAsync(string name) => (await first.ExecuteAsync($"SHOW STATUS LIKE '{name}'", cancellationToken)).Split('\t')[1];
+        (string uuid, string number) = (await ReadAsync("wsrep_local_state_uuid"), await ReadAsync("wsrep_last_committed"));
         Enclosure home = await Enclosure.OpenAsync("galera", Task.FromResult);
         _homes.Add(home);
-        await File.WriteAllTextAsync(Path.Combine(home.Folder, "grastate.dat"), $"version: 2.1\nuuid: {uuid}\nseqno: 1\n", cancellationToken);
-        return [$"--wsrep-data-home-dir={home.Folder}", $"--wsrep-start-position={uuid}:1"];
+        await File.WriteAllTextAsync(
+            Path.Combine(home.Folder, "grastate.dat"), $"version: 2.1\nuuid: {uuid}\nseqno: {number}\n", cancellationToken);
+        return [$"--wsrep-data-home-dir={home.Folder}", $"--wsrep-start-position={uuid}:{number}"];
     }
 
     private int ReservePort()

@@ -48,7 +48,7 @@ public sealed class OlderServerTests
         protocol.OnFinished(new StatementCommand(SqlBinder.Bind($"SET NAMES gbk")), hasRun: true, error: null);
 
         protocol.TrackerAssignments().Should().BeEmpty();
-        (protocol.NeedsFollowUp, protocol.TakeFollowUp()).Should().Be((true, SettingsProbe.Instance));
+        (protocol.NeedsFollowUp, protocol.TakeFollowUp()).Should().Be((true, SettingsProbe.AfterSet));
     }
 
     private static ClassicProtocol LogIn(string version, Capabilities offered, MySqlOptions options)

@@ -33,8 +33,10 @@ internal static class BatchPlanner
                 yield return (null, sql);
         }
 
-        if (run is not null)
-            yield return (run, default);
+        if (run is null)
+            yield break;
+        run.End = RunEnd.Batch;
+        yield return (run, default);
     }
 
     /// <summary>The default for a malformed statement, which fails again in its own turn.</summary>

@@ -153,7 +153,8 @@ internal sealed class BatchRunner(BorrowedSession loan, BatchSender sender, Canc
         }
 
         // LAST_INSERT_ID() gives the first key of a statement, so the last row goes by itself to leave its own there.
-        Sql? last = target.KeyCell(run.Shape) is not null && !run.IsContinued ? run.TakeLast() : null;
+        bool mayBeRead = run.End == RunEnd.OtherStatement || (run.End == RunEnd.Batch && !loan.IsBorrowed);
+        Sql? last = mayBeRead && target.KeyCell(run.Shape) is not null ? run.TakeLast() : null;
         Statement joined = run.Join(_lastJoined);
         _lastJoined = joined.Parsed;
         _sent.Enqueue(

@@ -4,6 +4,16 @@ using Reactive.MySql.Values;
 
 namespace Reactive.MySql.Execution.Batches;
 
+/// <summary>What ended a run of inserts.</summary>
+internal enum RunEnd
+{
+    OtherStatement,
+
+    /// <summary>It is full, and more inserts of its shape follow.</summary>
+    Size,
+    Batch,
+}
+
 /// <summary>Consecutive one-row inserts that can go as one statement, and how its result divides among them.</summary>
 internal sealed class InsertRun(int sizeLimit)
 {
@@ -16,8 +26,7 @@ internal sealed class InsertRun(int sizeLimit)
 
     public int Count => _rows.Count;
 
-    /// <summary>Whether it ended only for its size, and more inserts of its shape follow.</summary>
-    public bool IsContinued { get; private set; }
+    public RunEnd End { get; set; }
 
     public InsertShape Shape => _rows[0].Shape;
 
@@ -38,9 +47,11 @@ internal sealed class InsertRun(int sizeLimit)
     {
         if (Count > 0 && !Shape.CanJoin(shape))
             return false;
-        IsContinued = Count > 0 && (Count == MostRows || _size + size > sizeLimit);
-        if (IsContinued)
+        if (Count > 0 && (Count == MostRows || _size + size > sizeLimit))
+        {
+            End = RunEnd.Size;
             return false;
+        }
 
         _rows.Add((sql, statement, shape));
         _size += size;

@@ -15,7 +15,7 @@ internal sealed class ClassicProtocol : WireProtocol
 
     private readonly ScriptSwitch _scripts;
     private bool _wasKilled;
-    private bool _settingsUnknown;
+    private SettingsProbe? _probe;
     private bool _statusUnknown;
 
     public ClassicProtocol(MySqlOptions options)
@@ -42,7 +42,7 @@ internal sealed class ClassicProtocol : WireProtocol
 
     public override bool HasPartialMessage => Framing.HasPartialMessage;
 
-    public override bool NeedsFollowUp => _wasKilled || _settingsUnknown || _statusUnknown || StatusPackets.UnsettledError is not null;
+    public override bool NeedsFollowUp => _wasKilled || _probe is not null || _statusUnknown || StatusPackets.UnsettledError is not null;
 
     public override (string Idle, string Write) TimeoutVariables => ("wait_timeout", "net_write_timeout");
 
@@ -157,7 +157,8 @@ internal sealed class ClassicProtocol : WireProtocol
         if (error is MySqlException failure && (State.InTransaction || !State.AutoCommit || runsSeveral))
             StatusPackets.UnsettledError = failure;
 
-        _settingsUnknown |= traits.HasFlag(SqlTraits.ChangesSettings) && (!TracksSession || (error is not null && runsSeveral));
+        if (traits.HasFlag(SqlTraits.ChangesSettings) && (!TracksSession || (error is not null && runsSeveral)))
+            _probe = command.OperationName == "SET" && !runsSeveral && _probe is null ? SettingsProbe.AfterSet : SettingsProbe.Instance;
     }
 
     public override void OnKilled() => _wasKilled = true;
@@ -170,10 +171,10 @@ internal sealed class ClassicProtocol : WireProtocol
             return AbsorbKill;
         }
 
-        if (_settingsUnknown)
+        if (_probe is { } probe)
         {
-            _settingsUnknown = false;
-            return SettingsProbe.Instance;
+            _probe = null;
+            return probe;
         }
 
         _statusUnknown = false;
