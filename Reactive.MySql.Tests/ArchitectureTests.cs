@@ -25,7 +25,7 @@ public sealed class ArchitectureTests
         "Routing ConnectionStateChange",
         "Execution IMySqlExecutor MySqlExecutor MySqlClient MySqlReadOnlyClient MySqlSession ProcedureResult ResultSet",
         "Data | Documents | Changes | ResumableExtensions",
-        "Hosting",
+        "Hosting | CommandWatchExtensions",
     ];
 
     private static readonly Lazy<SourceTypes> Types = new(() => new SourceTypes(typeof(MySqlClient).Assembly.Location, SourceFolder()));

@@ -25,6 +25,8 @@ public readonly struct Row
     /// <summary>The number of columns.</summary>
     public int FieldCount => Batch.Columns.Count;
 
+    internal ColumnSet ColumnSet => Batch.Columns;
+
     /// <summary>The whole row as it was on the wire.</summary>
     internal ReadOnlySpan<byte> Bytes => Batch.GetRowBytes(_index);
 

@@ -74,16 +74,31 @@ public sealed class ProxyTests
     }
 
     [TestMethod]
-    public async Task Without_tracking_a_variable_that_a_trigger_set_does_not_reach_the_next_borrower()
+    public async Task Without_tracking_a_variable_that_a_view_set_does_not_reach_the_next_borrower()
     {
         await using Imitation proxy = await StartAsync(new ProxySqlImitation(splitsReads: false));
         await using var db = MySqlClient.Create(proxy.Url("maxPoolSize=1"));
-        Sql t = await db.TableAsync();
-        await db.ExecuteAsync($"CREATE TRIGGER {Sql.Name(Scratch.Name())} AFTER INSERT ON {t} FOR EACH ROW SET @fired = 1");
+        Sql name = Sql.Name(Scratch.Name());
+        await db.ExecuteAsync($"CREATE FUNCTION {name}() RETURNS INT NO SQL RETURN @fired := 1");
+        await db.ExecuteAsync($"CREATE VIEW {name} AS SELECT {name}() AS n");
 
-        await db.ExecuteAsync($"INSERT INTO {t} VALUES (1)");
+        (await db.ScalarAsync<int>($"SELECT n FROM {name}")).Should().Be(1);
 
         (await db.ScalarAsync<int?>($"SELECT @fired")).Should().BeNull();
+    }
+
+    [TestMethod, OnTargets(Target.Binary, Target.MariaDb)]
+    public async Task Without_tracking_the_warnings_of_a_statement_are_its_own_or_an_error(Target target)
+    {
+        await using MySqlClient db = await target.ClientAsync("minimalSetup=true");
+        await using MySqlSession session = await db.OpenSessionAsync();
+        Sql name = Sql.Name(Scratch.Name());
+        await session.ExecuteAsync($"CREATE PROCEDURE {name}() DO 1");
+
+        await session.ExecuteAsync($"SET sort_buffer_size = 1");
+        (await session.GetWarningsAsync()).Should().ContainSingle();
+        await session.ExecuteAsync($"CALL {name}()");
+        (await Assert.ThrowsAsync<NotSupportedException>(() => session.ExecuteAsync($"SELECT ROW_COUNT()"))).Message.Should().Contain("AffectedRows");
     }
 
     [TestMethod]

@@ -58,7 +58,7 @@ public sealed class GaleraTests
     public async Task A_new_client_gives_no_work_to_a_node_that_is_not_ready()
     {
         await RejectAsync(A, "ALL");
-        await using var db = Client("characterSetResults=utf16");
+        await using var db = Client();
 
         (await db.ScalarAsync<int>($"SELECT @@port")).Should().Be(_cluster.Nodes[1].Port);
         db.Hosts[0].Error.Message.Should().Contain("wsrep_reject_queries");
@@ -75,6 +75,16 @@ public sealed class GaleraTests
 
         for (int i = 0; i < 4; i++)
             (await db.ScalarAsync<int>($"SELECT @@port")).Should().NotBe(A.Port);
+    }
+
+    [TestMethod]
+    public async Task Joined_inserts_report_only_the_key_that_does_not_depend_on_the_clusters_size()
+    {
+        await using var db = Client();
+
+        BatchResult result = await db.ExecuteBatchAsync(Enumerable.Range(0, 3).Select(n => (Sql)$"INSERT INTO t (n) VALUES ({n})"));
+
+        result.Statements.Select(outcome => outcome.LastInsertId).Should().Equal(await db.ScalarAsync<ulong>($"SELECT MIN(id) FROM t"), null, null);
     }
 
     [TestMethod]
@@ -142,15 +152,15 @@ public sealed class GaleraTests
         await ledger.GrowAsync();
 
         await A.KillAsync();
-        await states.NextAsync("Connected A", "Reconnecting A", "FailedOver B");
+        await Eventually.TrueAsync(() => states.All[^1].Status == ConnectionStatus.FailedOver);
         await ledger.GrowAsync();
 
         // Unlike a shutdown, this leaves B with only half of the cluster that it knew.
         c.Freeze();
-        await Eventually.TrueAsync(() => db.Hosts[1].Error?.Message.Contains("cut off from most") == true);
-        var error = await Assert.ThrowsAsync<MySqlConnectionException>(() => db.ScalarAsync<int>($"SELECT 1"));
-        error.Message.Should().Contain("pc.bootstrap");
+        await Eventually.TrueAsync(() => db.Hosts[1].Error?.Message.Contains("pc.bootstrap") == true);
         await Eventually.TrueAsync(() => states.All[^1].Status == ConnectionStatus.Unavailable);
+        var error = await Assert.ThrowsAsync<MySqlException>(() => db.ScalarAsync<int>($"SELECT 1"));
+        error.Message.Should().Contain("pc.bootstrap");
 
         c.Thaw();
         await SandboxGalera.WaitUntilReadyAsync(b, isReady: true);

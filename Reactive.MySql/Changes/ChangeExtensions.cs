@@ -1,7 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using Reactive.MySql.Changes;
-using Reactive.MySql.Changes.Live;
 using Reactive.MySql.Values;
 
 namespace Reactive.MySql;
@@ -42,7 +41,7 @@ public static class ChangeExtensions
     [OverloadResolutionPriority(1)]
     public static IObservable<IReadOnlyList<Row>> Watch(
         this MySqlClient client, Sql sql, WatchOptions? options, CancellationToken cancellationToken = default) =>
-        Observe(client, sql, options, static row => row, cancellationToken);
+        WatchExtensions.Watch(client, sql, options, cancellationToken);
 
     /// <summary>Emits a query's result now, and again whenever it changes, mapped as <c>Query&lt;T&gt;</c> maps it.</summary>
     /// <exception cref="ArgumentException">The SQL writes, or an option is malformed.</exception>
@@ -54,13 +53,5 @@ public static class ChangeExtensions
     [OverloadResolutionPriority(1)]
     public static IObservable<IReadOnlyList<T>> Watch<[DynamicallyAccessedMembers(RowMapper.Members)] T>(
         this MySqlClient client, Sql sql, WatchOptions? options, CancellationToken cancellationToken = default) =>
-        Observe(client, sql, options, static row => row.As<T>(), cancellationToken);
-
-    private static IObservable<IReadOnlyList<T>> Observe<T>(
-        MySqlClient client, Sql sql, WatchOptions? options, Converter<Row, T> map, CancellationToken cancellationToken)
-    {
-        ArgumentNullException.ThrowIfNull(client);
-        return client.Context.Observe(new LiveQuery(client.Context, sql, options ?? Defaults).ReadAsync(cancellationToken)
-            .Select(IReadOnlyList<T> (rows) => rows.ConvertAll(map)));
-    }
+        WatchExtensions.Watch<T>(client, sql, options, cancellationToken);
 }

@@ -28,6 +28,22 @@ internal sealed class SettingsProbe : Command
     /// <summary>A statement that gives the name and value of each of these variables that the server has.</summary>
     public static Sql Show(params string[] variables) => $"SHOW VARIABLES WHERE Variable_name IN ({variables})";
 
+    /// <summary>Whether it is one SET that names none of the settings, and calls no function that could.</summary>
+    public static bool IsNeedlessAfter(Command command, SqlDialect dialect)
+    {
+        const SqlTraits MayHideChange = SqlTraits.Call | SqlTraits.SeveralStatements | SqlTraits.StoredFunction;
+        if (command.OperationName != "SET" || (command.Traits & MayHideChange) != 0 || command.Describe() is not { } statement)
+            return false;
+        TokenList tokens = statement.Parsed.In(dialect).Tokens();
+        string[] words = [.. Variables, "character_set_connection", "NAMES", "CHARACTER", "CHAR", "CHARSET", "STATEMENT", "SELECT"];
+        return !Enumerable.Range(0, tokens.Count)
+            .Any(i => words.Contains(tokens[i].BareName(statement.Text).ToString(), StringComparer.OrdinalIgnoreCase));
+    }
+
+    public static NotSupportedException Overwrote() => new(
+        "The row count and the warnings of the last statement are gone. This server or proxy reports no changes of settings, so the driver "
+        + "read them back after it. Use ExecuteResult.AffectedRows and WarningCount, or read them inside the procedure.");
+
     /// <summary>Records the row that <see cref="Text"/> selects.</summary>
     public static void Apply(SessionState state, Row values)
     {

@@ -13,7 +13,8 @@ internal static class Galera
 
     /// <summary>The refusal as a failure of the host, which is transient.</summary>
     public static MySqlConnectionException NotReady(Exception refusal) => new(
-        $"{refusal.Message.TrimEnd('.')}. The Galera node has lost its quorum, is catching up, or has wsrep_reject_queries set.",
+        $"{refusal.Message.TrimEnd('.')}. The Galera node has lost its quorum, is catching up, or has wsrep_reject_queries set. "
+        + "Use another node. If most nodes are gone, bring them back or set pc.bootstrap on one that is left.",
         UnknownCommand, innerException: refusal);
 
     /// <returns>Why the node would turn a statement away; null if it is ready.</returns>

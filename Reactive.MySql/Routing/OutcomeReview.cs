@@ -115,7 +115,8 @@ internal sealed class OutcomeReview(HostSet hosts, WriteTracker? writes, XaPins?
         });
 
         // The node refuses ROLLBACK too. Only the end of the connection frees such a session to move.
-        if (connection.State is { InTransaction: true } or { AutoCommit: false } or { HoldsOtherState: true })
+        // Any other session then waits for a host too, where it would stay on this one for want of another.
+        if (connection.IsQuiet || connection.State is { InTransaction: true } or { AutoCommit: false } or { HoldsOtherState: true })
             connection.Abort(new IOException("Its Galera node is not ready."));
         return ForCaller(request, Galera.NotReady(refusal));
     }

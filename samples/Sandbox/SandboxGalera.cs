@@ -5,7 +5,7 @@ using Reactive.MySql.Sandbox.Servers;
 namespace Reactive.MySql.Sandbox;
 
 /// <summary>Three MariaDB servers in a Galera cluster, all on 127.0.0.1. It needs Debian.</summary>
-/// <remarks>A node that was frozen rejoins when it is thawed. One that was killed cannot, since no snapshot is ever sent.</remarks>
+/// <remarks>A node that has missed writes cannot rejoin, since no state is ever transferred.</remarks>
 public sealed class SandboxGalera : IAsyncDisposable
 {
     private const int Size = 3;

@@ -59,6 +59,22 @@ public sealed class LoginTests
     }
 
     [TestMethod]
+    [DataRow("sslMode=Disabled"), DataRow("")]
+    public async Task An_account_with_several_methods_takes_the_password_of_each(string options)
+    {
+        SandboxServer server = await TestServers.MariaDbAsync();
+        string user = await CreateAsync(server, "other", "parsec");
+        await CreateAsync(server, "other", "ed25519");
+        await server.ExecuteAsync(
+            $"ALTER USER {user} IDENTIFIED VIA parsec USING PASSWORD('1') OR ed25519 USING PASSWORD('2') OR mysql_native_password USING PASSWORD('3')");
+
+        foreach (string password in (string[])["1", "2", "3"])
+            (await LogInAsync(server, user, password, options)).Should().Be(user);
+        (await Assert.ThrowsAsync<MySqlLoginException>(() => LogInAsync(server, user, "2", $"{options}&disabledAuthenticationPlugins=ed25519")))
+            .Message.Should().Contain("forbids");
+    }
+
+    [TestMethod]
     public async Task Parsec_derives_its_key_at_the_cost_that_the_account_has()
     {
         SandboxServer server = await TestServers.MariaDbAsync();

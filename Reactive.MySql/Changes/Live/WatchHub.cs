@@ -1,127 +1,134 @@
-using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
-using Reactive.MySql.Changes.Log;
+using Reactive.MySql.Changes.Live.Commits;
 using Reactive.MySql.Connections;
 using Reactive.MySql.Execution;
-using Reactive.MySql.Protocol.Binlog.Positions;
+using Reactive.MySql.Routing;
 
 namespace Reactive.MySql.Changes.Live;
 
-/// <summary>What the watches of one client share: a reader of the log while there are any, and a small part of the pool.</summary>
+/// <summary>What the watches of one side of a client share: equal watches, a reader of the log while any needs it, and part of the pool.</summary>
 internal sealed class WatchHub
 {
     private const int MostRunsAtOnce = 8;
 
-    private static readonly ConditionalWeakTable<ClientContext, WatchHub> Hubs = [];
+    private static readonly ConditionalWeakTable<ClientContext, WatchHub[]> Hubs = [];
 
-    private readonly ClientContext _client;
     private readonly Lock _gate = new();
-    private readonly HashSet<Watcher> _watchers = [];
-    private readonly ConcurrentDictionary<string, LogPosition> _visibleByServer = new();
+    private readonly Dictionary<Key, SharedWatch> _watches = [];
+    private readonly HashSet<SharedWatch> _following = [];
+    private TaskCompletionSource<LogEpoch> _epoch = NewPromise();
     private LogFollower? _follower;
-    private LogState? _state;
+    private long _moments;
 
-    private WatchHub(ClientContext client)
+    private WatchHub(ClientContext client, Access access, SemaphoreSlim turns)
     {
-        _client = client;
-        Turns = new SemaphoreSlim(Math.Clamp(client.Options.MaxPoolSize / 2, 1, MostRunsAtOnce));
+        Client = client;
+        Access = access;
+        Turns = turns;
     }
 
-    /// <summary>Taken for each run of a query, so that many watches leave the pool to the application.</summary>
+    public ClientContext Client { get; }
+
+    public Access Access { get; }
+
+    /// <summary>Taken for each use of the pool, so that many watches leave most of that to the application.</summary>
     public SemaphoreSlim Turns { get; }
 
-    public static WatchHub Of(ClientContext client) => Hubs.GetValue(client, static client => new WatchHub(client));
-
-    /// <summary>
-    /// The watcher first turns stale once the log is being followed, so no commit can fall between its first run and that.
-    /// </summary>
-    public Watcher Join()
+    public static WatchHub Of(ClientContext client, Access access) => Hubs.GetValue(client, static client =>
     {
-        var watcher = new Watcher();
+        var turns = new SemaphoreSlim(Math.Clamp(client.Options.MaxPoolSize / 2, 1, MostRunsAtOnce));
+        return [new(client, Access.ReadWrite, turns), new(client, Access.ReadOnly, turns)];
+    })[access == Access.ReadWrite ? 0 : 1];
+
+    public Moment Now() => new(Interlocked.Increment(ref _moments), Client.Options.TimeProvider.GetTimestamp());
+
+    public SharedWatch Join(WatchRequest request, bool explains)
+    {
         lock (_gate)
         {
-            _watchers.Add(watcher);
-            _follower ??= new LogFollower(_client, this);
-            if (_state is not null)
-                watcher.MarkStale(_state.Position);
+            if (_watches.TryGetValue(request.Identity, out SharedWatch? watch))
+                watch.OnJoined();
+            else
+                watch = _watches[request.Identity] = new SharedWatch(this, request.Fresh());
+            watch.Subscribers = (watch.Subscribers.All + 1, watch.Subscribers.Explaining + (explains ? 1 : 0));
+            return watch;
         }
-
-        return watcher;
     }
 
-    public void Leave(Watcher watcher)
+    public void Leave(SharedWatch watch, bool explains)
+    {
+        lock (_gate)
+        {
+            watch.Subscribers = (watch.Subscribers.All - 1, watch.Subscribers.Explaining - (explains ? 1 : 0));
+            if (watch.Subscribers.All > 0)
+                return;
+            Unlist(watch);
+        }
+
+        watch.Stop();
+    }
+
+    /// <summary>The watch has ended, so a new subscriber gets a new one.</summary>
+    public void Forget(SharedWatch watch)
+    {
+        lock (_gate)
+            Unlist(watch);
+        StopFollowing(watch);
+    }
+
+    /// <summary>Waits until the log is being followed, so that no commit can fall between a watch's first run and that.</summary>
+    public Task<LogEpoch> WaitForEpochAsync(SharedWatch watch, CancellationToken token)
+    {
+        lock (_gate)
+        {
+            // One that was following when the log failed gets that error. One that comes later tries anew.
+            if (_following.Add(watch) && _follower is null)
+            {
+                _epoch = NewPromise();
+                _follower = new LogFollower(this);
+            }
+
+            return _epoch.Task.WaitAsync(token);
+        }
+    }
+
+    public void StopFollowing(SharedWatch watch)
     {
         LogFollower? idle = null;
         lock (_gate)
         {
-            if (_watchers.Remove(watcher) && _watchers.Count == 0)
-                (idle, _follower, _state) = (_follower, null, null);
+            if (_following.Remove(watch) && _following.Count == 0)
+                (idle, _follower) = (_follower, null);
         }
 
         idle?.Stop();
     }
 
-    /// <summary>Makes a connection fit for a watcher's next run, and finds the watcher's tables if they are not known.</summary>
-    /// <returns>Whether the connection is known to see the position.</returns>
-    public async Task<bool> PrepareAsync(
-        Watcher watcher, LogPosition position, Connection connection, Func<TableFinder, Task<Dependencies>> find, CancellationToken token)
+    public void OnFollowing(LogFollower follower, LogEpoch epoch) => Update(follower, () => _epoch.SetResult(epoch));
+
+    public void OnInterrupted(LogFollower follower) => Update(follower, () => _epoch = NewPromise());
+
+    public void OnFailed(LogFollower follower, Exception error) => Update(follower, () =>
     {
-        LogState? state;
-        lock (_gate)
-            state = watcher.Dependencies is null ? _state : null;
+        _epoch.SetException(error);
+        _epoch.Task.Forget();
+        _follower = null;
+    });
 
-        // The finder keeps what it reads, so it must not read definitions from before the last change.
-        position = state?.Position ?? position;
-        string server = connection.State.Server.Identity;
-        if (!_visibleByServer.TryGetValue(server, out LogPosition? visible) || !visible.Includes(position))
-        {
-            if (!await LogVisibility.WaitAsync(connection, position, token).ConfigureAwait(false))
-                return false;
-            _visibleByServer[server] = position;
-        }
+    private static TaskCompletionSource<LogEpoch> NewPromise() => new(TaskCreationOptions.RunContinuationsAsynchronously);
 
-        if (state is null)
-            return true;
-        Dependencies found = await find(state.Finder).ConfigureAwait(false);
-        state.Source.RequireLogged(found.Tables);
-        lock (_gate)
-            watcher.Dependencies = _state?.Finder == state.Finder ? found : null;
-        return true;
-    }
-
-    public void OnCommitted(LogFollower follower, LogSource source, LogPosition position, CommitSummary commits)
+    private void Update(LogFollower follower, Action change)
     {
         lock (_gate)
         {
-            if (follower != _follower)
-                return;
-
-            bool isNew = _state?.Source != source;
-            if (isNew)
-                _visibleByServer.Clear();
-            _state = new LogState(source, position, isNew || commits.Redefined.Count > 0 ? new TableFinder() : _state!.Finder);
-            foreach (Watcher watcher in _watchers)
-            {
-                if (isNew || watcher.Dependencies?.IncludeAny(commits.Redefined) == true)
-                    watcher.Dependencies = null;
-                if (watcher.Dependencies is null || commits.MayChangeAnything || watcher.Dependencies.IncludeAny(commits.Changed))
-                    watcher.MarkStale(position);
-            }
+            if (follower == _follower)
+                change();
         }
     }
 
-    public void OnFailed(LogFollower follower, Exception error)
+    private void Unlist(SharedWatch watch)
     {
-        lock (_gate)
-        {
-            if (follower != _follower)
-                return;
-            foreach (Watcher watcher in _watchers)
-                watcher.Fail(error);
-            _watchers.Clear();
-            (_follower, _state) = (null, null);
-        }
+        if (_watches.GetValueOrDefault(watch.Request.Identity) == watch)
+            _watches.Remove(watch.Request.Identity);
     }
-
-    private sealed record LogState(LogSource Source, LogPosition Position, TableFinder Finder);
 }

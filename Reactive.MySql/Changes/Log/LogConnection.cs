@@ -37,6 +37,8 @@ internal sealed class LogConnection : IDisposable
 
     public SessionState State => _connection.State;
 
+    public ConnectionFactory Factory => _connection.Factory;
+
     public MySqlOptions Options => _connection.Factory.Options;
 
     public int MessageLimit => Options.MaxAllowedPacket ?? Limits.MessageBytes;

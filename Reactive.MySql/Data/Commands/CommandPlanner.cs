@@ -54,7 +54,7 @@ internal static class CommandPlanner
         }
     }
 
-    private static Sql Bind(ScriptStatement statement, CommandSpec command, MySqlOptions options, ref int position)
+    public static Sql Bind(ScriptStatement statement, CommandSpec command, MySqlOptions options, ref int position)
     {
         MySqlParameterCollection parameters = command.Parameters;
         var sql = new Sql(1, statement.Markers.Length);

@@ -107,7 +107,7 @@ internal sealed class InsertRun(int sizeLimit)
         for (int i = 0; i < Count; i++)
         {
             ulong? key = hasNoKeys ? 0
-                : allGenerated ? total.LastInsertId + ((ulong)i * target.KeyStep)
+                : allGenerated ? total.LastInsertId + (i == 0 ? 0 : (ulong)i * target.KeyStep)
                 : keyCell is { } given && KeyOf(_rows[i].Statement, _rows[i].Shape, given) is > 0 and var chosen ? chosen
                 : null;
             outcomes.Add(new BatchOutcome(each, key));

@@ -8,7 +8,7 @@ namespace Reactive.MySql.Execution.Batches;
 /// <param name="UniqueParts">The columns of its unique keys. A part that is an expression has an empty name.</param>
 /// <param name="WatchesChanges">Whether a trigger or system versioning acts when a row is updated or deleted.</param>
 /// <param name="KeyStep">The distance between generated keys.</param>
-internal sealed record InsertTarget(List<TableColumn> Columns, List<string> UniqueParts, bool WatchesChanges, ulong KeyStep)
+internal sealed record InsertTarget(List<TableColumn> Columns, List<string> UniqueParts, bool WatchesChanges, ulong? KeyStep)
 {
     /// <returns>
     /// Null unless a bad row makes a multi-row insert fail as a whole. Other engines keep the rows before it, and outside
@@ -22,9 +22,7 @@ internal sealed record InsertTarget(List<TableColumn> Columns, List<string> Uniq
         Task<List<TableColumn>> columns = TableColumn.ListAsync(session, table, cancellationToken);
         Task<List<Row>> definition = session.ListAsync(StatementCommand.Internal($"SHOW CREATE TABLE {table}"), cancellationToken);
         Task<List<Row>> keys = session.ListAsync(StatementCommand.Internal($"SHOW INDEX FROM {table}"), cancellationToken);
-        Sql askStep = session.State.Server.ShowsVariables
-            ? SettingsProbe.Show("auto_increment_increment")
-            : Sql.Raw("SELECT NULL, @@auto_increment_increment LIMIT 1");
+        Sql askStep = SettingsProbe.Show("auto_increment_increment", "wsrep_on");
         Task<List<Row>> step = session.ListAsync(StatementCommand.Internal(askStep), cancellationToken);
         Task<List<Row>> events = session.ListAsync(
             StatementCommand.Internal($"""
@@ -36,7 +34,7 @@ internal sealed record InsertTarget(List<TableColumn> Columns, List<string> Uniq
         // Whatever is wrong with the table, each statement then reports for itself.
         Task all = Task.WhenAll(columns, definition, keys, step, events);
         await all.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        if (!all.IsCompletedSuccessfully || definition.Result is not [Row created] || step.Result is not [Row keyStep]
+        if (!all.IsCompletedSuccessfully || definition.Result is not [Row created] || step.Result is not [Row keyStep, ..]
             || events.Result is not [Row fired])
             return null;
 
@@ -47,7 +45,10 @@ internal sealed record InsertTarget(List<TableColumn> Columns, List<string> Uniq
 
         List<string> uniqueParts = [.. keys.Result.Where(part => part.Get<int>(1) == 0).Select(part => TableColumn.Text(part, 4))];
         bool watchesChanges = triggers.Length > 0 || text.Contains("WITH SYSTEM VERSIONING", StringComparison.Ordinal);
-        return new InsertTarget(columns.Result, uniqueParts, watchesChanges, keyStep.Get<ulong>(1));
+
+        // Galera changes the step by itself whenever a node comes or goes.
+        bool isGalera = step.Result.Exists(variable => variable.Get<string>(1) == "ON");
+        return new InsertTarget(columns.Result, uniqueParts, watchesChanges, isGalera ? null : keyStep.Get<ulong>(1));
     }
 
     /// <summary>Whether the rows are known to meet the same conflicts, with the same results, in one statement as in many.</summary>

@@ -31,6 +31,9 @@ internal sealed class LogParser(LogPosition start, SqlDialect server, int limit)
     /// <summary>The point after the last transaction that has ended.</summary>
     public LogPosition Position { get; private set; } = start;
 
+    /// <summary>The end of the last event, which need not end a transaction.</summary>
+    public FilePosition? Place => _file is null ? null : new FilePosition("", _file, _offset);
+
     /// <summary>The transaction that began last.</summary>
     public TransactionId Transaction { get; private set; }
 

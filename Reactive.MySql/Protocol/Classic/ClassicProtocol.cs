@@ -16,6 +16,7 @@ internal sealed class ClassicProtocol : WireProtocol
     private readonly ScriptSwitch _scripts;
     private bool _wasKilled;
     private SettingsProbe? _probe;
+    private bool _hasOverwrittenDiagnostics;
     private bool _statusUnknown;
 
     public ClassicProtocol(MySqlOptions options)
@@ -69,6 +70,8 @@ internal sealed class ClassicProtocol : WireProtocol
     {
         if (statement.Settings is { Attributes.Length: > 0 } && !Has(Capabilities.QueryAttributes))
             throw new NotSupportedException($"Query attributes need MySQL 8.0.26 or later; this server is {State.Server.VersionText}.");
+        if (statement.LooksBack && _hasOverwrittenDiagnostics)
+            throw SettingsProbe.Overwrote();
         if (!Prepared.MayPrepare(statement))
             return ExecuteAsText(statement, sink);
         if (Prepared.Find(statement) is { } cached)
@@ -138,6 +141,7 @@ internal sealed class ClassicProtocol : WireProtocol
         if (StatusPackets.SawStateChange && !command.HasKnownEffects)
             State.OnChangeReported();
         StatusPackets.SawStateChange = false;
+        _hasOverwrittenDiagnostics &= command is SettingsProbe;
         State.OnFinished(command, error);
         Prepared.OnFinished(error);
         ProxyErrors.Explain(error, State.Server);
@@ -150,14 +154,15 @@ internal sealed class ClassicProtocol : WireProtocol
             return;
         }
 
-        // A trigger may set a variable, which only tracking would show. A server whose reset is of no use has no triggers either.
-        State.HasLeftovers |= traits.HasFlag(SqlTraits.Change) && State.Server is { TracksSession: false, ResetsFully: true };
+        // A trigger or a view may set a variable, which only tracking would show. A server whose reset is of no use has no such routines.
+        State.HasLeftovers |= State.Server is { TracksSession: false, ResetsFully: true };
 
         bool runsSeveral = (traits & (SqlTraits.Call | SqlTraits.SeveralStatements)) != 0;
         if (error is MySqlException failure && (State.InTransaction || !State.AutoCommit || runsSeveral))
             StatusPackets.UnsettledError = failure;
 
-        if (traits.HasFlag(SqlTraits.ChangesSettings) && (!TracksSession || (error is not null && runsSeveral)))
+        if (traits.HasFlag(SqlTraits.ChangesSettings) && (!TracksSession || (error is not null && runsSeveral))
+            && !SettingsProbe.IsNeedlessAfter(command, State.Dialect))
             _probe = command.OperationName == "SET" && !runsSeveral && _probe is null ? SettingsProbe.AfterSet : SettingsProbe.Instance;
     }
 
@@ -174,6 +179,7 @@ internal sealed class ClassicProtocol : WireProtocol
         if (_probe is { } probe)
         {
             _probe = null;
+            _hasOverwrittenDiagnostics = !TracksSession;
             return probe;
         }
 

@@ -62,11 +62,15 @@ internal sealed class Authenticator(MySqlOptions options, LoginRequest login, bo
     }
 
     private bool IsDisabled(AuthenticationPlugin plugin) =>
-        options.DisabledAuthenticationPlugins.Contains(plugin.Name, StringComparer.OrdinalIgnoreCase);
+        options.DisabledAuthenticationPlugins.Any(name => IsCalled(plugin, name));
+
+    // MariaDB's SQL says ed25519 for the plugin that its protocol calls client_ed25519.
+    private static bool IsCalled(AuthenticationPlugin plugin, string name) =>
+        plugin.Name.Equals(name, StringComparison.OrdinalIgnoreCase) || plugin.Name.Equals($"client_{name}", StringComparison.OrdinalIgnoreCase);
 
     private AuthenticationPlugin Require(string name)
     {
-        AuthenticationPlugin plugin = Array.Find(_plugins, candidate => candidate.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
+        AuthenticationPlugin plugin = Array.Find(_plugins, candidate => IsCalled(candidate, name))
             ?? throw LoginRequest.Refusal(
                 $"The login needs the authentication plugin '{name}', which is not built in. "
                 + "Add one to MySqlOptions.AuthenticationPlugins, "

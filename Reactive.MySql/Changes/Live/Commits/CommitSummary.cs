@@ -1,23 +1,30 @@
 using Reactive.MySql.Changes.Log;
 using Reactive.MySql.Protocol.Binlog;
 
-namespace Reactive.MySql.Changes.Live;
+namespace Reactive.MySql.Changes.Live.Commits;
 
-/// <summary>Which tables some transactions touched, in lower case. A live query needs no more, so their rows are never decoded.</summary>
+/// <summary>What some transactions touched. The names of tables are in lower case.</summary>
 internal sealed class CommitSummary
 {
-    public HashSet<TableName> Changed { get; } = [];
+    public Dictionary<TableName, TableChange> Changed { get; } = [];
 
     /// <summary>Every name in a statement that changed a definition, be it a table's, a view's or a function's.</summary>
     public HashSet<TableName> Redefined { get; } = [];
 
-    public bool MayChangeAnything { get; private set; }
+    public bool MayChangeAnything { get; set; }
 
+    public int KeyCount => Changed.Values.Sum(change => change.Keys?.Count ?? 0);
+
+    public TableChange ChangeTo(TableName lowerCase)
+    {
+        if (!Changed.TryGetValue(lowerCase, out TableChange? change))
+            change = Changed[lowerCase] = new TableChange();
+        return change;
+    }
+
+    /// <summary>Notes an entry that is not one of rows.</summary>
     public void Add(in LogEntry entry)
     {
-        if (entry.Kind == EntryKind.Table)
-            Changed.Add(entry.Table!.Name.ToLower());
-
         // An XA transaction's rows were logged when it was prepared, perhaps before anyone watched.
         MayChangeAnything |= entry.Kind is EntryKind.XaCommit or EntryKind.Incident;
         if (entry.Query is not { } query)
@@ -32,18 +39,11 @@ internal sealed class CommitSummary
         Redefined.UnionWith(words.PossibleTables().Concat(statement.Tables).Select(name => name.ToLower()));
     }
 
-    public void MoveTo(CommitSummary other)
+    public void Add(CommitSummary other)
     {
-        other.Changed.UnionWith(Changed);
-        other.Redefined.UnionWith(Redefined);
-        other.MayChangeAnything |= MayChangeAnything;
-        Clear();
-    }
-
-    public void Clear()
-    {
-        Changed.Clear();
-        Redefined.Clear();
-        MayChangeAnything = false;
+        foreach ((TableName table, TableChange change) in other.Changed)
+            ChangeTo(table).Add(change);
+        Redefined.UnionWith(other.Redefined);
+        MayChangeAnything |= other.MayChangeAnything;
     }
 }

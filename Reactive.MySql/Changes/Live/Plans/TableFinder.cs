@@ -1,11 +1,10 @@
 using System.Collections.Concurrent;
 using Reactive.MySql.Changes.Log;
-using Reactive.MySql.Changes.Schemas;
 using Reactive.MySql.Connections;
 using Reactive.MySql.Protocol.Binlog;
 using Reactive.MySql.Statements;
 
-namespace Reactive.MySql.Changes.Live;
+namespace Reactive.MySql.Changes.Live.Plans;
 
 /// <summary>
 /// Finds what a query depends on without parsing it: each name in it that is a table's counts, and so does what stands behind a view or
@@ -14,7 +13,7 @@ namespace Reactive.MySql.Changes.Live;
 internal sealed class TableFinder
 {
     private readonly ConcurrentDictionary<string, ILookup<string, TableName>> _databases = new();
-    private readonly ConcurrentDictionary<TableName, TableDefinition?> _definitions = new();
+    private readonly ConcurrentDictionary<TableName, LiveTable?> _tables = new();
 
     public async Task<Dependencies> FindAsync(Connection connection, string sql, TableFilter? given, CancellationToken token)
     {
@@ -22,7 +21,8 @@ internal sealed class TableFinder
         if (given is null && (SqlClassifier.Classify(sql, dialect) & (SqlTraits.StoredFunction | SqlTraits.Call | SqlTraits.Escapes)) != 0)
             return Dependencies.Everything;
 
-        Queue<TableName> candidates = new(given?.Patterns ?? new SqlWords(sql, dialect, connection.State.Database ?? "").PossibleTables());
+        var words = new SqlWords(sql, dialect, connection.State.Database ?? "");
+        Queue<(TableName Name, bool IsRead)> candidates = new((given?.Patterns ?? words.PossibleTables()).Select(name => (name, true)));
         foreach (TableName named in given?.Patterns ?? [])
         {
             if (!(await ResolveAsync(connection, named, token).ConfigureAwait(false)).Any())
@@ -33,27 +33,45 @@ internal sealed class TableFinder
         if (given?.Patterns.Any(pattern => pattern.IsWholeDatabase) == true)
             return Dependencies.Everything;
 
-        HashSet<TableName> found = [];
-        while (candidates.TryDequeue(out TableName candidate))
+        Dictionary<TableName, LiveTable> found = [];
+        HashSet<(TableName Name, bool IsRead)> visited = [];
+        while (candidates.TryDequeue(out (TableName Name, bool IsRead) candidate))
         {
-            foreach (TableName table in (await ResolveAsync(connection, candidate, token).ConfigureAwait(false)).Where(found.Add))
+            foreach (TableName name in await ResolveAsync(connection, candidate.Name, token).ConfigureAwait(false))
             {
-                if (await DescribeAsync(connection, table, token).ConfigureAwait(false) is not { HasHiddenSources: false } definition)
+                if (!visited.Add((name, candidate.IsRead)))
+                    continue;
+
+                // Tables whose names differ only in case could not be told apart in the log's summary.
+                LiveTable? table = await DescribeAsync(connection, name, token).ConfigureAwait(false);
+                if (table is not { Definition.HasHiddenSources: false } || found.GetValueOrDefault(name.ToLower(), table).Name != name)
                     return Dependencies.Everything;
+                found[name.ToLower()] = table;
 
                 // A view or a foreign key can lead to a table that the account may not see.
-                foreach (TableName source in definition.Sources)
+                foreach (TableName source in table.Definition.Sources)
                 {
                     if (!(await ResolveAsync(connection, source, token).ConfigureAwait(false)).Any())
                         return Dependencies.Everything;
-                    candidates.Enqueue(source);
+                    candidates.Enqueue((source, table.Definition.IsView));
                 }
 
-                Array.ForEach(definition.PossibleSources, candidates.Enqueue);
+                Array.ForEach(table.Definition.PossibleSources, source => candidates.Enqueue((source, true)));
             }
         }
 
-        return new Dependencies(found);
+        HashSet<string>? names = given is null && !found.Values.Any(table => table.Definition.IsView) ? ColumnNamesIn(words) : null;
+        return found.Count == 0 ? Dependencies.Everything : new Dependencies(found, visited.Where(use => use.IsRead).ToDictionary(
+            use => use.Name.ToLower(), use => names?.Overlaps(found[use.Name.ToLower()].Generated) == false ? names : null));
+    }
+
+    /// <summary>Every name in a query; null if it can use a column without naming it.</summary>
+    private static HashSet<string>? ColumnNamesIn(SqlWords words)
+    {
+        bool IsEveryColumn(int star) => words.Is(star + 1, ",", "FROM") || words.Is(star - 1, ".");
+        return words.IndexesOf("*").Any(IsEveryColumn) || words.IndexesOf("NATURAL").Any() || words.IndexesOf("TABLE").Any()
+            ? null
+            : Enumerable.Range(0, words.Count).Select(words.NameAt).OfType<string>().ToHashSet(StringComparer.OrdinalIgnoreCase);
     }
 
     private async ValueTask<IEnumerable<TableName>> ResolveAsync(Connection connection, TableName name, CancellationToken token)
@@ -70,20 +88,8 @@ internal sealed class TableFinder
         return name.IsWholeDatabase ? tables.SelectMany(same => same) : tables[name.Table];
     }
 
-    /// <returns>Null if the server will not tell.</returns>
-    private async ValueTask<TableDefinition?> DescribeAsync(Connection connection, TableName table, CancellationToken token)
-    {
-        if (_definitions.TryGetValue(table, out TableDefinition? known))
-            return known;
-
-        try
-        {
-            List<Row> rows = await connection.RunAsync(TableDefinition.Query(table), token).ConfigureAwait(false);
-            return _definitions[table] = new TableDefinition(table, rows[0], connection.State.Dialect);
-        }
-        catch (MySqlException error) when (!error.IsTransient)
-        {
-            return _definitions[table] = null;
-        }
-    }
+    private async ValueTask<LiveTable?> DescribeAsync(Connection connection, TableName table, CancellationToken token) =>
+        _tables.TryGetValue(table, out LiveTable? known)
+            ? known
+            : _tables.GetOrAdd(table, await LiveTable.ReadAsync(connection, table, token).ConfigureAwait(false));
 }
