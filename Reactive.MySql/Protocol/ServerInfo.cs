@@ -101,6 +101,9 @@ internal sealed record ServerInfo
     /// <summary>Whether DROP DEFAULT makes a nullable column require a value.</summary>
     public bool CanRequireNullableColumns => !IsMariaDb;
 
+    /// <summary>Whether a comparison first rounds a quotient to the digits that it would show.</summary>
+    public bool ComparesShownDigits => IsMariaDb;
+
     /// <summary>Whether XA RECOVER takes CONVERT XID.</summary>
     public bool ConvertsXids => !IsMariaDb;
 

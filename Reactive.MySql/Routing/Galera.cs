@@ -11,6 +11,10 @@ internal static class Galera
     public static bool IsRefusal(Exception? error) =>
         error is MySqlException { Number: UnknownCommand } && error.Message.Contains("WSREP", StringComparison.Ordinal);
 
+    /// <summary>Under wsrep_sync_wait, such a node lets a login's first query wait in vain. That query takes no lock.</summary>
+    public static bool IsRefusalOfLogin(Exception? error, ClusterKind cluster) =>
+        IsRefusal(error) || (cluster == ClusterKind.Galera && error is MySqlException { Code: MySqlErrorCode.LockWaitTimeout });
+
     /// <summary>The refusal as a failure of the host, which is transient.</summary>
     public static MySqlConnectionException NotReady(Exception refusal) => new(
         $"{refusal.Message.TrimEnd('.')}. The Galera node has lost its quorum, is catching up, or has wsrep_reject_queries set. "

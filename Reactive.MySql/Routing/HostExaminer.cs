@@ -98,7 +98,7 @@ internal sealed class HostExaminer(HostNode node, MySqlOptions options) : IAsync
         }
         catch (Exception error) when (!_stopped.IsCancellationRequested)
         {
-            if (Galera.IsRefusal(error))
+            if (Galera.IsRefusalOfLogin(error, node.Cluster))
                 throw;
             if (Answered() is { } late)
                 return late;

@@ -137,7 +137,7 @@ internal sealed class HostMonitor(HostNode node, HostSet hosts) : IPoolObserver,
     // While other connections work, a refusal says only that the server is full or that the password has changed.
     public void OnOpenFailed(Exception error) => WhileUp(() =>
     {
-        if (Galera.IsRefusal(error))
+        if (Galera.IsRefusalOfLogin(error, node.Cluster))
             Withdraw(Galera.NotReady(error));
         else if (!node.Pool.Connections.Any(connection => connection.IsOpen))
             OnFailed(error);
@@ -221,7 +221,7 @@ internal sealed class HostMonitor(HostNode node, HostSet hosts) : IPoolObserver,
             node.Attempts++;
             if (!isProbe && !node.IsUp)
                 Step();
-            else if (Galera.IsRefusal(failure))
+            else if (Galera.IsRefusalOfLogin(failure, node.Cluster))
                 Withdraw(Galera.NotReady(failure!));
             else if (report?.Unfitness is { } unfitness)
                 Withdraw(unfitness);

@@ -115,7 +115,8 @@ internal sealed class HostNode : IAsyncDisposable
 
         if (opening.IsCanceled && !cancellationToken.IsCancellationRequested)
             return null;
-        if (opening.Exception?.InnerException is { } failure && (failure is MySqlConnectionException || Galera.IsRefusal(failure)))
+        if (opening.Exception?.InnerException is { } failure
+            && (failure is MySqlConnectionException || Galera.IsRefusalOfLogin(failure, Cluster)))
             Monitor.OnOpenFailed(failure);
         Connection connection = await opening.ConfigureAwait(false);
         Unpooled.Add(connection, isAwaited);

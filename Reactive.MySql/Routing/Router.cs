@@ -275,7 +275,7 @@ internal sealed class Router : IAsyncDisposable
                 {
                     // The host was removed meanwhile.
                 }
-                catch (MySqlException error) when (error is not MySqlConnectionException && Galera.IsRefusal(error))
+                catch (MySqlException error) when (error is not MySqlConnectionException && Galera.IsRefusalOfLogin(error, node.Cluster))
                 {
                     // The node refused the set-up of a new connection.
                     failures++;

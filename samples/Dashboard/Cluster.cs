@@ -22,7 +22,7 @@ internal sealed class Cluster(SandboxGroup group) : IAsyncDisposable
     public static async Task<Cluster> StartAsync()
     {
         Console.WriteLine("Starting a group of three MySQL servers, which takes about 20 seconds.");
-        return new Cluster(await SandboxGroup.StartAsync());
+        return new Cluster(await SandboxGroup.StartAsync(new SandboxOptions { Arguments = ["--innodb-buffer-pool-size=256M"] }));
     }
 
     /// <returns>False while the last victim is not back, since a group of three survives only one loss.</returns>

@@ -6,7 +6,7 @@ using Reactive.MySql.Sandbox;
 const string Usage = """
     Usage: dotnet run --project samples/Dashboard -c Release [-- URL | -- --check [SCREENSHOT.png]]
       (nothing)  starts three throwaway MySQL servers as a group, and serves the dashboard on loopback
-      URL        uses your server instead, where it creates and fills the tables dashboard_products and dashboard_orders
+      URL        uses your server instead, where it creates dashboard_products, and dashboard_orders with a million rows
       --check    drives the page in headless Chromium, through two failovers, and exits
     """;
 
@@ -26,8 +26,9 @@ try
     await shop.OpenAsync();
 
     var board = new Board();
-    using IDisposable panels = Panels.Connect(db, cluster, board);
-    await using WebApplication site = await Site.StartAsync(board, cluster);
+    var controls = new Controls();
+    using IDisposable panels = Panels.Connect(db, cluster, controls, board);
+    await using WebApplication site = await Site.StartAsync(board, controls, cluster);
     CancellationToken stopping = site.Lifetime.ApplicationStopping;
     Task trading = shop.TradeAsync(stopping);
     Console.WriteLine($"The dashboard is at {site.Urls.First()}. Ctrl+C stops it.");

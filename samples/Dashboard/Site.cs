@@ -3,12 +3,12 @@ using System.Net.NetworkInformation;
 
 namespace Reactive.MySql.Dashboard;
 
-/// <summary>The web server: the page, its events and the kill button, for this machine only.</summary>
+/// <summary>The web server: the page, its events and its controls, for this machine only.</summary>
 internal static class Site
 {
     private const int UsualPort = 5306;
 
-    public static async Task<WebApplication> StartAsync(Board board, Cluster? cluster)
+    public static async Task<WebApplication> StartAsync(Board board, Controls controls, Cluster? cluster)
     {
         bool isTaken = IPGlobalProperties.GetIPGlobalProperties().GetActiveTcpListeners().Any(listener => listener.Port == UsualPort);
 
@@ -32,10 +32,11 @@ internal static class Site
         site.MapGet("/events", () => TypedResults.ServerSentEvents(board.ReadAsync(site.Lifetime.ApplicationStopping)));
 
         // Another site's page cannot send this header.
-        site.MapPost("/kill", (HttpRequest request) =>
-            !request.Headers.ContainsKey("X-Dashboard") ? Results.StatusCode(StatusCodes.Status403Forbidden)
-            : cluster?.TryKillPrimary() == true ? Results.Accepted()
-            : Results.Conflict());
+        RouteGroupBuilder guarded = site.MapGroup("/").AddEndpointFilter(async (context, next) =>
+            context.HttpContext.Request.Headers.ContainsKey("X-Dashboard") ? await next(context) : Results.StatusCode(StatusCodes.Status403Forbidden));
+        guarded.MapPost("/kill", () => cluster?.TryKillPrimary() == true ? Results.Accepted() : Results.Conflict());
+        guarded.MapPost("/maintain/{on}", (bool on) => controls.Maintain.OnNext(on));
+        guarded.MapPost("/viewers/{count}", (int count) => controls.Viewers.OnNext(Math.Clamp(count, 0, Controls.MostViewers)));
 
         await site.StartAsync();
         return site;

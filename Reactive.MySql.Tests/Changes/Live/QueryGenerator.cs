@@ -35,7 +35,7 @@ internal sealed class QueryGenerator(Random random)
     [
         "COUNT(*)", "COUNT(o.qty)", "SUM(o.qty)", "SUM(o.price * o.qty)", "AVG(o.qty)", "AVG(o.price)", "MIN(o.price)", "MAX(o.qty)", "MAX(o.at)",
         "MIN(o.weight)", "ROUND(AVG(o.price), 1)", "SUM(o.price) / COUNT(*)", "COALESCE(MAX(o.qty), 0) - MIN(o.qty)", "SUM(o.kind = 'a')",
-        "CASE WHEN COUNT(*) > 3 THEN 'many' ELSE 'few' END", "100 * SUM(o.qty > 3) / COUNT(o.qty)", "AVG(o.qty) * 3", "LOWER(RTRIM(MAX(o.tag)))",
+        "CASE WHEN COUNT(*) > 3 THEN 'many' ELSE 'few' END", "100 * SUM(o.qty > 3) / COUNT(o.qty)", "COALESCE(AVG(o.qty), 0)", "LOWER(RTRIM(MAX(o.tag)))",
     ];
 
     public (string Sql, WatchPlan Plan) Next()
@@ -55,7 +55,7 @@ internal sealed class QueryGenerator(Random random)
                 string other = Pick("COUNT(DISTINCT o.qty)", "SUM(o.weight)", "BIT_OR(o.qty)");
                 return ($"SELECT {Pick(values)} g, {other} x {rows} GROUP BY g{Pick("", " HAVING x > 1")} ORDER BY x{Direction()}, g{limit}", WatchPlan.Groups);
             default:
-                string having = Pick("", "", " HAVING COUNT(*) > 1", " HAVING MAX(o.qty) > 4 OR n = 1");
+                string having = Pick("", "", " HAVING COUNT(*) > 1", " HAVING AVG(o.qty) >= 2.6667", " HAVING MAX(o.qty) > 4 OR n = 1");
                 string order = Pick("", $"n{Direction()}, ", $"SUM(o.price){Direction()}, ");
                 return ($"SELECT {Pick(values)} AS g, COUNT(*) n, {Pick(Totals)}, {Pick(Totals)} {rows} GROUP BY 1{having} ORDER BY {order}g{Direction()}{limit}", WatchPlan.Totals);
         }

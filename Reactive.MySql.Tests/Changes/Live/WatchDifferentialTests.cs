@@ -115,6 +115,8 @@ public sealed class WatchDifferentialTests
         await using SessionTransaction transaction = await session.BeginTransactionAsync(IsolationLevel.ReadCommitted);
         try
         {
+            // No server detects a circle of waits for a row, for a table and for the ALTER that is queued on it.
+            await session.ExecuteAsync($"SELECT 1 FROM orders, items, shops WHERE FALSE FOR UPDATE");
             for (int i = random.Next(1, 4); i > 0; i--)
                 await session.ExecuteAsync(Sql.Raw(generator.NextWrite(mayCascade)));
             if (random.Next(8) == 0)

@@ -152,6 +152,28 @@ public sealed class WatchFormTests
 
     [TestMethod]
     [OnSources(Source.MySql, Source.MariaDb)]
+    public async Task The_digits_that_an_average_hides_count_as_they_do_in_the_whole_query(Source source)
+    {
+        await using MySqlClient db = await Servers.ClientAsync(source);
+        string t = await db.CreateAsync("id INT PRIMARY KEY, n INT");
+        await db.ExecuteAsync($"INSERT INTO {Sql.Name(t)} SELECT n, 0 FROM {Scratch.Numbers(4)} WHERE n < 2001");
+        string[] folded = ["AVG(n)", "COALESCE(AVG(n), 0)", "ROUND(AVG(n), 3)", "AVG(n) >= 0.0005", "AVG(n) = 0.0005"];
+        string[] others = ["ROUND(100 * AVG(n), 1)", "AVG(n) * 100000", "-AVG(n)", "SQRT(AVG(n))", "ROUND(COALESCE(AVG(n), 0), 3)", "AVG(n) << 1"];
+        string[] queries = [.. folded.Concat(others).Select(value => $"SELECT SUM(n), {value} FROM {t}")];
+        Screen[] screens = [.. queries.Select(sql => new Screen(db, sql))];
+        await Task.WhenAll(screens.Select(screen => screen.NextAsync()));
+
+        await db.RunAsync($"UPDATE {t} SET n = 1 WHERE id = 0");
+        foreach ((int i, string sql) in queries.Index())
+        {
+            (await screens[i].NextAsync()).Should().Be(ChangeFeed.Show(await db.Query(Sql.Raw(sql)).SingleAsync()), $"of {sql}");
+            (await db.ExplainWatch(Sql.Raw(sql)).FirstAsync()).Plan.Should().Be(i < folded.Length ? WatchPlan.Totals : WatchPlan.Whole, $"of {sql}");
+            screens[i].Dispose();
+        }
+    }
+
+    [TestMethod]
+    [OnSources(Source.MySql, Source.MariaDb)]
     public async Task An_open_snapshot_blocks_no_ALTER_and_is_renewed_while_the_server_writes(Source source)
     {
         await using MySqlClient admin = await Servers.ClientAsync(source);

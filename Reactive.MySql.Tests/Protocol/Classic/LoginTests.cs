@@ -59,9 +59,10 @@ public sealed class LoginTests
     }
 
     [TestMethod]
-    [DataRow("sslMode=Disabled"), DataRow("")]
-    public async Task An_account_with_several_methods_takes_the_password_of_each(string options)
+    public async Task An_account_with_several_methods_takes_the_password_of_each()
     {
+        // Under TLS, MariaDB 11.8 drops the connection when parsec fails, also for its own client.
+        const string options = "sslMode=Disabled";
         SandboxServer server = await TestServers.MariaDbAsync();
         string user = await CreateAsync(server, "other", "parsec");
         await CreateAsync(server, "other", "ed25519");

@@ -19,6 +19,7 @@ internal static class PageCheck
             """);
         await ExpectMovementAsync(page);
         await ExpectKillIsGuardedAsync(url);
+        await ExpectMaintenanceAsync(page);
 
         // A screenshot waits for a full minute on screen, with the failover in the middle of it.
         await Task.Delay(TimeSpan.FromSeconds(screenshot is null ? 0 : 30));
@@ -54,6 +55,20 @@ internal static class PageCheck
             (chart => chart.getContext('2d').getImageData(chart.width - 30, 0, 30, chart.height).data
                 .some((red, i, all) => i % 4 == 0 && all[i + 1] > red + 80))(document.getElementById('chart'))
             """);
+    }
+
+    private static async Task ExpectMaintenanceAsync(Chromium page)
+    {
+        string isCheap = $"['totals', 'chart', 'products'].every(id => /^Totals plan . \\d{{1,3}} rows/.test(document.getElementById(id + '-cost').textContent))";
+        await page.WaitUntilAsync("each panel reads few rows", isCheap);
+        await page.EvaluateAsync("document.getElementById('maintain').click()");
+        await page.WaitUntilAsync("the whole query reads a million", $"/^Whole plan . \\d,\\d+,\\d+ rows/.test({Text("products-cost")})");
+        await page.EvaluateAsync("document.getElementById('maintain').click()");
+        await page.WaitUntilAsync("each panel reads few rows again", isCheap);
+
+        await page.EvaluateAsync("Object.assign(document.getElementById('viewers'), { value: 5000 }).dispatchEvent(new Event('change'))");
+        await page.WaitUntilAsync("5,000 viewers are live", $"{Text("live")} == '5,000'");
+        await ExpectChangeAsync(page, "the viewers get updates", Text("updates"));
     }
 
     private static async Task FailOverAsync(Chromium page)

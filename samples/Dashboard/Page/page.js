@@ -31,8 +31,28 @@ function measureLag(placedAt) {
   byId('lag-note').textContent = `median from the INSERT · 95% under ${whole.format(sorted[Math.floor(sorted.length * .95)] + 1)} ms`;
 }
 
+const showCost = id => ({ plan, reason, rowsRead }) =>
+  Object.assign(byId(id), { textContent: `${plan} plan · ${whole.format(rowsRead)} rows read`, title: reason, className: `cost ${plan}` });
+
+const post = path => fetch(path, { method: 'POST', headers: { 'X-Dashboard': 'yes' } });
+
 const panels = {
-  totals({ orders, revenue, newest }) {
+  totalsCost: showCost('totals-cost'),
+  chartCost: showCost('chart-cost'),
+  productsCost: showCost('products-cost'),
+
+  maintain(isOn) {
+    byId('maintain').checked = isOn;
+    lags.length = 0;
+  },
+
+  viewers({ wanted, live, updates }) {
+    if (document.activeElement !== byId('viewers')) byId('viewers').value = wanted;
+    byId('live').textContent = whole.format(live);
+    byId('updates').textContent = `each watches their own orders · ${whole.format(updates)} updates`;
+  },
+
+  totals([{ orders, revenue, newest }]) {
     byId('revenue').textContent = dollars.format(revenue);
     byId('orders').textContent = whole.format(orders);
     byId('average').textContent = `${cents.format(orders ? revenue / orders : 0)} on average`;
@@ -56,7 +76,6 @@ const panels = {
   },
 
   feed(changes) {
-    byId('changes').textContent = whole.format(changes.at(-1).number);
     byId('feed').replaceChildren(...changes.toReversed().map(({ kind, before, after }) => {
       const order = after ?? before;
       const detail = before && after ? `${before.status} → ${after.status}` : `${order.quantity} to ${order.city}`;
@@ -170,7 +189,9 @@ for (const [name, show] of Object.entries(panels)) {
   });
 }
 
-byId('kill').onclick = () => fetch('kill', { method: 'POST', headers: { 'X-Dashboard': 'kill' } });
+byId('kill').onclick = () => post('kill');
+byId('maintain').onchange = ({ target }) => post(`maintain/${target.checked}`);
+byId('viewers').onchange = ({ target }) => post(`viewers/${target.value}`);
 
 // The axis moves by about a pixel in this time.
 setInterval(() => {

@@ -29,7 +29,6 @@ internal sealed record Input(InputKind Kind, KeyPart Part, int CountedBy = -1)
 internal sealed class Folding
 {
     private readonly KeyPartFinder _keys;
-    private readonly Dictionary<object, string> _names = [];
 
     private Folding(KeyPartFinder keys) => _keys = keys;
 
@@ -88,16 +87,19 @@ internal sealed class Folding
 
     private async Task<string> OverInputsAsync(Expression value)
     {
+        // An alias that is used twice puts one call in two places, and an AVG's SQL depends on its place.
+        value = new Expression([.. value.Pieces.Select(piece => piece is AggregateCall call ? call with { } : piece)]);
+        Dictionary<object, string> names = new(ReferenceEqualityComparer.Instance);
         foreach (object piece in value.Pieces.Where(piece => piece is not string))
-            _names[piece] = piece is AggregateCall call ? await NameAsync(call).ConfigureAwait(false) : await CarryAsync((ColumnUse)piece).ConfigureAwait(false);
-        return value.Render(column => _names[column], call => _names[call]);
+            names[piece] = await (piece is AggregateCall call ? NameAsync(value, call) : CarryAsync((ColumnUse)piece)).ConfigureAwait(false);
+        return value.Render(column => names[column], call => names[call]);
     }
 
     private async Task<string> CarryAsync(ColumnUse column) => column.Type is "enum" or "set"
         ? throw new CannotMaintainException($"It computes with both an aggregate and the {column.Type} {column.Name}.")
         : $"v{await AddAsync(InputKind.Carried, Expression.Of(new AggregateCall("MIN", Expression.Of(column), false))).ConfigureAwait(false)}";
 
-    private async Task<string> NameAsync(AggregateCall call)
+    private async Task<string> NameAsync(Expression whole, AggregateCall call)
     {
         Task<int> AddCallAsync(InputKind kind, string function, int countedBy = -1) =>
             AddAsync(kind, Expression.Of(call with { Function = function }), countedBy);
@@ -115,7 +117,7 @@ internal sealed class Folding
         int sum = await AddCallAsync(InputKind.Sum, "SUM", count).ConfigureAwait(false);
         if (Inputs[sum].Part.Column.Kind != ValueKind.Decimal || call.Argument.Text.Contains('/'))
             throw new CannotMaintainException($"A {call.Function} of floating-point numbers or quotients cannot be added up exactly.");
-        return call.Function == "SUM" ? $"v{sum}" : $"(v{sum} / NULLIF(v{count}, 0))";
+        return call.Function == "SUM" ? $"v{sum}" : Average.Divide(whole, call, $"v{sum}", $"v{count}", _keys.Session);
     }
 
     private async Task<int> AddAsync(InputKind kind, Expression aggregate, int countedBy = -1)

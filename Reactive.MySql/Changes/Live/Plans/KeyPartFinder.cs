@@ -14,6 +14,8 @@ internal sealed class KeyPartFinder(Connection connection, string from, BoundVal
 {
     private readonly Dictionary<string, Collation> _collations = [];
 
+    public SessionState Session => connection.State;
+
     public async Task<ColumnSet> DescribeAsync(string query) =>
         (await Answer.ReadAsync(connection, StatementCommand.Internal(Template.Fill($"{query} LIMIT 0", values)), token).ConfigureAwait(false))
         .Columns;

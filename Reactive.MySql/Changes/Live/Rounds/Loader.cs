@@ -66,7 +66,9 @@ internal sealed class Loader(SnapshotPool snapshots, Maintainer maintainer)
         }
         catch (Exception error)
         {
+            // It may have locked one table before it gave up on another, and the snapshot may now wait long for its round.
             member!.Fail(error);
+            await snapshot.UnlockAsync().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
 
         await (cohort.Members.Count == 0 ? snapshots.CloseAsync(snapshot) : maintainer.AdoptAsync(cohort, snapshot)).ConfigureAwait(false);

@@ -102,6 +102,8 @@ internal sealed class Step(ReadSnapshot old, ReadSnapshot @new, CommitSummary co
                 conditions.Add($"{Template.Fill(table.SearchKey[0], [])} IS NULL AND {IsAmong(left, doubtful)}");
         }
 
-        return [.. conditions.Select((condition, i) => Sql.Join($" AND ", [condition, .. conditions.Take(i).Select(earlier => (Sql)$"({earlier}) IS NOT TRUE")]))];
+        // MySQL 5.7 takes IS NOT TRUE to rule out a row of NULLs, and then makes the LEFT JOIN an inner one.
+        static Sql Excluding(Sql earlier) => $"NOT COALESCE({earlier}, FALSE)";
+        return [.. conditions.Select((condition, i) => Sql.Join($" AND ", [condition, .. conditions.Take(i).Select(Excluding)]))];
     }
 }
