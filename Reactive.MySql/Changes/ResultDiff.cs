@@ -6,11 +6,14 @@ namespace Reactive.MySql;
 /// <param name="NewIndex">Its place in the result now; -1 if it was removed.</param>
 public readonly record struct PlacedRow<T>(T Row, int OldIndex, int NewIndex);
 
-/// <summary>The difference between two results of a live query. The rows that it does not list are unchanged, and keep their order.</summary>
+/// <summary>
+/// The difference between two results of a live query. The rows that it does not list are unchanged, and keep their order.
+/// </summary>
 /// <param name="Added">The rows with a new key, in the order of their new places.</param>
 /// <param name="Changed">The rows that have other values or have moved, in the order of their new places.</param>
 /// <param name="Removed">The rows whose key has gone, in the order of their old places.</param>
-public sealed record ResultDiff<T>(IReadOnlyList<PlacedRow<T>> Added, IReadOnlyList<PlacedRow<T>> Changed, IReadOnlyList<PlacedRow<T>> Removed)
+public sealed record ResultDiff<T>(
+    IReadOnlyList<PlacedRow<T>> Added, IReadOnlyList<PlacedRow<T>> Changed, IReadOnlyList<PlacedRow<T>> Removed)
 {
     internal bool IsEmpty => Added.Count + Changed.Count + Removed.Count == 0;
 

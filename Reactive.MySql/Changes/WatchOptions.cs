@@ -19,6 +19,8 @@ public sealed record WatchOptions
     /// <summary>How often to run the query although nothing was written, for one whose result changes with <c>NOW()</c>.</summary>
     public TimeSpan? RefreshInterval { get; init; }
 
-    /// <summary>Whether to follow a change by reading only the changed rows. If false, the query runs whole and no snapshot stays open.</summary>
+    /// <summary>
+    /// Whether to follow a change by reading only the changed rows. If false, the query runs whole and no snapshot stays open.
+    /// </summary>
     public bool Maintain { get; init; } = true;
 }

@@ -14,18 +14,18 @@ internal static class Cells
 
     /// <summary>A value that binds as the cell's own.</summary>
     /// <exception cref="InvalidCastException">There is none, as for a zero date.</exception>
-    public static object? ToValue(Row row, int ordinal) => !TryGetRaw(row, ordinal, out ReadOnlySpan<byte> cell) ? null : row.Columns[ordinal] switch
+    public static object? ToValue(Row row, int at) => !TryGetRaw(row, at, out ReadOnlySpan<byte> cell) ? null : row.Columns[at] switch
     {
-        { Kind: ValueKind.Integer, IsUnsigned: false } => row.Get<long>(ordinal),
-        { Kind: ValueKind.Integer or ValueKind.Bit } => row.Get<ulong>(ordinal),
-        { Kind: ValueKind.Decimal } => row.Get<MySqlDecimal>(ordinal),
-        { Kind: ValueKind.Single } => row.Get<float>(ordinal),
-        { Kind: ValueKind.Double } => row.Get<double>(ordinal),
+        { Kind: ValueKind.Integer, IsUnsigned: false } => row.Get<long>(at),
+        { Kind: ValueKind.Integer or ValueKind.Bit } => row.Get<ulong>(at),
+        { Kind: ValueKind.Decimal } => row.Get<MySqlDecimal>(at),
+        { Kind: ValueKind.Single } => row.Get<float>(at),
+        { Kind: ValueKind.Double } => row.Get<double>(at),
         { Kind: ValueKind.Date } when !cell.ContainsAnyExcept((byte)0) || cell.StartsWith("0000"u8) => throw new InvalidCastException(),
-        { Kind: ValueKind.Date } => row.Get<DateTime>(ordinal),
-        { Kind: ValueKind.Time } => row.Get<TimeSpan>(ordinal),
-        { Kind: ValueKind.Text, PaddedLength: > 0 } => row.Get<string>(ordinal).TrimEnd(' '),
-        { Kind: ValueKind.Text } => row.Get<string>(ordinal),
+        { Kind: ValueKind.Date } => row.Get<DateTime>(at),
+        { Kind: ValueKind.Time } => row.Get<TimeSpan>(at),
+        { Kind: ValueKind.Text, PaddedLength: > 0 } => row.Get<string>(at).TrimEnd(' '),
+        { Kind: ValueKind.Text } => row.Get<string>(at),
         _ => cell.ToArray(),
     };
 
@@ -44,7 +44,8 @@ internal static class Cells
     }
 
     public static bool AreSame(Row left, int leftOrdinal, Row right, int rightOrdinal) =>
-        TryGetRaw(left, leftOrdinal, out ReadOnlySpan<byte> a) == TryGetRaw(right, rightOrdinal, out ReadOnlySpan<byte> b) && a.SequenceEqual(b);
+        TryGetRaw(left, leftOrdinal, out ReadOnlySpan<byte> a) == TryGetRaw(right, rightOrdinal, out ReadOnlySpan<byte> b)
+            && a.SequenceEqual(b);
 
     /// <summary>A row of these columns with a copy of each cell that <paramref name="source"/> points to.</summary>
     /// <exception cref="CannotMaintainException">A cell is of another type than its column.</exception>
@@ -73,7 +74,8 @@ internal static class Cells
     private static void Write(ReadOnlySpan<byte> cell, MySqlColumn from, MySqlColumn to, OutputBuffer output)
     {
         bool isSameKind = from.Kind == to.Kind || (from.Kind, to.Kind) is (ValueKind.Double, ValueKind.Single);
-        if (!isSameKind || from.Format != to.Format || (from.Kind is ValueKind.Decimal or ValueKind.Date or ValueKind.Time && from.Scale != to.Scale))
+        if (!isSameKind || from.Format != to.Format
+            || (from.Kind is ValueKind.Decimal or ValueKind.Date or ValueKind.Time && from.Scale != to.Scale))
             throw new CannotMaintainException($"The server gives {to.Name} another type when it computes that from part of the rows.");
 
         if (to.Framing is Framing.Text or Framing.Prefixed)

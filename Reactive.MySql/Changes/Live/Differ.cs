@@ -17,11 +17,13 @@ internal sealed class Differ<T, TKey>(Func<Row, T> map, Func<T, TKey> keyOf)
 
         List<(int Old, int New, T Row)> kept = [.. after.Where(pair => before.ContainsKey(pair.Key))
             .Select(pair => (before[pair.Key].Place, pair.Value.Place, pair.Value.Row))];
-        List<(int Old, int New, T Row)> same = kept.FindAll(row => last[row.Old].HasSameBytes(rows[row.New]) && HasSameColumns(last[row.Old], rows[row.New]));
+        List<(int Old, int New, T Row)> same =
+            kept.FindAll(row => last[row.Old].HasSameBytes(rows[row.New]) && HasSameColumns(last[row.Old], rows[row.New]));
 
         // Among a few edited rows, it cannot be seen whether one has moved past the others.
         HashSet<int> staying = edits is null ? LongestRising(same.ConvertAll(row => row.Old))
-            : kept.Count == before.Count && kept.Count == after.Count && kept.TrueForAll(row => row.Old == row.New) ? [.. same.Select(row => row.Old)]
+            : kept.Count == before.Count && kept.Count == after.Count
+                && kept.TrueForAll(row => row.Old == row.New) ? [.. same.Select(row => row.Old)]
             : [];
         return new ResultDiff<T>(
             [.. after.Where(pair => !before.ContainsKey(pair.Key)).Select(pair => new PlacedRow<T>(pair.Value.Row, -1, pair.Value.Place))],
@@ -30,7 +32,8 @@ internal sealed class Differ<T, TKey>(Func<Row, T> map, Func<T, TKey> keyOf)
     }
 
     private static bool HasSameColumns(Row left, Row right) => left.ColumnSet == right.ColumnSet
-        || left.Columns.Select(column => (column.Name, column.Type)).SequenceEqual(right.Columns.Select(column => (column.Name, column.Type)));
+        || left.Columns.Select(column => (column.Name, column.Type))
+            .SequenceEqual(right.Columns.Select(column => (column.Name, column.Type)));
 
     /// <summary>The most numbers that can be picked in rising order. Those rows keep their order, and the rest have moved.</summary>
     private static HashSet<int> LongestRising(List<int> numbers)

@@ -27,7 +27,8 @@ internal readonly struct Key(object?[] parts) : IEquatable<Key>
     {
         public static readonly PartComparer Instance = new();
 
-        bool IEqualityComparer<object?>.Equals(object? x, object? y) => x is byte[] a && y is byte[] b ? a.AsSpan().SequenceEqual(b) : Equals(x, y);
+        bool IEqualityComparer<object?>.Equals(object? x, object? y) =>
+            x is byte[] a && y is byte[] b ? a.AsSpan().SequenceEqual(b) : Equals(x, y);
 
         public int GetHashCode(object? obj) => throw new NotSupportedException();
     }

@@ -15,7 +15,8 @@ internal sealed class LiveQuery
         bool onlyReads = (statement.Traits & (SqlTraits.Change | SqlTraits.SeveralStatements)) == 0
             && (statement.Traits & (SqlTraits.Query | SqlTraits.Call)) != 0;
         if (!onlyReads)
-            throw new ArgumentException("Watch runs its SQL again and again, so that must be one SELECT, or a CALL that only reads.", nameof(sql));
+            throw new ArgumentException(
+                "Watch runs its SQL again and again, so that must be one SELECT, or a CALL that only reads.", nameof(sql));
 
         (Text, Values) = statement.Parsed.DependsOnDialect ? (statement.Text, statement.Arguments) : LiftNumbers(statement);
         Shape = $"{Text}\0{string.Concat(Values.Select(value => (char)('a' + (int)value.Kind)))}";

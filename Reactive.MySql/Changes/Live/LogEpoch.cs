@@ -27,7 +27,9 @@ internal sealed class LogEpoch : IDisposable
         Loader = new Loader(snapshots, Maintainer);
     }
 
-    /// <summary>Cancelled only once the hub has stopped handing this epoch out, or a watch that starts again would get it for ever.</summary>
+    /// <summary>
+    /// Cancelled only once the hub has stopped handing this epoch out, or a watch that starts again would get it for ever.
+    /// </summary>
     public CancellationToken Ended { get; }
 
     public LogSource Source { get; }

@@ -62,7 +62,8 @@ internal sealed partial class Refresher(WatchHub hub, SharedWatch watch)
     [LoggerMessage(702, LogLevel.Information, "A live query polls every {Interval}, since the binary log is not available: {Reason}")]
     private static partial void LogPolling(ILogger logger, TimeSpan interval, string reason);
 
-    private static TimeSpan Sooner(TimeSpan first, TimeSpan second) => second == Timeout.InfiniteTimeSpan || first < second ? first : second;
+    private static TimeSpan Sooner(TimeSpan first, TimeSpan second) =>
+        second == Timeout.InfiniteTimeSpan || first < second ? first : second;
 
     private TimeSpan StartPolling(MySqlChangeStreamException error)
     {
@@ -153,7 +154,9 @@ internal sealed partial class Refresher(WatchHub hub, SharedWatch watch)
     {
         Catalog catalog = epoch.Catalog;
         (long visible, bool isLatest) = await epoch.History.ProveAsync(connection, token).ConfigureAwait(false);
-        _recheck = isLatest ? null : TimeSpan.FromTicks(Math.Clamp(2 * (_recheck?.Ticks ?? 0), ShortestRecheck.Ticks, LongestRecheck.Ticks));
+        _recheck = isLatest
+            ? null
+            : TimeSpan.FromTicks(Math.Clamp(2 * (_recheck?.Ticks ?? 0), ShortestRecheck.Ticks, LongestRecheck.Ticks));
         if (visible < catalog.Since)
             return null;
 
@@ -164,7 +167,9 @@ internal sealed partial class Refresher(WatchHub hub, SharedWatch watch)
             epoch.Source.RequireLogged(plans[^1].Dependencies.Tables.Select(table => table.Name));
         }
 
-        return plans.TrueForAll(plan => epoch.TryTrack(catalog, plan.Dependencies)) ? new Planned([.. plans], catalog, Request.Queries) : null;
+        return plans.TrueForAll(plan => epoch.TryTrack(catalog, plan.Dependencies))
+            ? new Planned([.. plans], catalog, Request.Queries)
+            : null;
     }
 
     private IDisposable[] Narrow(IDisposable[] wide, LogEpoch epoch, Planned planned)

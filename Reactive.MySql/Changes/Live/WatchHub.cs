@@ -6,7 +6,9 @@ using Reactive.MySql.Routing;
 
 namespace Reactive.MySql.Changes.Live;
 
-/// <summary>What the watches of one side of a client share: equal watches, a reader of the log while any needs it, and part of the pool.</summary>
+/// <summary>
+/// What the watches of one side of a client share: equal watches, a reader of the log while any needs it, and part of the pool.
+/// </summary>
 internal sealed class WatchHub
 {
     private const int MostRunsAtOnce = 8;

@@ -4,7 +4,9 @@ using Reactive.MySql.Routing;
 
 namespace Reactive.MySql.Changes.Live;
 
-/// <summary>A cold watch of one or more queries, with its options checked. Each enumeration joins the equal watch that is running.</summary>
+/// <summary>
+/// A cold watch of one or more queries, with its options checked. Each enumeration joins the equal watch that is running.
+/// </summary>
 internal sealed class WatchRequest
 {
     private static readonly TimeSpan LongestInterval = TimeSpan.FromDays(30);
@@ -59,7 +61,8 @@ internal sealed class WatchRequest
         !Options.Maintain ? "WatchOptions.Maintain is off."
         : Tables is not null ? "WatchOptions.Tables says when it runs."
         : Client.Options.QueryInterceptors.Count > 0 ? "A query interceptor may change it."
-        : Client.Options.MaxRows > 0 || Client.Options.SessionVariables.Any(text => text.Contains("sql_select_limit", StringComparison.OrdinalIgnoreCase))
+        : Client.Options.MaxRows > 0
+            || Client.Options.SessionVariables.Any(text => text.Contains("sql_select_limit", StringComparison.OrdinalIgnoreCase))
             ? "maxRows or sql_select_limit may cut its result."
         : Array.Exists(Queries, query => query.Sql.Settings is { Attributes: [_, ..] }) ? "It has query attributes."
         : null;

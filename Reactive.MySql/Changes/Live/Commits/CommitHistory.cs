@@ -5,7 +5,8 @@ using Reactive.MySql.Protocol.Binlog.Positions;
 namespace Reactive.MySql.Changes.Live.Commits;
 
 /// <summary>
-/// The recent commits of one server, numbered from 1 in the batches in which they arrived. What a snapshot sees lies between two numbers: it
+/// The recent commits of one server, numbered from 1 in the batches in which they arrived.
+/// What a snapshot sees lies between two numbers: it
 /// has all that was proved visible before it opened, and nothing past the end that the log had afterwards.
 /// </summary>
 /// <param name="server">The server's identity.</param>

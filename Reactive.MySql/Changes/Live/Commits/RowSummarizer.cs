@@ -58,13 +58,16 @@ internal sealed class RowSummarizer(LogSource source, Func<TableName, LiveTable?
     }
 
     // A minimal image of an updated row has only the columns that were set.
-    private static Key KeyOf(LiveTable table, Row row, Row fallback) => new([.. table.SearchKey.Select(name => row.ColumnSet.IndexOf(name) is >= 0 and int at
-        ? Cells.ToValue(row, at)
-        : Cells.ToValue(fallback, fallback.ColumnSet.GetOrdinal(name)))]);
+    private static Key KeyOf(LiveTable table, Row row, Row fallback) => new([.. table.SearchKey.Select(name =>
+        row.ColumnSet.IndexOf(name) is >= 0 and int at
+            ? Cells.ToValue(row, at)
+            : Cells.ToValue(fallback, fallback.ColumnSet.GetOrdinal(name)))]);
 
-    private static IEnumerable<string> Differences(Row before, Row after) => after.Columns.Index()
-        .Where(column => before.ColumnSet.IndexOf(column.Item.Name) is var at && (at < 0 || !Cells.AreSame(before, at, after, column.Index)))
-        .Select(column => column.Item.Name);
+    private static IEnumerable<string> Differences(Row before, Row after) =>
+        from column in after.Columns.Index()
+        let at = before.ColumnSet.IndexOf(column.Item.Name)
+        where at < 0 || !Cells.AreSame(before, at, after, column.Index)
+        select column.Item.Name;
 
     private RowTranscoder? Bind(TableName name, TableMap map, LiveTable table)
     {

@@ -38,7 +38,8 @@ internal sealed class TableChange
     /// <param name="columns">Those that a query uses; null if it may use any.</param>
     public bool Concerns(HashSet<string>? columns) => AddsOrRemovesRows || Updated is null || (columns?.Overlaps(Updated) ?? true);
 
-    public bool MayCascade(Cascade rule, LiveTable child) => rule.IsOnUpdate ? HidesUpdates && Updated?.Overlaps(child.Words) != false : HidesDeletes;
+    public bool MayCascade(Cascade rule, LiveTable child) =>
+        rule.IsOnUpdate ? HidesUpdates && Updated?.Overlaps(child.Words) != false : HidesDeletes;
 
     public void Add(TableChange other)
     {

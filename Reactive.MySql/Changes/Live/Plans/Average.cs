@@ -38,7 +38,8 @@ internal static class Average
     }
 
     private static bool IsShown(TokenList tokens, int first, int last) => (first == 0 && last == tokens.Count - 1)
-        || (first == 2 && last == tokens.Count - 4 && tokens.Is(0, "COALESCE", "IFNULL") && tokens.Is(last + 1, ",") && Has(tokens, last + 2, "0"));
+        || (first == 2 && last == tokens.Count - 4 && tokens.Is(0, "COALESCE", "IFNULL") && tokens.Is(last + 1, ",")
+            && Has(tokens, last + 2, "0"));
 
     private static bool IsRounded(TokenList tokens, int first, int last)
     {
@@ -51,5 +52,6 @@ internal static class Average
         (first == 0 || tokens.Is(first - 1, [.. Boundaries, "("])) && tokens.Is(last + 1, Comparisons)
         && tokens.Text(last + 1, last + 2).Trim() is not ("<<" or ">>");
 
-    private static bool Has(TokenList tokens, int i, params string[] texts) => i >= 0 && i < tokens.Count && texts.Contains(tokens.Text(i, i));
+    private static bool Has(TokenList tokens, int i, params string[] texts) =>
+        i >= 0 && i < tokens.Count && texts.Contains(tokens.Text(i, i));
 }

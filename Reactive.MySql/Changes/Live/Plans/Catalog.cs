@@ -36,7 +36,8 @@ internal sealed class Catalog(long since)
     /// <param name="request">The watch that it belongs to.</param>
     /// <param name="obstacle">Why it may not be maintained, whatever its SQL is.</param>
     /// <param name="token">Cancels it.</param>
-    public async Task<QueryPlan> PlanAsync(Connection connection, LiveQuery query, WatchRequest request, string? obstacle, CancellationToken token)
+    public async Task<QueryPlan> PlanAsync(
+        Connection connection, LiveQuery query, WatchRequest request, string? obstacle, CancellationToken token)
     {
         (string, string?) key = ($"{query.Shape}\0{string.Join('\0', request.Options.Tables)}", obstacle);
         if (_plans.TryGetValue(key, out QueryPlan? known))

@@ -120,7 +120,8 @@ internal sealed class ExpressionReader
         // A word that follows an operand, AS or COLLATE is a keyword such as a unit or a type, whatever the columns are called.
         int last = _tokens.NameEnd(i);
         bool isKeyword = _tokens[i].Kind == SqlTokenKind.Word && last == i
-            && (_tokens.Is(i - 1, ")", "AS", "COLLATE", "USING") || _tokens.Is(i - 2, "INTERVAL", "EXTRACT", "TIMESTAMPDIFF", "TIMESTAMPADD")
+            && (_tokens.Is(i - 1, ")", "AS", "COLLATE", "USING")
+                || _tokens.Is(i - 2, "INTERVAL", "EXTRACT", "TIMESTAMPDIFF", "TIMESTAMPADD")
                 || _tokens[i + 1].Kind == SqlTokenKind.String);
         if (!_tokens.IsName(i) || _tokens.Is(i - 1, ".") || _tokens.Is(last + 1, "(") || (isKeyword && !_tokens.Is(i + 1, "FROM", "AS")))
             return (null, i);

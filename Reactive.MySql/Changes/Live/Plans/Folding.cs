@@ -43,7 +43,9 @@ internal sealed class Folding
 
     public bool HasCarried => Inputs.Exists(input => input.Kind == InputKind.Carried);
 
-    /// <summary>Those of the result's shape, whether the group passes HAVING, the least and greatest signature, and two for each input.</summary>
+    /// <summary>
+    /// Those of the result's shape, whether the group passes HAVING, the least and greatest signature, and two for each input.
+    /// </summary>
     public string Columns { get; private set; } = "";
 
     /// <exception cref="CannotMaintainException">An aggregate cannot be added up exactly.</exception>
@@ -65,11 +67,13 @@ internal sealed class Folding
         {
             if (value.HasAggregate)
                 folding.Outputs.Add((ordinal, form(await folding.OverInputsAsync(value).ConfigureAwait(false))));
-            shared.AddRange(value.HasAggregate ? value.Pieces.OfType<ColumnUse>().Select(column => column.Text) : value.IsConstant ? [] : [value.Text]);
+            shared.AddRange(
+                value.HasAggregate ? value.Pieces.OfType<ColumnUse>().Select(column => column.Text) : value.IsConstant ? [] : [value.Text]);
         }
 
         // Rows of one group may spell its text differently, and a lax sql_mode lets any column differ.
-        string[] varying = [.. shared.Distinct().Where(text => !Array.Exists(shape.Identity, part => part.Collation is null && part.Expression == text))];
+        string[] varying =
+            [.. shared.Distinct().Where(text => !Array.Exists(shape.Identity, part => part.Collation is null && part.Expression == text))];
         if (varying.Length > 0 && shape.Identity.Length == 0)
             throw new CannotMaintainException("It has a column beside an aggregate, and no GROUP BY.");
         folding.Signature = varying.Length == 0
@@ -91,21 +95,27 @@ internal sealed class Folding
         value = new Expression([.. value.Pieces.Select(piece => piece is AggregateCall call ? call with { } : piece)]);
         Dictionary<object, string> names = new(ReferenceEqualityComparer.Instance);
         foreach (object piece in value.Pieces.Where(piece => piece is not string))
-            names[piece] = await (piece is AggregateCall call ? NameAsync(value, call) : CarryAsync((ColumnUse)piece)).ConfigureAwait(false);
+            names[piece] =
+                await (piece is AggregateCall call ? NameAsync(value, call) : CarryAsync((ColumnUse)piece)).ConfigureAwait(false);
         return value.Render(column => names[column], call => names[call]);
     }
 
-    private async Task<string> CarryAsync(ColumnUse column) => column.Type is "enum" or "set"
-        ? throw new CannotMaintainException($"It computes with both an aggregate and the {column.Type} {column.Name}.")
-        : $"v{await AddAsync(InputKind.Carried, Expression.Of(new AggregateCall("MIN", Expression.Of(column), false))).ConfigureAwait(false)}";
+    private async Task<string> CarryAsync(ColumnUse column)
+    {
+        if (column.Type is "enum" or "set")
+            throw new CannotMaintainException($"It computes with both an aggregate and the {column.Type} {column.Name}.");
+        Expression any = Expression.Of(new AggregateCall("MIN", Expression.Of(column), false));
+        return $"v{await AddAsync(InputKind.Carried, any).ConfigureAwait(false)}";
+    }
 
     private async Task<string> NameAsync(Expression whole, AggregateCall call)
     {
         Task<int> AddCallAsync(InputKind kind, string function, int countedBy = -1) =>
             AddAsync(kind, Expression.Of(call with { Function = function }), countedBy);
 
+        InputKind extreme = call.Function == "MIN" ? InputKind.Least : InputKind.Greatest;
         if (call.Function is "MIN" or "MAX")
-            return $"v{await AddCallAsync(call.Function == "MIN" ? InputKind.Least : InputKind.Greatest, call.Function).ConfigureAwait(false)}";
+            return $"v{await AddCallAsync(extreme, call.Function).ConfigureAwait(false)}";
         if (call.IsDistinct || call.Function is not ("COUNT" or "SUM" or "AVG"))
             throw new CannotMaintainException($"{call.Function}({(call.IsDistinct ? "DISTINCT" : "")}) cannot be added up from changes.");
 

@@ -17,7 +17,8 @@ internal sealed class KeyPartFinder(Connection connection, string from, BoundVal
     public SessionState Session => connection.State;
 
     public async Task<ColumnSet> DescribeAsync(string query) =>
-        (await Answer.ReadAsync(connection, StatementCommand.Internal(Template.Fill($"{query} LIMIT 0", values)), token).ConfigureAwait(false))
+        (await Answer.ReadAsync(connection, StatementCommand.Internal(Template.Fill($"{query} LIMIT 0", values)), token)
+            .ConfigureAwait(false))
         .Columns;
 
     /// <summary>How ORDER BY and GROUP BY compare an expression.</summary>
@@ -56,7 +57,8 @@ internal sealed class KeyPartFinder(Connection connection, string from, BoundVal
 
     public static bool IsComparable(string type) => type is "tinyint" or "smallint" or "mediumint" or "int" or "bigint" or "decimal"
         or "float" or "double" or "bit" or "year" or "date" or "time" or "datetime" or "timestamp" or "char" or "varchar" or "enum"
-        or "set" or "binary" or "varbinary" || type.EndsWith("text", StringComparison.Ordinal) || type.EndsWith("blob", StringComparison.Ordinal);
+        or "set" or "binary" or "varbinary" || type.EndsWith("text", StringComparison.Ordinal)
+            || type.EndsWith("blob", StringComparison.Ordinal);
 
     // What is made of a document has a type of its own, which is checked next.
     private static bool IsJsonText(Expression expression, ColumnUse column) => column.Type == "json" && expression.Column is null;

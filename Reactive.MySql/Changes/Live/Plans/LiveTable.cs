@@ -49,7 +49,8 @@ internal sealed class LiveTable
         table.Words.UnionWith(Enumerable.Range(0, tokens.Count).Where(tokens.IsName).Select(i => Identifier.Unquote(tokens.Text(i, i))));
         Task<List<Row>?> columns = connection.TryRunAsync($"SHOW FULL COLUMNS FROM {name.Quoted}", token);
         Task<List<Row>?> engine = connection.TryRunAsync(
-            $"SELECT engine FROM information_schema.tables WHERE table_schema = {name.Database} AND table_name = {name.Table} LIMIT 1", token);
+            $"SELECT engine FROM information_schema.tables WHERE table_schema = {name.Database} AND table_name = {name.Table} LIMIT 1",
+            token);
         await Task.WhenAll(columns, engine).ConfigureAwait(false);
         table.IsInnoDb = engine.Result is [Row found] && found.Get<string?>(0) == "InnoDB";
         table.Columns = [.. (columns.Result ?? []).Select(row => new CatalogColumn(row, connection.State.Server.HasMariaDbFormats))];

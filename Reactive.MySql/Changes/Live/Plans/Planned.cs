@@ -15,7 +15,8 @@ internal sealed class Planned(QueryPlan[] plans, Catalog catalog, LiveQuery[] qu
     public string Reason => Array.Find(plans, plan => plan.Source is null)!.Reason;
 
     /// <summary>Whether its result stays the same for as long as the log shows no change to its tables.</summary>
-    public bool ChangesOnlyWithLog => Array.TrueForAll(plans, plan => plan.Dependencies.Tables.Any() && plan.Dependencies.Tables.All(table => table.IsInnoDb))
+    public bool ChangesOnlyWithLog =>
+        Array.TrueForAll(plans, plan => plan.Dependencies.Tables.Any() && plan.Dependencies.Tables.All(table => table.IsInnoDb))
         && Array.TrueForAll(queries, query => StableWords.FindUnstable(new TokenList(query.Text, SqlDialect.Default)) is null);
 
     /// <summary>A catalog keeps all later ones alive, so only the load that has to check it may hold on to it.</summary>

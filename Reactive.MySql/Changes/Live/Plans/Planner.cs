@@ -4,7 +4,9 @@ using Reactive.MySql.Values;
 
 namespace Reactive.MySql.Changes.Live.Plans;
 
-/// <summary>Chooses the cheapest plan that is known to be exact for a query. Whatever it does not understand leads to the next one down.</summary>
+/// <summary>
+/// Chooses the cheapest plan that is known to be exact for a query. Whatever it does not understand leads to the next one down.
+/// </summary>
 internal sealed class Planner
 {
     private readonly SelectSyntax _syntax;
@@ -18,7 +20,8 @@ internal sealed class Planner
         _keys = new KeyPartFinder(connection, _syntax.Render(_syntax.From), query.Values, token);
     }
 
-    public static async Task<QueryPlan> PlanAsync(Connection connection, LiveQuery query, Dependencies dependencies, CancellationToken token)
+    public static async Task<QueryPlan> PlanAsync(
+        Connection connection, LiveQuery query, Dependencies dependencies, CancellationToken token)
     {
         var plan = new QueryPlan(dependencies, WatchPlan.Whole, "");
         try
@@ -77,7 +80,8 @@ internal sealed class Planner
         TokenList tokens = _syntax.Tokens;
         if (Enumerable.Range(0, tokens.Count).Any(i => tokens.Is(i, "OVER")))
             throw new CannotMaintainException("It has a window function.");
-        if (tokens.Is(_syntax.SelectList.Start.Value, "STRAIGHT_JOIN", "HIGH_PRIORITY") || tokens.Text(1, 1).StartsWith("SQL_", StringComparison.OrdinalIgnoreCase))
+        if (tokens.Is(_syntax.SelectList.Start.Value, "STRAIGHT_JOIN", "HIGH_PRIORITY")
+            || tokens.Text(1, 1).StartsWith("SQL_", StringComparison.OrdinalIgnoreCase))
             throw new CannotMaintainException("It has an option after SELECT.");
 
         List<Expression> groups = expressions.ReadGroups();

@@ -55,7 +55,8 @@ internal sealed record ResultShape(string SelectList, int Width, KeyPart[] Ident
     /// <summary>Which of <see cref="Order"/> hold an aggregate.</summary>
     public bool[] OrderAggregates { get; init; } = [];
 
-    public string GroupBy => IsGrouped && Identity.Length > 0 ? $" GROUP BY {string.Join(", ", Identity.Select(part => part.Expression))}" : "";
+    public string GroupBy =>
+        IsGrouped && Identity.Length > 0 ? $" GROUP BY {string.Join(", ", Identity.Select(part => part.Expression))}" : "";
 
     public string OrderBy => Order.Length == 0
         ? ""

@@ -55,7 +55,8 @@ internal sealed record RoutePlan(string Query, RouteTest[] Tests)
         if (!tokens.Is(next, "IN") || tokens.PartnerOf(next + 1) != last)
             return [];
 
-        int?[] items = [.. tokens.ItemsFrom(next + 1).Select(item => item.End.Value - item.Start.Value == 1 ? syntax.ValueAt(item.Start.Value) : null)];
+        int?[] items = [.. tokens.ItemsFrom(next + 1)
+            .Select(item => item.End.Value - item.Start.Value == 1 ? syntax.ValueAt(item.Start.Value) : null)];
         return items.Contains(null) ? [] : [(first..next, "=", [.. items.OfType<int>()])];
     }
 

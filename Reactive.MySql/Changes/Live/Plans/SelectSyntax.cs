@@ -11,7 +11,9 @@ namespace Reactive.MySql.Changes.Live.Plans;
 /// <param name="JoinedSoFar">The FROM clause up to the end of its join.</param>
 internal sealed record JoinedTable(TableName Name, string Reference, bool IsOptional, Range JoinedSoFar);
 
-/// <summary>The clauses of one plain SELECT over joined tables, as runs of tokens. It reads no expression: those are left to the server.</summary>
+/// <summary>
+/// The clauses of one plain SELECT over joined tables, as runs of tokens. It reads no expression: those are left to the server.
+/// </summary>
 internal sealed class SelectSyntax
 {
     private static readonly string[] ClauseWords = ["FROM", "WHERE", "GROUP", "HAVING", "ORDER", "LIMIT"];
@@ -152,7 +154,8 @@ internal sealed class SelectSyntax
 
             // LEFT and RIGHT are functions too.
             int joinEnd = TopLevel(next..end).FirstOrDefault(at => Tokens.Is(at, JoinWords) && !Tokens.Is(at + 1, "("), end);
-            if ((next < joinEnd ? !Tokens.Is(next, "ON", "USING") : isOptional) || TopLevel(next..joinEnd).Count(at => Tokens.Is(at, "ON")) > 1)
+            if ((next < joinEnd ? !Tokens.Is(next, "ON", "USING") : isOptional)
+                || TopLevel(next..joinEnd).Count(at => Tokens.Is(at, "ON")) > 1)
                 throw Has("an index hint, a partition or a nested join");
             if (joinEnd < end && Tokens.Is(joinEnd, "RIGHT", "NATURAL", "STRAIGHT_JOIN"))
                 throw Has($"a {Tokens.Text(joinEnd, joinEnd).ToUpperInvariant()} join");

@@ -52,7 +52,8 @@ internal sealed class Cohort
     public async Task<ILookup<Member, View>> FindConcernedAsync(Step step)
     {
         IEnumerable<Place>[] found = await Task.WhenAll(_families.Values
-            .Where(family => family.Plan.Dependencies.IsChangedBy(step.Commits)).Select(family => family.FindAsync(step))).ConfigureAwait(false);
+            .Where(family => family.Plan.Dependencies.IsChangedBy(step.Commits)).Select(family => family.FindAsync(step)))
+            .ConfigureAwait(false);
         return found.SelectMany(places => places).ToLookup(place => place.Member, place => place.View);
     }
 
@@ -100,7 +101,8 @@ internal sealed class Cohort
             {
                 if (await step.FindChangedAsync(plan, []).ConfigureAwait(false) is not { } changed)
                     return All;
-                List<Row>?[] answers = await Task.WhenAll(changed.Select(condition => step.AskBothAsync(routes.Query, condition))).ConfigureAwait(false);
+                List<Row>?[] answers =
+                    await Task.WhenAll(changed.Select(condition => step.AskBothAsync(routes.Query, condition))).ConfigureAwait(false);
                 return answers.Contains(null) ? All : answers.SelectMany(rows => rows!).SelectMany(row => Match(routes, row)).ToHashSet();
             }
             catch (Exception error) when (error is not OperationCanceledException)

@@ -5,7 +5,9 @@ using Reactive.MySql.Execution;
 
 namespace Reactive.MySql.Changes.Live.Rounds;
 
-/// <summary>Keeps one snapshot open for all the maintained watches of an epoch, and decides when a <see cref="Round"/> moves them on.</summary>
+/// <summary>
+/// Keeps one snapshot open for all the maintained watches of an epoch, and decides when a <see cref="Round"/> moves them on.
+/// </summary>
 internal sealed class Maintainer
 {
     // An open snapshot keeps the server from purging the old versions of whatever is written meanwhile.

@@ -33,10 +33,13 @@ internal sealed class ReadSnapshot(Connection connection, long visible, Moment m
         }
         catch (OperationCanceledException) when (!stop.IsCancellationRequested)
         {
-            throw new MySqlTimeoutException($"The live query did not finish within its time limit ({limit.TotalMilliseconds:0} ms).", number: 0);
+            throw new MySqlTimeoutException(
+                $"The live query did not finish within its time limit ({limit.TotalMilliseconds:0} ms).", number: 0);
         }
     }
 
-    /// <summary>Lets ALTER TABLE have the tables that it has read. Its success also shows that no error has ended the transaction.</summary>
+    /// <summary>
+    /// Lets ALTER TABLE have the tables that it has read. Its success also shows that no error has ended the transaction.
+    /// </summary>
     public Task UnlockAsync() => connection.RunAsync($"ROLLBACK TO SAVEPOINT live", token);
 }

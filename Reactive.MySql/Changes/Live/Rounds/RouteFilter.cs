@@ -7,7 +7,8 @@ using Reactive.MySql.Values.Decoding;
 namespace Reactive.MySql.Changes.Live.Rounds;
 
 /// <summary>
-/// Which rows of a <see cref="RoutePlan"/>'s look-up may concern one watch. A test is left out unless its value is of the column's own kind,
+/// Which rows of a <see cref="RoutePlan"/>'s look-up may concern one watch. A test is left out
+/// unless its value is of the column's own kind,
 /// since the server converts the others in ways of its own. That can only cause a needless wake.
 /// </summary>
 internal sealed class RouteFilter
@@ -33,7 +34,8 @@ internal sealed class RouteFilter
                 if (NumberOf(values[0], test.Part.Column) is { } bound)
                     filter._bounds.Add((index, test.Operator, bound));
             }
-            else if (await ReadEqualsAsync(test.Part, values, snapshot).ConfigureAwait(false) is { } parts && parts.Count * filter.Keys.Count <= MostKeys)
+            else if (await ReadEqualsAsync(test.Part, values, snapshot).ConfigureAwait(false) is { } parts
+                && parts.Count * filter.Keys.Count <= MostKeys)
             {
                 filter.Mask |= 1 << index;
                 filter.Keys = [.. filter.Keys.SelectMany(key => parts.Select(part => new Key([.. key.Parts, part]))).Distinct()];
@@ -59,7 +61,8 @@ internal sealed class RouteFilter
         (BoundKind.UInt64, ValueKind.Integer or ValueKind.Decimal) => new ExactNumber((ulong)value.Bits),
         (BoundKind.Decimal, ValueKind.Decimal) => ExactNumber.Parse(Convert.ToString(value.ToObject(), CultureInfo.InvariantCulture)!),
         (BoundKind.Date, ValueKind.Date) or (BoundKind.DateTime, ValueKind.Date) when column.Type == MySqlType.DateTime
-            && value.Bits % TimeSpan.TicksPerSecond == 0 => ExactNumber.Parse(value.DateTime.ToString("yyyyMMddHHmmss", CultureInfo.InvariantCulture)),
+            && value.Bits % TimeSpan.TicksPerSecond == 0 =>
+                ExactNumber.Parse(value.DateTime.ToString("yyyyMMddHHmmss", CultureInfo.InvariantCulture)),
         (BoundKind.Date, ValueKind.Date) => ExactNumber.Parse(value.DateTime.ToString("yyyyMMdd", CultureInfo.InvariantCulture)),
         _ => null,
     };
@@ -70,7 +73,8 @@ internal sealed class RouteFilter
         (BoundKind.Text, true) => [value.Text],
         (BoundKind.Bytes, false) => [value.Bytes.ToArray()],
         (BoundKind.Guid, true) when !GuidLayout.IsBinary(options.GuidFormat) =>
-            [.. ((string[])[value.Guid.ToString("D"), value.Guid.ToString("N")]).SelectMany(text => (string[])[text, text.ToUpperInvariant()])],
+            [.. ((string[])[value.Guid.ToString("D"), value.Guid.ToString("N")])
+                .SelectMany(text => (string[])[text, text.ToUpperInvariant()])],
         (BoundKind.Guid, false) when options.GuidFormat is MySqlGuidFormat.Default or MySqlGuidFormat.Binary16 =>
             [value.Guid.ToByteArray(bigEndian: true)],
         _ => null,
@@ -85,7 +89,8 @@ internal sealed class RouteFilter
             return numbers.Contains(null) ? null : numbers;
         }
 
-        object[]?[] forms = Array.ConvertAll(values, value => FormsOf(value, part.Collation is not null, snapshot.Connection.Factory.Options));
+        object[]?[] forms =
+            Array.ConvertAll(values, value => FormsOf(value, part.Collation is not null, snapshot.Connection.Factory.Options));
         bool holdsOnlyBytes = part.Column.Length < 32 || Array.TrueForAll(values, value => value.Kind != BoundKind.Guid);
         if (forms.Contains(null) || forms.Length > MostKeys / 4 || (part.Collation is null && !holdsOnlyBytes))
             return null;
@@ -94,7 +99,8 @@ internal sealed class RouteFilter
             return [.. all];
 
         string weights = string.Join(", ", all.Select((_, i) => part.Of(collation.Apply(Template.Value(i)))));
-        Row row = (await snapshot.QueryAsync(Template.Fill($"SELECT {weights} LIMIT 1", Array.ConvertAll(all, BoundValue.From))).ConfigureAwait(false)).Rows[0];
+        Row row = (await snapshot.QueryAsync(Template.Fill($"SELECT {weights} LIMIT 1", Array.ConvertAll(all, BoundValue.From)))
+            .ConfigureAwait(false)).Rows[0];
         return [.. all.Select((_, i) => part.Read(row, i))];
     }
 }

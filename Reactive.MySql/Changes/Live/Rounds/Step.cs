@@ -55,7 +55,8 @@ internal sealed class Step(ReadSnapshot old, ReadSnapshot @new, CommitSummary co
     private static Sql IsAmong(string[] columns, HashSet<Key> keys)
     {
         static Sql Name(string column) => Template.Fill(column, []);
-        IEnumerable<Key> padded = keys.Concat(Enumerable.Repeat(keys.First(), (int)BitOperations.RoundUpToPowerOf2((uint)keys.Count) - keys.Count));
+        IEnumerable<Key> padded =
+            keys.Concat(Enumerable.Repeat(keys.First(), (int)BitOperations.RoundUpToPowerOf2((uint)keys.Count) - keys.Count));
         if (columns is [string only] && keys.All(key => key.Parts[0] is not null))
             return $"{Name(only)} IN ({Sql.Join($", ", padded.Select(key => (Sql)$"{key.Parts[0]}"))})";
 

@@ -4,7 +4,9 @@ using Reactive.MySql.Values.Decoding;
 
 namespace Reactive.MySql.Changes.Live.Views;
 
-/// <summary>An integer or a DECIMAL of any size. It has no zeros at the end of its fraction, so that equal numbers are equal values.</summary>
+/// <summary>
+/// An integer or a DECIMAL of any size. It has no zeros at the end of its fraction, so that equal numbers are equal values.
+/// </summary>
 internal readonly record struct ExactNumber
 {
     private readonly BigInteger _units;

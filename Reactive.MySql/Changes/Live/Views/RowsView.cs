@@ -3,13 +3,16 @@ using Reactive.MySql.Changes.Live.Rounds;
 
 namespace Reactive.MySql.Changes.Live.Views;
 
-/// <summary>A result whose rows the server gives whole: a list of joined rows, or groups that are read again when a row of theirs changes.</summary>
+/// <summary>
+/// A result whose rows the server gives whole: a list of joined rows, or groups that are read again when a row of theirs changes.
+/// </summary>
 internal sealed class RowsView(QueryPlan plan, LiveQuery query) : View(plan, query)
 {
     private readonly SortedWindow _window = new(plan.Shape!, query.Values, keepsAll: false);
 
     // Without groups, HAVING is one more condition.
-    private Sql Select => Fill($"SELECT {Shape.Columns} {Source.Clauses}{(Shape is { IsGrouped: false, Having: { } test } ? $" AND ({test})" : "")}");
+    private Sql Select =>
+        Fill($"SELECT {Shape.Columns} {Source.Clauses}{(Shape is { IsGrouped: false, Having: { } test } ? $" AND ({test})" : "")}");
 
     private Sql Grouping => Fill(Shape is { IsGrouped: true, Having: { } test }
         ? $"{Shape.GroupBy} HAVING {(Shape.HavingAggregates ? test : $"MIN(({test}) IS TRUE)")}"
@@ -17,7 +20,8 @@ internal sealed class RowsView(QueryPlan plan, LiveQuery query) : View(plan, que
 
     public override async Task<bool> AdvanceAsync(Step step, IReadOnlyList<Sql> changed)
     {
-        Sql identify = Fill($"SELECT {string.Join(", ", Shape.IdentityColumns)}{(Shape.IsGrouped ? GroupValueColumns : "")} {Source.Clauses}");
+        Sql identify =
+            Fill($"SELECT {string.Join(", ", Shape.IdentityColumns)}{(Shape.IsGrouped ? GroupValueColumns : "")} {Source.Clauses}");
         Sql groupBy = Fill(Shape.GroupBy);
         List<Row>?[] found = await Task.WhenAll(
             ReadAsync(step.Old, identify, changed, groupBy),

@@ -84,7 +84,9 @@ internal sealed class SortedWindow : IComparer<Entry>
         if (_rows is not null && _edited.Count == 0)
             return _rows;
 
-        ImmutableList<Edit> edits = _rows is null || _edited.Count > LargestEdit ? [] : _rows.RecentEdits.Add(new Edit(_rows.Version, _edited));
+        ImmutableList<Edit> edits = _rows is null || _edited.Count > LargestEdit
+            ? []
+            : _rows.RecentEdits.Add(new Edit(_rows.Version, _edited));
         _edited = [];
         return _rows = _limit is int limit
             ? new ResultRows([.. Enumerable.Range(_offset, Math.Clamp(_entries.Count - _offset, 0, limit)).Select(i => _entries[i].Row)])

@@ -27,7 +27,8 @@ internal sealed class TotalsView(QueryPlan plan, LiveQuery query) : View(plan, q
     public override async Task<bool> AdvanceAsync(Step step, IReadOnlyList<Sql> changed)
     {
         Sql groupBy = Fill(Shape.GroupBy);
-        List<Row>?[] parts = await Task.WhenAll(ReadAsync(step.Old, Select, changed, groupBy), ReadAsync(step.New, Select, changed, groupBy))
+        List<Row>?[] parts =
+            await Task.WhenAll(ReadAsync(step.Old, Select, changed, groupBy), ReadAsync(step.New, Select, changed, groupBy))
             .ConfigureAwait(false);
         if (parts is not [{ } before, { } after])
             return false;
@@ -86,8 +87,11 @@ internal sealed class TotalsView(QueryPlan plan, LiveQuery query) : View(plan, q
         foreach ((Key key, Entry? finished) in await FinishAsync(snapshot, samples).ConfigureAwait(false))
         {
             Entry? direct = ToEntry(key, ordinal => (_groups[key].Sample, ordinal));
-            if (finished is null ? direct is not null : direct is null || !finished.Row.HasSameBytes(direct.Row) || !finished.Order.Equals(direct.Order))
-                throw new CannotMaintainException("The server gives one of its expressions another value from the totals than from the rows.");
+            if (finished is null
+                ? direct is not null
+                : direct is null || !finished.Row.HasSameBytes(direct.Row) || !finished.Order.Equals(direct.Order))
+                throw new CannotMaintainException(
+                    "The server gives one of its expressions another value from the totals than from the rows.");
         }
 
         _window.Load(entries);
@@ -100,7 +104,8 @@ internal sealed class TotalsView(QueryPlan plan, LiveQuery query) : View(plan, q
         _ when collation is not null => collation.Apply("#"),
         (_, MySqlType.Year) => throw new CannotMaintainException("It has the least or greatest of a YEAR."),
         (ValueKind.Integer, _) => column.IsUnsigned ? "CAST(# AS UNSIGNED)" : "CAST(# AS SIGNED)",
-        (ValueKind.Decimal, _) => $"CAST(# AS DECIMAL({Math.Clamp(column.Length, Math.Max(column.Scale, 1), MySqlDecimal.MaxDigits)}, {column.Scale}))",
+        (ValueKind.Decimal, _) =>
+            $"CAST(# AS DECIMAL({Math.Clamp(column.Length, Math.Max(column.Scale, 1), MySqlDecimal.MaxDigits)}, {column.Scale}))",
         (ValueKind.Single or ValueKind.Double, _) => "(# + 0e0)",
         (_, MySqlType.Date) => "CAST(# AS DATE)",
         (ValueKind.Date, _) => $"CAST(# AS DATETIME({column.Scale}))",
@@ -124,7 +129,8 @@ internal sealed class TotalsView(QueryPlan plan, LiveQuery query) : View(plan, q
 
         Task<List<Row>?> ReadGroupsAsync(Sql select, Key[] keys) =>
             ReadAsync(snapshot, select, InGroups(keys.Select(key => ReadGroupValues(touched[key].Sample))), Fill(Shape.GroupBy));
-        IEnumerable<string> extremes = Folding.Inputs.Where(input => input.IsExtreme).Select(input => $"{input.Part.Expression}, {input.Part.Sql}");
+        IEnumerable<string> extremes =
+            Folding.Inputs.Where(input => input.IsExtreme).Select(input => $"{input.Part.Expression}, {input.Part.Sql}");
         long started = Stopwatch.GetTimestamp();
         List<Row>?[] found = await Task.WhenAll(
             ReadGroupsAsync(Select, mixed),
@@ -150,18 +156,23 @@ internal sealed class TotalsView(QueryPlan plan, LiveQuery query) : View(plan, q
     private async Task<List<(Key, Entry?)>> FinishAsync(ReadSnapshot snapshot, KeyValuePair<Key, GroupTotals>[] groups)
     {
         // Carried columns of rows that differ do not belong together. Such a group has just been read whole, with its expressions.
-        ILookup<bool, KeyValuePair<Key, GroupTotals>> isAsRead = groups.ToLookup(pair => Folding.Outputs.Count == 0 || pair.Value.NeedsSample);
-        List<(Key, Entry?)> entries = [.. isAsRead[true].Select(pair => (pair.Key, ToEntry(pair.Key, ordinal => (pair.Value.Sample, ordinal))))];
+        ILookup<bool, KeyValuePair<Key, GroupTotals>> isAsRead =
+            groups.ToLookup(pair => Folding.Outputs.Count == 0 || pair.Value.NeedsSample);
+        List<(Key, Entry?)> entries =
+            [.. isAsRead[true].Select(pair => (pair.Key, ToEntry(pair.Key, ordinal => (pair.Value.Sample, ordinal))))];
         Sql outputs = Fill(string.Concat(Folding.Outputs.Select(output => $", {output.Sql}")));
         foreach (KeyValuePair<Key, GroupTotals>[] chunk in isAsRead[false].Chunk(GroupsInAStatement))
         {
             Sql totals = Sql.Join($" UNION ALL ", chunk.Select((pair, n) => SelectTotals(n, pair.Value)));
-            Answer answer = await snapshot.QueryAsync($"SELECT n{outputs} FROM ({totals}) AS totals LIMIT {GroupsInAStatement}").ConfigureAwait(false);
+            Answer answer =
+                await snapshot.QueryAsync($"SELECT n{outputs} FROM ({totals}) AS totals LIMIT {GroupsInAStatement}").ConfigureAwait(false);
             foreach (Row row in answer.Rows)
             {
                 (Key key, GroupTotals group) = chunk[row.Get<int>(0)];
                 entries.Add((key, ToEntry(key, ordinal =>
-                    Folding.Outputs.FindIndex(output => output.Ordinal == ordinal) is >= 0 and int i ? (row, i + 1) : (group.Sample, ordinal))));
+                    Folding.Outputs.FindIndex(output => output.Ordinal == ordinal) is >= 0 and int i
+                        ? (row, i + 1)
+                        : (group.Sample, ordinal))));
             }
         }
 
@@ -170,15 +181,19 @@ internal sealed class TotalsView(QueryPlan plan, LiveQuery query) : View(plan, q
 
     private Sql SelectTotals(int number, GroupTotals group)
     {
-        string columns = string.Concat(_casts.Select((cast, i) => $", {cast.Replace("#", Template.Value(i), StringComparison.Ordinal)} AS v{i}"));
+        string columns =
+            string.Concat(_casts.Select((cast, i) => $", {cast.Replace("#", Template.Value(i), StringComparison.Ordinal)} AS v{i}"));
         return Template.Fill($"SELECT {number} AS n{columns}", [.. _casts.Select((_, i) => BoundValue.From(group[i]))]);
     }
 
     /// <returns>Null if the group does not pass HAVING.</returns>
     private Entry? ToEntry(Key identity, Func<int, (Row Row, int Ordinal)> cell)
     {
-        object? ReadOrder(KeyPart part, int i) => cell(PassesAt - Shape.Order.Length + i) is var (row, ordinal) ? part.Read(row, ordinal) : null;
+        object? ReadOrder(KeyPart part, int i) =>
+            cell(PassesAt - Shape.Order.Length + i) is var (row, ordinal) ? part.Read(row, ordinal) : null;
         (Row passes, int at) = cell(PassesAt);
-        return passes.Get<long?>(at) == 1 ? new Entry(Cells.Compose(Columns, cell), identity, new Key([.. Shape.Order.Select(ReadOrder)])) : null;
+        return passes.Get<long?>(at) == 1
+            ? new Entry(Cells.Compose(Columns, cell), identity, new Key([.. Shape.Order.Select(ReadOrder)]))
+            : null;
     }
 }
