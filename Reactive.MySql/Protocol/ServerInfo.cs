@@ -104,6 +104,11 @@ internal sealed record ServerInfo
     /// <summary>Whether a comparison first rounds a quotient to the digits that it would show.</summary>
     public bool ComparesShownDigits => IsMariaDb;
 
+    /// <summary>Whether ROLLBACK TO SAVEPOINT releases the tables that were read since. MariaDB's does not while it writes a binary log.</summary>
+    public bool SavepointsReleaseTables => !IsMariaDb;
+
+    public int ShortestLockWaitSeconds => IsMariaDb ? 0 : 1;
+
     /// <summary>Whether XA RECOVER takes CONVERT XID.</summary>
     public bool ConvertsXids => !IsMariaDb;
 

@@ -33,7 +33,7 @@ public sealed class WatchDifferentialTests
         _log.Entries.Where(entry => entry.Contains("could not follow")).Should().BeEmpty();
         await Task.WhenAll(
             WriteAsync(writer, mayCascade: true),
-            writer.RunAsync("ALTER TABLE orders ADD INDEX (qty)", "ALTER TABLE items ADD extra INT FIRST", "ALTER TABLE items DROP extra"));
+            writer.RunAsync("SET lock_wait_timeout = 30", "ALTER TABLE orders ADD INDEX (qty)", "ALTER TABLE items ADD extra INT FIRST", "ALTER TABLE items DROP extra"));
         await WriteAsync(writer, mayCascade: false, between: proxy.CutAll);
         await CheckAsync(db);
     }

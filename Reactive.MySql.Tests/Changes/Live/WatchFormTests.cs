@@ -174,7 +174,23 @@ public sealed class WatchFormTests
 
     [TestMethod]
     [OnSources(Source.MySql, Source.MariaDb)]
-    public async Task An_open_snapshot_blocks_no_ALTER_and_is_renewed_while_the_server_writes(Source source)
+    public async Task An_open_snapshot_blocks_no_ALTER(Source source)
+    {
+        await using MySqlClient db = await Servers.ClientAsync(source);
+        string t = await db.CreateAsync();
+        using var screen = new Screen(db, $"SELECT * FROM {t}");
+        await screen.ExpectAsync("");
+        await db.RunAsync($"INSERT INTO {t} VALUES (1)");
+        await screen.ExpectAsync("1");
+
+        // The limit is below the age at which a snapshot is renewed anyway.
+        await db.RunAsync("SET lock_wait_timeout = 8", $"ALTER TABLE {t} ADD n INT DEFAULT 5 FIRST");
+        await screen.ExpectAsync("5,1");
+    }
+
+    [TestMethod]
+    [OnSources(Source.MySql, Source.MariaDb)]
+    public async Task A_snapshot_is_renewed_while_the_server_writes(Source source)
     {
         await using MySqlClient admin = await Servers.ClientAsync(source);
         var time = new FakeTimeProvider();
@@ -183,11 +199,6 @@ public sealed class WatchFormTests
         using var screen = new Screen(db, $"SELECT * FROM {t}", new() { MinInterval = TimeSpan.Zero });
         using IDisposable clock = Observable.Interval(TimeSpan.FromMilliseconds(10)).Subscribe(_ => time.Advance(TimeSpan.FromMilliseconds(100)));
         await screen.ExpectAsync("");
-        await admin.RunAsync($"INSERT INTO {t} VALUES (1)");
-        await screen.ExpectAsync("1");
-
-        await admin.RunAsync("SET lock_wait_timeout = 20", $"ALTER TABLE {t} ADD n INT DEFAULT 5 FIRST");
-        await screen.ExpectAsync("5,1");
 
         Task<long> CountBeginsAsync() => admin.Query($"SHOW GLOBAL STATUS LIKE 'Com_savepoint'", row => row.Get<long>(1)).SingleAsync().AsTask();
         await db.Watch(Sql.Raw($"SELECT * FROM {t}"), new() { MinInterval = TimeSpan.Zero }).FirstAsync();

@@ -12,6 +12,7 @@ internal sealed partial class Refresher(WatchHub hub, SharedWatch watch)
     private const int DefinitionChanged = 1412;
 
     private static readonly TimeSpan ShortestRecheck = TimeSpan.FromMilliseconds(20), LongestRecheck = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan PauseForLock = TimeSpan.FromMilliseconds(250);
 
     private readonly Signal _stale = new(), _joined = new();
     private readonly WholeRunner _runner = new(hub, watch);
@@ -198,6 +199,7 @@ internal sealed partial class Refresher(WatchHub hub, SharedWatch watch)
         catch (MySqlException error) when (error.Code == MySqlErrorCode.LockWaitTimeout || error.Number == DefinitionChanged)
         {
             // A snapshot waits only briefly for a table, and cannot read one that was rebuilt after it opened.
+            await Task.Delay(PauseForLock, token).ConfigureAwait(false);
         }
         catch (MySqlException error) when (!Retries.MayPass(error))
         {

@@ -12,6 +12,7 @@ internal sealed class Maintainer
 {
     // An open snapshot keeps the server from purging the old versions of whatever is written meanwhile.
     private static readonly TimeSpan OldestWhileWritten = TimeSpan.FromSeconds(10), Oldest = TimeSpan.FromMinutes(5);
+    private static readonly TimeSpan OldestWithLocks = TimeSpan.FromMilliseconds(100);
     private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(1), PauseForNewcomers = TimeSpan.FromMilliseconds(5);
     private static readonly TimeSpan PauseWithoutProof = TimeSpan.FromMilliseconds(25), LongestRound = TimeSpan.FromMinutes(1);
 
@@ -106,6 +107,10 @@ internal sealed class Maintainer
             : _concernedSince is not null ? _lacksProof && pause < PauseWithoutProof ? PauseWithoutProof : pause
             : _settled > _present.Visible ? OldestWhileWritten
             : Oldest;
+
+        // The next snapshot locks nothing, unless there is a change for it to read.
+        if (_present.KeepsLocks && due > OldestWithLocks)
+            due = OldestWithLocks;
 
         // A timer counts in whole milliseconds.
         TimeSpan left = due - _time.GetElapsedTime(_present.Moment.Timestamp);

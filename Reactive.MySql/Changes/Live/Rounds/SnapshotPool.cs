@@ -38,10 +38,9 @@ internal sealed class SnapshotPool
             Moment moment = _hub.Now();
             (long visible, _) = await _history.ProveAsync(connection, _ended).ConfigureAwait(false);
             SetBusy(connection, visible);
-            await Task.WhenAll(
-                connection.RunAsync($"START TRANSACTION WITH CONSISTENT SNAPSHOT, READ ONLY", _ended),
-                connection.RunAsync($"SAVEPOINT live", _ended)).ConfigureAwait(false);
-            return new ReadSnapshot(connection, visible, moment, _ended);
+            var snapshot = new ReadSnapshot(connection, visible, moment, _ended);
+            await snapshot.BeginAsync().ConfigureAwait(false);
+            return snapshot;
         }
         catch
         {
@@ -75,9 +74,11 @@ internal sealed class SnapshotPool
                 throw new CannotMaintainException("Its address leads to several servers.");
 
             // A table that is locked for long must not hold up the watches of other tables.
+            int lockWait = connection.State.Server.ShortestLockWaitSeconds;
             await Task.WhenAll(
                 connection.RunAsync($"SET SESSION TRANSACTION ISOLATION LEVEL REPEATABLE READ", _ended),
-                connection.RunAsync($"SET wait_timeout = 3600, lock_wait_timeout = 1", _ended)).ConfigureAwait(false);
+                connection.RunAsync(Sql.Raw($"SET autocommit = 1, wait_timeout = 3600, lock_wait_timeout = {lockWait}"), _ended))
+                .ConfigureAwait(false);
             return connection;
         }
         catch (Exception error)
