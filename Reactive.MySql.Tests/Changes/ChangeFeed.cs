@@ -47,6 +47,15 @@ internal sealed class ChangeFeed : IAsyncDisposable
         return hasNext ? _changes.Current : throw new AssertFailedException("The stream ended.");
     }
 
+    /// <summary>Passes over items of any other kind.</summary>
+    public async Task<RowChange> NextAsync(ChangeKind kind)
+    {
+        RowChange change = await NextAsync();
+        while (change.Kind != kind)
+            change = await NextAsync();
+        return change;
+    }
+
     public async Task<List<RowChange>> TakeAsync(int count)
     {
         List<RowChange> changes = [];
@@ -63,7 +72,7 @@ internal sealed class ChangeFeed : IAsyncDisposable
     }
 
     public async Task<T> ExpectErrorAsync<T>(string message)
-        where T : Exception => (await FluentActions.Awaiting(NextAsync).Should().ThrowExactlyAsync<T>().WithMessage(message)).Which;
+        where T : Exception => (await FluentActions.Awaiting(() => NextAsync()).Should().ThrowExactlyAsync<T>().WithMessage(message)).Which;
 
     public async ValueTask DisposeAsync()
     {

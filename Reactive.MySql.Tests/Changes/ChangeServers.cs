@@ -54,6 +54,32 @@ internal static class ChangeScratch
             await session.ExecuteAsync(Sql.Raw(statement));
     }
 
+    /// <summary>Runs statements as another driver's pool would, on a connection that has been reset.</summary>
+    public static async Task RunAfterResetAsync(this SandboxServer server, params string[] statements)
+    {
+        await using var connection = new MySqlConnector.MySqlConnection($"{server.ConnectionString};Pooling=false;AllowPublicKeyRetrieval=true");
+        await connection.OpenAsync();
+        await connection.ResetConnectionAsync();
+        foreach (string statement in statements)
+        {
+            await using var command = new MySqlConnector.MySqlCommand(statement, connection);
+            await command.ExecuteNonQueryAsync();
+        }
+    }
+
+    /// <summary>Each column's name, type and value, so that a value under the wrong column or of the wrong type shows.</summary>
+    public static string Spell(this Row row) => string.Join(", ", row.Columns.Select(
+        (column, i) => $"{column.Name} {column.FieldType.Name} {(row.IsNull(i) ? "NULL" : row[i] is byte[] or MySqlGeometry or float[] ? Convert.ToHexString(row.Get<byte[]>(i)) : row[i])}"));
+
+    /// <summary>The rows as the server has them now, with the columns that a stream delivers.</summary>
+    public static async Task<List<Row>> SelectAsync(this IMySqlExecutor db, Source source, string table, string where = "TRUE")
+    {
+        IEnumerable<Sql> columns = (await db.Query(Sql.Raw($"SHOW COLUMNS FROM {table}")).ToListAsync())
+            .Where(column => !source.IsMariaDb() || !column.Get<string>("Extra").Contains("GENERATED"))
+            .Select(column => Sql.Name(column.Get<string>("Field")));
+        return await db.Query($"SELECT {Sql.Join($", ", columns)} FROM {Sql.Raw(table)} WHERE {Sql.Raw(where)}").ToListAsync();
+    }
+
     public static async Task<string> CreateAsync(this MySqlClient db, string columns = "id INT PRIMARY KEY", string options = "")
     {
         string table = Scratch.Name();

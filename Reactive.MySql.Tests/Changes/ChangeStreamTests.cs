@@ -209,7 +209,7 @@ public class ChangeStreamTests
                 try
                 {
                     await using var feed = new ChangeFeed(restricted, new ChangeOptions { Tables = [t], Snapshot = true });
-                    await feed.ExpectAsync("Snapshot 1");
+                    await feed.ExpectAsync(source.IsMariaDb() ? ["Snapshot 1"] : ["Snapshot 1", "Ready"]);
                     await db.RunAsync($"INSERT INTO {t} VALUES (2)", $"DELETE FROM {t} WHERE id = 2");
                     await feed.ExpectAsync("Insert 2");
                     break;
@@ -221,7 +221,7 @@ public class ChangeStreamTests
                 }
             }
 
-            grants.Should().HaveCount(source.IsMariaDb() ? 2 : 3)
+            grants.Should().HaveCount(2)
                 .And.ContainMatch("GRANT REPLICATION SLAVE, REPLICATION CLIENT ON *.* TO 'u_*'@'%';");
         }
     }

@@ -203,10 +203,8 @@ public class TransactionShapeTests
         await db.RunAsync($"INSERT INTO {top} VALUES (1)", $"INSERT INTO {parent} VALUES (1)", $"INSERT INTO {child} VALUES (1)");
         await using ChangeFeed feed = await ChangeFeed.StartAsync(db, child);
         await db.RunAsync($"ALTER TABLE {parent} ADD FOREIGN KEY (id) REFERENCES {top} (id) ON DELETE CASCADE");
-        await using MySqlSession session = await db.OpenSessionAsync();
-        await session.ResetAsync();
-        await session.ExecuteAsync($"DELETE FROM {Sql.Name(top)}");
-        await feed.ExpectErrorAsync<MySqlChangeStreamException>($"*{top} may have cascaded to test.{child}*");
+        await (await Servers.GetAsync(source)).RunAfterResetAsync($"DELETE FROM {top}");
+        await feed.ExpectErrorAsync<MySqlSnapshotNeededException>($"*{top} may have cascaded to test.{child}*");
     }
 
     [TestMethod]
@@ -239,16 +237,14 @@ public class TransactionShapeTests
         await using ChangeFeed strict = ChangeFeed.Resume(db, lenient.Start, child), unaffected = await ChangeFeed.StartAsync(db, guarded);
 
         await (await Servers.GetAsync(source)).ExecuteAsync($"DELETE FROM {top} WHERE id = 1");
-        await using (MySqlSession session = await db.OpenSessionAsync())
-        {
-            await session.ResetAsync();
-            foreach (string sql in new[] { $"UPDATE {top} SET id = 4 WHERE id = 3", $"INSERT INTO {child} VALUES (NULL)", $"DELETE FROM {top}", $"INSERT INTO {guarded} VALUES ()" })
-                await session.ExecuteAsync(Sql.Raw(sql));
-        }
+        await (await Servers.GetAsync(source)).RunAfterResetAsync(
+            $"UPDATE {top} SET id = 4 WHERE id = 3", $"INSERT INTO {child} VALUES (NULL)", $"DELETE FROM {top}", $"INSERT INTO {guarded} VALUES ()");
 
         await lenient.ExpectAsync(source.Has(Feature.LoggedCascades) ? ["Update 1 > NULL", "Insert NULL"] : ["Insert NULL"]);
         await strict.ExpectAsync(source.Has(Feature.LoggedCascades) ? ["Update 1 > NULL", "Insert NULL"] : []);
-        await strict.ExpectErrorAsync<MySqlChangeStreamException>($"*cascade* to test.{child}*AllowUnloggedCascades*");
+        (await strict.Awaiting(feed => feed.NextAsync()).Should().ThrowAsync<MySqlChangeStreamException>()
+            .WithMessage($"*cascade* to test.{child}*RecopyAfterCascades*AllowUnloggedCascades*"))
+            .Which.GetType().Should().Be(source.Has(Feature.LoggedCascades) ? typeof(MySqlSnapshotNeededException) : typeof(MySqlChangeStreamException));
         await unaffected.ExpectAsync("Insert NULL,NULL");
     }
 
@@ -287,30 +283,6 @@ public class TransactionShapeTests
     }
 
     [TestMethod]
-    [OnSources(Source.MySql, Source.MySqlFullMetadata, Source.MySqlWithoutGtids, Source.MariaDb, Source.MariaDbFullMetadata)]
-    public async Task Old_events_get_their_own_column_names_or_an_error_and_never_todays(Source source)
-    {
-        await using MySqlClient db = await Servers.ClientAsync(source);
-        string swap = source.Has(Feature.RenameColumn) ? "RENAME COLUMN a TO b, RENAME COLUMN b TO a" : "CHANGE a b INT, CHANGE b a INT";
-        (string Change, bool IsHarmless)[] cases =
-        [
-            ("ALTER TABLE # MODIFY b INT FIRST", false), ($"ALTER TABLE # {swap}", false),
-            ("ALTER TABLE # ADD z INT FIRST", false), ("DROP TABLE #;CREATE TABLE IF NOT EXISTS # (b INT, a INT)", false), ("DROP TABLE #", false),
-            ("ALTER TABLE # ADD z INT, ADD INDEX (b, a), ALGORITHM = COPY", true), ("CREATE INDEX i ON # (b)", true),
-        ];
-        foreach ((string change, bool isHarmless) in cases)
-        {
-            string t = await db.CreateAsync("a INT, b INT"), checkpoint = await ChangeFeed.PresentAsync(db, t);
-            await db.RunAsync([$"INSERT INTO {t} VALUES (1, 2)", .. change.Replace("#", t).Split(';')]);
-            await using ChangeFeed feed = ChangeFeed.Resume(db, checkpoint, t);
-            if (isHarmless || source.HasFullMetadata())
-                (await feed.ExpectAsync("Insert 1,2", "Schema"))[0].After.Value.Columns.Select(column => column.Name).Should().Equal("a", "b");
-            else
-                await feed.ExpectErrorAsync<MySqlSnapshotNeededException>("*binlog_row_metadata=FULL*");
-        }
-    }
-
-    [TestMethod]
     [OnSources(Source.MySql)]
     public async Task A_change_of_definition_that_was_kept_out_of_the_log_is_noticed_by_its_types(Source source)
     {
@@ -318,7 +290,14 @@ public class TransactionShapeTests
         string t = await db.CreateAsync("a INT, b INT");
         await using ChangeFeed feed = await ChangeFeed.StartAsync(db, t);
         await db.RunAsync("SET sql_log_bin = 0", $"ALTER TABLE {t} DROP a", "SET sql_log_bin = 1", $"INSERT INTO {t} VALUES (1)");
-        await feed.ExpectErrorAsync<MySqlSnapshotNeededException>("*do not match*");
+        await feed.ExpectErrorAsync<MySqlSnapshotNeededException>("*do not match*sql_log_bin=0*resumes from the last checkpoint*");
+
+        await using ChangeFeed resumed = ChangeFeed.Resume(db, feed.Start, t);
+        RowChange insert = await resumed.NextAsync();
+        insert.After.Value.Spell().Should().Be("b Int32 1");
+        await db.RunAsync("SET sql_log_bin = 0", $"ALTER TABLE {t} CHANGE b c INT UNSIGNED", "SET sql_log_bin = 1", $"INSERT INTO {t} VALUES (2)");
+        await using ChangeFeed renamed = ChangeFeed.Resume(db, insert.Checkpoint, t);
+        (await renamed.NextAsync()).After.Value.Spell().Should().Be("c UInt32 2");
     }
 
     private static async Task<List<string>> ListEventTypesAsync(MySqlClient db)

@@ -45,8 +45,10 @@ public sealed class SchemaTests
     {
         await using MySqlConnection db = await target.ConnectAsync();
         string parent = db.Table("a INT, b INT, PRIMARY KEY (b, a)"), view = Scratch.Name();
+
+        // A cascade on the shared server would have other tests' connections replaced, where those tests expect a reset.
         string child = db.Table(
-            $"x INT, y INT, UNIQUE KEY pair (y, x), CONSTRAINT {view} FOREIGN KEY (y, x) REFERENCES {parent} (b, a) ON DELETE CASCADE");
+            $"x INT, y INT, UNIQUE KEY pair (y, x), CONSTRAINT {view} FOREIGN KEY (y, x) REFERENCES {parent} (b, a) ON DELETE RESTRICT");
         db.Run($"CREATE VIEW {view} AS SELECT 1; CREATE TRIGGER {view} BEFORE INSERT ON {child} FOR EACH ROW SET NEW.x = 1");
         string elsewhere = Scratch.Name();
         db.Run($"CREATE DATABASE {elsewhere}");
@@ -59,7 +61,7 @@ public sealed class SchemaTests
         Read("PrimaryKeys", "COLUMN_NAME", null, "test", parent).Should().Equal("b", "a");
         Read("Indexes", "UNIQUE", null, "test", child, "pair").Should().Equal("True");
         Read("IndexColumns", "COLUMN_NAME", null, "test", child, "pair").Should().Equal("y", "x");
-        Read("ForeignKeys", "DELETE_RULE", null, "test", child).Should().Equal("CASCADE");
+        Read("ForeignKeys", "DELETE_RULE", null, "test", child).Should().Equal("RESTRICT");
         Read("ForeignKeys", "REFERENCED_TABLE_SCHEMA", "def", elsewhere, "t").Should().Equal("test");
         Read("TableConstraints", "CONSTRAINT_TYPE", null, "test", child, "pair").Should().Equal("UNIQUE");
         Read("Triggers", "TRIGGER_NAME", null, "test", child).Should().Equal(view);

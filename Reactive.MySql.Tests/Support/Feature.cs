@@ -81,6 +81,9 @@ public enum Feature : long
     Parsec = 1L << 55,
     QueryCache = 1L << 56,
 
+    /// <summary>It can give a table without a primary key an invisible one.</summary>
+    GeneratedPrimaryKeys = 1L << 61,
+
     /// <summary>The classic protocol can be compressed with zstd.</summary>
     Zstd = 1L << 30,
 

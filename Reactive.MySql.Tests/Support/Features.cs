@@ -14,6 +14,7 @@ internal static class Features
         [Feature.CommonTableExpressions] = [ServerKind.MySql, ServerKind.MariaDb, ServerKind.MariaDb1011],
         [Feature.CompressedLog] = [ServerKind.MySql, ServerKind.MariaDb, ServerKind.MariaDb1011],
         [Feature.FunctionalIndexes] = [ServerKind.MySql],
+        [Feature.GeneratedPrimaryKeys] = [ServerKind.MySql],
         [Feature.GroupReplication] = [ServerKind.MySql],
         [Feature.IdleTimeoutError] = [ServerKind.MySql],
         [Feature.InferredParameterTypes] = [ServerKind.MySql],

@@ -1,3 +1,5 @@
+using Reactive.MySql.Changes.Chunks;
+using Reactive.MySql.Changes.Ddl;
 using Reactive.MySql.Changes.Log;
 using Reactive.MySql.Changes.Schemas;
 using Reactive.MySql.Protocol.Binlog;
@@ -5,42 +7,72 @@ using Reactive.MySql.Protocol.Binlog.Rows;
 
 namespace Reactive.MySql.Changes;
 
-/// <summary>Turns committed events into changes, and keeps the catalog in step with the statements among them.</summary>
-internal sealed class ChangeDecoder(SchemaCatalog catalog, ChangeQueue queue, ChangeOptions options)
+/// <summary>Turns committed events into changes, and keeps the catalog and a snapshot in chunks in step with them.</summary>
+internal sealed class ChangeDecoder(
+    SchemaCatalog catalog, ChunkedSnapshot chunks, CascadeGuard? cascades, ChangeQueue queue, ChangeOptions options)
 {
     private readonly Dictionary<TableName, Binding> _bindings = [];
+    private bool _isInTransaction;
+
+    public bool IsBetweenTransactions => !_isInTransaction && !queue.HasInterrupted;
 
     public ValueTask DecodeAsync(in CommittedEntry committed, TableFilter tables)
     {
+        _isInTransaction = committed.Checkpoint is null;
         if (committed.Checkpoint is { } checkpoint)
-            queue.Commit(checkpoint);
-        else if (committed.Entry.Table is not { } map)
+        {
+            queue.Commit(queue.Checkpoint!.MoveTo(checkpoint, catalog.Known, chunks.Plan));
+            return default;
+        }
+
+        if (committed.Entry.Table is not { } map)
             return new ValueTask(DecodeStatementAsync(committed, tables));
-        else if (_bindings.TryGetValue(map.Name, out Binding? binding) && binding.Map == map)
+
+        if (options.RecopyAfterCascades)
+            RecopyChildren(committed.Entry);
+        if (_bindings.TryGetValue(map.Name, out Binding? binding) && binding.Map == map)
             DecodeRows(committed, binding);
-        else
+        else if (tables.Matches(map.Name))
             return new ValueTask(BindAndDecodeAsync(committed, tables.Normalize(map.Name)));
         return default;
+    }
+
+    /// <inheritdoc cref="ChangeQueue.Interrupt"/>
+    public void Interrupt()
+    {
+        queue.Interrupt();
+        _isInTransaction = false;
+    }
+
+    private void RecopyChildren(in LogEntry rows)
+    {
+        foreach (TableName child in cascades!.FindUnlogged(rows) ?? [])
+        {
+            if (catalog.Known.Find(child) != TableShape.Absent)
+                chunks.Restart(child);
+        }
     }
 
     private async Task BindAndDecodeAsync(CommittedEntry committed, TableName table)
     {
         TableMap map = committed.Entry.Table!;
         RowTranscoder rows = await catalog.BindAsync(table, map, queue.Checkpoint!, committed.Transaction).ConfigureAwait(false);
-        DecodeRows(committed, _bindings[map.Name] = new Binding(map, table.ToString(), rows));
+        DecodeRows(committed, _bindings[map.Name] = new Binding(map, table, table.ToString(), rows));
     }
 
     private void DecodeRows(in CommittedEntry committed, Binding binding)
     {
         BinlogEvent logEvent = committed.Entry.Event;
         RowImages images = binding.Rows.Read(logEvent);
-        if (images.Missing is not null && !options.AllowPartialRows)
+        if (images.Missing is not null && (!options.AllowPartialRows || chunks.Plan is not null))
         {
             throw new MySqlChangeStreamException(
                 $"A change to {binding.Table} was logged without some of its columns ({images.Missing}). "
-                + "Writers need binlog_row_image=FULL; or set ChangeOptions.AllowPartialRows to get the columns that are there.");
+                + "Writers need binlog_row_image=FULL; or, outside a snapshot in chunks, set ChangeOptions.AllowPartialRows "
+                + "to get the columns that are there.");
         }
 
+        chunks.NoticeRows(binding.Name, images);
         ChangeKind kind = images.Before is null ? ChangeKind.Insert : images.After is null ? ChangeKind.Delete : ChangeKind.Update;
         queue.Add(new ChangeRun(kind, binding.Table, logEvent.Timestamp, images.Before, images.After), committed.Transaction);
     }
@@ -53,20 +85,21 @@ internal sealed class ChangeDecoder(SchemaCatalog catalog, ChangeQueue queue, Ch
         if (statement.HidesRows)
             RefuseStatementFormat(chosen);
 
-        // Loading now, rather than at the next row, leaves less time for a further change to hide this one's columns.
-        if (statement.Effect > StatementEffect.KeepsColumns
-            && chosen.Union(catalog.FindCascadeTargets(statement.Tables.Select(tables.Normalize))).ToList() is [_, ..] outdated)
-        {
+        KnownTables before = catalog.Known;
+        await catalog.FollowAsync(DdlReader.Read(query, tables), MayAddCascades(statement, query), queue.Checkpoint!, committed.Transaction)
+            .ConfigureAwait(false);
+        if (catalog.Known != before)
             _bindings.Clear();
-            catalog.Forget(outdated);
-            await catalog.LoadAsync(outdated.Where(table => !table.IsWholeDatabase), queue.Checkpoint!, committed.Transaction)
-                .ConfigureAwait(false);
-        }
+        chunks.NoticeStatement(chosen, mayMoveRows: statement.Tables.Length > 1, catalog.Known);
 
         ChangeKind kind = statement.Effect == StatementEffect.Truncates ? ChangeKind.Truncate : ChangeKind.Schema;
         foreach (TableName table in chosen)
             queue.Add(new ChangeRun(kind, table.ToString(), committed.Entry.Event.Timestamp, Statement: query.Text), committed.Transaction);
     }
+
+    // A table brings its foreign keys along when it takes another's name.
+    private static bool MayAddCascades(LoggedStatement statement, QueryEvent query) =>
+        statement.Tables.Length > 1 || query.Text.Contains("REFERENCES", StringComparison.OrdinalIgnoreCase);
 
     private void RefuseStatementFormat(List<TableName> chosen)
     {
@@ -86,5 +119,5 @@ internal sealed class ChangeDecoder(SchemaCatalog catalog, ChangeQueue queue, Ch
         }
     }
 
-    private sealed record Binding(TableMap Map, string Table, RowTranscoder Rows);
+    private sealed record Binding(TableMap Map, TableName Name, string Table, RowTranscoder Rows);
 }

@@ -18,6 +18,27 @@ public sealed record ChangeOptions
     public bool Snapshot { get; init; }
 
     /// <summary>
+    /// Like <see cref="Snapshot"/>, but reads the rows by key between the changes, with no lock. It goes on where it was after a cut or
+    /// from a checkpoint, and ends with a <see cref="ChangeKind.Ready"/> item. Until then a change may concern a row that has not been
+    /// delivered, and a row may come twice. An account that lacks <c>LOCK TABLES</c> on MySQL gets this for <see cref="Snapshot"/> too.
+    /// </summary>
+    public bool SnapshotInChunks { get; init; }
+
+    /// <summary>
+    /// Sends one <see cref="ChangeKind.Ready"/> item once the stream is running and any snapshot is complete. No write after it is missed.
+    /// </summary>
+    public bool ReportReady { get; init; }
+
+    /// <summary>
+    /// Makes each new enumeration or subscription of the same stream resume from the last item that was handled, so that <c>Retry</c>
+    /// loses nothing. An item is handled once the consumer asks for the next. It is meant for one consumer at a time.
+    /// </summary>
+    public bool RememberPosition { get; init; }
+
+    /// <summary>Where the definitions of the tables are kept, if not in each checkpoint. That keeps checkpoints short.</summary>
+    public ISchemaStore? SchemaStore { get; init; }
+
+    /// <summary>
     /// If set, a <see cref="ChangeKind.Progress"/> item comes once the stream is running, and then at most this often while the log moves
     /// on without a change to these tables. Storing its checkpoint keeps the position from ageing until the server purges it.
     /// </summary>
@@ -39,6 +60,12 @@ public sealed record ChangeOptions
 
     /// <summary>Accepts tables that a foreign key's <c>CASCADE</c> or <c>SET NULL</c> may change without the server logging it.</summary>
     public bool AllowUnloggedCascades { get; init; }
+
+    /// <summary>
+    /// After a change that may have cascaded to a chosen table without being logged, sends a <see cref="ChangeKind.Truncate"/> and reads
+    /// that table again as <see cref="SnapshotInChunks"/> does, instead of failing.
+    /// </summary>
+    public bool RecopyAfterCascades { get; init; }
 
     /// <summary>
     /// Passes over writes that are logged as statements and name no chosen table. What their triggers, views, functions or foreign keys do

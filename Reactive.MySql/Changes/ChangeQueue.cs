@@ -1,5 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 using Reactive.MySql.Protocol.Binlog.Positions;
+using Reactive.MySql.Values;
 
 namespace Reactive.MySql.Changes;
 
@@ -26,13 +27,15 @@ internal sealed class ChangeQueue(TimeSpan? progressInterval, TimeProvider time)
     /// <summary>The transactions of which only a first part has been delivered.</summary>
     public IEnumerable<TransactionId> Interrupted => _interrupted.Keys;
 
+    public bool HasInterrupted => _interrupted.Count > 0;
+
     /// <summary>How many changes of a transaction had been delivered when it was last interrupted.</summary>
     public long CountDelivered(TransactionId transaction) => _interrupted.GetValueOrDefault(transaction);
 
     public bool TryTake([NotNullWhen(true)] out RowChange? change) => _ready.TryDequeue(out change);
 
     /// <param name="run">The changes.</param>
-    /// <param name="transaction">Null for the snapshot, which is not resumed but started again.</param>
+    /// <param name="transaction">Null for what is not in the log, and so never comes again.</param>
     public void Add(ChangeRun run, TransactionId? transaction)
     {
         if (_count == 0)
@@ -48,6 +51,10 @@ internal sealed class ChangeQueue(TimeSpan? progressInterval, TimeProvider time)
 
         _count += count;
     }
+
+    /// <summary>Adds what the stream has read or found itself, and not in the log.</summary>
+    public void AddOwn(ChangeKind kind, string table, RowBatch? rows = null) =>
+        Add(new ChangeRun(kind, table, time.GetUtcNow().ToUnixTimeSeconds(), After: rows), transaction: null);
 
     /// <summary>Ends the present transaction, which may have had no changes.</summary>
     public void Commit(Checkpoint checkpoint)

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Reactive.MySql.Changes.Chunks;
 using Reactive.MySql.Changes.Log;
 using Reactive.MySql.Changes.Schemas;
 using Reactive.MySql.Execution;
@@ -20,16 +21,19 @@ internal sealed class ChangeReader : IDisposable
     private readonly uint _serverId;
     private readonly CascadeGuard? _cascades;
     private readonly SchemaCatalog _catalog;
+    private readonly ChunkedSnapshot _chunks;
     private readonly ChangeDecoder _decoder;
     private readonly HashSet<TableName> _partlyCopied = [];
     private readonly bool _resumesSnapshot;
     private TableFilter _tables;
     private bool _hasConnected;
+    private bool _owesReady;
     private LogSource? _source;
     private Snapshot? _snapshot;
     private LogReader? _log;
     private CommitFilter? _commits;
     private EarlierPrepares? _earlier;
+    private LogPosition? _dumpedFrom;
     private (TransactionId Transaction, long Delivered)? _failedAt;
 
     public ChangeReader(ClientContext client, ChangeOptions options, TableFilter tables, Checkpoint? start, CancellationToken token)
@@ -40,16 +44,19 @@ internal sealed class ChangeReader : IDisposable
         _resumesSnapshot = start == Checkpoint.InSnapshot;
         Queue = new ChangeQueue(options.ProgressInterval, client.Options.TimeProvider)
         {
-            Checkpoint = start ?? (options.Snapshot ? Checkpoint.InSnapshot : null),
+            Checkpoint = start ?? (options.Snapshot || options.SnapshotInChunks ? Checkpoint.InSnapshot : null),
         };
-        _cascades = options.AllowUnloggedCascades ? null : new CascadeGuard();
+        _cascades = options.AllowUnloggedCascades ? null : new CascadeGuard(options.RecopyAfterCascades);
         _catalog = new SchemaCatalog(_cascades);
-        _decoder = new ChangeDecoder(_catalog, Queue, options);
+        _chunks = new ChunkedSnapshot(Queue);
+        _decoder = new ChangeDecoder(_catalog, _chunks, _cascades, Queue, options);
+        _owesReady = options.ReportReady;
     }
 
     public ChangeQueue Queue { get; }
 
-    private long Now => _client.Options.TimeProvider.GetUtcNow().ToUnixTimeSeconds();
+    /// <summary>The checkpoint before the first item; null until it is known.</summary>
+    public Checkpoint? Origin { get; private set; }
 
     /// <summary>Works until the queue has something.</summary>
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder))]
@@ -62,6 +69,8 @@ internal sealed class ChangeReader : IDisposable
             {
                 if (_log is null)
                     await PrepareAsync().ConfigureAwait(false);
+                else if (_chunks.IsDue && _decoder.IsBetweenTransactions)
+                    await CopyAsync().ConfigureAwait(false);
                 else if (_commits!.Output.TryDequeue(out CommittedEntry committed))
                     await _decoder.DecodeAsync(committed, _tables).ConfigureAwait(false);
                 else if (!_log.TryRead(out LogEntry entry))
@@ -73,7 +82,7 @@ internal sealed class ChangeReader : IDisposable
             }
             catch (MySqlException error) when (_hasConnected && Retries.MayPass(error))
             {
-                Queue.Interrupt();
+                _decoder.Interrupt();
                 if (_commits is not null && HasGotFurther())
                     _retries.Reset();
                 Dispose();
@@ -84,6 +93,7 @@ internal sealed class ChangeReader : IDisposable
 
     public void Dispose()
     {
+        _chunks.Dispose();
         _log?.Dispose();
         _source?.Connection.Dispose();
         (_source, _snapshot, _log, _commits, _earlier) = (null, null, null, null, null);
@@ -95,7 +105,17 @@ internal sealed class ChangeReader : IDisposable
         TransactionId current = _log!.Parser.Transaction;
         (TransactionId, long)? before = _failedAt;
         _failedAt = _commits!.IsInTransaction ? (current, Queue.CountDelivered(current)) : null;
-        return _failedAt is null || _failedAt != before;
+
+        // A chunk that cannot be read holds the stream between two transactions.
+        bool isStuckAtChunk = _chunks.Plan is not null && Queue.Checkpoint!.Delivered == _dumpedFrom;
+        return !isStuckAtChunk && (_failedAt is null || _failedAt != before);
+    }
+
+    private async Task CopyAsync()
+    {
+        await _chunks.StepAsync().ConfigureAwait(false);
+        if (!Queue.IsEmpty)
+            _retries.Reset();
     }
 
     private void Take(in LogEntry entry)
@@ -117,28 +137,46 @@ internal sealed class ChangeReader : IDisposable
         if (_source is null)
         {
             await ConnectAsync().ConfigureAwait(false);
+            Origin ??= Queue.Checkpoint;
         }
         else if (_snapshot is null)
         {
-            Checkpoint start = Queue.Checkpoint!;
-            _log = await LogReader.StartAsync(_source.Connection, start.Start, _serverId, _options.HeartbeatInterval, _source.ActiveFile)
-                .ConfigureAwait(false);
-            _commits = new CommitFilter(start, _tables, _client.Options.MaxBufferedResultSize);
-            _earlier = new EarlierPrepares(
-                _source, start.Start, rows => _tables.Matches(rows.Table!.Name) || _cascades?.FindUnlogged(rows) is not null);
+            await StartDumpAsync(_source, Queue.Checkpoint!).ConfigureAwait(false);
         }
         else if (await _snapshot.ReadAsync().ConfigureAwait(false) is (TableName table, { } rows))
         {
             _partlyCopied.Add(table);
             _retries.Reset();
-            Queue.Add(new ChangeRun(ChangeKind.Snapshot, table.ToString(), Now, After: rows), transaction: null);
+            Queue.AddOwn(ChangeKind.Snapshot, table.ToString(), rows);
         }
         else
         {
-            Queue.Commit(new Checkpoint(_snapshot.Position));
+            Queue.Commit(new Checkpoint(_snapshot.Position).With(_catalog.Known, plan: null));
             _snapshot = null;
         }
     }
+
+    private async Task StartDumpAsync(LogSource source, Checkpoint start)
+    {
+        _log = await LogReader.StartAsync(source.Connection, start.Start, _serverId, _options.HeartbeatInterval, source.ActiveFile)
+            .ConfigureAwait(false);
+        _commits = new CommitFilter(start, Matters, _client.Options.MaxBufferedResultSize);
+        _earlier = new EarlierPrepares(source, start.Start, Matters);
+        _dumpedFrom = start.Delivered;
+        _chunks.Use(source, _tables);
+
+        // A snapshot in chunks says so itself when it is complete.
+        if (_owesReady && _chunks.Plan is null)
+        {
+            Queue.Commit(start);
+            Queue.AddOwn(ChangeKind.Ready, "");
+            Queue.Commit(start);
+        }
+
+        _owesReady = false;
+    }
+
+    private bool Matters(LogEntry rows) => _tables.Matches(rows.Table!.Name) || _cascades?.FindUnlogged(rows) is not null;
 
     private async Task ConnectAsync()
     {
@@ -146,24 +184,39 @@ internal sealed class ChangeReader : IDisposable
         _hasConnected = true;
         _tables = source.IgnoresCase ? _tables.IgnoringCase() : _tables;
         source.RequireRows(_tables.Patterns, _options.AllowPartialRows);
-        _catalog.Use(source);
+        _catalog.Use(source, _tables);
 
-        bool isResuming = Queue.Checkpoint is not null && Queue.Checkpoint != Checkpoint.InSnapshot;
-        if (isResuming)
-            await source.RequireHistoryAsync(Queue.Interrupted.Aggregate(Queue.Checkpoint!.Delivered, (seen, id) => seen.Add(id)))
-                .ConfigureAwait(false);
-
-        List<TableName> tables = await TableListing.ExpandAsync(source.Connection, _tables, mustExist: !isResuming).ConfigureAwait(false);
-        if (Queue.Checkpoint != Checkpoint.InSnapshot)
+        var start = new StreamStart(source, _tables, _catalog);
+        if (Queue.Checkpoint is null || (Queue.Checkpoint == Checkpoint.InSnapshot && _options.SnapshotInChunks))
         {
-            Queue.Checkpoint ??= new Checkpoint(source.Position);
-            await _catalog.LoadAsync(tables, Queue.Checkpoint, current: null).ConfigureAwait(false);
+            Queue.Checkpoint = await start.BeginAsync(_options.SnapshotInChunks, _resumesSnapshot).ConfigureAwait(false);
+        }
+        else if (Queue.Checkpoint == Checkpoint.InSnapshot)
+        {
+            await BeginSnapshotAsync(source, start).ConfigureAwait(false);
+        }
+        else
+        {
+            await source.RequireHistoryAsync(Queue.Interrupted.Aggregate(Queue.Checkpoint.Delivered, (seen, id) => seen.Add(id)))
+                .ConfigureAwait(false);
+            Queue.Checkpoint = await start.ResumeAsync(Queue.Checkpoint).ConfigureAwait(false);
+        }
+    }
+
+    private async Task BeginSnapshotAsync(LogSource source, StreamStart start)
+    {
+        List<TableName> tables = await TableListing.ExpandAsync(source.Connection, _tables, mustExist: true).ConfigureAwait(false);
+        try
+        {
+            _snapshot = await Snapshot.BeginAsync(source, _tables, tables, _catalog).ConfigureAwait(false);
+        }
+        catch (MySqlChangeStreamException denial) when (Snapshot.WasRefusedLock(denial) && !_options.AllowPartialRows)
+        {
+            Queue.Checkpoint = await start.BeginWithoutLockAsync(denial, _resumesSnapshot || _partlyCopied.Count > 0).ConfigureAwait(false);
             return;
         }
 
-        _catalog.Clear();
-        _snapshot = await Snapshot.BeginAsync(source, _tables, tables, _catalog).ConfigureAwait(false);
         foreach (TableName table in _resumesSnapshot ? _partlyCopied.Union(tables) : _partlyCopied)
-            Queue.Add(new ChangeRun(ChangeKind.Truncate, table.ToString(), Now), transaction: null);
+            Queue.AddOwn(ChangeKind.Truncate, table.ToString());
     }
 }

@@ -11,9 +11,9 @@ internal readonly record struct CommittedEntry(LogEntry Entry, TransactionId Tra
 /// later event may take back: those of an XA transaction, and those after a savepoint. They are held, undecoded, until that is known.
 /// </summary>
 /// <param name="start">Where the dump began.</param>
-/// <param name="tables">The chosen tables.</param>
+/// <param name="matters">Picks the rows to let through.</param>
 /// <param name="mostUndecided">How many bytes of undecided rows may be held.</param>
-internal sealed class CommitFilter(Checkpoint start, TableFilter tables, long mostUndecided)
+internal sealed class CommitFilter(Checkpoint start, Func<LogEntry, bool> matters, long mostUndecided)
 {
     private const int MostHeld = 256 * 1024;
     private const int EntryOverhead = 128;
@@ -62,7 +62,7 @@ internal sealed class CommitFilter(Checkpoint start, TableFilter tables, long mo
             case EntryKind.XaStart:
                 _isXa = true;
                 break;
-            case EntryKind.Rows when tables.Matches(entry.Table!.Name):
+            case EntryKind.Rows when matters(entry):
             case EntryKind.Statement:
                 Hold(entry);
                 break;

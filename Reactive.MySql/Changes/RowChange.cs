@@ -14,7 +14,7 @@ public sealed class RowChange
     /// <summary>What happened.</summary>
     public ChangeKind Kind => _run.Kind;
 
-    /// <summary>The table with its database, such as <c>shop.orders</c>; empty for <see cref="ChangeKind.Progress"/>.</summary>
+    /// <summary>The table with its database, such as <c>shop.orders</c>; empty for progress and readiness.</summary>
     public string Table => _run.Table;
 
     /// <summary>The row before an update or delete.</summary>
@@ -29,7 +29,10 @@ public sealed class RowChange
     /// <summary>When its statement began on the server, to the second. For a snapshot or progress, when it was read.</summary>
     public DateTimeOffset Time => DateTimeOffset.FromUnixTimeSeconds(_run.UnixSeconds);
 
-    /// <summary>Whether it is the last item of its transaction or snapshot, so that the items so far add up to a committed state.</summary>
+    /// <summary>
+    /// Whether it is the last item of its transaction or snapshot, so that the items so far add up to a committed state. In a snapshot
+    /// in chunks it ends each chunk too, and that state lacks the rows that are still to be read.
+    /// </summary>
     public bool EndsTransaction { get; internal set; }
 
     /// <summary>
@@ -37,6 +40,9 @@ public sealed class RowChange
     /// <see cref="EndsTransaction"/> is true, the stream resumes just after this item; if not, at the start of its transaction.
     /// </summary>
     public string Checkpoint => Position.ToString();
+
+    /// <summary>How far a snapshot in chunks has come as of <see cref="Checkpoint"/>; null if none is under way.</summary>
+    public SnapshotProgress? SnapshotProgress => Position.Plan?.Progress;
 
     internal Checkpoint Position { get; set; }
 

@@ -1,7 +1,6 @@
 using Reactive.MySql.Changes.Log;
 using Reactive.MySql.Changes.Schemas;
 using Reactive.MySql.Connections;
-using Reactive.MySql.Protocol;
 using Reactive.MySql.Protocol.Binlog;
 using Reactive.MySql.Protocol.Binlog.Positions;
 using Reactive.MySql.Statements;
@@ -12,7 +11,10 @@ namespace Reactive.MySql.Changes;
 /// <summary>The rows of some tables as of one exact position in the log, read in one transaction.</summary>
 internal sealed class Snapshot(LogConnection connection, LogPosition position, Queue<(TableName Table, Sql Columns)> tables)
 {
+    private const string LockGrant = "SELECT, LOCK TABLES";
+
     private static readonly TimeSpan WritersTurn = TimeSpan.FromSeconds(3);
+    private static readonly TimeSpan Heartbeat = TimeSpan.FromSeconds(10);
 
     private Request? _query;
 
@@ -22,7 +24,7 @@ internal sealed class Snapshot(LogConnection connection, LogPosition position, Q
     {
         LogConnection connection = source.Connection;
         LogPosition position = source.IsMariaDb
-            ? await BeginOnMariaDbAsync(connection).ConfigureAwait(false)
+            ? await BeginOnMariaDbAsync(source).ConfigureAwait(false)
             : await BeginUnderLockAsync(source, tables).ConfigureAwait(false);
         if (!tables.SequenceEqual(await TableListing.ExpandAsync(connection, filter, mustExist: true).ConfigureAwait(false)))
             throw new MySqlTimeoutException("Tables were created or dropped while the snapshot began.");
@@ -30,23 +32,23 @@ internal sealed class Snapshot(LogConnection connection, LogPosition position, Q
         // Touching a table keeps ALTER TABLE away from it until the transaction ends.
         foreach (TableName table in tables)
             await TableSchema.TouchAsync(connection, table).ConfigureAwait(false);
-        await catalog.LoadAsync(tables, new Checkpoint(position), current: null).ConfigureAwait(false);
+        bool isUnchanged = await catalog.StartAsync(tables, new Checkpoint(position)).ConfigureAwait(false);
+        if (!isUnchanged)
+            throw new MySqlTimeoutException("Tables were altered while the snapshot began.");
 
         // Invisible columns are in the log, so they are named here too.
         return new Snapshot(connection, position, new(tables.Select(
             table => (table, Sql.Join($", ", catalog.ColumnsOf(table).Select(column => Sql.Name(column)))))));
     }
 
+    public static bool WasRefusedLock(MySqlChangeStreamException error) => error.Message.Contains(LockGrant, StringComparison.Ordinal);
+
     /// <summary>The next rows; none at the end, which also ends the transaction.</summary>
     public async Task<(TableName Table, RowBatch? Rows)> ReadAsync()
     {
         for (; tables.TryPeek(out (TableName Table, Sql Columns) next); tables.Dequeue(), _query = null)
         {
-            // A text row would have only six digits of a FLOAT.
-            Sql select = $"SELECT {next.Columns} FROM {next.Table.Quoted}";
-            _query ??= connection.Start(
-                new StatementCommand(SqlBinder.Bind(select.With(StatementSettings.None with { MustPrepare = true }))),
-                RowDelivery.KeptStream);
+            _query ??= connection.StartSelect($"SELECT {next.Columns} FROM {next.Table.Quoted}");
             while (await connection.ReadAsync(_query).ConfigureAwait(false) is { } chunk)
             {
                 if (chunk.Rows is { } rows)
@@ -64,14 +66,36 @@ internal sealed class Snapshot(LogConnection connection, LogPosition position, Q
         await connection.QueryAsync($"START TRANSACTION WITH CONSISTENT SNAPSHOT").ConfigureAwait(false);
     }
 
-    private static async Task<LogPosition> BeginOnMariaDbAsync(LogConnection connection)
+    private static async Task<LogPosition> BeginOnMariaDbAsync(LogSource source)
     {
+        LogConnection connection = source.Connection;
+        await connection.WaitUntilVisibleAsync(source.Position).ConfigureAwait(false);
         await StartTransactionAsync(connection).ConfigureAwait(false);
         TransactionId at = LogVisibility.ReadVisibleOffset(
             await connection.QueryAsync(LogVisibility.VisibleOffsetQuery).ConfigureAwait(false));
-        List<Row> rows = await connection.QueryAsync($"SELECT BINLOG_GTID_POS({at.Source}, {at.Number})").ConfigureAwait(false);
-        return DomainPosition.Parse(
-            rows[0].Get<string?>(0) ?? throw new MySqlTimeoutException("The server could not tell the snapshot's position."));
+        return await FindPositionAsync(source, new FilePosition("", at.Source, at.Number)).ConfigureAwait(false);
+    }
+
+    // BINLOG_GTID_POS would read the file from its start, and on 10.11 gives up at an event above max_allowed_packet.
+    private static async Task<LogPosition> FindPositionAsync(LogSource source, FilePosition visible)
+    {
+        LogPosition position = source.Position;
+        using LogConnection connection = await source.Connection.OpenSiblingAsync().ConfigureAwait(false);
+        if (position.Includes(await source.ReadPositionAsync(connection).ConfigureAwait(false)))
+            return position;
+
+        using LogReader log = await LogReader.StartAsync(connection, position, serverId: 0, Heartbeat).ConfigureAwait(false);
+        do
+        {
+            while (log.TryRead(out LogEntry entry))
+            {
+                if (entry.EndsTransaction && !visible.Includes(log.Parser.Offset))
+                    return position;
+                position = log.Parser.Position;
+            }
+        }
+        while (await log.FillAsync().ConfigureAwait(false));
+        return position;
     }
 
     // MySQL does not tell a snapshot's position. While the tables are locked, no change to them can fall between the two.
@@ -96,7 +120,7 @@ internal sealed class Snapshot(LogConnection connection, LogPosition position, Q
             await locker.QueryAsync($"SET lock_wait_timeout = 1").ConfigureAwait(false);
             await locker.QueryAsync(
                 $"LOCK TABLES {Sql.Join($", ", tables.Select(table => (Sql)$"{table.Quoted} READ"))}",
-                grants: tables.Select(table => $"SELECT, LOCK TABLES ON {Identifier.Quote(table.Database)}.*").Distinct())
+                grants: tables.Select(table => $"{LockGrant} ON {Identifier.Quote(table.Database)}.*").Distinct())
                 .ConfigureAwait(false);
         }
         catch (MySqlTimeoutException error)

@@ -29,6 +29,9 @@ internal sealed partial class TableFilter
 
     public bool Matches(TableName name) => _patterns.Contains(name = Normalize(name)) || _patterns.Contains(TableName.AllOf(name.Database));
 
+    /// <summary>Whether anything in this database is chosen. Its name has to be normalized.</summary>
+    public bool Reaches(string database) => _patterns.Any(pattern => pattern.Database == database);
+
     /// <summary>The chosen ones among <paramref name="names"/>, where a whole database stands for what was chosen in it.</summary>
     public IEnumerable<TableName> Select(IEnumerable<TableName> names) => names.Select(Normalize)
         .SelectMany(name => name.IsWholeDatabase ? _patterns.Where(name.Covers) : Matches(name) ? [name] : [])

@@ -34,8 +34,9 @@ internal static partial class SessionSetup
 
     /// <summary>Resets the session.</summary>
     /// <returns>
-    /// Whether it now matches its baseline. A role, the absence of a database and some effects of <c>init_connect</c> cannot be
-    /// restored, and neither a session with an XA branch nor one on a server whose reset keeps variables can be reset.
+    /// Whether it now matches its baseline. A role, the absence of a database, some effects of <c>init_connect</c> and the logging
+    /// of cascades cannot be restored, and neither a session with an XA branch nor one
+    /// on a server whose reset keeps variables can be reset.
     /// </returns>
     public static async Task<bool> ResetAsync(Connection connection, CancellationToken cancellationToken)
     {
@@ -58,8 +59,26 @@ internal static partial class SessionSetup
             : connection.RunAsync($"USE {Sql.Name(baseline.Database)}", cancellationToken);
         Task settings = connection.RunAsync(SettingsProbe.Instance, cancellationToken);
         Task<List<Row>> role = connection.RunAsync(ServerSurvey.AskSession(connection.State.Server), cancellationToken);
-        await Task.WhenAll(reset, ours, theirs, zone, initialized, used, settings, role).ConfigureAwait(false);
-        return connection.State.Database == baseline.Database && role.Result is [Row now] && now.GetBinaryText(0) == baseline.Role;
+        Task<bool> hidesCascades = HidesCascadesAsync(connection, cancellationToken);
+        await Task.WhenAll(reset, ours, theirs, zone, initialized, used, settings, role, hidesCascades).ConfigureAwait(false);
+        return connection.State.Database == baseline.Database && role.Result is [Row now] && now.GetBinaryText(0) == baseline.Role
+            && !hidesCascades.Result;
+    }
+
+    // Only a new connection logs cascades again. That is worth its price just where the account can see a foreign key that has one.
+    private static async Task<bool> HidesCascadesAsync(Connection connection, CancellationToken cancellationToken)
+    {
+        if (!connection.State.Server.ResetHidesCascades)
+            return false;
+
+        List<Row>? found = await connection.TryRunAsync(
+            $"""
+            SELECT 1 FROM information_schema.referential_constraints
+            WHERE @@log_bin AND NOT @@innodb_native_foreign_keys
+                AND (delete_rule IN ('CASCADE', 'SET NULL') OR update_rule IN ('CASCADE', 'SET NULL')) LIMIT 1
+            """,
+            cancellationToken).ConfigureAwait(false);
+        return found is [_];
     }
 
     // A reset rolls back too. But if an XA branch is prepared on the connection, the server reports success and then loses the

@@ -119,6 +119,12 @@ internal sealed record ServerInfo
     /// <summary>Whether it prints the JSON number 3.0 as 3.</summary>
     public bool PrintsWholeJsonDoublesBare => Version < 80000;
 
+    /// <summary>Whether a setting can keep a primary key that the server generated out of its catalog.</summary>
+    public bool CanHideGeneratedKeys => IsMySqlFrom(80030);
+
+    /// <summary>Whether it can log what foreign keys cascade, and stops doing so for good on a connection that is reset.</summary>
+    public bool ResetHidesCascades => IsMySqlFrom(90600);
+
     public bool HasSetPersist => IsMySqlFrom(80000);
 
     /// <summary>Whether information_schema.KEYWORDS says which words are reserved.</summary>

@@ -25,16 +25,13 @@ internal abstract class Surroundings
     protected IProgress<long> progress { get; } = default!;
     protected Users users { get; } = default!;
     protected Dictionary<long, Order> cache { get; } = default!;
+    protected IDurableCopy copy { get; } = default!;
     protected WebApplicationBuilder builder { get; } = default!;
     protected WebApplication app { get; } = default!;
     protected IServiceCollection services { get; } = default!;
     protected IOutside tunnel { get; } = default!;
     protected IOutside tokens { get; } = default!;
     protected IOutside decisions { get; } = default!;
-
-    protected static Task<string?> LoadCheckpointAsync() => Task.FromResult<string?>(null);
-
-    protected static Task SaveCheckpointAsync(string checkpoint) => Task.FromResult(checkpoint);
 
     protected static void Render(object value) => Console.WriteLine(value);
 
@@ -62,6 +59,18 @@ internal abstract class Users : IAsyncEnumerable<User>
 internal abstract class Vault
 {
     public abstract ValueTask<string> GetPasswordAsync(CancellationToken cancellationToken);
+}
+
+/// <summary>Where the application keeps a table's rows and their checkpoint.</summary>
+internal interface IDurableCopy
+{
+    Task<string?> LoadCheckpointAsync();
+
+    Task ApplyAsync(RowChange change);
+
+    Task CommitAsync(string checkpoint);
+
+    Task DeleteRowsAndCheckpointAsync();
 }
 
 /// <summary>The application's own services.</summary>

@@ -3,7 +3,9 @@ using System.Runtime.CompilerServices;
 using Reactive.MySql.Connections;
 using Reactive.MySql.Execution;
 using Reactive.MySql.Protocol;
+using Reactive.MySql.Protocol.Binlog.Positions;
 using Reactive.MySql.Routing;
+using Reactive.MySql.Statements;
 using Reactive.MySql.Values;
 
 namespace Reactive.MySql.Changes.Log;
@@ -94,6 +96,27 @@ internal sealed class LogConnection : IDisposable
         }
     }
 
+    /// <summary>Waits until queries on this connection see all that lies before the position.</summary>
+    public async Task WaitUntilVisibleAsync(LogPosition position)
+    {
+        try
+        {
+            StartWaiting();
+            long since = _waitingSince;
+            while (!await LogVisibility.WaitAsync(_connection, position, _token).ConfigureAwait(false))
+            {
+                if (_time.GetElapsedTime(since) > _patience)
+                    throw new MySqlTimeoutException(
+                        "The server did not show that queries see what it has logged. Without GTIDs that takes a moment in which "
+                        + "no transaction commits; set gtid_mode=ON.");
+            }
+        }
+        finally
+        {
+            _isWaiting = false;
+        }
+    }
+
     public Task PauseAsync(TimeSpan duration) => Task.Delay(duration, _time, _token);
 
     public Request Start(Command command, RowDelivery delivery)
@@ -102,6 +125,10 @@ internal sealed class LogConnection : IDisposable
         _connection.Post(request);
         return request;
     }
+
+    /// <summary>Starts a query whose rows are safe to keep. It is prepared, since a text row has only six digits of a FLOAT.</summary>
+    public Request StartSelect(Sql select) => Start(
+        new StatementCommand(SqlBinder.Bind(select.With(StatementSettings.None with { MustPrepare = true }))), RowDelivery.KeptStream);
 
     [AsyncMethodBuilder(typeof(PoolingAsyncValueTaskMethodBuilder<>))]
     public async ValueTask<ResultChunk?> ReadAsync(Request request)
@@ -150,10 +177,14 @@ internal sealed class LogConnection : IDisposable
         var prepared = new LogConnection(connection, token);
         try
         {
+            // Some modes and settings make the catalog leave out keys and columns that the log has.
+            Sql showsKeys = connection.State.Server.CanHideGeneratedKeys
+                ? (Sql)$", show_gipk_in_create_table_and_information_schema = ON"
+                : default;
             await prepared.QueryAsync($"""
                 SET NAMES utf8mb4, net_write_timeout = {ServerPatienceSeconds}, wait_timeout = {ServerPatienceSeconds},
                     lock_wait_timeout = {LockWaitSeconds}, sql_select_limit = {ulong.MaxValue},
-                    {Sql.Name(connection.State.Server.StatementTimeoutVariable)} = 0
+                    {Sql.Name(connection.State.Server.StatementTimeoutVariable)} = 0, sql_mode = ''{showsKeys}
                 """).ConfigureAwait(false);
             connection.State.Values =
                 connection.State.Values with { ClientCharacterSet = CharacterSet.Utf8mb4, ResultCharacterSet = CharacterSet.Utf8mb4 };

@@ -46,6 +46,8 @@ internal sealed class LogSource
 
     private bool IsReadOnly => Setting("read_only") != "OFF";
 
+    private bool LogsReplicated => Setting("log_replica_updates") == "ON" || Setting("log_slave_updates") == "ON";
+
     public static async Task<LogSource> OpenAsync(ClientContext client, CancellationToken token, Access access = Access.ReadWrite)
     {
         LogConnection connection = await LogConnection.OpenAsync(client, token, access).ConfigureAwait(false);
@@ -93,6 +95,10 @@ internal sealed class LogSource
             throw BinlogEvent.Malformed("position", error);
         }
     }
+
+    /// <summary>The part of a position that a dump is sure to reach. A server also counts what it replicates without logging it.</summary>
+    public LogPosition LimitToLog(LogPosition position) =>
+        position is GtidSet set && !LogsReplicated ? set.Only(Setting("server_uuid")) : position;
 
     /// <summary>Throws if the server keeps the changes of one of these tables out of its log.</summary>
     public void RequireLogged(IEnumerable<TableName> tables)
@@ -171,7 +177,7 @@ internal sealed class LogSource
                 + ManagedServers.TurnLogOn);
         }
 
-        if (IsReadOnly && Setting("log_replica_updates") != "ON" && Setting("log_slave_updates") != "ON")
+        if (IsReadOnly && !LogsReplicated)
         {
             throw new MySqlChangeStreamException(
                 "The server is read-only and does not log what it replicates. Connect to its source, "

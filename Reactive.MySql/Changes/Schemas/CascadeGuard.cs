@@ -8,17 +8,18 @@ namespace Reactive.MySql.Changes.Schemas;
 /// Refuses to miss what a foreign key does to a chosen table. InnoDB's cascades are never logged. MySQL 9.7 carries them out itself and
 /// logs them, but goes back to InnoDB's on a connection that has been reset, so there each change to a parent is checked.
 /// </summary>
-internal sealed class CascadeGuard
+/// <param name="recopies">Whether the stream reads such a table again, instead of failing.</param>
+internal sealed class CascadeGuard(bool recopies)
 {
-    private const string Remedy =
-        "Follow the parent too, work those changes out from its rows, and set ChangeOptions.AllowUnloggedCascades.";
+    private const string Remedy = "Set ChangeOptions.RecopyAfterCascades to have the table read again after such a change. "
+        + "Or follow the parent too, work those changes out from its rows, and set ChangeOptions.AllowUnloggedCascades.";
 
-    // From a parent, and whether it is updated or deleted from, to a chosen table that this can reach.
-    private readonly Dictionary<(TableName Parent, bool IsUpdate), TableName> _reach = [];
+    // From a parent, and whether it is updated or deleted from, to the chosen tables that this can reach.
+    private readonly Dictionary<(TableName Parent, bool IsUpdate), TableName[]> _reach = [];
 
     public async Task AddAsync(LogConnection connection, LogSource source, TableName table, TableDefinition definition)
     {
-        if (definition.Cascades is [Cascade first, ..] && !source.CanLogCascades)
+        if (definition.Cascades is [Cascade first, ..] && !source.CanLogCascades && !recopies)
             throw new MySqlChangeStreamException(
                 $"Changes to {first.Parent} cascade to {table}, and this server does not log what a cascade does. {Remedy}");
 
@@ -26,7 +27,8 @@ internal sealed class CascadeGuard
         HashSet<TableName> visited = [];
         while (cascades.TryDequeue(out Cascade cascade))
         {
-            _reach[(cascade.Parent, cascade.IsOnUpdate)] = table;
+            (TableName, bool) path = (cascade.Parent, cascade.IsOnUpdate);
+            _reach[path] = [.. _reach.GetValueOrDefault(path, []).Union([table])];
             if (!visited.Add(cascade.Parent))
                 continue;
             TableSchema parent = await TableSchema.ReadAsync(connection, cascade.Parent, needsLabels: false).ConfigureAwait(false);
@@ -37,20 +39,21 @@ internal sealed class CascadeGuard
 
     /// <summary>Chosen tables that have to be added again when these tables are redefined, since those may have gained parents.</summary>
     public IEnumerable<TableName> FindTargets(IEnumerable<TableName> parents) =>
-        _reach.Where(path => parents.Contains(path.Key.Parent)).Select(path => path.Value);
+        _reach.Where(path => parents.Contains(path.Key.Parent)).SelectMany(path => path.Value);
 
-    /// <summary>The chosen table that the entry may have changed unseen, if any.</summary>
-    public TableName? FindUnlogged(in LogEntry entry) =>
+    /// <summary>The chosen tables that the entry may have changed unseen; null for none.</summary>
+    public TableName[]? FindUnlogged(in LogEntry entry) =>
         _reach.Count > 0 && entry.Kind == EntryKind.Rows
         && !RowsEvent.Inserts(entry.Event.Type) && !RowsEvent.HasLoggedCascades(entry.Event)
-        && _reach.TryGetValue((entry.Table!.Name, !RowsEvent.Deletes(entry.Event.Type)), out TableName table) ? table : null;
+            ? _reach.GetValueOrDefault((entry.Table!.Name, !RowsEvent.Deletes(entry.Event.Type)))
+            : null;
 
     public void Check(in LogEntry entry)
     {
-        if (FindUnlogged(entry) is { } table)
+        if (!recopies && FindUnlogged(entry) is [TableName table, ..])
         {
-            throw new MySqlChangeStreamException(
-                $"A change to {entry.Table!.Name} may have cascaded to {table} without being logged, as happens on a pooled connection "
+            throw MySqlSnapshotNeededException.Because(
+                $"A change to {entry.Table!.Name} may have cascaded to {table} without being logged, as happens on a connection "
                 + $"that has been reset. {Remedy}");
         }
     }

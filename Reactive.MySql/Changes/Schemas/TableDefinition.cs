@@ -1,6 +1,7 @@
 using Reactive.MySql.Changes.Log;
 using Reactive.MySql.Protocol.Binlog;
 using Reactive.MySql.Statements;
+using Reactive.MySql.Values;
 
 namespace Reactive.MySql.Changes.Schemas;
 
@@ -31,6 +32,9 @@ internal sealed class TableDefinition
         HasHiddenSources = words.IndexesOf("ENGINE").Any(index => words.Is(index + 2, "MRG_MYISAM"));
         IsVersioned = words.IndexesOf("VERSIONING").Any(index => words.Is(index - 1, "SYSTEM"));
         HasHashKey = dialect.IsMariaDb && words.IndexesOf("HASH").Any(index => words.Is(index - 1, "USING"));
+        Keys = HasHashKey ? UniqueKeys.Hashed : words.IndexesOf("UNIQUE").Any() ? UniqueKeys.Plain : UniqueKeys.None;
+        DefaultCharacterSet = words.IndexesOf("CHARSET").Where(index => words.Is(index - 1, "DEFAULT") && words.Is(index + 1, "="))
+            .Select(index => CharacterSet.FromServerName(words.NameAt(index + 2) ?? "")).FirstOrDefault();
     }
 
     public bool IsView { get; }
@@ -50,6 +54,10 @@ internal sealed class TableDefinition
 
     /// <summary>MariaDB keeps a long unique key's hash in a hidden last column, which it logs.</summary>
     public bool HasHashKey { get; }
+
+    public UniqueKeys Keys { get; }
+
+    public CharacterSet? DefaultCharacterSet { get; }
 
     public static Sql Query(TableName table) => $"SHOW CREATE TABLE {table.Quoted}";
 

@@ -1,20 +1,17 @@
 using Reactive.MySql.Changes.Log;
 using Reactive.MySql.Protocol.Binlog;
-using Reactive.MySql.Protocol.Binlog.Rows;
 using Reactive.MySql.Statements;
 
 namespace Reactive.MySql.Changes.Schemas;
 
 /// <summary>A table as the server's catalog showed it at one moment, which is later than the events that it is used for.</summary>
-internal sealed class TableSchema(TableName name, TableDefinition? definition, CatalogColumn[] columns)
+internal sealed class TableSchema(TableDefinition? definition, CatalogColumn[] columns)
 {
     /// <summary>Null if there was no such table.</summary>
     public TableDefinition? Definition => definition;
 
-    public CatalogColumn[] Columns => columns;
-
-    /// <summary>The strongest change to the table between the stream's position and that moment; null if nobody has looked.</summary>
-    public StatementEffect? LaterChange { get; set; }
+    public TableShape Shape { get; } =
+        definition is { IsView: false } ? new(columns, definition.DefaultCharacterSet, definition.Keys) : TableShape.Absent;
 
     public static bool IsMissing(MySqlException error) => error.Number is 1049 or 1146;
 
@@ -36,40 +33,12 @@ internal sealed class TableSchema(TableName name, TableDefinition? definition, C
             CatalogColumn[] columns = [.. shown.Select(row => new CatalogColumn(row, connection.State.Server.HasMariaDbFormats))];
             foreach (CatalogColumn column in columns.Where(column => needsLabels && column.HasDoubtfulLabels))
                 column.Labels = await ReadLabelsAsync(connection, table, column).ConfigureAwait(false);
-            return new TableSchema(table, definition, columns);
+            return new TableSchema(definition, columns);
         }
         catch (MySqlException error) when (IsMissing(error))
         {
-            return new TableSchema(table, null, []);
+            return new TableSchema(null, []);
         }
-    }
-
-    /// <summary>Completes columns that the log names itself.</summary>
-    public void Refine(LoggedColumn[] logged, bool isMariaDb)
-    {
-        foreach (LoggedColumn column in logged)
-        {
-            CatalogColumn? known = Array.Find(columns, candidate => candidate.Name == column.Name);
-            if (known is not null && known.Fits(column))
-                known.Refine(column);
-            else if (isMariaDb && column.Name!.StartsWith("DB_ROW_HASH_", StringComparison.Ordinal))
-                column.Name = null;
-        }
-    }
-
-    /// <summary>Names columns that the log only numbers, or throws if this schema might not be theirs.</summary>
-    public void Describe(LoggedColumn[] logged)
-    {
-        if (definition is null || LaterChange == StatementEffect.Redefines
-            || (LaterChange == StatementEffect.Extends && definition.HasHashKey))
-            throw Misfit("it has been altered, renamed or dropped since");
-
-        bool countFits = logged.Length == columns.Length
-            || (logged.Length < columns.Length ? LaterChange == StatementEffect.Extends : definition.HasHashKey);
-        if (!countFits || !columns.Zip(logged).All(pair => pair.First.Fits(pair.Second)))
-            throw Misfit("its present columns do not match those in the log");
-        foreach ((CatalogColumn known, LoggedColumn column) in columns.Zip(logged))
-            known.Describe(column);
     }
 
     private static string SelectGrant(TableName table) => $"SELECT ON {table.Quoted}";
@@ -86,8 +55,4 @@ internal sealed class TableSchema(TableName name, TableDefinition? definition, C
         List<Row> rows = await connection.QueryAsync($"SELECT v FROM {copy} ORDER BY CAST(v AS UNSIGNED)").ConfigureAwait(false);
         return [.. rows.Select(row => row.Get<byte[]>(0))];
     }
-
-    private MySqlSnapshotNeededException Misfit(string reason) => MySqlSnapshotNeededException.Because(
-        $"The log does not name the columns of a change to {name}, and {reason}. "
-        + "With binlog_row_metadata=FULL, which MySQL has from 8.0 and MariaDB from 10.5, the server logs the names from then on.");
 }

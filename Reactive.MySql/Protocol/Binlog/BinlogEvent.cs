@@ -11,6 +11,9 @@ internal readonly record struct BinlogEvent(EventType Type, uint Timestamp, uint
 {
     public const int HeaderSize = 19;
 
+    /// <summary>Whether its statement depends on its session, as one that uses a temporary table does.</summary>
+    public bool IsSessionSpecific { get; init; }
+
     public static MySqlProtocolException Malformed(string what, Exception? cause = null) =>
         new($"The binary log holds a malformed {what}.", cause);
 }

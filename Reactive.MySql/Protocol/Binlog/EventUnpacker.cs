@@ -12,6 +12,7 @@ namespace Reactive.MySql.Protocol.Binlog;
 internal sealed class EventUnpacker(int limit) : IDisposable
 {
     private const int ChecksumSize = 4;
+    private const ushort SessionSpecificFlag = 0x04;
     private const ushort IgnorableFlag = 0x80;
     private const ulong Zstd = 0;
     private const ulong Uncompressed = 255;
@@ -76,7 +77,11 @@ internal sealed class EventUnpacker(int limit) : IDisposable
         var reader = new PayloadReader(bytes);
         (uint timestamp, var type, uint serverId) = (reader.ReadUInt32(), (EventType)reader.ReadByte(), reader.ReadUInt32());
         length = reader.ReadUInt32();
-        return new BinlogEvent(type, timestamp, serverId, reader.ReadUInt32(), (reader.ReadUInt16() & IgnorableFlag) != 0, []);
+        (uint nextOffset, ushort flags) = (reader.ReadUInt32(), reader.ReadUInt16());
+        return new BinlogEvent(type, timestamp, serverId, nextOffset, (flags & IgnorableFlag) != 0, [])
+        {
+            IsSessionSpecific = (flags & SessionSpecificFlag) != 0,
+        };
     }
 
     private static Stream OpenPayload(byte[] body)

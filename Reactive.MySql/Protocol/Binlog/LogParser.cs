@@ -15,7 +15,10 @@ internal sealed class LogParser(LogPosition start, SqlDialect server, int limit)
     private const int MostKeptTables = 4096;
     private const int MostMappedTables = 16 * MostKeptTables;
     private const byte StandaloneFlag = 0x01;
+    private const byte GroupCommitFlag = 0x02;
+    private const byte DdlFlag = 0x20;
     private const byte PreparedXaFlag = 0x40;
+    private const byte StartOrRollbackAlterFlags = 0x02 | 0x08;
 
     private readonly GtidReader _gtids = new();
     private readonly Dictionary<ulong, TableMap> _tables = [];
@@ -23,6 +26,7 @@ internal sealed class LogParser(LogPosition start, SqlDialect server, int limit)
     private string? _file;
     private bool _isOpen;
     private bool _isStandalone;
+    private bool _hasNoEffect;
     private LogEntry? _second;
 
     /// <summary>The file that the server was writing when the dump's connection was made, if known.</summary>
@@ -33,6 +37,9 @@ internal sealed class LogParser(LogPosition start, SqlDialect server, int limit)
 
     /// <summary>The transaction that began last.</summary>
     public TransactionId Transaction { get; private set; }
+
+    /// <summary>Where in its file the last event ended.</summary>
+    public TransactionId Offset => new(_file ?? "", _offset);
 
     /// <summary>Gives the second entry of an event that means two things. Ask before passing the next event.</summary>
     public bool TryTakeSecond(out LogEntry entry)
@@ -64,6 +71,7 @@ internal sealed class LogParser(LogPosition start, SqlDialect server, int limit)
             EventType.Xid => End(EntryKind.Commit, logEvent),
             EventType.Query or EventType.CompressedQuery or EventType.ExecuteLoad => ReadQuery(logEvent),
             EventType.XaPrepare => ReadXaPrepare(logEvent),
+            EventType.PreviousGtids => PassFileHeader(),
             EventType.Incident => new LogEntry(EntryKind.Incident, logEvent),
             _ when RowsEvent.Is(logEvent.Type) => ReadRows(logEvent),
             _ when logEvent.IsIgnorable || Enum.IsDefined(logEvent.Type) => default,
@@ -99,6 +107,21 @@ internal sealed class LogParser(LogPosition start, SqlDialect server, int limit)
         return default;
     }
 
+    // The server gives the end of the header as its position until the file has a transaction.
+    private LogEntry PassFileHeader()
+    {
+        if (Position is FilePosition && _file is not null)
+            Position = Position.Add(Offset);
+        return default;
+    }
+
+    // With binlog_alter_two_phase, MariaDB logs an ALTER when it starts, and again when it commits or rolls back.
+    private static bool IsUnfinishedAlter(ReadOnlySpan<byte> gtid, byte flags)
+    {
+        int at = (flags & GroupCommitFlag) != 0 ? 21 : 13;
+        return (flags & DdlFlag) != 0 && gtid.Length > at && (gtid[at] & StartOrRollbackAlterFlags) != 0;
+    }
+
     private LogEntry Begin(in BinlogEvent logEvent)
     {
         if (_isOpen && !_isStandalone)
@@ -115,6 +138,7 @@ internal sealed class LogParser(LogPosition start, SqlDialect server, int limit)
         // MySQL says in the next event whether more than one statement follows; MariaDB says so here.
         byte flags = logEvent is { Type: EventType.DomainGtid, Body.Length: > 12 } ? logEvent.Body[12] : StandaloneFlag;
         (_isOpen, _isStandalone) = (true, (flags & StandaloneFlag) != 0);
+        _hasNoEffect = IsUnfinishedAlter(logEvent.Body, flags);
         if ((flags & PreparedXaFlag) != 0)
             _second = new LogEntry(EntryKind.XaStart, logEvent);
         if (_tables.Count > MostKeptTables)
@@ -173,6 +197,8 @@ internal sealed class LogParser(LogPosition start, SqlDialect server, int limit)
         if (After(text, "ROLLBACK TO ") is { } target)
             return new LogEntry(EntryKind.RollbackToSavepoint, logEvent) { Name = Identifier.Unquote(target) };
 
+        if (_isStandalone && _hasNoEffect)
+            return End(EntryKind.Commit, logEvent);
         if (_isStandalone)
             _second = new LogEntry(EntryKind.Commit, logEvent);
         return new LogEntry(EntryKind.Statement, logEvent) { Query = query };

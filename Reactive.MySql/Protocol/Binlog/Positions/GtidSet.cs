@@ -55,6 +55,9 @@ internal sealed class GtidSet : LogPosition
     /// <summary>The set without what one server wrote itself.</summary>
     public GtidSet Without(string uuid) => new(Array.FindAll(_runs, run => !run.Source.StartsWith(uuid, StringComparison.Ordinal)));
 
+    /// <summary>What one server wrote itself.</summary>
+    public GtidSet Only(string uuid) => new(Array.FindAll(_runs, run => run.Source.StartsWith(uuid, StringComparison.Ordinal)));
+
     public override LogPosition Add(TransactionId transaction)
     {
         // Nearly always it extends a range, and closes no gap.

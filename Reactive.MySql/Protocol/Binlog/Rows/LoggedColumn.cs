@@ -15,6 +15,9 @@ internal sealed record LoggedColumn(LoggedType Type, int Size, int Scale)
 
     public bool IsUnsigned { get; set; }
 
+    /// <summary>Whether the log itself told <see cref="IsUnsigned"/>.</summary>
+    public bool HasLoggedSign { get; set; }
+
     public bool IsKey { get; set; }
 
     /// <summary>The collation's id; 63 is binary.</summary>

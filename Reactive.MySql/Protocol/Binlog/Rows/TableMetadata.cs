@@ -65,7 +65,7 @@ internal static class TableMetadata
     {
         ReadOnlySpan<byte> bits = value.ReadBitmap(numbers.Length);
         for (int i = 0; i < numbers.Length; i++)
-            numbers[i].IsUnsigned = bits.HasBit(i ^ 7);
+            (numbers[i].IsUnsigned, numbers[i].HasLoggedSign) = (bits.HasBit(i ^ 7), true);
     }
 
     private static void ReadDefaultCollation(PayloadReader value, LoggedColumn[] columns)
