@@ -62,6 +62,18 @@ internal sealed class ProgramSet
             Locate(name),
         ]);
 
+    /// <summary>A Perl script. An unpacked one runs on the unpacked Perl, which would look for its modules outside the cache.</summary>
+    public Command PerlScript(string name) => LibraryFolder is null
+        ? Program(name)
+        : Program("perl").With(
+        [
+            .. new[] { LibraryFolder, $"{Prefix}/share" }
+                .SelectMany(folder => Directory.GetDirectories(folder, "perl*"))
+                .SelectMany(folder => Directory.GetDirectories(folder, "5.*").Prepend(folder))
+                .Select(folder => $"-I{folder}"),
+            Locate(name),
+        ]);
+
     private static ProgramSet Installed(string program)
     {
         string target = File.ResolveLinkTarget(program, returnFinalTarget: true)?.FullName ?? program;

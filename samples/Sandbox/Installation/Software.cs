@@ -27,6 +27,9 @@ internal static class Software
 
     private static readonly DebianBundle Dns = new("dnsmasq", ["dnsmasq-base"], [], "The sandbox needs dnsmasq on PATH. Install it.");
 
+    private static readonly DebianBundle Toolkit = new(
+        "percona-toolkit", ["percona-toolkit"], [], "The sandbox needs pt-online-schema-change on PATH. Install percona-toolkit.");
+
     // The library is loaded into MariaDB, and so uses that bundle's libc and OpenSSL.
     private static readonly DebianBundle Galera = new("galera", [], ["galera-4"], "Galera needs Debian.");
 
@@ -71,6 +74,9 @@ internal static class Software
 
     public static async Task<ProgramSet> DnsAsync(Action<string> progress, CancellationToken cancellationToken) =>
         ProgramSet.Find("dnsmasq") ?? await Dns.UnpackAsync(progress, cancellationToken);
+
+    public static async Task<ProgramSet> ToolkitAsync(Action<string> progress, CancellationToken cancellationToken) =>
+        ProgramSet.Find("pt-online-schema-change") ?? await Toolkit.UnpackAsync(progress, cancellationToken);
 
     /// <summary>The path of the library that MariaDB loads as its <c>wsrep_provider</c>.</summary>
     public static async Task<string> GaleraProviderAsync(Action<string> progress, CancellationToken cancellationToken)
