@@ -25,7 +25,7 @@ for (int i = 0; i < args.Length; i++)
 [
     ("scan", ScanSuite.LiveAsync), ("replay", ScanSuite.ReplayedAsync), ("point", PointSuite.OneCallerAsync), ("concurrent", PointSuite.ManyCallersAsync),
     ("web", WebSuite.RunAsync), ("x", XSuite.RunAsync), ("batch", WriteSuite.BatchAsync), ("bulk", WriteSuite.BulkAsync), ("changes", ChangeSuite.RunAsync),
-    ("watch", WatchSuite.RunAsync), ("scale", ScaleSuite.RunAsync),
+    ("streams", StreamSuite.RunAsync), ("watch", WatchSuite.RunAsync), ("scale", ScaleSuite.RunAsync),
 ];
 if (only.Except(suites.Select(suite => suite.Name)).Any())
     return Fail($"--only takes {string.Join(", ", suites.Select(suite => suite.Name))}.");
