@@ -89,7 +89,7 @@ internal sealed class Snapshot(LogConnection connection, LogPosition position, Q
         {
             while (log.TryRead(out LogEntry entry))
             {
-                if (entry.EndsTransaction && !visible.Includes(log.Parser.Offset))
+                if (entry.EndsTransaction && !visible.Includes(log.Parser.Place!))
                     return position;
                 position = log.Parser.Position;
             }

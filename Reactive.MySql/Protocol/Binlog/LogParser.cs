@@ -41,9 +41,6 @@ internal sealed class LogParser(LogPosition start, SqlDialect server, int limit)
     /// <summary>The transaction that began last.</summary>
     public TransactionId Transaction { get; private set; }
 
-    /// <summary>Where in its file the last event ended.</summary>
-    public TransactionId Offset => new(_file ?? "", _offset);
-
     /// <summary>Gives the second entry of an event that means two things. Ask before passing the next event.</summary>
     public bool TryTakeSecond(out LogEntry entry)
     {
@@ -114,7 +111,7 @@ internal sealed class LogParser(LogPosition start, SqlDialect server, int limit)
     private LogEntry PassFileHeader()
     {
         if (Position is FilePosition && _file is not null)
-            Position = Position.Add(Offset);
+            Position = Position.Add(new TransactionId(_file, _offset));
         return default;
     }
 
