@@ -23,6 +23,7 @@ public class MigrationTests
         await db.RunAsync(
             $"ALTER TABLE {t} ADD b INT", $"UPDATE {t} SET b = a + 1", $"ALTER TABLE {t} MODIFY b INT NOT NULL", $"ALTER TABLE {t} DROP a",
             $"CREATE TABLE {t}_new LIKE {t}", $"ALTER TABLE {t}_new ADD c CHAR(1) DEFAULT 'é' FIRST", $"INSERT INTO {t}_new (id, b) SELECT * FROM {t}",
+            $"DROP TABLE IF EXISTS {string.Join(", ", Enumerable.Range(0, 20).Select(i => $"scratch{i}"))}",
             $"RENAME TABLE {t} TO {t}_old, {t}_new TO {t}", $"DELETE FROM {t}", $"DROP TABLE {t}, {t}_old");
 
         await using ChangeFeed stopped = ChangeFeed.Resume(db, running.Start, t);

@@ -123,7 +123,8 @@ internal sealed record ServerInfo
     public bool CanHideGeneratedKeys => IsMySqlFrom(80030);
 
     /// <summary>Whether it can log what foreign keys cascade, and stops doing so for good on a connection that is reset.</summary>
-    public bool ResetHidesCascades => IsMySqlFrom(90600);
+    /// <remarks>Behind a proxy that must not be asked for variables, the server's connections are the proxy's to reset.</remarks>
+    public bool ResetHidesCascades => IsMySqlFrom(90600) && !ShowsVariables;
 
     public bool HasSetPersist => IsMySqlFrom(80000);
 

@@ -66,7 +66,8 @@ internal static class StreamSuite
             if (change.After is not { } row)
                 continue;
             sum += row.As<Reading>().Checksum;
-            if (--rows == 0)
+            rows--;
+            if (rows == 0)
                 break;
         }
 

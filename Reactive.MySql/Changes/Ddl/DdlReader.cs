@@ -101,7 +101,7 @@ internal sealed class DdlReader(QueryEvent query, TableFilter filter)
     private List<SchemaStep> ReadDatabase(Phrase statement, Phrase phrase)
     {
         Phrase name = phrase.Without("IF EXISTS", "IF NOT EXISTS");
-        bool isNameless = statement.First == "ALTER" && (name.First is "DEFAULT" or "READ" || CharacterSetClause.IsAt(name));
+        bool isNameless = statement.First == "ALTER" && IsDatabaseOption(name);
         TableName database = filter.Normalize(TableName.AllOf(isNameless ? query.Database : name.Name));
         SchemaStep[] dropped = statement.First == "DROP" || statement.Rest.First == "OR" ? [new SchemaStep.Drop(database)] : [];
         try
@@ -119,6 +119,10 @@ internal sealed class DdlReader(QueryEvent query, TableFilter filter)
             return [.. dropped, new SchemaStep.Unknown(database, error.Message)];
         }
     }
+
+    // A database may be called comment, but then no string or equals sign follows.
+    private static bool IsDatabaseOption(Phrase phrase) => phrase.First is "DEFAULT" or "READ" || CharacterSetClause.IsAt(phrase)
+        || (phrase.First is "COMMENT" or "ENCRYPTION" && phrase.Rest.First is "" or "=");
 
     private static CharacterSet? FindCharacterSet(Phrase options)
     {

@@ -81,7 +81,7 @@ internal sealed class KnownTables
             bool isListed = Databases.GetValueOrDefault(table.Database) is { IsListed: true };
             bool isImplied = shape == (isListed ? TableShape.Absent : TableShape.Unknown);
             bool isBystander = !filter.Matches(table);
-            if (isImplied || (isBystander && (bystanders == MostBystanders || !filter.Reaches(table.Database))))
+            if (isImplied || (isBystander && (!shape.IsKnown || bystanders == MostBystanders || !filter.Reaches(table.Database))))
                 Tables.RemoveAt(i);
             else if (isBystander)
                 bystanders++;
