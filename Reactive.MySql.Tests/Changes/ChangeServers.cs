@@ -69,7 +69,7 @@ internal static class ChangeScratch
 
     /// <summary>Each column's name, type and value, so that a value under the wrong column or of the wrong type shows.</summary>
     public static string Spell(this Row row) => string.Join(", ", row.Columns.Select(
-        (column, i) => $"{column.Name} {column.FieldType.Name} {(row.IsNull(i) ? "NULL" : row[i] is byte[] or MySqlGeometry or float[] ? Convert.ToHexString(row.Get<byte[]>(i)) : row[i])}"));
+        (column, i) => $"{column.Name} {column.FieldType.Name} {(row.IsNull(i) ? "NULL" : row[i] is byte[] or MySqlGeometry or float[]? Convert.ToHexString(row.Get<byte[]>(i)) : row[i])}"));
 
     /// <summary>The rows as the server has them now, with the columns that a stream delivers.</summary>
     public static async Task<List<Row>> SelectAsync(this IMySqlExecutor db, Source source, string table, string where = "TRUE")

@@ -29,7 +29,6 @@ internal sealed record Input(InputKind Kind, KeyPart Part, int CountedBy = -1)
 internal sealed class Folding
 {
     private readonly KeyPartFinder _keys;
-    private readonly Dictionary<object, string> _names = [];
 
     private Folding(KeyPartFinder keys) => _keys = keys;
 
@@ -44,7 +43,9 @@ internal sealed class Folding
 
     public bool HasCarried => Inputs.Exists(input => input.Kind == InputKind.Carried);
 
-    /// <summary>Those of the result's shape, whether the group passes HAVING, the least and greatest signature, and two for each input.</summary>
+    /// <summary>
+    /// Those of the result's shape, whether the group passes HAVING, the least and greatest signature, and two for each input.
+    /// </summary>
     public string Columns { get; private set; } = "";
 
     /// <exception cref="CannotMaintainException">An aggregate cannot be added up exactly.</exception>
@@ -66,11 +67,13 @@ internal sealed class Folding
         {
             if (value.HasAggregate)
                 folding.Outputs.Add((ordinal, form(await folding.OverInputsAsync(value).ConfigureAwait(false))));
-            shared.AddRange(value.HasAggregate ? value.Pieces.OfType<ColumnUse>().Select(column => column.Text) : value.IsConstant ? [] : [value.Text]);
+            shared.AddRange(
+                value.HasAggregate ? value.Pieces.OfType<ColumnUse>().Select(column => column.Text) : value.IsConstant ? [] : [value.Text]);
         }
 
         // Rows of one group may spell its text differently, and a lax sql_mode lets any column differ.
-        string[] varying = [.. shared.Distinct().Where(text => !Array.Exists(shape.Identity, part => part.Collation is null && part.Expression == text))];
+        string[] varying =
+            [.. shared.Distinct().Where(text => !Array.Exists(shape.Identity, part => part.Collation is null && part.Expression == text))];
         if (varying.Length > 0 && shape.Identity.Length == 0)
             throw new CannotMaintainException("It has a column beside an aggregate, and no GROUP BY.");
         folding.Signature = varying.Length == 0
@@ -88,22 +91,31 @@ internal sealed class Folding
 
     private async Task<string> OverInputsAsync(Expression value)
     {
+        // An alias that is used twice puts one call in two places, and an AVG's SQL depends on its place.
+        value = new Expression([.. value.Pieces.Select(piece => piece is AggregateCall call ? call with { } : piece)]);
+        Dictionary<object, string> names = new(ReferenceEqualityComparer.Instance);
         foreach (object piece in value.Pieces.Where(piece => piece is not string))
-            _names[piece] = piece is AggregateCall call ? await NameAsync(call).ConfigureAwait(false) : await CarryAsync((ColumnUse)piece).ConfigureAwait(false);
-        return value.Render(column => _names[column], call => _names[call]);
+            names[piece] =
+                await (piece is AggregateCall call ? NameAsync(value, call) : CarryAsync((ColumnUse)piece)).ConfigureAwait(false);
+        return value.Render(column => names[column], call => names[call]);
     }
 
-    private async Task<string> CarryAsync(ColumnUse column) => column.Type is "enum" or "set"
-        ? throw new CannotMaintainException($"It computes with both an aggregate and the {column.Type} {column.Name}.")
-        : $"v{await AddAsync(InputKind.Carried, Expression.Of(new AggregateCall("MIN", Expression.Of(column), false))).ConfigureAwait(false)}";
+    private async Task<string> CarryAsync(ColumnUse column)
+    {
+        if (column.Type is "enum" or "set")
+            throw new CannotMaintainException($"It computes with both an aggregate and the {column.Type} {column.Name}.");
+        Expression any = Expression.Of(new AggregateCall("MIN", Expression.Of(column), false));
+        return $"v{await AddAsync(InputKind.Carried, any).ConfigureAwait(false)}";
+    }
 
-    private async Task<string> NameAsync(AggregateCall call)
+    private async Task<string> NameAsync(Expression whole, AggregateCall call)
     {
         Task<int> AddCallAsync(InputKind kind, string function, int countedBy = -1) =>
             AddAsync(kind, Expression.Of(call with { Function = function }), countedBy);
 
+        InputKind extreme = call.Function == "MIN" ? InputKind.Least : InputKind.Greatest;
         if (call.Function is "MIN" or "MAX")
-            return $"v{await AddCallAsync(call.Function == "MIN" ? InputKind.Least : InputKind.Greatest, call.Function).ConfigureAwait(false)}";
+            return $"v{await AddCallAsync(extreme, call.Function).ConfigureAwait(false)}";
         if (call.IsDistinct || call.Function is not ("COUNT" or "SUM" or "AVG"))
             throw new CannotMaintainException($"{call.Function}({(call.IsDistinct ? "DISTINCT" : "")}) cannot be added up from changes.");
 
@@ -115,7 +127,7 @@ internal sealed class Folding
         int sum = await AddCallAsync(InputKind.Sum, "SUM", count).ConfigureAwait(false);
         if (Inputs[sum].Part.Column.Kind != ValueKind.Decimal || call.Argument.Text.Contains('/'))
             throw new CannotMaintainException($"A {call.Function} of floating-point numbers or quotients cannot be added up exactly.");
-        return call.Function == "SUM" ? $"v{sum}" : $"(v{sum} / NULLIF(v{count}, 0))";
+        return call.Function == "SUM" ? $"v{sum}" : Average.Divide(whole, call, $"v{sum}", $"v{count}", _keys.Session);
     }
 
     private async Task<int> AddAsync(InputKind kind, Expression aggregate, int countedBy = -1)
