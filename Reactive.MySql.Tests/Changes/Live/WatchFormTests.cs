@@ -200,7 +200,7 @@ public sealed class WatchFormTests
         using IDisposable clock = Observable.Interval(TimeSpan.FromMilliseconds(10)).Subscribe(_ => time.Advance(TimeSpan.FromMilliseconds(100)));
         await screen.ExpectAsync("");
 
-        Task<long> CountBeginsAsync() => admin.Query($"SHOW GLOBAL STATUS LIKE 'Com_savepoint'", row => row.Get<long>(1)).SingleAsync().AsTask();
+        Task<long> CountBeginsAsync() => admin.Query($"SHOW GLOBAL STATUS LIKE 'Com_begin'", row => row.Get<long>(1)).SingleAsync().AsTask();
         await db.Watch(Sql.Raw($"SELECT * FROM {t}"), new() { MinInterval = TimeSpan.Zero }).FirstAsync();
         long before = await CountBeginsAsync();
         await admin.RunAsync($"INSERT INTO {other} VALUES (1)");
