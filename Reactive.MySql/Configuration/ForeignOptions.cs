@@ -5,6 +5,8 @@ namespace Reactive.MySql.Configuration;
 /// <summary>Other drivers' keys that have no property here: each is translated, refused with a remedy, or inert for a reason.</summary>
 internal static class ForeignOptions
 {
+    private static readonly string[] BuiltInPlugins = ["failover", "failover2", "efm", "efm2", "auroraConnectionTracker"];
+
     public static Option UseConfigs { get; } = Option.Translated(
         "useConfigs",
         ListOf(Choice<Preset>()),
@@ -14,19 +16,16 @@ internal static class ForeignOptions
         + "FullDebug: profileSQL, useUsageAdvisor, logSlowQueries and explainSlowQueries on. "
         + "ClusterBase: autoReconnect on, failOverReadOnly off.");
 
-    public static Option UseSsl { get; } = TlsFlag("useSSL", "False is sslMode=Disabled. True is Preferred or more.");
-
-    public static Option RequireSsl { get; } = TlsFlag("requireSSL encrypt ssl", "True is sslMode=Required or more.");
-
-    public static Option VerifyServerCertificate { get; } =
-        TlsFlag("verifyServerCertificate", "True is sslMode=VerifyCA. False is Required at most.");
-
     public static OptionGroup Translated { get; } = new("Keys of other drivers",
     [
         UseConfigs,
-        UseSsl,
-        RequireSsl,
-        VerifyServerCertificate,
+        TlsKeys.UseSsl,
+        TlsKeys.RequireSsl,
+        TlsKeys.VerifyServerCertificate,
+        TlsKeys.TrustServerCertificate,
+        TlsKeys.SslAccept,
+        Option.Translated("timezone", SpecialSyntax.ForeignZone, (o, v) => o with { ServerTimezone = v },
+            "Sets serverTimezone. auto is LOCAL, and disabled is SERVER."),
         Option.Translated("connectionTimeout", Seconds, (o, v) => o with { ConnectTimeout = v }, "Sets connectTimeout."),
         Option.Translated("defaultCommandTimeout", Seconds, (o, v) => o with { CommandTimeout = v }, "Sets commandTimeout."),
         Option.Translated("loadBalance", Choice<Balancing>(), ApplyBalancing,
@@ -57,6 +56,12 @@ internal static class ForeignOptions
         Unless("false", "autoDeserialize", "it would let a server run code in the client. Read the bytes and deserialize them yourself."),
         Unless("false", "allowUrlInLocalInfile", "it would let a server fetch URLs through the client. Load from a Stream instead."),
         Unless("false", "integratedSecurity", "Windows logins are not built in. Use a password or MySqlOptions.AuthenticationPlugins."),
+        new Option("wrapperPlugins",
+            "only failover and host monitoring are built in. For IAM or secrets, use MySqlOptions.PasswordProvider.")
+        {
+            Takes = string.Join(", ", BuiltInPlugins),
+            Refuses = text => Items(text).Except(BuiltInPlugins).Any(),
+        },
         Unless("false", "sqlServerMode", "SQL Server's syntax is not translated. Quote names with backticks."),
         Unless("false", "replication", "roles come from the URL. Use mysql:replication://source,replica."),
         Unless("true", "respectBinaryFlags", "binary columns are bytes. Use blobsAreStrings or functionsNeverReturnBlobs."),
@@ -79,6 +84,8 @@ internal static class ForeignOptions
         .. Because("The pool always replaces dead connections.", "autoReconnectForPools connectionIdlePingTime"),
         .. Because("A connection is always reset after its return, off the caller's time.", "deferConnectionReset"),
         .. Because("Host names are resolved for every new connection; connectionLifetime retires old ones.", "dnsCheckInterval"),
+        .. Because("The driver asks the server what it is.", "serverVersion wrapperDialect"),
+        .. Because("rewriteBatchedStatements says how a batch is sent.", "useBulkStmts useBulkStmtsForInserts"),
         .. Because("Metadata always comes from information_schema.", "useInformationSchema"),
         .. Because("The client's host list can always be edited while it runs.",
             "ha.enableJMX loadBalanceEnableJMX replicationEnableJMX loadBalanceConnectionGroup replicationConnectionGroup"),
@@ -133,8 +140,6 @@ internal static class ForeignOptions
         Random,
         LeastConnections,
     }
-
-    private static Option TlsFlag(string names, string description) => Option.Named(names, description) with { Takes = Flag.Takes };
 
     private static Option Hook(string names, string hook) =>
         Option.Named(names, $"it names a class of another driver. Use {hook} instead.") with { Refuses = _ => true };

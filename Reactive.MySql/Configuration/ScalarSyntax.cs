@@ -65,7 +65,8 @@ internal static class ScalarSyntax
         {
             foreach (var (word, value) in Enum.GetValues<T>().Select(member => (member.ToString(), member)).Concat(synonyms))
             {
-                if (Keyword.Same(word, text))
+                // Azure's portal writes SslMode=MySqlSslMode.Required.
+                if (Keyword.Same(word, text) || Keyword.Same($"{typeof(T).Name}.{word}", text))
                     return value;
             }
 

@@ -18,6 +18,9 @@ internal sealed class Settings() : OrderedDictionary<string, string>(Spellings)
     /// <summary>The value, or null when the key is missing or empty.</summary>
     public string? this[Option option] => TryGetValue(option.Name, out var value) && !string.IsNullOrEmpty(value) ? value : null;
 
+    /// <summary>Whether a key was given in this spelling.</summary>
+    public bool IsWrittenAs(string spelling) => Keys.Any(key => Keyword.Same(key, spelling));
+
     /// <summary>Adds a key as it is read from the text.</summary>
     public void Append(string key, string value)
     {
@@ -47,17 +50,25 @@ internal sealed class Settings() : OrderedDictionary<string, string>(Spellings)
 
         var (nearest, distance) = OptionTable.Nearest(key);
         var isTypo = distance <= Math.Min(2, key.Length / 4);
-        var mayBeSecret = AreAllSuspect || _suspects.Contains(key)
-            || Keyword.Normalize(key) is { Length: > 64 } or ['p', 'w', 'd', ..] or ['p', 'a', 's', 's', ..]
+
+        // A key that is further away, or is this one without its "no", may mean something else or the opposite.
+        var isNegation = IsNegative(key) != IsNegative(nearest.Name);
+        var isPassword = Keyword.Normalize(key) is ['p', 'w', 'd', ..] or ['p', 'a', 's', 's', ..];
+        var advice = (isTypo && !isNegation) || (isPassword && nearest.IsSecret)
+            ? $"Did you mean '{nearest.Name}'?"
+            : "Remove it, or find its counterpart in docs/options.md.";
+        var mayBeSecret = AreAllSuspect || _suspects.Contains(key) || isPassword || Keyword.Normalize(key).Length > 64
             || !key.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is ' ' or '.' or '-' or '_');
         if (isTypo || !mayBeSecret)
-            throw new ArgumentException($"The option '{key}' is unknown. Did you mean '{nearest.Name}'?");
+            throw new ArgumentException($"The option '{key}' is unknown. {advice}");
 
         throw new ArgumentException(
-            $"An option is unknown, and is not shown because it may be part of a password. Did you mean '{nearest.Name}'? "
+            $"An option is unknown, and is not shown because it may be part of a password. {advice} "
             + "In a URL, percent-encode a password's reserved characters (& is %26, ? is %3F). "
             + "In a connection string, put a password that holds ';' in quotes.");
     }
+
+    private static bool IsNegative(string key) => Keyword.Normalize(key) is ['n', 'o', ..] or ['u', 'n', ..] or ['d', 'i', 's', 'a', ..];
 
     private static bool IsForX(string key) => Keyword.Normalize(key).StartsWith("xdevapi.", StringComparison.Ordinal);
 

@@ -28,33 +28,6 @@ internal sealed class SettingsBinder(bool isUrl)
                 Ignore(option, option.Description);
         }
 
-        return ApplyTlsFlags(options, settings);
-    }
-
-    private static bool? ReadFlag(Settings settings, Option option) =>
-        settings[option] is { } text ? option.Read(() => ScalarSyntax.Flag.Read(text, true)) : null;
-
-    private MySqlOptions ApplyTlsFlags(MySqlOptions options, Settings settings)
-    {
-        Option[] flags = [ForeignOptions.UseSsl, ForeignOptions.RequireSsl, ForeignOptions.VerifyServerCertificate];
-        var (use, require, verify) = (ReadFlag(settings, flags[0]), ReadFlag(settings, flags[1]), ReadFlag(settings, flags[2]));
-        if (settings[OptionTable.Find("sslMode")!] is not null)
-        {
-            foreach (var flag in flags.Where(flag => settings[flag] is not null))
-                Ignore(flag, "sslMode is given, and takes precedence.");
-            return options;
-        }
-
-        if (use == false && require == true)
-            throw new ArgumentException(
-                "useSSL=false contradicts requireSSL=true. Replace both with sslMode=Disabled or sslMode=Required.");
-
-        var least = verify == true ? MySqlSslMode.VerifyCA
-            : require == true ? MySqlSslMode.Required
-            : use == true ? MySqlSslMode.Preferred
-            : MySqlSslMode.Disabled;
-        var most = use == false ? MySqlSslMode.Disabled : verify == false ? MySqlSslMode.Required : MySqlSslMode.VerifyFull;
-        var mode = (MySqlSslMode)Math.Min(Math.Max((int)options.SslMode, (int)least), (int)most);
-        return mode == options.SslMode && require != true && verify != true ? options : options with { SslMode = mode };
+        return TlsKeys.Apply(options, settings, this);
     }
 }

@@ -95,6 +95,10 @@ internal static partial class SpecialSyntax
     public static ValueSyntax<TimeZoneInfo?> Zone { get; } =
         new("an IANA or Windows time zone that this system knows (Europe/Paris), an offset (+02:00), LOCAL or SERVER", ReadZone);
 
+    /// <summary>A zone as MariaDB's and Node's drivers take one.</summary>
+    public static ValueSyntax<TimeZoneInfo?> ForeignZone { get; } = new($"{Zone.Takes}; also auto or disabled", text =>
+        ReadZone(Keyword.Normalize(text) switch { "auto" => "LOCAL", "disable" or "disabled" => "SERVER", _ => text }));
+
     private static bool IsIdentifier(string name) =>
         name.Length > 0 && name.All(letter => char.IsAsciiLetterOrDigit(letter) || letter == '_');
 
@@ -184,6 +188,12 @@ internal static partial class SpecialSyntax
                 return TimeZoneInfo.Local;
             case "SERVER":
                 return null;
+
+            // Java's own abbreviations. Those such as CST and IST, which people use for several zones, are left out.
+            case "CTT":
+                return ReadZone("Asia/Shanghai");
+            case "JST":
+                return ReadZone("Asia/Tokyo");
         }
 
         if (Offset().Match(text) is { Success: true, Groups: var parts })

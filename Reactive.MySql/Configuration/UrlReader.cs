@@ -12,7 +12,8 @@ internal static class UrlReader
     public static (MySqlOptions Options, Settings Settings, List<Settings>? Hosts) Read(string url)
     {
         var schemeLength = url.IndexOf(SchemeEnd, StringComparison.Ordinal);
-        var options = ReadScheme(url[..schemeLength]);
+        var scheme = UrlScheme.Read(url[..schemeLength]);
+        var options = scheme.Options;
         var rest = url[(schemeLength + SchemeEnd.Length)..].TrimEnd(';').TrimEnd();
         var hosts = HostListReader.Read(rest, isUrl: true, out var hostsLength);
         var tail = rest[hostsLength..].Split('?', 2);
@@ -24,6 +25,7 @@ internal static class UrlReader
             && !srv.Read(() => ScalarSyntax.Flag.Read(flag, true)))
             throw new ArgumentException("dnsSrv=false contradicts the URL's +srv scheme. Remove one of the two.");
 
+        scheme.AddImpliedKeys(settings, hosts[0][HostOptions.Host]);
         ShareCredentials(hosts, settings);
         if (hosts is not [var only] || !only.Keys.All(key => key is "host" or "port")
             || only[HostOptions.Host].AsSpan().ContainsAny(",([]"))
@@ -33,33 +35,6 @@ internal static class UrlReader
         foreach (var (key, value) in only.Where(setting => setting.Value.Length > 0))
             settings[key] = value;
         return (options, settings, null);
-    }
-
-    private static MySqlOptions ReadScheme(string scheme)
-    {
-        var words = scheme.ToLowerInvariant().Split(':', StringSplitOptions.TrimEntries).AsSpan();
-        if (words is ["jdbc", _, ..])
-            words = words[1..];
-
-        bool isSrv = words[0].EndsWith("+srv", StringComparison.Ordinal);
-        string product = isSrv ? words[0][..^4] : words[0];
-        MySqlTopology? topology = words[1..] switch
-        {
-            [] => MySqlTopology.Failover,
-            ["loadbalance"] => MySqlTopology.LoadBalance,
-            ["replication"] => MySqlTopology.Replication,
-            _ => null,
-        };
-        return topology is not null && product is "mysql" or "mariadb" or "mysqlx"
-            ? new MySqlOptions
-            {
-                Protocol = product == "mysqlx" ? MySqlProtocol.X : MySqlProtocol.Classic,
-                Topology = topology.Value,
-                DnsSrv = isSrv,
-            }
-            : throw new ArgumentException(
-                "The URL's scheme is unknown. Start it with mysql://, mysqlx://, mariadb://, mysql+srv://, mysql:loadbalance:// "
-                + "or mysql:replication://, with or without jdbc: before it.");
     }
 
     private static string ReadDatabase(string path)
@@ -82,11 +57,15 @@ internal static class UrlReader
         {
             var parts = Array.ConvertAll(pair.Split('=', 2, StringSplitOptions.TrimEntries), Uri.UnescapeDataString);
             if (parts.Length == 2 || !settings.ContainsKey(parts[0]))
-                settings.Append(parts[0], parts.ElementAtOrDefault(1) ?? "");
+                settings.Append(parts[0], WithUnit(parts[0], parts.ElementAtOrDefault(1) ?? ""));
         }
 
         return settings;
     }
+
+    // Connector/J's connectTimeout is in milliseconds. Those who spell it with an underscore, as Prisma and Rails do, mean seconds.
+    private static string WithUnit(string key, string value) =>
+        key.ToLowerInvariant() is "connect_timeout" or "socket_timeout" && value is [.., >= '0' and <= '9'] ? $"{value}s" : value;
 
     /// <summary>
     /// Makes the first host's credentials the client's, so that they serve hosts that have none and can be replaced in code.

@@ -58,9 +58,10 @@ internal static class WorkingOptions
         new("Network",
         [
             For("connectTimeout xdevapi.connect-timeout", MillisecondsOrSeconds, o => o.ConnectTimeout,
-                (o, v) => o with { ConnectTimeout = v }, "The longest wait for a connection; zero is no limit."),
+                (o, v) => o with { ConnectTimeout = v },
+                "The longest wait for a connection; zero is no limit. Spelled connect_timeout, it is in seconds in a URL too."),
             For("socketTimeout", Milliseconds, o => o.SocketTimeout, (o, v) => o with { SocketTimeout = v },
-                "The longest silence of a server that owes a reply; zero is no limit."),
+                "The longest silence of a server that owes a reply; zero is no limit. Spelled socket_timeout in a URL, it is in seconds."),
             For("socksProxyHost", Text, o => o.SocksProxyHost, (o, v) => o with { SocksProxyHost = v },
                 "A SOCKS5 proxy to connect through."),
             For("socksProxyPort", Number(1, 65535), o => o.SocksProxyPort, (o, v) => o with { SocksProxyPort = v },
@@ -243,7 +244,7 @@ internal static class WorkingOptions
                 "Keeps connections open for reuse."),
             For("minPoolSize minimumPoolSize", Number(0), o => o.MinPoolSize, (o, v) => o with { MinPoolSize = v },
                 "The connections per host that stay open when idle."),
-            For("maxPoolSize maximumPoolSize", Number(1), o => o.MaxPoolSize, (o, v) => o with { MaxPoolSize = v },
+            For("maxPoolSize maximumPoolSize connection_limit", Number(1), o => o.MaxPoolSize, (o, v) => o with { MaxPoolSize = v },
                 "The most connections per host."),
             For("connectionIdleTimeout", MillisecondsOrSeconds, o => o.ConnectionIdleTimeout,
                 (o, v) => o with { ConnectionIdleTimeout = v }, "How long a spare connection stays open; zero is no limit."),
@@ -258,7 +259,7 @@ internal static class WorkingOptions
         ]),
         new("Failover",
         [
-            For("autoReconnect", Flag, o => o.AutoReconnect, (o, v) => o with { AutoReconnect = v },
+            For("autoReconnect reconnect", Flag, o => o.AutoReconnect, (o, v) => o with { AutoReconnect = v },
                 "Reconnects a session between transactions."),
             For("maxReconnects", Number(0), o => o.MaxReconnects, (o, v) => o with { MaxReconnects = v },
                 "The attempts to reconnect to a single host."),
@@ -385,7 +386,7 @@ internal static class WorkingOptions
             For("persistSecurityInfo", Flag, o => o.PersistSecurityInfo, (o, v) => o with { PersistSecurityInfo = v },
                 "Keeps the password in ConnectionString after opening."),
             For("dateTimeKind", Choice<DateTimeKind>(), o => o.DateTimeKind, (o, v) => o with { DateTimeKind = v },
-                "The Kind of the DateTime values that a reader returns."),
+                "The Kind of the DateTime values that are read, by ADO.NET and by the native API alike."),
         ]) { IsClientWide = true },
     ];
 }
