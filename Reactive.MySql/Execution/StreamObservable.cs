@@ -22,7 +22,12 @@ internal sealed class StreamObservable<T>(IAsyncEnumerable<T> source, ILogger lo
         Exception? failure = null;
         try
         {
-            await PushAsync(observer, unsubscribed).ConfigureAwait(false);
+            Exception? thrown = await PushAsync(observer, unsubscribed).ConfigureAwait(false);
+            if (thrown is not null)
+            {
+                logger.ObserverThrew(thrown);
+                return;
+            }
         }
         catch (Exception error)
         {
@@ -35,8 +40,11 @@ internal sealed class StreamObservable<T>(IAsyncEnumerable<T> source, ILogger lo
                 observer.OnError(failure);
             else if (!unsubscribed.IsCancellationRequested)
                 observer.OnCompleted();
-            else if (failure is not (null or OperationCanceledException or MySqlException))
-                logger.ObserverThrew(failure);
+        }
+        catch (Exception error) when (error == failure)
+        {
+            // This is what Rx does for a subscriber that has no error handler.
+            logger.ErrorWasNotHandled(error);
         }
         catch (Exception error)
         {
@@ -44,7 +52,8 @@ internal sealed class StreamObservable<T>(IAsyncEnumerable<T> source, ILogger lo
         }
     }
 
-    private async Task PushAsync(IObserver<T> observer, CancellationToken unsubscribed)
+    /// <returns>What the observer threw, which is no failure of the source and so is not passed to it as one.</returns>
+    private async Task<Exception?> PushAsync(IObserver<T> observer, CancellationToken unsubscribed)
     {
         IAsyncEnumerator<T> items = source.GetAsyncEnumerator(unsubscribed);
         await using (items.ConfigureAwait(false))
@@ -54,9 +63,20 @@ internal sealed class StreamObservable<T>(IAsyncEnumerable<T> source, ILogger lo
             bool hasItem = await items.MoveNextAsync().AsTask().ConfigureAwait(ConfigureAwaitOptions.ForceYielding);
             while (hasItem && !unsubscribed.IsCancellationRequested)
             {
-                observer.OnNext(items.Current);
+                T item = items.Current;
+                try
+                {
+                    observer.OnNext(item);
+                }
+                catch (Exception error)
+                {
+                    return error;
+                }
+
                 hasItem = await items.MoveNextAsync().ConfigureAwait(false);
             }
         }
+
+        return null;
     }
 }
