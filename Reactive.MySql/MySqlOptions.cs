@@ -3,8 +3,10 @@ using System.Diagnostics;
 using System.Net.Security;
 using System.Security.Authentication;
 using System.Security.Cryptography.X509Certificates;
+using System.Text.Json;
 using Microsoft.Extensions.Logging;
 using Reactive.MySql.Configuration;
+using Reactive.MySql.Values;
 
 namespace Reactive.MySql;
 
@@ -524,6 +526,21 @@ public sealed record MySqlOptions
 
     /// <summary>Gives the password for each new connection in place of <see cref="Password"/>, for example a short-lived token.</summary>
     public Func<MySqlHost, CancellationToken, ValueTask<string>>? PasswordProvider { get; init; }
+
+    /// <summary>Read and bind types of your own, in queries, rows, bulk inserts, changes and watches alike.</summary>
+    public IReadOnlyList<MySqlConverter> Converters
+    {
+        get => ConverterSet;
+        init => ConverterSet = new ConverterSet([.. value ?? throw new ArgumentNullException(nameof(value))]);
+    }
+
+    /// <summary>
+    /// How objects are read from and bound as JSON. When unset, names are camel case and a missing required member is an error.
+    /// Under Native AOT, set it to the options of your <c>JsonSerializerContext</c>.
+    /// </summary>
+    public JsonSerializerOptions? JsonSerializerOptions { get; init; }
+
+    internal ConverterSet ConverterSet { get; private init; } = ConverterSet.None;
 
     /// <summary>Observe, rewrite or answer statements, in this order.</summary>
     public IReadOnlyList<QueryInterceptor> QueryInterceptors { get; init; } = [];

@@ -1,4 +1,5 @@
 using System.Diagnostics.CodeAnalysis;
+using System.Text.Json.Serialization;
 using Reactive.MySql.Values;
 using Reactive.MySql.Values.Decoding;
 
@@ -8,6 +9,7 @@ namespace Reactive.MySql;
 /// <remarks>
 /// A row that is kept also keeps the rows that arrived with it, about 64 KiB. Map it with <see cref="As{T}"/> to keep less.
 /// </remarks>
+[JsonConverter(typeof(MySqlJsonConverter))]
 public readonly struct Row
 {
     private readonly RowBatch? _batch;
@@ -37,6 +39,20 @@ public readonly struct Row
     /// <inheritdoc cref="this[int]"/>
     public object? this[string name] => Get<object?>(name);
 
+    /// <summary>Makes a row for a test, without a server: <c>Row.Create(("id", 1), ("name", "Ada"))</c>.</summary>
+    /// <exception cref="ArgumentException">A value cannot be bound.</exception>
+    public static Row Create(params (string Name, object? Value)[] values) => Create(new MySqlOptions(), values);
+
+    /// <summary>Makes a row for a test that is written and read with the converters and other settings of these options.</summary>
+    /// <exception cref="ArgumentException">A value cannot be bound.</exception>
+    public static Row Create(MySqlOptions options, params (string Name, object? Value)[] values)
+    {
+        ArgumentNullException.ThrowIfNull(options);
+        ArgumentNullException.ThrowIfNull(values);
+        string[] names = Array.ConvertAll(values, value => value.Name ?? "");
+        return RowBatch.FromValues(names, [Array.ConvertAll(values, value => value.Value)], new ValueContext(options))[0];
+    }
+
     /// <summary>Reads the value at a position, counted from 0. NULL gives null where <typeparamref name="T"/> can hold it.</summary>
     /// <exception cref="InvalidCastException">The value does not fit <typeparamref name="T"/>.</exception>
     public T Get<T>(int ordinal)
@@ -49,7 +65,7 @@ public readonly struct Row
         return Converter<T>.AcceptsNull ? default! : throw Misfit.Null(column, typeof(T));
     }
 
-    /// <summary>Reads the value of the first column with this name, in any letter case.</summary>
+    /// <summary>Reads the first column with this name, in any letter case. In a join, <c>c.id</c> names the table too.</summary>
     /// <exception cref="InvalidCastException">The value does not fit <typeparamref name="T"/>.</exception>
     public T Get<T>(string name) => Get<T>(Batch.Columns.GetOrdinal(name));
 
@@ -78,6 +94,9 @@ public readonly struct Row
 
     /// <summary>The names and values, with long values cut short.</summary>
     public override string ToString() => _batch is null ? "{ }" : RowDisplay.Format(this);
+
+    /// <summary>A batch that holds this row alone.</summary>
+    internal RowBatch ToBatch() => RowBatch.Single(Batch.Columns, Bytes).Batch;
 
     /// <summary>Gives a cell without its framing; false for NULL.</summary>
     internal bool TryGetBytes(int ordinal, out ReadOnlySpan<byte> cell) => Batch.TryGetCell(_index, ordinal, out cell);

@@ -1,4 +1,6 @@
+using System.Collections;
 using System.ComponentModel;
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using Reactive.MySql.Statements;
 using Reactive.MySql.Values;
@@ -10,7 +12,8 @@ namespace Reactive.MySql;
 /// expands to a list, a nested <see cref="Sql"/> composes, and a <c>byte[]</c> is one value.
 /// </summary>
 [InterpolatedStringHandler]
-public struct Sql
+[SuppressMessage("Usage", "CA2231", Justification = "Equality serves test doubles. Sql has no operators, so that no text converts to it.")]
+public struct Sql : IEquatable<Sql>
 {
     private SqlParts _parts;
 
@@ -51,6 +54,10 @@ public struct Sql
 
         return sql;
     }
+
+    /// <summary>Binds an object, list or dictionary as one JSON value: <c>$"SET tags = {Sql.Json(tags)}"</c>. Null stays NULL.</summary>
+    /// <remarks>The value is serialized when the statement runs, with <see cref="MySqlOptions.JsonSerializerOptions"/>.</remarks>
+    public static object? Json<T>(T value) => value is null ? null : new JsonArgument(value, typeof(T));
 
     /// <summary>Puts <paramref name="separator"/> between fragments: <c>Sql.Join($" AND ", conditions)</c>.</summary>
     public static Sql Join(Sql separator, IEnumerable<Sql> fragments)
@@ -123,6 +130,26 @@ public struct Sql
     /// <summary>The SQL text, with a <c>?</c> for each value. It never shows the values.</summary>
     public override readonly string ToString() => SqlBinder.Flatten(_parts.Span).Text;
 
+    /// <summary>Whether the two have the same text, values, timeout, attributes and data, however they were put together.</summary>
+    public readonly bool Equals(Sql other)
+    {
+        StatementSettings mine = Settings ?? StatementSettings.None, theirs = other.Settings ?? StatementSettings.None;
+        return ToString() == other.ToString()
+            && StructuralComparisons.StructuralEqualityComparer.Equals(Arguments, other.Arguments)
+            && mine.Attributes.SequenceEqual(theirs.Attributes)
+            && mine with { Attributes = theirs.Attributes } == theirs;
+    }
+
+    /// <inheritdoc/>
+    public override readonly bool Equals(object? obj) => obj is Sql other && Equals(other);
+
+    /// <inheritdoc/>
+    public override readonly int GetHashCode() => ToString().GetHashCode(StringComparison.Ordinal);
+
+    /// <summary>The same statement with typed ids, JSON and the types that have converters turned into plain values.</summary>
+    /// <exception cref="ArgumentException">Nothing converts one of its values.</exception>
+    internal readonly Sql Resolve(MySqlOptions options) => _parts.Resolve(options) is { } parts ? this with { _parts = parts } : this;
+
     internal readonly Sql With(StatementSettings settings) => this with { Settings = settings };
 
     /// <summary>The same statement with its own copy of each array that it binds.</summary>
@@ -138,6 +165,7 @@ public struct Sql
             : throw new ArgumentException("Two fragments of the statement have local data. Call WithLocalData once."),
         NeedsKeys = first.NeedsKeys || second.NeedsKeys,
         IsBulkStep = first.IsBulkStep || second.IsBulkStep,
+        IsObjectInsert = first.IsObjectInsert || second.IsObjectInsert,
         BindOnClient = first.BindOnClient || second.BindOnClient,
         MustPrepare = first.MustPrepare || second.MustPrepare,
         Place = first.Place ?? second.Place,

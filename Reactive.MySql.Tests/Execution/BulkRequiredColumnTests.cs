@@ -156,5 +156,9 @@ public sealed class BulkRequiredColumnTests
         {
             return error.Number;
         }
+        catch (InvalidDataException error) when (error.InnerException is MySqlException refusal)
+        {
+            return refusal.Number;
+        }
     }
 }

@@ -1,6 +1,7 @@
 #nullable enable
 using System.ComponentModel.DataAnnotations.Schema;
 using Reactive.MySql.Values;
+using static Reactive.MySql.Tests.Values.MapperTesting;
 using static Reactive.MySql.Tests.Values.WireRows;
 
 namespace Reactive.MySql.Tests.Values;
@@ -113,24 +114,6 @@ public class RowMapperTests
         Measure();
 
         Measure().Should().Be(0);
-    }
-
-    private static T Map<T>(bool compile, string names, object?[] values)
-    {
-        RowBatch batch = RowBatch.FromValues(names.Split(','), [values], Context);
-        return new RowMapper<T>(batch.Columns, compile).Map(batch, 0);
-    }
-
-    private static T[] MapBothWays<T>(string names, params object?[] values) => [Map<T>(true, names, values), Map<T>(false, names, values)];
-
-    private static void ShouldMap<T>(T expected, string names, params object?[] values) =>
-        MapBothWays<T>(names, values).Should().Equal(expected, expected);
-
-    private static void ShouldRefuse<T, TException>(string message, string names, params object?[] values)
-        where TException : Exception
-    {
-        FluentActions.Invoking(() => Map<T>(true, names, values)).Should().ThrowExactly<TException>().WithMessage(message);
-        FluentActions.Invoking(() => Map<T>(false, names, values)).Should().ThrowExactly<TException>().WithMessage(message);
     }
 
     private sealed record User(long Id, string UserName, int? Age);

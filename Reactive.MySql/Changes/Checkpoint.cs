@@ -24,6 +24,9 @@ internal sealed class Checkpoint(LogPosition? delivered, LogPosition? replayFrom
     /// <summary>Where to start reading the log.</summary>
     public LogPosition Start => replayFrom ?? Delivered;
 
+    /// <summary>For a change that a test made, which only has to give the same text back.</summary>
+    public static Checkpoint MadeUp(string text) => new(null) { _text = text };
+
     public static Checkpoint Parse(string text)
     {
         try

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Reactive.MySql.Changes;
 using Reactive.MySql.Values;
 
@@ -11,7 +12,26 @@ public sealed class RowChange
 
     internal RowChange(ChangeRun run, int index, Checkpoint position) => (_run, _index, Position) = (run, index, position);
 
+    /// <summary>Makes a change for a test, without a server. <c>Row.Create</c> makes its rows.</summary>
+    /// <exception cref="ArgumentException">The rows are not those that a change of this kind has.</exception>
+    public static RowChange Create(
+        ChangeKind kind, string table, Row? before = null, Row? after = null, string checkpoint = "", bool endsTransaction = true,
+        DateTimeOffset? time = null, string? statement = null)
+    {
+        ArgumentNullException.ThrowIfNull(table);
+        ArgumentNullException.ThrowIfNull(checkpoint);
+        bool hasBefore = kind is ChangeKind.Update or ChangeKind.Delete;
+        bool hasAfter = kind is ChangeKind.Insert or ChangeKind.Update or ChangeKind.Snapshot;
+        if (before.HasValue != hasBefore || after.HasValue != hasAfter)
+            throw new ArgumentException(
+                $"A change of the kind {kind} has {(hasBefore ? "a" : "no")} row before and {(hasAfter ? "a" : "no")} row after.");
+
+        var run = new ChangeRun(kind, table, time?.ToUnixTimeSeconds() ?? 0, before?.ToBatch(), after?.ToBatch(), statement);
+        return new RowChange(run, 0, Changes.Checkpoint.MadeUp(checkpoint)) { EndsTransaction = endsTransaction };
+    }
+
     /// <summary>What happened.</summary>
+    [JsonConverter(typeof(JsonStringEnumConverter<ChangeKind>))]
     public ChangeKind Kind => _run.Kind;
 
     /// <summary>The table with its database, such as <c>shop.orders</c>; empty for <see cref="ChangeKind.Progress"/>.</summary>

@@ -16,6 +16,10 @@ internal static class OptionsValidator
             options.Hosts.All(host => host.Priority is null) || options.Hosts.All(host => host.Priority is not null),
             "Only some hosts have a priority. Give one to all of them or to none.");
 
+        RequireHooks(options.Converters, nameof(options.Converters));
+        if (options.Converters.CountBy(converter => converter.Type).FirstOrDefault(group => group.Value > 1).Key is { } repeated)
+            throw new ArgumentException($"Converters has two converters for {repeated.Name}. Remove one of them.");
+
         RequireHooks(options.QueryInterceptors, nameof(options.QueryInterceptors));
         RequireHooks(options.ConnectionInterceptors, nameof(options.ConnectionInterceptors));
         RequireHooks(options.ExceptionInterceptors, nameof(options.ExceptionInterceptors));

@@ -108,7 +108,8 @@ public sealed class MySqlBulkCopy(MySqlConnection connection, MySqlTransaction? 
         return new(await BulkRun.RunAsync(_executor, InsertAsync, cancellationToken).ConfigureAwait(false));
 
         Task<BulkResult> InsertAsync(MySqlSession session, CancellationToken token) => BulkInserter.RunAsync<T>(
-            session, table.Name, options, all => new(new BulkSource<T>(Destinations(all, width), CountAsync(rows, token), Write)), token);
+            session, table.Name, options,
+            target => new(new BulkSource<T>(Destinations(target.Columns, width), CountAsync(rows, token), Write)), token);
 
         void Write(T item, BulkRow row)
         {

@@ -31,7 +31,11 @@ internal static class Operands
     private static Operand Single(object? value, StoreKind kind)
     {
         if (kind == StoreKind.Rows && !IsList(value, kind) && value is not IDictionary)
-            return ForColumn(BoundValue.From(value));
+        {
+            BoundValue bound = BoundValue.Capture(value);
+            return bound.Kind == BoundKind.Custom ? context => ForColumn(bound.Resolve(context.Options))(context) : ForColumn(bound);
+        }
+
         Node node = Nodes.Constant(ForDocument(value));
         return _ => node;
     }

@@ -17,6 +17,9 @@ public sealed class MySqlBulkException : MySqlException
     /// <summary>The warnings up to the point where it stopped.</summary>
     public IReadOnlyList<MySqlWarning> Warnings { get; }
 
+    internal static MySqlBulkException ForUpsert(IReadOnlyList<MySqlWarning> warnings) =>
+        new(warnings, "the server refused or altered rows", "Correct the data.");
+
     internal static MySqlBulkException ForOmitted(IReadOnlyList<MySqlWarning> warnings) =>
         new(warnings, "it leaves out a required column", "Add that column to the rows, or give it a default in the table.");
 }

@@ -54,7 +54,7 @@ internal sealed class ResultReader : IDisposable
         ExecutionHooks? hooks = ExecutionHooks.For(executor);
         try
         {
-            Statement statement = SqlBinder.Bind(hooks?.BeforeStatement(sql) ?? sql);
+            Statement statement = SqlBinder.Bind((hooks?.BeforeStatement(sql) ?? sql).Resolve(executor.Context.Options));
             if ((statement.Traits & SqlTraits.LocalFile) != 0 && statement.Settings?.LocalData is null
                 && executor.Context.Options.Protocol != MySqlProtocol.X)
                 statement = LocalFiles.Attach(statement, executor.Context.Options);

@@ -12,6 +12,11 @@ namespace Reactive.MySql.Execution;
 /// <param name="Extra">Words such as auto_increment.</param>
 internal sealed record TableColumn(string Name, string Type, string Declaration, bool IsNullable, string? Default, string Extra)
 {
+    public bool IsPrimaryKey { get; private init; }
+
+    /// <summary>MariaDB's JSON is another name for LONGTEXT.</summary>
+    public bool MayHoldJson => Type is "json" or "longtext";
+
     public bool IsAutoIncrement => Has("auto_increment");
 
     public bool IsInvisible => Has("INVISIBLE");
@@ -37,13 +42,16 @@ internal sealed record TableColumn(string Name, string Type, string Declaration,
 
     private bool IsOtherNumber { get; } = Type is "year" or "decimal" or "float" or "double";
 
-    public static async Task<List<TableColumn>> ListAsync(MySqlSession session, Sql table, CancellationToken cancellationToken)
+    public static async Task<List<TableColumn>> ListAsync(MySqlExecutor db, Sql table, CancellationToken cancellationToken)
     {
         List<Row> rows =
-            await session.ListAsync(StatementCommand.Internal($"SHOW COLUMNS FROM {table}"), cancellationToken).ConfigureAwait(false);
+            await db.ListAsync(StatementCommand.Internal($"SHOW COLUMNS FROM {table}"), cancellationToken).ConfigureAwait(false);
         return rows.ConvertAll(row => new TableColumn(
             Text(row, 0), string.Concat(Text(row, 1).TakeWhile(char.IsAsciiLetterOrDigit)).ToLowerInvariant(), Text(row, 1),
-            Text(row, 2) == "YES", row.IsNull(4) ? null : Text(row, 4), Text(row, 5)));
+            Text(row, 2) == "YES", row.IsNull(4) ? null : Text(row, 4), Text(row, 5))
+        {
+            IsPrimaryKey = Text(row, 3) == "PRI",
+        });
     }
 
     /// <summary>Servers describe some of SHOW's text as bytes.</summary>

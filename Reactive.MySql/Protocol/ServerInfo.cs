@@ -119,6 +119,12 @@ internal sealed record ServerInfo
     /// <summary>Whether it prints the JSON number 3.0 as 3.</summary>
     public bool PrintsWholeJsonDoublesBare => Version < 80000;
 
+    /// <summary>Whether an INSERT can name its new row, for ON DUPLICATE KEY UPDATE.</summary>
+    public bool HasRowAliases => IsMySqlFrom(80019);
+
+    /// <summary>Whether it converts a time that is written with an offset into the session's zone.</summary>
+    public bool ReadsTimeOffsets => IsMySqlFrom(80019);
+
     public bool HasSetPersist => IsMySqlFrom(80000);
 
     /// <summary>Whether information_schema.KEYWORDS says which words are reserved.</summary>

@@ -16,7 +16,8 @@ internal static class RawSql
         int expected = parsed.Placeholders.Length;
 
         // C# passes a string[] as the argument list itself, where the caller may have meant one list.
-        if (expected == 1 && arguments.GetType() != typeof(object[]))
+        bool isOneArray = expected == 1 && arguments.GetType() != typeof(object[]);
+        if (isOneArray)
             arguments = [arguments];
         else if (expected == arguments.Length + 1 && IsFunctionCallEscape(parsed.Tokens()))
             arguments = [null, .. arguments];
@@ -28,7 +29,10 @@ internal static class RawSql
         for (int i = 0; i < arguments.Length; i++)
         {
             parts.AddText(parsed.Pieces[i]);
-            parts.AddValue(arguments[i]);
+            if (isOneArray)
+                parts.AddList((Array)arguments[i]!, isOwnValue: false);
+            else
+                parts.AddValue(arguments[i]);
         }
 
         parts.AddText(parsed.Pieces[^1]);

@@ -19,6 +19,7 @@ internal sealed class SqlBinder
     private readonly List<int> _names = [];
     private readonly Stack<(int Start, bool AddedParenthesis)> _lists = [];
     private bool _hasMisplacedEmptyList;
+    private bool _assignsList;
 
     private ReadOnlySpan<char> Text => CollectionsMarshal.AsSpan(_text);
 
@@ -27,6 +28,14 @@ internal sealed class SqlBinder
         SqlBinder binder = Join(sql.Parts);
         if (binder.Text.IsWhiteSpace())
             throw new ArgumentException("The SQL is empty.", nameof(sql));
+        if (binder._assignsList)
+        {
+            throw new ArgumentException(
+                "A collection in the SQL is assigned to a column, where it would become a list of values. "
+                + "To store it as JSON, write {Sql.Json(items)}.",
+                nameof(sql));
+        }
+
         if (binder._hasMisplacedEmptyList)
         {
             throw new ArgumentException(
@@ -78,6 +87,7 @@ internal sealed class SqlBinder
                 AppendValue(part.Value);
                 break;
             case SqlPartKind.ListStart:
+                _assignsList |= part.Content is not null && EndsInAssignment();
                 StartList();
                 break;
             case SqlPartKind.ListEnd:
@@ -133,6 +143,30 @@ internal sealed class SqlBinder
             _text.Add(')');
     }
 
+    /// <summary>Whether the text ends with the <c>=</c> of a <c>SET</c> or an <c>ON DUPLICATE KEY UPDATE</c>.</summary>
+    private bool EndsInAssignment()
+    {
+        ReadOnlySpan<char> text = Text;
+        if (!text.TrimEnd().EndsWith('='))
+            return false;
+
+        var lexer = new SqlLexer(text, SqlDialect.Default);
+        int depth = 0;
+        bool assigns = false;
+        for (SqlToken token = lexer.Next(); token.Kind != SqlTokenKind.End; token = lexer.Next())
+        {
+            depth += token.Is(text, "(") ? 1 : token.Is(text, ")") ? -1 : 0;
+            if (depth > 0)
+                continue;
+            if (token.Is(text, "SET") || token.Is(text, "UPDATE"))
+                assigns = true;
+            else if (token.Is(text, "WHERE") || token.Is(text, "ON") || token.Is(text, "WHEN"))
+                assigns = false;
+        }
+
+        return assigns && depth == 0;
+    }
+
     private bool OpensInList() => Text.TrimEnd() is [.. var before, '('] && FollowsIn(before);
 
     private static bool FollowsIn(ReadOnlySpan<char> text) =>
@@ -175,6 +209,7 @@ internal sealed class SqlBinder
         _values.Clear();
         _names.Clear();
         _hasMisplacedEmptyList = false;
+        _assignsList = false;
         if (_text.Capacity <= LargestKeptBuffer)
             _spare = this;
     }

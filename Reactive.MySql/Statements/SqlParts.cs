@@ -31,7 +31,7 @@ internal struct SqlParts(int capacity)
     {
         // The checks are on types alone, so that a number is not boxed to find out that it is no collection.
         if (Shape<T>.IsAlwaysOneValue || value is null or string or byte[] or ArraySegment<byte> or JsonNode)
-            Add(new SqlPart(SqlPartKind.Value, null, BoundValue.From(value)));
+            Add(new SqlPart(SqlPartKind.Value, null, BoundValue.Capture(value)));
         else if (value is Sql fragment)
             AddRange(fragment.Parts);
         else if (value is float[] floats)
@@ -41,7 +41,7 @@ internal struct SqlParts(int capacity)
         else if (value is ITuple tuple)
             AddRow(tuple);
         else
-            Add(new SqlPart(SqlPartKind.Value, null, BoundValue.From(value)));
+            Add(new SqlPart(SqlPartKind.Value, null, BoundValue.Capture(value)));
     }
 
     public readonly SqlParts Detach()
@@ -59,18 +59,69 @@ internal struct SqlParts(int capacity)
         return copy;
     }
 
-    private void AddList(IEnumerable items)
+    /// <summary>The parts with the application's own types converted; null if there are none.</summary>
+    /// <exception cref="ArgumentException">Nothing converts one of them.</exception>
+    public readonly SqlParts? Resolve(MySqlOptions options)
     {
-        Add(new SqlPart(SqlPartKind.ListStart, null));
+        ReadOnlySpan<SqlPart> parts = Span;
+        int first = 0;
+        while (first < parts.Length && !parts[first].Value.NeedsResolving(options) && !IsConvertedList(parts[first], options))
+            first++;
+        if (first == parts.Length)
+            return null;
+
+        var resolved = new SqlParts(parts.Length);
+        for (int i = 0; i < parts.Length; i++)
+        {
+            if (IsConvertedList(parts[i], options))
+            {
+                resolved.Add(new SqlPart(SqlPartKind.Value, null, BoundValue.FromCustom(parts[i].Content!).Resolve(options)));
+                i = EndOfList(parts, i);
+            }
+            else
+            {
+                resolved.Add(parts[i] with { Value = parts[i].Value.Resolve(options) });
+            }
+        }
+
+        return resolved;
+    }
+
+    /// <summary>Adds a collection as the list of its items.</summary>
+    /// <param name="items">The collection.</param>
+    /// <param name="isOwnValue">False for an array that C# may have made of the arguments.</param>
+    public void AddList(IEnumerable items, bool isOwnValue = true)
+    {
+        int start = _count;
+        Add(new SqlPart(SqlPartKind.ListStart, isOwnValue ? items : null));
         bool first = true;
         foreach (object? item in items)
         {
+            // Such a thing is no list, and only a converter can bind it. NetTopologySuite's collections are of this kind.
+            if (ReferenceEquals(item, items))
+            {
+                _count = start;
+                Add(new SqlPart(SqlPartKind.Value, null, BoundValue.FromCustom(items)));
+                return;
+            }
+
             AddText(first ? "" : ", ");
             AddValue(item);
             first = false;
         }
 
         Add(new SqlPart(SqlPartKind.ListEnd, null));
+    }
+
+    private static bool IsConvertedList(in SqlPart part, MySqlOptions options) =>
+        part is { Kind: SqlPartKind.ListStart, Content: { } items } && options.ConverterSet.Find(items.GetType()) is not null;
+
+    private static int EndOfList(ReadOnlySpan<SqlPart> parts, int start)
+    {
+        int end = start + 1;
+        while (parts[end].Kind != SqlPartKind.ListEnd)
+            end = (parts[end].Kind == SqlPartKind.ListStart ? EndOfList(parts, end) : end) + 1;
+        return end;
     }
 
     private void AddRow(ITuple tuple)

@@ -22,6 +22,9 @@ internal sealed record StatementSettings
     /// <summary>It is part of a bulk insert, which rolls back on failure: withdrawing its upload needs no hanging up.</summary>
     public bool IsBulkStep { get; init; }
 
+    /// <summary>It is the write for which an InsertAsync keeps other writes off its session.</summary>
+    public bool IsObjectInsert { get; init; }
+
     /// <summary>Write the values into the text, for a statement that runs once and is not worth preparing.</summary>
     public bool BindOnClient { get; init; }
 

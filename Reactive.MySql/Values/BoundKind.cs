@@ -30,4 +30,7 @@ internal enum BoundKind
 
     /// <summary>A <see cref="System.IO.Stream"/> or a <see cref="TextReader"/>, which the connection sends in chunks.</summary>
     Stream,
+
+    /// <summary>An object of the application's, which cannot be sent until <see cref="CustomValues"/> has resolved it.</summary>
+    Custom,
 }

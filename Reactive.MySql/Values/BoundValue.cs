@@ -75,7 +75,19 @@ internal readonly struct BoundValue
         : GetSegment<byte>();
 
     /// <exception cref="ArgumentException">The server has no value like this one.</exception>
-    public static BoundValue From<T>(T value) => typeof(T).IsValueType && default(T) is null ? FromNullable(value) : value switch
+    public static BoundValue From<T>(T value) => Capture(value) is var bound && bound.Kind != BoundKind.Custom
+        ? bound
+        : throw new ArgumentException(
+            $"Cannot bind a {Misfit.Describe(bound._reference!.GetType())}. Pass a number, bool, string, byte[], date or time, Guid, enum, "
+            + "JsonElement, MySqlGeometry, float[] or Stream. To store an object as JSON, wrap it in Sql.Json; otherwise "
+            + Misfit.Teach(bound._reference.GetType()));
+
+    public static BoundValue FromJson(string text) => new(BoundKind.Json, text);
+
+    public static BoundValue FromCustom(object value) => new(BoundKind.Custom, value);
+
+    /// <summary>As <see cref="From"/>, but keeps a value of an unknown type for when the client's converters are known.</summary>
+    public static BoundValue Capture<T>(T value) => typeof(T).IsValueType && default(T) is null ? FromNullable(value) : value switch
     {
         string text => new(BoundKind.Text, text),
         int number => new(BoundKind.Int64, number),
@@ -178,7 +190,7 @@ internal readonly struct BoundValue
         : typeof(T) == typeof(short?) ? Unwrap<T, short>(value)
         : typeof(T) == typeof(uint?) ? Unwrap<T, uint>(value)
         : typeof(T) == typeof(ulong?) ? Unwrap<T, ulong>(value)
-        : From<object?>(value);
+        : Capture<object?>(value);
 
     private static BoundValue Unwrap<T, TValue>(T value)
         where TValue : struct => Unsafe.As<T, TValue?>(ref value) is { } present ? From(present) : default;
@@ -209,9 +221,7 @@ internal readonly struct BoundValue
         JsonNode json => new(BoundKind.Json, json.ToJsonString()),
         MySqlGeometry => new(BoundKind.Geometry, value),
         Stream or TextReader => new(BoundKind.Stream, value),
-        _ => throw new ArgumentException(
-            $"Cannot bind a {Misfit.Describe(value.GetType())}. Pass a number, bool, string, byte[], date or time, Guid, enum, " +
-            "JsonElement, MySqlGeometry, float[] or Stream; for an object, pass its members or serialize it to JSON."),
+        _ => FromCustom(value),
     };
 
     private static BoundValue FromTime(TimeSpan time) => time >= -MaxTime && time <= MaxTime

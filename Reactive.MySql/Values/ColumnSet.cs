@@ -20,6 +20,8 @@ internal sealed class ColumnSet(MySqlColumn[] columns, RowFormat format)
     /// <summary>The columns without an interface in between, for code that runs for every row. Never written to.</summary>
     public MySqlColumn[] Items => columns;
 
+    public ConverterSet Converters => columns.Length == 0 ? ConverterSet.None : columns[0].Context.Options.ConverterSet;
+
     public MySqlColumn this[int ordinal] => columns[ordinal];
 
     /// <summary>Finds the first column with exactly this name, else the first in another letter case, else -1.</summary>
@@ -33,8 +35,9 @@ internal sealed class ColumnSet(MySqlColumn[] columns, RowFormat format)
         return ordinal >= 0 ? ordinal : Scan(name, StringComparison.OrdinalIgnoreCase);
     }
 
-    public int GetOrdinal(string name) => IndexOf(name) is >= 0 and int ordinal
-        ? ordinal
+    /// <summary>As <see cref="IndexOf"/>, and failing that by table and name, as in <c>c.id</c>.</summary>
+    public int GetOrdinal(string name) => IndexOf(name) is >= 0 and int ordinal ? ordinal
+        : IndexOfQualified(name) is >= 0 and int qualified ? qualified
         : throw new ArgumentException($"The result has no column '{name}'. Its columns are: {this}.", nameof(name));
 
     /// <summary>Finds what <see cref="Attach"/> kept, such as the row mapper for one type.</summary>
@@ -59,6 +62,9 @@ internal sealed class ColumnSet(MySqlColumn[] columns, RowFormat format)
     }
 
     public override string ToString() => string.Join(", ", columns.Select(column => column.Name));
+
+    private int IndexOfQualified(string name) =>
+        Array.FindIndex(columns, column => name.Equals($"{column.Table}.{column.Name}", StringComparison.OrdinalIgnoreCase));
 
     private int Scan(string name, StringComparison comparison)
     {

@@ -12,7 +12,7 @@ internal static class MadeUpRows
     {
         MySqlOptions lossless = context.Options with { SendFractionalSeconds = true, AllowNanAndInf = true };
         context = new(lossless) { SessionTimeZone = context.SessionTimeZone };
-        List<object?[]> table = [.. rows];
+        List<object?[]> table = [.. rows.Select(row => Array.ConvertAll(row, value => CustomValues.ToPlain(value, lossless)))];
         if (table.Find(row => row.Length != names.Count) is { } odd)
             throw new ArgumentException($"A row has {odd.Length} values, but there are {names.Count} column names.", nameof(rows));
 

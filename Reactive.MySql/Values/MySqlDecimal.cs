@@ -1,9 +1,11 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Globalization;
+using System.Text.Json.Serialization;
 
 namespace Reactive.MySql;
 
 /// <summary>A <c>DECIMAL</c> with all of its digits: up to 65, where <see cref="decimal"/> holds 28.</summary>
+[JsonConverter(typeof(MySqlJsonConverter))]
 public readonly struct MySqlDecimal : IEquatable<MySqlDecimal>
 {
     internal const int MaxDigits = 65;

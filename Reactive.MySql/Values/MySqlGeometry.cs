@@ -1,8 +1,10 @@
 using System.Buffers.Binary;
+using System.Text.Json.Serialization;
 
 namespace Reactive.MySql;
 
 /// <summary>A spatial value as the server stores it: a reference system and a shape in well-known binary (WKB).</summary>
+[JsonConverter(typeof(MySqlJsonConverter))]
 public sealed class MySqlGeometry : IEquatable<MySqlGeometry>
 {
     private const int SridLength = 4;

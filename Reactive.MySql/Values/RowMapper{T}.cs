@@ -13,19 +13,16 @@ internal sealed class RowMapper<[DynamicallyAccessedMembers(RowMapper.Members)] 
 
     private static readonly ConcurrentDictionary<RowShape, RowMapper<T>> ByShape = new();
 
-    private readonly ObjectPlan? _plan;
+    private readonly ValuePlan? _plan;
     private readonly CompiledMapper<T>? _compiled;
 
     /// <param name="columns">Only their <see cref="RowShape"/> matters: the rest is taken from each batch.</param>
     /// <param name="compile">False to map by reflection, as under Native AOT.</param>
     public RowMapper(ColumnSet columns, bool compile)
     {
-        if (!ObjectPlanner.NeedsPlan(typeof(T)))
-            return;
-
-        _plan = new ObjectPlanner(columns).Plan(typeof(T));
+        _plan = RowPlanner.Plan(typeof(T), columns);
         if (RuntimeFeature.IsDynamicCodeSupported)
-            _compiled = compile ? MapperCompiler.Compile<T>(_plan, columns) : null;
+            _compiled = compile && _plan is not null ? MapperCompiler.Compile<T>(_plan, columns) : null;
     }
 
     /// <exception cref="InvalidOperationException">The columns do not cover the type's members.</exception>
@@ -64,6 +61,6 @@ internal sealed class RowMapper<[DynamicallyAccessedMembers(RowMapper.Members)] 
         if (typeof(T) == typeof(Row))
             return (T)(object)batch.Detach(index);
 
-        return _plan is null ? batch[index].Get<T>(0) : (T)ReflectionMapper.Create(_plan, batch[index]);
+        return _plan is null ? batch[index].Get<T>(0) : (T)ReflectionMapper.Create(_plan, batch[index])!;
     }
 }

@@ -23,7 +23,7 @@ internal static class ParameterValues
     }
 
     /// <summary>The value that the native API takes to mean the same.</summary>
-    public static object? Adapt(object? value, bool isText, MySqlOptions options) => value switch
+    public static object? Adapt(object? value, bool isText, MySqlOptions options) => CustomValues.ToPlain(value, options) switch
     {
         Enum member => BoundValue.From(member).ResolveEnum(asNumber: !isText).ToObject(),
 
@@ -34,7 +34,7 @@ internal static class ParameterValues
         DateTime { Kind: not DateTimeKind.Unspecified } moment
             when options.DateTimeKind != DateTimeKind.Unspecified && moment.Kind != options.DateTimeKind =>
             throw new ArgumentException($"The date's Kind is {moment.Kind}, but dateTimeKind is {options.DateTimeKind}. Convert it first."),
-        _ => value,
+        var plain => plain,
     };
 
     /// <summary>Gives an output parameter its value, as the type that it asks for, else as the one that the routine declares.</summary>

@@ -19,8 +19,9 @@ internal static class BatchPlanner
         InsertRun? run = null;
         foreach (Sql given in statements)
         {
-            Sql sql = given.Detach();
-            Statement statement = joins && sql.Settings is null ? TryBind(sql) : default;
+            Sql? resolved = TryResolve(given, options);
+            Sql sql = (resolved ?? given).Detach();
+            Statement statement = joins && resolved is not null && sql.Settings is null ? TryBind(sql) : default;
             InsertShape? shape = statement.Parsed?.Insert;
             long size = shape is null ? long.MaxValue : InsertRun.SizeOf(statement);
             if (size <= LargestRow && run?.TryAdd(sql, statement, shape!, size) == true)
@@ -47,6 +48,19 @@ internal static class BatchPlanner
         catch (ArgumentException)
         {
             return default;
+        }
+    }
+
+    /// <summary>Null for a statement with a value that nothing converts, which fails again in its own turn.</summary>
+    private static Sql? TryResolve(in Sql sql, MySqlOptions options)
+    {
+        try
+        {
+            return sql.Resolve(options);
+        }
+        catch (ArgumentException)
+        {
+            return null;
         }
     }
 }

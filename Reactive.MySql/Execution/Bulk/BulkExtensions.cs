@@ -1,5 +1,4 @@
 using System.Diagnostics.CodeAnalysis;
-using System.Reflection;
 using Reactive.MySql.Execution.Bulk;
 
 namespace Reactive.MySql;
@@ -17,16 +16,18 @@ public static class BulkExtensions
         this MySqlExecutor db, string table, IAsyncEnumerable<T> rows, BulkOptions? options = null,
         CancellationToken cancellationToken = default)
     {
-        PropertyInfo[] properties = Array.FindAll(
-            typeof(T).GetProperties(BindingFlags.Public | BindingFlags.Instance),
-            property => property.GetGetMethod() is not null && property.GetIndexParameters().Length == 0);
-        return db.BulkInsertAsync(table, Array.ConvertAll(properties, property => property.Name), rows, Write, options, cancellationToken);
+        ArgumentNullException.ThrowIfNull(rows);
+        return BulkInserter.RunAsync<T>(db, table, options ?? new(), target => new(Open(target)), cancellationToken);
 
-        void Write(T item, BulkRow row)
+        BulkSource<T> Open(BulkTarget target)
         {
-            object instance = item ?? throw new ArgumentException("A row of a bulk insert cannot be null.", nameof(rows));
-            foreach (PropertyInfo property in properties)
-                row.Add(property.GetValue(instance, BindingFlags.DoNotWrapExceptions, null, null, null));
+            ObjectColumns mapped = ObjectColumns.ByOwnNameFirst(typeof(T), target.Columns);
+            return new BulkSource<T>(mapped.Columns, rows, (item, row) =>
+            {
+                object instance = item ?? throw new ArgumentException("A row of a bulk insert cannot be null.", nameof(rows));
+                for (int i = 0; i < mapped.Columns.Length; i++)
+                    row.Add(mapped.GetValue(instance, i, db.Context.Options));
+            });
         }
     }
 
@@ -48,8 +49,8 @@ public static class BulkExtensions
         ArgumentNullException.ThrowIfNull(write);
         const string Remedy = "Name the columns to fill, and add one value for each.";
         return BulkInserter.RunAsync<T>(
-            db, table, options ?? new(), all => new(new BulkSource<T>(ColumnMatcher.Match(all, columns, Remedy), rows, write)),
-            cancellationToken);
+            db, table, options ?? new(),
+            target => new(new BulkSource<T>(ColumnMatcher.Match(target.Columns, columns, Remedy), rows, write)), cancellationToken);
     }
 
     /// <inheritdoc cref="BulkInsertAsync{T}(MySqlExecutor, string, IAsyncEnumerable{T}, BulkOptions?, CancellationToken)"/>
@@ -76,15 +77,17 @@ public static class BulkExtensions
     }
 
     /// <summary>Loads delimited text, such as CSV, from a stream, which it leaves open.</summary>
-    /// <exception cref="InvalidDataException">The text is malformed; the message names the line.</exception>
-    /// <exception cref="MySqlBulkException">Rows were skipped or altered, and <see cref="BulkOptions.AllowWarnings"/> is off.</exception>
+    /// <exception cref="InvalidDataException">The text is malformed or a value does not fit; the message names the line.</exception>
+    /// <exception cref="MySqlBulkException">Rows break a key or another constraint, and <see cref="BulkOptions.AllowWarnings"/> is off.</exception>
     public static Task<BulkResult> LoadAsync(
         this MySqlExecutor db, string table, Stream text, LoadOptions? options = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(text);
         options ??= new();
+        ArgumentNullException.ThrowIfNull(options.DateFormats);
+        ArgumentNullException.ThrowIfNull(options.IgnoredColumns);
         return BulkInserter.RunAsync(
-            db, table, options, all => DelimitedSource.OpenAsync(text, all, options, cancellationToken), cancellationToken);
+            db, table, options, target => DelimitedSource.OpenAsync(text, target, options, cancellationToken), cancellationToken);
     }
 
     /// <summary>Loads delimited text, such as CSV, from a file.</summary>

@@ -28,16 +28,20 @@ internal sealed partial class BulkInserter(MySqlSession session, BulkOptions opt
     private long _warningCount;
     private bool _isStrict;
     private bool _insertsPlainly;
+    private SentRecords? _records;
 
     /// <param name="executor">The client or session.</param>
     /// <param name="name">The table.</param>
     /// <param name="options">The caller's options.</param>
-    /// <param name="open">Makes the source, given the table's columns.</param>
+    /// <param name="open">Makes the source, given the table.</param>
     /// <param name="cancellationToken">Cancels it, storing nothing.</param>
     public static async Task<BulkResult> RunAsync<T>(
-        MySqlExecutor executor, string name, BulkOptions options, Func<List<TableColumn>, ValueTask<BulkSource<T>>> open,
+        MySqlExecutor executor, string name, BulkOptions options, Func<BulkTarget, ValueTask<BulkSource<T>>> open,
         CancellationToken cancellationToken)
     {
+        if (options is { Upsert: true, Replace: true })
+            throw new ArgumentException("Upsert updates a row and Replace deletes it first. Set only one of the two.", nameof(options));
+
         BorrowedSession loan = await BorrowedSession.TakeAsync(executor, cancellationToken).ConfigureAwait(false);
         await using (loan.ConfigureAwait(false))
         {
@@ -47,20 +51,23 @@ internal sealed partial class BulkInserter(MySqlSession session, BulkOptions opt
         }
     }
 
-    private async Task<BulkResult> LoadAsync<T>(string name, Func<List<TableColumn>, ValueTask<BulkSource<T>>> open)
+    private async Task<BulkResult> LoadAsync<T>(string name, Func<BulkTarget, ValueTask<BulkSource<T>>> open)
     {
         BulkTarget target = await BulkTarget.FindAsync(session, options.Database, name, cancellationToken).ConfigureAwait(false);
-        BulkSource<T> source = await open(target.Columns).ConfigureAwait(false);
+        BulkSource<T> source = await open(target).ConfigureAwait(false);
         bool fillsTheRest = await target.FillsTheRestAsync(session, source.Columns, cancellationToken).ConfigureAwait(false);
-        _isStrict = target.IsStrict;
+        _isStrict = target.Session.IsStrict;
+        _records = source.Records;
 
         // Without IGNORE the server refuses before it stores a made-up value, which not every engine could take back.
-        _insertsPlainly = !fillsTheRest && _isStrict && !options.AllowWarnings;
+        // An upsert goes without it too: its count of affected rows could not tell how many IGNORE had skipped.
+        _insertsPlainly = options.Upsert || (!fillsTheRest && _isStrict && !options.AllowWarnings);
         string verb = options.Replace ? "REPLACE" : _insertsPlainly ? "INSERT" : "INSERT IGNORE";
         SessionState state = session.State;
-        BulkChunk NewChunk() => target.AllowsLoadData && fillsTheRest
+        Sql ending = options.Upsert ? Upsert.Clause(source.Columns, state.Server) : default;
+        BulkChunk NewChunk() => target.AllowsLoadData && fillsTheRest && !options.Upsert
             ? new LoadDataChunk(target.Table, source.Columns, options.Replace, state.Values)
-            : new InsertChunk(target.Table, source.Columns, verb, state.Server.MaxAllowedPacket);
+            : new InsertChunk(target.Table, source.Columns, verb, ending, state.Server.MaxAllowedPacket);
         Task CopyAllAsync() => CopyAsync(source, NewChunk(), NewChunk());
 
         bool ownsTransaction = session.Core.TryGiveBulkItsOwnTransaction();
@@ -92,7 +99,7 @@ internal sealed partial class BulkInserter(MySqlSession session, BulkOptions opt
 
     private async Task CopyAsync<T>(BulkSource<T> source, BulkChunk filling, BulkChunk spare)
     {
-        var row = new BulkRow(source.Columns, session.Context.Options.GuidFormat);
+        var row = new BulkRow(source.Columns, session.Context.Options, roundsToFit: source.Records is null);
         Task sending = Task.CompletedTask;
         long size = Math.Min(FirstChunkSize, filling.Capacity);
         try
@@ -132,7 +139,8 @@ internal sealed partial class BulkInserter(MySqlSession session, BulkOptions opt
             _warnings.AddRange(warnings.Take(MostWarnings - _warnings.Count).Select(Renumber));
 
         // A replaced row counts twice, so there the count cannot show a skipped one, but the server's summary can.
-        _skipped += !options.Replace ? chunk.Rows - result.AffectedRows
+        _skipped += options.Upsert ? 0
+            : !options.Replace ? chunk.Rows - result.AffectedRows
             : SkippedRows().Match(result.Info ?? "") is { Success: true } skipped ? Number(skipped)
             : 0;
         _warningCount += result.WarningCount;
@@ -142,10 +150,14 @@ internal sealed partial class BulkInserter(MySqlSession session, BulkOptions opt
         MySqlWarning[] omissions = result.WarningCount > 0 ? [.. warnings.Where(warning => IsOmission(warning.Number))] : [];
         if (_isStrict && omissions.Length > 0)
             throw session.Context.Intercept(MySqlBulkException.ForOmitted(omissions));
-        if ((result.WarningCount > omissions.Length || _skipped > 0) && !options.AllowWarnings)
-            throw session.Context.Intercept(new MySqlBulkException(_warnings));
+
+        // A strict INSERT accepts what raises only a note. The server lists only so many warnings, and the others count as grave.
+        int harmless = _records is null ? warnings.Count(warning => warning.Level == "Note") : 0;
+        if ((result.WarningCount > omissions.Length + harmless || _skipped > 0) && !options.AllowWarnings)
+            throw Refuse(_warnings);
 
         chunk.Clear();
+        _records?.Accept(_rows);
         options.Progress?.Report(_rows);
     }
 
@@ -160,8 +172,14 @@ internal sealed partial class BulkInserter(MySqlSession session, BulkOptions opt
             || (_insertsPlainly && error is MySqlConstraintException or MySqlTruncationException))
         {
             MySqlWarning[] refusal = [Renumber(new MySqlWarning("Error", error.Number, error.Message))];
-            throw session.Context.Intercept(IsOmission(error.Number) ? MySqlBulkException.ForOmitted(refusal) : new(refusal));
+            throw IsOmission(error.Number) ? session.Context.Intercept(MySqlBulkException.ForOmitted(refusal)) : Refuse(refusal);
         }
+    }
+
+    private Exception Refuse(IReadOnlyList<MySqlWarning> warnings)
+    {
+        MySqlBulkException refusal = options.Upsert ? MySqlBulkException.ForUpsert(warnings) : new(warnings);
+        return _records?.Explain(refusal) ?? session.Context.Intercept(refusal);
     }
 
     private static bool IsOmission(int number) => number is (int)MySqlErrorCode.NoDefaultValue or NoDefaultValueUnderView;

@@ -6,8 +6,11 @@ public record BulkOptions
     /// <summary>The table's database; the current one when unset.</summary>
     public string? Database { get; init; }
 
-    /// <summary>Lets a row replace one that has the same key, instead of being skipped.</summary>
+    /// <summary>Deletes a row that has the same key and inserts the new one, as REPLACE does. The delete cascades.</summary>
     public bool Replace { get; init; }
+
+    /// <summary>Updates a row that has the same key. Its primary key and the columns that the load leaves out stay as they are.</summary>
+    public bool Upsert { get; init; }
 
     /// <summary>Keeps the load when the server skips or alters rows. Otherwise that is a <see cref="MySqlBulkException"/>.</summary>
     public bool AllowWarnings { get; init; }

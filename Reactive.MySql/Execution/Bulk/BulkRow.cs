@@ -9,14 +9,16 @@ public sealed class BulkRow
 {
     private readonly TableColumn[] _columns;
     private readonly ColumnFitter[] _fitters;
+    private readonly MySqlOptions _options;
     private BulkChunk? _chunk;
     private long _number;
     private int _count;
 
-    internal BulkRow(TableColumn[] columns, MySqlGuidFormat guidFormat)
+    internal BulkRow(TableColumn[] columns, MySqlOptions options, bool roundsToFit)
     {
         _columns = columns;
-        _fitters = Array.ConvertAll(columns, column => new ColumnFitter(column, guidFormat));
+        _options = options;
+        _fitters = Array.ConvertAll(columns, column => new ColumnFitter(column, options.GuidFormat, roundsToFit));
     }
 
     /// <summary>Adds the next value: anything that can be bound, except a stream.</summary>
@@ -29,7 +31,7 @@ public sealed class BulkRow
 
         try
         {
-            BoundValue bound = BoundValue.From(value);
+            BoundValue bound = BoundValue.Capture(value).Resolve(_options);
             if (bound.Kind == BoundKind.Stream)
                 throw new ArgumentException("A bulk insert takes no streams. Read it into a byte[] or a string.");
             chunk.Add(_count, _fitters[_count].Fit(bound));

@@ -3,7 +3,7 @@ using Reactive.MySql.Protocol;
 namespace Reactive.MySql.Execution.Bulk;
 
 /// <summary>What a bulk insert must know of its table and session in order to choose its statement.</summary>
-internal sealed record BulkTarget(Sql Table, List<TableColumn> Columns, bool AllowsLoadData, bool IsStrict, bool IsView)
+internal sealed record BulkTarget(Sql Table, List<TableColumn> Columns, bool AllowsLoadData, SessionState Session, bool IsView)
 {
     public static async Task<BulkTarget> FindAsync(MySqlSession session, string? database, string name, CancellationToken cancellationToken)
     {
@@ -22,7 +22,7 @@ internal sealed record BulkTarget(Sql Table, List<TableColumn> Columns, bool All
 
         // A SET that was queued before the load has been read back by now.
         Row facts = settings.Result[0];
-        return new BulkTarget(table, columns.Result, facts.Get<bool>(0), session.State.IsStrict, facts.Get<bool>(1));
+        return new BulkTarget(table, columns.Result, facts.Get<bool>(0), session.State, facts.Get<bool>(1));
     }
 
     /// <summary>

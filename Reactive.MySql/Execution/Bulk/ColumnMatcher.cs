@@ -11,16 +11,18 @@ internal static class ColumnMatcher
             + $"{string.Join(", ", table.Select(column => column.Name))}. {remedy}"))];
         if (columns.Length == 0)
             throw new ArgumentException($"There is no column to fill. {remedy}");
-        if (columns.CountBy(column => column.Name).FirstOrDefault(group => group.Value > 1).Key is { } repeated)
+        if (FindRepeated(columns) is { } repeated)
             throw new ArgumentException($"The column '{repeated}' is named twice. {remedy}");
         return columns;
     }
 
-    private static TableColumn? Find(List<TableColumn> table, string name) =>
-        table.Find(column => column.IsNamed(name))
-        ?? (table.FindAll(column => Loose(column.Name).Equals(Loose(name), StringComparison.OrdinalIgnoreCase)) is [var only]
-            ? only
-            : null);
+    public static string? FindRepeated(IEnumerable<TableColumn> columns) =>
+        columns.CountBy(column => column.Name).FirstOrDefault(group => group.Value > 1).Key;
+
+    public static bool Same(string left, string right) => Loose(left).Equals(Loose(right), StringComparison.OrdinalIgnoreCase);
+
+    public static TableColumn? Find(List<TableColumn> table, string name) =>
+        table.Find(column => column.IsNamed(name)) ?? (table.FindAll(column => Same(column.Name, name)) is [var only] ? only : null);
 
     private static string Loose(string name) => string.Concat(name.Where(c => c != '_' && !char.IsWhiteSpace(c))).Normalize();
 }

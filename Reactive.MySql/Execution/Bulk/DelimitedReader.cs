@@ -19,7 +19,8 @@ internal sealed class DelimitedReader(Stream stream, LoadOptions options)
     private readonly byte[] _bytes = new byte[32 * 1024];
     private readonly char[] _text = new char[64 * 1024];
     private readonly StringBuilder _field = new();
-    private char? _separator = options.Separator ?? (options.HasHeader ? null : ',');
+    private char? _declaredSeparator = options.Separator;
+    private char? _separator = options.Separator ?? ',';
     private Decoder? _decoder;
     private Place _place;
     private int _position;
@@ -30,6 +31,9 @@ internal sealed class DelimitedReader(Stream stream, LoadOptions options)
 
     // The header has a space after each separator, so such spaces are no part of the values either.
     private bool _isSpaced;
+
+    // A title is free text, in which a quote need not end a field.
+    private bool _mayBeTitle;
 
     private enum Place
     {
@@ -44,6 +48,8 @@ internal sealed class DelimitedReader(Stream stream, LoadOptions options)
     /// <summary>The line on which that record starts.</summary>
     public long Line { get; private set; }
 
+    public char Separator => _separator ?? ',';
+
     /// <summary>Reads the next record that holds anything. Empty lines and rows of bare separators are passed over.</summary>
     public async ValueTask<bool> ReadAsync(CancellationToken cancellationToken)
     {
@@ -51,6 +57,7 @@ internal sealed class DelimitedReader(Stream stream, LoadOptions options)
         do
         {
             Fields.Clear();
+            _separator = _mayBeTitle ? _declaredSeparator : _separator;
             (Line, _recordLength, hasMore) = (_line, 0, true);
             while (hasMore && !ScanToEndOfRecord())
                 hasMore = await FillAsync(cancellationToken).ConfigureAwait(false);
@@ -65,18 +72,25 @@ internal sealed class DelimitedReader(Stream stream, LoadOptions options)
         return false;
     }
 
-    /// <summary>Reads the header, after the <c>sep=;</c> line that Excel may put before it.</summary>
+    /// <summary>Reads a record that may be the header, and takes the separator from it or from Excel's <c>sep=;</c> line.</summary>
     public async ValueTask<bool> ReadHeaderAsync(CancellationToken cancellationToken)
     {
+        _isSpaced = false;
+        _mayBeTitle = true;
         bool found = await ReadAsync(cancellationToken).ConfigureAwait(false);
         if (found && Fields is [("sep=", false), ("", false)])
+        {
+            _declaredSeparator = _separator;
             found = await ReadAsync(cancellationToken).ConfigureAwait(false);
+        }
+
+        _mayBeTitle = false;
         _separator ??= ',';
         _isSpaced = Fields.Count > 1 && Fields.Skip(1).All(static field => !field.IsQuoted && field.Text.StartsWith(' '));
         return found;
     }
 
-    public InvalidDataException Malformed(string problem) => new($"Line {Line:N0}: {problem} Nothing was stored.");
+    public InvalidDataException Malformed(string problem) => FileErrors.AtLine(Line, problem);
 
     private bool ScanToEndOfRecord()
     {
@@ -120,6 +134,11 @@ internal sealed class DelimitedReader(Stream stream, LoadOptions options)
             _field.Append(_place == Place.AfterQuote ? "\"" : "");
             _place = Place.InQuotes;
         }
+        else if (_place == Place.AfterQuote && _mayBeTitle)
+        {
+            _field.Append(c);
+            _place = Place.Bare;
+        }
         else if (_place == Place.AfterQuote)
         {
             throw Malformed("text follows a closing quote. Double each quote inside a field, and check the Separator.");
@@ -158,7 +177,9 @@ internal sealed class DelimitedReader(Stream stream, LoadOptions options)
         catch (DecoderFallbackException error)
         {
             Line = _line + _bytes.AsSpan(start, Math.Clamp(error.Index, 0, count - start)).Count((byte)'\n');
-            throw Malformed("the bytes are not text in the expected encoding. Save the file as UTF-8, or set Encoding.");
+            throw Malformed(
+                "the bytes are not text in the expected encoding. Save the file as UTF-8, or set Encoding. For a Windows code page, "
+                + "use CodePagesEncodingProvider.Instance.GetEncoding(1252).");
         }
 
         return count > 0;

@@ -1,25 +1,38 @@
 using System.Runtime.CompilerServices;
-using System.Text.RegularExpressions;
+using Reactive.MySql.Protocol;
+using Reactive.MySql.Values;
 
 namespace Reactive.MySql.Execution.Bulk;
 
 /// <summary>Makes the records of delimited text into the rows of a bulk insert.</summary>
-internal static partial class DelimitedSource
+internal sealed class DelimitedSource
 {
+    private readonly TableColumn?[] _fields;
+    private readonly TableColumn[] _columns;
+    private readonly string _nullText;
+    private readonly MySqlGuidFormat _guidFormat;
+    private readonly FileNumbers _numbers;
+    private readonly FileDates _dates;
+    private readonly SentRecords _sent;
+
+    private DelimitedSource(TableColumn?[] fields, char separator, LoadOptions options, SessionState session)
+    {
+        _fields = fields;
+        _columns = [.. fields.OfType<TableColumn>()];
+        _nullText = options.NullText;
+        _guidFormat = session.Values.Options.GuidFormat;
+        _numbers = new FileNumbers(options.Culture, separator);
+        _dates = new FileDates(options, session.Server.ReadsTimeOffsets);
+        _sent = new SentRecords(_columns);
+    }
+
     public static async ValueTask<BulkSource<DelimitedReader>> OpenAsync(
-        Stream stream, List<TableColumn> table, LoadOptions options, CancellationToken cancellationToken)
+        Stream stream, BulkTarget target, LoadOptions options, CancellationToken cancellationToken)
     {
         var reader = new DelimitedReader(stream, options);
-        if (options.HasHeader && !await reader.ReadHeaderAsync(cancellationToken).ConfigureAwait(false))
-            throw reader.Malformed("the text is empty, without even a header.");
-
-        IEnumerable<string> names = options.Columns ?? (options.HasHeader
-            ? reader.Fields.Select(field => field.Text.Trim()).Reverse().SkipWhile(name => name.Length == 0).Reverse()
-            : table.Where(column => !column.IsInvisible && !column.IsGenerated).Select(column => column.Name));
-        TableColumn[] columns =
-            ColumnMatcher.Match(table, names, "The first line must name the columns, unless you set Columns or HasHeader.");
-        return new BulkSource<DelimitedReader>(
-            columns, ReadAsync(reader, cancellationToken), (record, row) => Write(record, columns, options, row));
+        TableColumn?[] fields = await FileHeader.ReadAsync(reader, target.Columns, options, cancellationToken).ConfigureAwait(false);
+        var source = new DelimitedSource(fields, reader.Separator, options, target.Session);
+        return new(source._columns, ReadAsync(reader, cancellationToken), source.Write) { Records = source._sent };
     }
 
     private static async IAsyncEnumerable<DelimitedReader> ReadAsync(
@@ -29,53 +42,68 @@ internal static partial class DelimitedSource
             yield return reader;
     }
 
-    private static void Write(DelimitedReader record, TableColumn[] columns, LoadOptions options, BulkRow row)
+    private void Write(DelimitedReader record, BulkRow row)
     {
         // Spreadsheets pad rows with empty fields.
         List<(string Text, bool IsQuoted)> fields = record.Fields;
-        if (fields.Count < columns.Length || fields.FindIndex(columns.Length, static field => field.Text.Length > 0) >= 0)
-            throw record.Malformed(
-                $"there are {fields.Count} field(s) for {columns.Length} column(s). Check the Separator, and quote fields that hold it.");
-
-        for (int i = 0; i < columns.Length; i++)
+        if (fields.Count < _fields.Length || fields.FindIndex(_fields.Length, static field => field.Text.Length > 0) >= 0)
         {
-            (TableColumn column, (string text, bool isQuoted)) = (columns[i], fields[i]);
-            if (!isQuoted && (text == options.NullText || (text.Length == 0 && column.IsNullable)))
-                row.Add<string?>(null);
-            else if (column.HoldsText || column.HoldsBytes)
-                row.Add(text);
-            else
-                AddTyped(record, column, text.Trim(), row);
+            throw record.Malformed(
+                $"there are {fields.Count} field(s) for {_fields.Length} column(s), starting with {FileErrors.Quote(fields[0].Text)}. "
+                + "Remove the line if it is no row. Otherwise check the Separator, and quote fields that hold it.");
+        }
+
+        string[] values = new string[_columns.Length];
+        for (int field = 0, index = 0; field < _fields.Length; field++)
+        {
+            if (_fields[field] is not { } column)
+                continue;
+
+            values[index] = fields[field].Text;
+            index++;
+            AddOrExplain(record, column, fields[field].Text, fields[field].IsQuoted, row);
+        }
+
+        _sent.Add(record.Line, values);
+    }
+
+    private void AddOrExplain(DelimitedReader record, TableColumn column, string text, bool isQuoted, BulkRow row)
+    {
+        try
+        {
+            bool isNull = !isQuoted && (text == _nullText || (text.Length == 0 && column.IsNullable));
+            row.Add(isNull ? null : Convert(column, text));
+        }
+        catch (UnreadableFieldException error)
+        {
+            throw record.Malformed($"column {column.Name} takes {error.Expected}, not {FileErrors.Quote(text.Trim())}. {error.Message}");
+        }
+        catch (ArgumentException error)
+        {
+            throw record.Malformed($"column {column.Name} cannot take {FileErrors.Quote(text)}. {(error.InnerException ?? error).Message}");
         }
     }
 
-    // The server reads 01/02/03 as a date in 2001 and rounds 1.234 into an integer, both without a warning.
-    private static void AddTyped(DelimitedReader record, TableColumn column, string text, BulkRow row)
+    private object? Convert(TableColumn column, string text)
     {
-        bool isInteger = column.HoldsIntegers;
-        bool isDate = column.Type is "date" or "datetime" or "timestamp";
-        string? expected = text.Length == 0 ? null
-            : isInteger && !WholeNumber().IsMatch(text) ? "a whole number, such as 1234"
-            : isDate && !StartsWithYear().IsMatch(text) ? "a date with the year first, such as 2024-01-31"
-            : null;
-        if (isInteger && bool.TryParse(text, out bool flag))
-            row.Add(flag);
-        else if (expected is not null)
-            throw record.Malformed($"column {column.Name} takes {expected}, not '{text[..Math.Min(text.Length, 40)]}'.");
-        else if (column.HoldsBits && ulong.TryParse(text, out ulong bits))
-            row.Add(bits);
-        else if (isDate && text is [_, _, _, _, '/' or '.', ..])
-            row.Add(DateParts().Replace(text, "$1-$2-"));
-        else
-            row.Add(text.Length == 0 ? null : text);
+        if (column.Declaration is "binary(16)" or "varbinary(16)" && Guid.TryParse(text, out Guid guid))
+            return GuidLayout.IsBinary(_guidFormat) ? guid : guid.ToByteArray(bigEndian: true);
+        if (column.HoldsText || column.HoldsBytes)
+            return text;
+
+        return text.Trim() switch
+        {
+            "" => null,
+            var word when column.HoldsIntegers && bool.TryParse(word, out bool flag) => flag,
+            var digits when column.HoldsBits => ReadBits(digits),
+            var digits when column.HoldsIntegers || column.Type == "year" => _numbers.ReadInteger(digits),
+            var digits when column.HoldsNumbers => _numbers.ReadNumber(digits),
+            var date when column.Type is "date" or "datetime" or "timestamp" => _dates.Read(date, isDateOnly: column.Type == "date"),
+            var other => other,
+        };
     }
 
-    [GeneratedRegex(@"^[-+]?[0-9]+(\.0{1,2})?$")]
-    private static partial Regex WholeNumber();
-
-    [GeneratedRegex("^([0-9]{4})[/.]([0-9]{1,2})[/.]")]
-    private static partial Regex DateParts();
-
-    [GeneratedRegex("^[0-9]{4}([-/.]|[0-9]{4})")]
-    private static partial Regex StartsWithYear();
+    private ulong ReadBits(string text) => ulong.TryParse(_numbers.ReadInteger(text), out ulong bits)
+        ? bits
+        : throw new UnreadableFieldException("a whole number of at most 64 bits, from 0", "Correct the value.");
 }

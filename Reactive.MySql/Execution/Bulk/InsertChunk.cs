@@ -6,7 +6,7 @@ namespace Reactive.MySql.Execution.Bulk;
 /// <summary>
 /// Rows as a multi-row insert, where LOAD DATA LOCAL will not do. With IGNORE the server treats bad rows alike in both.
 /// </summary>
-internal sealed class InsertChunk(Sql table, IReadOnlyList<TableColumn> columns, string verb, int packetLimit) : BulkChunk
+internal sealed class InsertChunk(Sql table, IReadOnlyList<TableColumn> columns, string verb, Sql ending, int packetLimit) : BulkChunk
 {
     private static readonly StatementSettings AsText = new() { BindOnClient = true, IsBulkStep = true };
 
@@ -28,7 +28,7 @@ internal sealed class InsertChunk(Sql table, IReadOnlyList<TableColumn> columns,
     public override Sql ToSql()
     {
         Sql names = Sql.Join($", ", columns.Select(column => Sql.Name(column.Name)));
-        Sql insert = $"{Sql.Raw(verb)} INTO {table} ({names}) VALUES {_rows})";
+        Sql insert = $"{Sql.Raw(verb)} INTO {table} ({names}) VALUES {_rows}){ending}";
         return insert.With(AsText);
     }
 

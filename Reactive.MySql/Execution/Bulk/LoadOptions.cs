@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text;
 
 namespace Reactive.MySql;
@@ -5,7 +6,7 @@ namespace Reactive.MySql;
 /// <summary>How delimited text, such as CSV, is read into a table.</summary>
 public sealed record LoadOptions : BulkOptions
 {
-    /// <summary>Whether the first line holds column names.</summary>
+    /// <summary>Whether a line of column names comes before the rows. Titles may stand above it, unless <see cref="Columns"/> is set.</summary>
     public bool HasHeader { get; init; } = true;
 
     /// <summary>The column for each field. When unset the header names them; without one they are all of the table's, in order.</summary>
@@ -21,4 +22,13 @@ public sealed record LoadOptions : BulkOptions
 
     /// <summary>The unquoted text that stands for NULL.</summary>
     public string NullText { get; init; } = @"\N";
+
+    /// <summary>How the file writes numbers, and the language of <see cref="DateFormats"/>. It does not set the order of a date.</summary>
+    public CultureInfo? Culture { get; init; }
+
+    /// <summary>.NET formats for dates that do not start with the year, such as <c>d/M/yyyy</c> and <c>d/M/yyyy H:mm</c>.</summary>
+    public IReadOnlyList<string> DateFormats { get; init; } = [];
+
+    /// <summary>Fields to leave out, by their names in the header or in <see cref="Columns"/>.</summary>
+    public IReadOnlyList<string> IgnoredColumns { get; init; } = [];
 }

@@ -10,11 +10,11 @@ internal static class SessionErrors
     public static ObjectDisposedException Disposed() => new(nameof(MySqlSession));
 
     public static InvalidOperationException BulkInsertRunning() => new(
-        "A bulk insert is running on this session, and must stay all or nothing. "
-        + "Await the bulk insert first, or write through the client or another session.");
+        "A bulk insert or an InsertAsync is running on this session, and must stay all or nothing. "
+        + "Await the bulk insert or the InsertAsync first, or write through the client or another session.");
 
     public static MySqlTransactionAbortedException BulkInsertInterrupted() =>
-        new("The transaction ended during the bulk insert, so no row is stored.");
+        new("The transaction ended during the bulk insert or InsertAsync, so no row is stored.");
 
     public static InvalidOperationException BatchRunning() => new(
         "A batch on this session has statements left to send, and this call would get ahead of them. "

@@ -272,7 +272,8 @@ internal sealed class SessionRules(ISessionLink link, bool autoReconnect)
     private static bool IsRollbackStep(Command command) =>
         command.Kind == CommandKind.TransactionControl && command.Traits.HasFlag(SqlTraits.Rollback);
 
-    private static bool IsBulkStep(Command command) => command is StatementCommand { Statement.Settings.IsBulkStep: true };
+    private static bool IsBulkStep(Command command) =>
+        command is StatementCommand { Statement.Settings: { IsBulkStep: true } or { IsObjectInsert: true } };
 
     private void ThrowIfEnlistmentEnded()
     {

@@ -22,9 +22,11 @@ internal static class BytesConversions
         ? MySqlGeometry.FromStored(cell) ?? throw Misfit.Content(column, typeof(MySqlGeometry), "an SRID followed by WKB")
         : throw Misfit.Types(column, typeof(MySqlGeometry));
 
-    /// <summary>Takes any binary column, since MariaDB and the X Protocol do not mark a VECTOR.</summary>
+    /// <summary>Takes any binary column, since MariaDB and the X Protocol do not mark a VECTOR, and a JSON array.</summary>
     public static float[] ToVector(ReadOnlySpan<byte> cell, MySqlColumn column)
     {
+        if (JsonValues.CanBeIn(column))
+            return (float[]?)JsonValues.Read(cell, column, typeof(float[])) ?? throw Misfit.Content(column, typeof(float[]), "an array");
         if (column.Kind != ValueKind.Bytes || column.Type == MySqlType.Geometry)
             throw Misfit.Types(column, typeof(float[]));
         if (cell.Length % sizeof(float) != 0)

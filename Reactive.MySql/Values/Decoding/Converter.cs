@@ -1,6 +1,5 @@
 using System.Collections.Concurrent;
 using System.Numerics;
-using System.Reflection;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 
@@ -14,25 +13,41 @@ internal sealed class Converter
 {
     private static readonly ConcurrentDictionary<Type, Converter?> Known = new();
 
-    private readonly Delegate? _typed;
     private readonly Delegate? _nullable;
 
     private Converter(Conversion<object?> boxed, Delegate? typed = null, Delegate? nullable = null)
     {
         Boxed = boxed;
-        _typed = typed;
+        Typed = typed;
         _nullable = nullable;
     }
 
     public Conversion<object?> Boxed { get; }
 
-    /// <summary>The static method that compiled code can call; null for an enum.</summary>
-    public MethodInfo? Method => _typed?.Method;
+    /// <summary>The conversion without a box, where there is one. For a built-in entry it is a static method.</summary>
+    public Delegate? Typed { get; }
 
-    /// <summary>The entry for a type or its nullable form; null if it is not read from a single column.</summary>
+    public bool IsBuiltIn { get; private init; } = true;
+
+    /// <summary>The typed id that wraps what <see cref="Inner"/> reads.</summary>
+    public TypedId? Id { get; private init; }
+
+    public Converter? Inner { get; private init; }
+
+    /// <summary>Whether the type is read and bound by the driver's rules alone. An enum may have a converter instead.</summary>
+    public static bool IsFixed(Type type) => For(type) is { Typed: not null };
+
+    public static Converter Of<T>(Conversion<T> convert) => new((cell, column) => convert(cell, column), convert) { IsBuiltIn = false };
+
+    public static Converter Untyped(Conversion<object?> convert) => new(convert) { IsBuiltIn = false };
+
+    public static Converter Wrapping(TypedId id, Converter inner) =>
+        new((cell, column) => id.Wrap(inner.Boxed(cell, column))) { IsBuiltIn = false, Id = id, Inner = inner };
+
+    /// <summary>The built-in entry for a type or its nullable form, if it has one.</summary>
     public static Converter? For(Type type) => Known.GetOrAdd(Nullable.GetUnderlyingType(type) ?? type, Create);
 
-    public Conversion<T> As<T>() => _typed as Conversion<T> ?? _nullable as Conversion<T> ?? EnumConversions.Create<T>();
+    public Conversion<T> As<T>() => Typed as Conversion<T> ?? _nullable as Conversion<T> ?? EnumConversions.Create<T>();
 
     // A chain of tests, so that a program pays the JIT only for the types it reads.
     private static Converter? Create(Type type) => type switch

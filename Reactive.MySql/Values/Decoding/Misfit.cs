@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Reactive.MySql.Values.Decoding;
 
 /// <summary>The errors of reading a value. None shows the value, which may be private.</summary>
@@ -21,6 +23,15 @@ internal static class Misfit
 
     public static MySqlProtocolException Malformed(MySqlColumn column) =>
         new($"The server sent a malformed {column.TypeName} value for column '{column.Name}'.");
+
+    /// <summary>The remedy for a type that the driver does not know, as the end of a sentence.</summary>
+    public static string Teach(Type type) => $"add a MySqlConverter for it to MySqlOptions.Converters.{Keep(type)}";
+
+    /// <summary>A further sentence where trimming may be why a type seems to have no members; else nothing.</summary>
+    public static string Keep(Type type) => RuntimeFeature.IsDynamicCodeSupported
+        ? ""
+        : " Under Native AOT, keep the members of a typed id or a nested type with [DynamicDependency("
+            + $"DynamicallyAccessedMemberTypes.All, typeof({Describe(Nullable.GetUnderlyingType(type) ?? type)}))] on a method that runs.";
 
     public static string Describe(Type type) => type switch
     {

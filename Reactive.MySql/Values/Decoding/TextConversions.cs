@@ -8,7 +8,9 @@ namespace Reactive.MySql.Values.Decoding;
 internal static class TextConversions
 {
     // MySQL nests JSON up to 100 deep, which is past System.Text.Json's default.
-    private static readonly JsonDocumentOptions JsonOptions = new() { MaxDepth = 128 };
+    public const int MaxJsonDepth = 128;
+
+    private static readonly JsonDocumentOptions JsonOptions = new() { MaxDepth = MaxJsonDepth };
 
     public static string ToString(ReadOnlySpan<byte> cell, MySqlColumn column)
     {
@@ -27,10 +29,17 @@ internal static class TextConversions
 
     public static TextReader ToTextReader(ReadOnlySpan<byte> cell, MySqlColumn column) => new StringReader(ToString(cell, column));
 
-    /// <summary>The members of a SET.</summary>
-    public static string[] ToMembers(ReadOnlySpan<byte> cell, MySqlColumn column) => column.Kind != ValueKind.Text
-        ? throw Misfit.Types(column, typeof(string[]))
-        : ToString(cell, column) is { Length: > 0 } members ? members.Split(',') : [];
+    /// <summary>The strings of a JSON array, or the members of a SET or of other text with commas.</summary>
+    public static string[] ToMembers(ReadOnlySpan<byte> cell, MySqlColumn column)
+    {
+        if (!JsonValues.CanBeIn(column))
+            throw Misfit.Types(column, typeof(string[]));
+
+        string text = ToString(cell, column);
+        return column.Kind == ValueKind.Json || HoldsJson(text, column) ? ToJsonStrings(cell, column)
+            : text.Length > 0 ? text.Split(',')
+            : [];
+    }
 
     public static Guid ToGuid(ReadOnlySpan<byte> cell, MySqlColumn column)
     {
@@ -59,6 +68,35 @@ internal static class TextConversions
             _ => throw Misfit.Value(column, typeof(T), "the value is another kind of JSON. Read it as JsonNode."),
         };
 
+    public static ReadOnlySpan<byte> ToUtf8(ReadOnlySpan<byte> cell, MySqlColumn column) =>
+        column.CharacterSet is { IsUtf8: true } ? cell : Encoding.UTF8.GetBytes(ToString(cell, column));
+
+    // MariaDB sends a JSON column as TEXT with a binary collation. In other text, only an array or an object is taken for JSON.
+    private static bool HoldsJson(string text, MySqlColumn column)
+    {
+        bool mayBeJson = column is { Type: MySqlType.Text, ComparesBytes: true } && text is "null" or ['"', ..];
+        if (column.Type is MySqlType.Set or MySqlType.Enum || !(mayBeJson || text.AsSpan().TrimStart() is ['[' or '{', ..]))
+            return false;
+
+        try
+        {
+            JsonDocument.Parse(text, JsonOptions).Dispose();
+            return true;
+        }
+        catch (JsonException)
+        {
+            return false;
+        }
+    }
+
+    private static string[] ToJsonStrings(ReadOnlySpan<byte> cell, MySqlColumn column)
+    {
+        JsonElement json = ToJsonElement(cell, column);
+        return json.ValueKind == JsonValueKind.Array && json.EnumerateArray().All(item => item.ValueKind == JsonValueKind.String)
+            ? [.. json.EnumerateArray().Select(item => item.GetString()!)]
+            : throw Misfit.Value(column, typeof(string[]), "the JSON is not an array of strings. Read it as a List or a JsonElement.");
+    }
+
     private static T ParseJson<T>(ReadOnlySpan<byte> cell, MySqlColumn column, Func<ReadOnlySpan<byte>, T> parse)
     {
         if (column.Kind < ValueKind.Text)
@@ -66,7 +104,7 @@ internal static class TextConversions
 
         try
         {
-            return parse(column.CharacterSet is { IsUtf8: true } ? cell : Encoding.UTF8.GetBytes(ToString(cell, column)));
+            return parse(ToUtf8(cell, column));
         }
         catch (JsonException error)
         {

@@ -16,6 +16,10 @@ internal sealed class MapperCompiler
     private readonly LocalBuilder _cursor;
     private readonly LocalBuilder _cell;
     private readonly Dictionary<ColumnPlan, LocalBuilder> _values = [];
+    private readonly Dictionary<ObjectPlan, LocalBuilder> _objects = new(ReferenceEqualityComparer.Instance);
+
+    /// <summary>For the columns of optional objects, where it is known only after the last cell whether a NULL is an error.</summary>
+    private readonly Dictionary<int, LocalBuilder> _hasValue = [];
     private readonly List<object> _constants = [];
 
     private MapperCompiler(ILGenerator il)
@@ -25,12 +29,13 @@ internal sealed class MapperCompiler
         _cell = il.DeclareLocal(typeof(ReadOnlySpan<byte>));
     }
 
-    public static CompiledMapper<T> Compile<T>(ObjectPlan plan, ColumnSet columns)
+    public static CompiledMapper<T> Compile<T>(ValuePlan plan, ColumnSet columns)
     {
         Type[] parameters = [typeof(object[]), typeof(ReadOnlySpan<byte>), typeof(MySqlColumn[])];
         var method = new DynamicMethod($"Map{typeof(T).Name}", typeof(T), parameters, typeof(MapperCompiler).Module, skipVisibility: true);
         var compiler = new MapperCompiler(method.GetILGenerator());
         compiler.EmitRow(plan, columns);
+        compiler.EmitPreparation(plan);
         compiler.EmitValue(plan);
         compiler._il.Emit(OpCodes.Ret);
         return method.CreateDelegate<CompiledMapper<T>>(compiler._constants.ToArray());
@@ -52,8 +57,18 @@ internal sealed class MapperCompiler
 
     private static MethodInfo CursorMethod(string name) => typeof(RowCursor).GetMethod(name)!;
 
-    private void EmitRow(ObjectPlan plan, ColumnSet columns)
+    private static IEnumerable<ColumnPlan> ColumnsOfOptionalObjects(ValuePlan plan) => plan switch
     {
+        ObjectPlan { IsOptional: true } => plan.GetColumns(),
+        ObjectPlan created => created.Parts.SelectMany(ColumnsOfOptionalObjects),
+        _ => [],
+    };
+
+    private void EmitRow(ValuePlan plan, ColumnSet columns)
+    {
+        foreach (int ordinal in ColumnsOfOptionalObjects(plan).Select(column => column.Ordinal).Distinct())
+            _hasValue[ordinal] = _il.DeclareLocal(typeof(bool));
+
         _il.Emit(OpCodes.Ldloca, _cursor);
         _il.Emit(OpCodes.Ldarg_1);
         _il.Emit(OpCodes.Ldc_I4, (int)columns.Format);
@@ -106,41 +121,93 @@ internal sealed class MapperCompiler
 
         foreach (ColumnPlan member in members)
         {
-            EmitConversion(column, member);
-            _il.Emit(OpCodes.Stloc, _values[member] = _il.DeclareLocal(member.Type));
+            _values[member] = _il.DeclareLocal(member.Type);
+            EmitConversion(column, ordinal, member.Type, member.Converter);
+            _il.Emit(OpCodes.Stloc, _values[member]);
+        }
+
+        LocalBuilder? hasValue = _hasValue.GetValueOrDefault(ordinal);
+        if (hasValue is not null)
+        {
+            _il.Emit(OpCodes.Ldc_I4_1);
+            _il.Emit(OpCodes.Stloc, hasValue);
         }
 
         _il.Emit(OpCodes.Br, done);
         _il.MarkLabel(isNull);
-        if (members.Any(member => !member.AcceptsNull))
-        {
-            // The caller replaces this with an exception that names the member.
-            _il.Emit(OpCodes.Newobj, typeof(InvalidCastException).GetConstructor(Type.EmptyTypes)!);
-            _il.Emit(OpCodes.Throw);
-        }
+        if (hasValue is null && members.Any(member => !member.AcceptsNull))
+            EmitMisfit();
 
         _il.MarkLabel(done);
     }
 
-    private void EmitConversion(MySqlColumn column, ColumnPlan member)
+    // The caller replaces this with an exception that names the member.
+    private void EmitMisfit()
     {
-        if (FindDirectReader(column, member.Type) is { } reader)
+        _il.Emit(OpCodes.Newobj, typeof(InvalidCastException).GetConstructor(Type.EmptyTypes)!);
+        _il.Emit(OpCodes.Throw);
+    }
+
+    private void EmitConversion(MySqlColumn column, int ordinal, Type type, Converter converter)
+    {
+        Type plain = Nullable.GetUnderlyingType(type) ?? type;
+        if (FindDirectReader(column, type) is { } reader)
         {
             _il.Emit(OpCodes.Ldloc, _cell);
             _il.Emit(OpCodes.Call, reader);
         }
-        else
+        else if (converter.IsBuiltIn)
         {
-            MethodInfo convert = member.Converter.Method is { } method && method.ReturnType == member.Type
+            MethodInfo convert = converter.Typed?.Method is { } method && method.ReturnType == type
                 ? method
                 : typeof(MapperCompiler).GetMethod(
-                    nameof(ConvertWrapped), BindingFlags.NonPublic | BindingFlags.Static)!.MakeGenericMethod(member.Type);
-            EmitCallWithCell(convert, member.Ordinal);
+                    nameof(ConvertWrapped), BindingFlags.NonPublic | BindingFlags.Static)!.MakeGenericMethod(type);
+            EmitCallWithCell(convert, ordinal);
+        }
+        else if (converter.Id is { } id)
+        {
+            EmitConversion(column, ordinal, id.ValueType, converter.Inner!);
+            _il.Emit(OpCodes.Newobj, id.Constructor);
+            EmitLift(plain, type);
+        }
+        else if (converter.Typed is { } typed)
+        {
+            EmitDelegateCall(typed, ordinal);
+            EmitLift(plain, type);
+        }
+        else
+        {
+            EmitDelegateCall(converter.Boxed, ordinal);
+            _il.Emit(OpCodes.Unbox_Any, type);
         }
     }
 
     /// <summary>For enums and nullable types, which have no static method of their own.</summary>
     private static T ConvertWrapped<T>(ReadOnlySpan<byte> cell, MySqlColumn column) => Converter<T>.Convert(cell, column);
+
+    /// <summary>Makes the value on the stack nullable, if that is the wanted type.</summary>
+    [UnconditionalSuppressMessage("Trimming", "IL2070", Justification = "The constructor of Nullable is never trimmed.")]
+    private void EmitLift(Type plain, Type wanted)
+    {
+        if (wanted != plain)
+            _il.Emit(OpCodes.Newobj, wanted.GetConstructor([plain])!);
+    }
+
+    [UnconditionalSuppressMessage("Trimming", "IL2075", Justification = "The Invoke method of a delegate is never trimmed.")]
+    private void EmitDelegateCall(Delegate conversion, int ordinal)
+    {
+        EmitConstant(conversion, conversion.GetType());
+        EmitCallWithCell(conversion.GetType().GetMethod(nameof(Action.Invoke))!, ordinal);
+    }
+
+    private void EmitConstant(object constant, Type type)
+    {
+        _il.Emit(OpCodes.Ldarg_0);
+        _il.Emit(OpCodes.Ldc_I4, _constants.Count);
+        _il.Emit(OpCodes.Ldelem_Ref);
+        _il.Emit(OpCodes.Unbox_Any, type);
+        _constants.Add(constant);
+    }
 
     private void EmitCallWithCell(MethodInfo method, int ordinal)
     {
@@ -148,7 +215,7 @@ internal sealed class MapperCompiler
         _il.Emit(OpCodes.Ldarg_2);
         _il.Emit(OpCodes.Ldc_I4, ordinal);
         _il.Emit(OpCodes.Ldelem_Ref);
-        _il.Emit(OpCodes.Call, method);
+        _il.Emit(method.IsStatic ? OpCodes.Call : OpCodes.Callvirt, method);
     }
 
     private void EmitValue(ValuePlan plan)
@@ -159,14 +226,10 @@ internal sealed class MapperCompiler
                 _il.Emit(OpCodes.Ldloc, _values[column]);
                 break;
             case ObjectPlan created:
-                EmitObject(created);
+                _il.Emit(OpCodes.Ldloc, _objects[created]);
                 break;
             case DefaultPlan { Value: { } constant }:
-                _il.Emit(OpCodes.Ldarg_0);
-                _il.Emit(OpCodes.Ldc_I4, _constants.Count);
-                _il.Emit(OpCodes.Ldelem_Ref);
-                _il.Emit(OpCodes.Unbox_Any, plan.Type);
-                _constants.Add(constant);
+                EmitConstant(constant, plan.Type);
                 break;
             default:
                 _il.Emit(OpCodes.Ldloc, _il.DeclareLocal(plan.Type));
@@ -174,9 +237,52 @@ internal sealed class MapperCompiler
         }
     }
 
+    /// <summary>Checks a column or builds an object into its local. This branches, so it runs while the stack is empty.</summary>
+    private void EmitPreparation(ValuePlan plan)
+    {
+        if (plan is ObjectPlan created)
+        {
+            EmitObject(created);
+        }
+        else if (plan is ColumnPlan { AcceptsNull: false } column && _hasValue.GetValueOrDefault(column.Ordinal) is { } hasValue)
+        {
+            Label fits = _il.DefineLabel();
+            _il.Emit(OpCodes.Ldloc, hasValue);
+            _il.Emit(OpCodes.Brtrue, fits);
+            EmitMisfit();
+            _il.MarkLabel(fits);
+        }
+    }
+
     private void EmitObject(ObjectPlan plan)
     {
-        LocalBuilder result = _il.DeclareLocal(plan.Type);
+        Label isPresent = _il.DefineLabel(), done = _il.DefineLabel();
+        _objects[plan] = _il.DeclareLocal(plan.Type);
+        if (plan.IsOptional)
+        {
+            foreach (ColumnPlan column in plan.GetColumns())
+            {
+                _il.Emit(OpCodes.Ldloc, _hasValue[column.Ordinal]);
+                _il.Emit(OpCodes.Brtrue, isPresent);
+            }
+
+            _il.Emit(OpCodes.Br, done);
+        }
+
+        _il.MarkLabel(isPresent);
+        foreach (ValuePlan part in plan.Parts)
+            EmitPreparation(part);
+
+        _il.Emit(OpCodes.Ldloc, EmitCreation(plan));
+        EmitLift(plan.CreatedType, plan.Type);
+        _il.Emit(OpCodes.Stloc, _objects[plan]);
+        _il.MarkLabel(done);
+    }
+
+    private LocalBuilder EmitCreation(ObjectPlan plan)
+    {
+        bool isStruct = plan.CreatedType.IsValueType;
+        LocalBuilder result = _il.DeclareLocal(plan.CreatedType);
         if (plan.Constructor is not null)
         {
             Array.ForEach(plan.Arguments, EmitValue);
@@ -184,16 +290,16 @@ internal sealed class MapperCompiler
             _il.Emit(OpCodes.Stloc, result);
         }
 
-        foreach ((MemberInfo target, ColumnPlan value) in plan.Assignments)
+        foreach ((MemberInfo target, ValuePlan value) in plan.Assignments)
         {
-            _il.Emit(plan.Type.IsValueType ? OpCodes.Ldloca : OpCodes.Ldloc, result);
+            _il.Emit(isStruct ? OpCodes.Ldloca : OpCodes.Ldloc, result);
             EmitValue(value);
             if (target is FieldInfo field)
                 _il.Emit(OpCodes.Stfld, field);
             else
-                _il.Emit(plan.Type.IsValueType ? OpCodes.Call : OpCodes.Callvirt, (MethodInfo)target);
+                _il.Emit(isStruct ? OpCodes.Call : OpCodes.Callvirt, (MethodInfo)target);
         }
 
-        _il.Emit(OpCodes.Ldloc, result);
+        return result;
     }
 }

@@ -7,43 +7,92 @@ using Reactive.MySql.Values.Decoding;
 namespace Reactive.MySql.Values.Mapping;
 
 /// <summary>Decides which column goes to which member of a type, and refuses to leave one out.</summary>
-internal sealed class ObjectPlanner(ColumnSet columns)
+/// <remarks>Only a member that must be filled takes columns by prefix: one that may be left alone was, in released versions.</remarks>
+[UnconditionalSuppressMessage("Trimming", "IL2070", Justification = Trimmed)]
+[UnconditionalSuppressMessage("Trimming", "IL2075", Justification = Trimmed)]
+internal sealed class ObjectPlanner(ColumnSet columns, string rowType)
 {
+    private const string Trimmed = "The row's own type is annotated. A nested type that was trimmed is refused, with the remedy.";
     private const BindingFlags PublicInstance = BindingFlags.Public | BindingFlags.Instance;
 
-    /// <summary>A longer tuple nests its remainder in one more item.</summary>
-    private const int ItemsPerTuple = 7;
-
     private readonly NullabilityInfoContext _nullability = new();
-    private readonly ILookup<string, int> _ordinals =
-        Enumerable.Range(0, columns.Count).ToLookup(ordinal => Loosen(columns[ordinal].Name), StringComparer.OrdinalIgnoreCase);
+    private readonly Stack<Type> _enclosing = [];
 
-    private string _typeName = "";
-
-    /// <summary>False for a type that is read from the first column, and for <see cref="Row"/>.</summary>
-    public static bool NeedsPlan(Type type) => type != typeof(Row) && Converter.For(type) is null;
-
-    public ObjectPlan Plan([DynamicallyAccessedMembers(RowMapper.Members)] Type type)
+    /// <summary>Whether any parameter or member of the type is named by a column.</summary>
+    public static bool UsesAny(Type type, ColumnScope scope)
     {
-        _typeName = Misfit.Describe(type);
-        if (Nullable.GetUnderlyingType(type) is { } underlying)
-            throw Refuse($"A row is never null: map to {Misfit.Describe(underlying)}.");
+        MemberInfo[] members = GetMembers(type);
+        IEnumerable<ParameterInfo> parameters = type.GetConstructors().SelectMany(constructor => constructor.GetParameters());
+        return members.Where(member => !IsComputed(member)).Select(GetColumnName)
+            .Concat(parameters.Select(parameter => GetColumnName(parameter, members)))
+            .Any(scope.Has);
+    }
+
+    public static string GetColumnName(MemberInfo member) => member.GetCustomAttribute<ColumnAttribute>()?.Name ?? member.Name;
+
+    public static bool IsComputed(MemberInfo member) => member is PropertyInfo { SetMethod: null } property
+        && property.GetMethod?.IsDefined(typeof(CompilerGeneratedAttribute)) != true;
+
+    /// <param name="type">What to create.</param>
+    /// <param name="scope">The columns that it may take.</param>
+    /// <param name="path">What errors call it.</param>
+    public ObjectPlan Plan(Type type, ColumnScope scope, string path)
+    {
         if (type.IsAbstract || type.IsArray)
             throw Refuse("Map to a record, class, struct or tuple that can be created, or read Row.");
 
-        bool isTuple = typeof(ITuple).IsAssignableFrom(type) && type is { IsGenericType: true, Namespace: nameof(System) };
-        ObjectPlan plan = isTuple ? PlanTuple(type, 0) : PlanByName(type);
-        return plan.GetColumns().Any()
-            ? plan
-            : throw Refuse("It has no constructor parameter, settable property or field for any of the columns.");
+        _enclosing.Push(type);
+        try
+        {
+            ObjectPlan plan = PlanByName(type, scope, path);
+            return plan.GetColumns().Any()
+                ? plan
+                : throw Refuse(
+                    $"{Subject(type)} has no constructor parameter, settable property or field for any of the columns.{Misfit.Keep(type)}");
+        }
+        finally
+        {
+            _enclosing.Pop();
+        }
     }
 
-    private static string Loosen(string name) => name.Replace("_", "");
+    /// <summary>Plans an object that is part of another. If it can be null, it is null when all of its columns are.</summary>
+    public ObjectPlan PlanNested(string path, Type type, ColumnScope scope, NullabilityState nullability) =>
+        Plan(Nullable.GetUnderlyingType(type) ?? type, scope, path) with { Type = type, IsOptional = AcceptsNull(type, nullability) };
 
-    private static bool SameName(string left, string right) =>
-        string.Equals(Loosen(left), Loosen(right), StringComparison.OrdinalIgnoreCase);
+    public ColumnPlan PlanColumn(string path, Type type, int ordinal, NullabilityState nullability)
+    {
+        bool acceptsNull = AcceptsNull(type, nullability);
+        Converter converter = columns.Converters.FindReader(type) ?? (JsonValues.CanBeIn(columns[ordinal])
+            ? JsonValues.ReaderFor(type, acceptsNull)
+            : throw Refuse(
+                $"The member '{path[(path.LastIndexOf('.') + 1)..]}' is a {Misfit.Describe(type)}, which {columns[ordinal].TypeName} "
+                + $"does not convert to. Change its type, or {Misfit.Teach(type)}"));
+        return new(type, ordinal, path, acceptsNull, converter);
+    }
 
-    private static string GetColumnName(MemberInfo member) => member.GetCustomAttribute<ColumnAttribute>()?.Name ?? member.Name;
+    public InvalidOperationException Refuse(string causeAndRemedy) =>
+        new($"Cannot map the columns ({columns}) to {rowType}. {causeAndRemedy}");
+
+    private static bool AcceptsNull(Type type, NullabilityState nullability) =>
+        type.IsValueType ? Nullable.GetUnderlyingType(type) is not null : nullability != NullabilityState.NotNull;
+
+    private static MemberInfo[] GetMembers(Type type) =>
+    [
+        .. type.GetProperties(PublicInstance).Where(property => property.GetIndexParameters().Length == 0),
+        .. type.GetFields(PublicInstance),
+    ];
+
+    // Reflection shows a private setter only through the class that declares it.
+    private static PropertyInfo AsDeclared(PropertyInfo property) => property.ReflectedType == property.DeclaringType
+        ? property
+        : property.DeclaringType!.GetProperties(PublicInstance | BindingFlags.DeclaredOnly)
+            .FirstOrDefault(declared => declared.Name == property.Name) ?? property;
+
+    private static string GetColumnName(ParameterInfo parameter, MemberInfo[] members) =>
+        Array.Find(members, member => ColumnScope.SameName(member.Name, parameter.Name ?? "")) is { } twin
+            ? GetColumnName(twin)
+            : parameter.Name ?? "";
 
     private static object? GetDefault(ParameterInfo parameter)
     {
@@ -54,137 +103,109 @@ internal sealed class ObjectPlanner(ColumnSet columns)
             : value;
     }
 
-    [DynamicDependency(DynamicallyAccessedMemberTypes.PublicConstructors, typeof(ValueTuple<>))]
-    [DynamicDependency(DynamicallyAccessedMemberTypes.PublicConstructors, typeof(ValueTuple<,>))]
-    [DynamicDependency(DynamicallyAccessedMemberTypes.PublicConstructors, typeof(ValueTuple<,,>))]
-    [DynamicDependency(DynamicallyAccessedMemberTypes.PublicConstructors, typeof(ValueTuple<,,,>))]
-    [DynamicDependency(DynamicallyAccessedMemberTypes.PublicConstructors, typeof(ValueTuple<,,,,>))]
-    [DynamicDependency(DynamicallyAccessedMemberTypes.PublicConstructors, typeof(ValueTuple<,,,,,>))]
-    [DynamicDependency(DynamicallyAccessedMemberTypes.PublicConstructors, typeof(ValueTuple<,,,,,,>))]
-    [DynamicDependency(DynamicallyAccessedMemberTypes.PublicConstructors, typeof(ValueTuple<,,,,,,,>))]
-    [UnconditionalSuppressMessage("Trimming", "IL2062", Justification = "The remainder is a tuple, whose constructors are kept above.")]
-    [UnconditionalSuppressMessage("Trimming", "IL2072", Justification = "The remainder is a tuple, whose constructors are kept above.")]
-    private ObjectPlan PlanTuple([DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicConstructors)] Type type, int first)
+    private string Subject(Type type) => Misfit.Describe(type) == rowType ? "It" : Misfit.Describe(type);
+
+    private ObjectPlan PlanByName(Type type, ColumnScope scope, string path)
     {
-        Type[] items = type.GenericTypeArguments;
-        int end = first + items.Length;
-        if (end > columns.Count || (items.Length <= ItemsPerTuple && end < columns.Count))
-            throw Refuse($"A tuple is filled by position, so it needs exactly {columns.Count} items.");
-
-        var arguments = new ValuePlan[items.Length];
-        for (int i = 0; i < items.Length; i++)
-            arguments[i] = i == ItemsPerTuple
-                ? PlanTuple(items[i], first + i)
-                : PlanColumn($"Item{first + i + 1}", items[i], first + i, NullabilityState.Unknown);
-
-        return new(type)
-        {
-            Constructor = type.GetConstructors() is [var only] ? only : throw Refuse("Trimming removed its constructor: map to a record."),
-            Arguments = arguments,
-        };
-    }
-
-    private ObjectPlan PlanByName([DynamicallyAccessedMembers(RowMapper.Members)] Type type)
-    {
-        MemberInfo[] members =
-        [
-            .. type.GetProperties(PublicInstance).Where(property => property.GetIndexParameters().Length == 0),
-            .. type.GetFields(PublicInstance),
-        ];
-        ConstructorInfo? constructor = ChooseConstructor(type, members);
+        MemberInfo[] members = GetMembers(type);
+        ConstructorInfo? constructor = ChooseConstructor(type, scope, members);
         ParameterInfo[] parameters = constructor?.GetParameters() ?? [];
         return new(type)
         {
             Constructor = constructor,
-            Arguments = [.. parameters.Select(parameter => PlanArgument(parameter, members))],
+            Arguments = [.. parameters.Select(parameter => PlanArgument(parameter, GetColumnName(parameter, members), scope, path))],
             Assignments =
             [
                 .. members
-                    .Where(member => !member.IsDefined(typeof(NotMappedAttribute))
-                        && !parameters.Any(parameter => SameName(parameter.Name ?? "", member.Name)))
-                    .SelectMany(PlanAssignment),
+                    .Where(member => !member.IsDefined(typeof(NotMappedAttribute)) && !IsComputed(member)
+                        && !parameters.Any(parameter => ColumnScope.SameName(parameter.Name ?? "", member.Name)))
+                    .SelectMany(member => PlanAssignment(member is PropertyInfo property ? AsDeclared(property) : member, scope, path)),
             ],
         };
     }
 
     /// <summary>Takes the constructor that uses the most columns among those that lack none.</summary>
-    private ConstructorInfo? ChooseConstructor([DynamicallyAccessedMembers(RowMapper.Members)] Type type, MemberInfo[] members)
+    private ConstructorInfo? ChooseConstructor(Type type, ColumnScope scope, MemberInfo[] members)
     {
-        var ranked = type.GetConstructors()
-            .Select(constructor => (Constructor: constructor, Parameters: constructor.GetParameters()))
-            .GroupBy(
-                candidate => (
-                    Missing: candidate.Parameters.Count(
-                        parameter => !parameter.IsOptional && !_ordinals.Contains(GetKey(parameter, members))),
-                    Unused: columns.Count - candidate.Parameters.Count(parameter => _ordinals.Contains(GetKey(parameter, members))),
-                    candidate.Parameters.Length),
-                candidate => candidate.Constructor)
-            .MinBy(group => group.Key);
-        if (ranked is null)
-            return type.IsValueType ? null : throw Refuse("It has no public constructor.");
+        bool HasColumn(ParameterInfo parameter) => scope.Has(GetColumnName(parameter, members));
+        bool HasColumns(ParameterInfo parameter) => HasColumn(parameter)
+            || (CanNest(parameter.ParameterType) && scope.Under(GetColumnName(parameter, members)).Count > 0);
+
+        (int Missing, ConstructorInfo[] Best) Rank(Func<ParameterInfo, bool> isGiven) => type.GetConstructors()
+            .GroupBy(constructor => (
+                Missing: constructor.GetParameters().Count(parameter => !parameter.IsOptional && !isGiven(parameter)),
+                Unused: -constructor.GetParameters().Count(isGiven),
+                constructor.GetParameters().Length))
+            .MinBy(group => group.Key) is { } group ? (group.Key.Missing, [.. group]) : (0, []);
+
+        (int missing, ConstructorInfo[] best) = Rank(HasColumn);
+        if (missing > 0)
+            (missing, best) = Rank(HasColumns);
+        if (best.Length == 0)
+            return type.IsValueType ? null : throw Refuse($"{Subject(type)} has no public constructor.{Misfit.Keep(type)}");
 
         // With columns missing, planning the arguments of the nearest constructor names the first of them.
-        return ranked.Key.Missing > 0 || ranked.Count() == 1
-            ? ranked.First()
+        return missing > 0 || best.Length == 1
+            ? best[0]
             : throw Refuse("Several of its constructors fit equally well. Keep one, or pass a function from Row.");
     }
 
-    private static string GetKey(ParameterInfo parameter, MemberInfo[] members) => Loosen(GetColumnName(parameter, members));
-
-    private static string GetColumnName(ParameterInfo parameter, MemberInfo[] members) =>
-        Array.Find(members, member => SameName(member.Name, parameter.Name ?? "")) is { } twin ? GetColumnName(twin) : parameter.Name ?? "";
-
-    private ValuePlan PlanArgument(ParameterInfo parameter, MemberInfo[] members)
+    private ValuePlan PlanArgument(ParameterInfo parameter, string column, ColumnScope scope, string path)
     {
-        string name = parameter.Name ?? "", column = GetColumnName(parameter, members);
-        if (FindOrdinal(name, column) is int ordinal)
-            return PlanColumn(name, parameter.ParameterType, ordinal, _nullability.Create(parameter).WriteState);
+        string name = parameter.Name ?? "";
+        Type type = parameter.ParameterType;
+        if (FindOrdinal(name, column, scope) is int ordinal)
+            return PlanColumn($"{path}.{name}", type, ordinal, _nullability.Create(parameter).WriteState);
+        if (parameter.IsOptional)
+            return new DefaultPlan(type, GetDefault(parameter));
 
-        return parameter.IsOptional
-            ? new DefaultPlan(parameter.ParameterType, GetDefault(parameter))
-            : throw Refuse(
-                $"There is no column for the constructor parameter '{name}'. Select one named {column}, or give the parameter a default.");
+        return PlanByPrefix($"{path}.{name}", type, scope.Under(column), _nullability.Create(parameter).WriteState) ?? throw Refuse(
+            $"There is no column for the constructor parameter '{name}'. "
+            + $"Select {Wanted(type, scope.Prefix + column)}, or give the parameter a default.");
     }
 
-    private (MemberInfo, ColumnPlan)[] PlanAssignment(MemberInfo member)
+    private (MemberInfo, ValuePlan)[] PlanAssignment(MemberInfo member, ColumnScope scope, string path)
     {
         var property = member as PropertyInfo;
         var field = member as FieldInfo;
         MemberInfo? target = field is { IsInitOnly: false } ? field : property?.SetMethod;
-        bool isComputed = property is { SetMethod: null } && property.GetMethod?.IsDefined(typeof(CompilerGeneratedAttribute)) != true;
-        if (isComputed)
+        string column = GetColumnName(member);
+        int? ordinal = FindOrdinal(member.Name, column, scope);
+        if (ordinal is null && target is not (FieldInfo or MethodInfo { IsPublic: true }))
             return [];
-
-        if (FindOrdinal(member.Name, GetColumnName(member)) is not int ordinal)
-        {
-            return target is FieldInfo or MethodInfo { IsPublic: true }
-                ? throw Refuse(
-                    $"There is no column for the member '{member.Name}'. Select {GetColumnName(member)}, or mark it [NotMapped].")
-                : [];
-        }
-
         if (target is null)
             throw Refuse($"The member '{member.Name}' has a column but cannot be set. Give it a setter, or mark it [NotMapped].");
 
-        NullabilityInfo nullability = field is null ? _nullability.Create(property!) : _nullability.Create(field);
-        return [(target, PlanColumn(member.Name, field?.FieldType ?? property!.PropertyType, ordinal, nullability.WriteState))];
+        Type type = field?.FieldType ?? property!.PropertyType;
+        NullabilityState nullability = (field is null ? _nullability.Create(property!) : _nullability.Create(field)).WriteState;
+        ValuePlan value = ordinal is not null
+            ? PlanColumn($"{path}.{member.Name}", type, ordinal.Value, nullability)
+            : PlanByPrefix($"{path}.{member.Name}", type, scope.Under(column), nullability) ?? throw Refuse(
+                $"There is no column for the member '{member.Name}'. Select {Wanted(type, scope.Prefix + column)}, or mark it [NotMapped].");
+        return [(target, value)];
     }
 
-    private int? FindOrdinal(string member, string column) => _ordinals[Loosen(column)].ToArray() switch
+    private ValuePlan? PlanByPrefix(string path, Type type, ColumnScope scope, NullabilityState nullability)
+    {
+        if (CanNest(type) && scope.Count > 0)
+            return PlanNested(path, type, scope, nullability);
+
+        // A chain such as Employee.Manager.Manager has to end where the query does.
+        return _enclosing.Count(outer => outer == type) > 1 && AcceptsNull(type, nullability) ? new DefaultPlan(type, null) : null;
+    }
+
+    private bool CanNest(Type type) => columns.Converters.FindReader(type) is null or { Id: not null }
+        && !type.IsAbstract && !type.IsAssignableTo(typeof(System.Collections.IEnumerable));
+
+    private string Wanted(Type type, string column) => CanNest(type) && columns.Converters.FindReader(type) is null
+        ? $"columns whose names start with {column}_, or JSON named {column}"
+        : $"one named {column}";
+
+    private int? FindOrdinal(string member, string column, ColumnScope scope) => scope.Find(column) switch
     {
         [] => null,
         [int only] => only,
-        var several => throw Refuse($"{several.Length} columns match the member '{member}'. Give all but one another name with AS."),
+        var several => throw Refuse(
+            $"{several.Length} columns match the member '{member}'. Give all but one another name with AS, or map to a tuple of records."),
     };
-
-    private ColumnPlan PlanColumn(string member, Type type, int ordinal, NullabilityState nullability)
-    {
-        Converter converter = Converter.For(type) ?? throw Refuse(
-            $"The member '{member}' is a {Misfit.Describe(type)}, which no column converts to. Change it, or pass a function from Row.");
-        bool acceptsNull = type.IsValueType ? Nullable.GetUnderlyingType(type) is not null : nullability != NullabilityState.NotNull;
-        return new(type, ordinal, $"{_typeName}.{member}", acceptsNull, converter);
-    }
-
-    private InvalidOperationException Refuse(string causeAndRemedy) =>
-        new($"Cannot map the columns ({columns}) to {_typeName}. {causeAndRemedy}");
 }

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Reflection;
 using Reactive.MySql.Values.Decoding;
 
@@ -6,37 +7,47 @@ namespace Reactive.MySql.Values.Mapping;
 /// <summary>Carries out a plan where no code can be generated. It boxes each value on the way.</summary>
 internal static class ReflectionMapper
 {
-    public static object Create(ObjectPlan plan, Row row)
+    public static object? Create(ValuePlan plan, Row row) => plan switch
+    {
+        ColumnPlan column => Read(column, row),
+        ObjectPlan created => IsAbsent(created, row) ? null : CreateObject(created, row),
+        _ => ((DefaultPlan)plan).Value,
+    };
+
+    /// <summary>Throws for the first value that does not fit its member, without creating the objects.</summary>
+    public static void ReadAll(ValuePlan plan, Row row)
+    {
+        if (plan is ColumnPlan column)
+            Read(column, row);
+        if (plan is not ObjectPlan created || IsAbsent(created, row))
+            return;
+
+        foreach (ValuePlan part in created.Parts)
+            ReadAll(part, row);
+    }
+
+    private static bool IsAbsent(ObjectPlan plan, Row row) => plan.IsOptional && AreAllNull(plan, row);
+
+    private static bool AreAllNull(ObjectPlan plan, Row row) => plan.GetColumns().All(column => row.IsNull(column.Ordinal));
+
+    [UnconditionalSuppressMessage("Trimming", "IL2072", Justification = "Only a struct lacks a constructor here, and it needs none.")]
+    private static object CreateObject(ObjectPlan plan, Row row)
     {
         object?[] arguments = new object?[plan.Arguments.Length];
         for (int i = 0; i < arguments.Length; i++)
-        {
-            arguments[i] = plan.Arguments[i] switch
-            {
-                ColumnPlan column => Read(column, row),
-                ObjectPlan nested => Create(nested, row),
-                var other => ((DefaultPlan)other).Value,
-            };
-        }
+            arguments[i] = Create(plan.Arguments[i], row);
 
         object result = plan.Constructor?.Invoke(BindingFlags.DoNotWrapExceptions, null, arguments, null)
             ?? Activator.CreateInstance(plan.CreatedType)!;
-        foreach ((MemberInfo target, ColumnPlan value) in plan.Assignments)
+        foreach ((MemberInfo target, ValuePlan value) in plan.Assignments)
         {
             if (target is FieldInfo field)
-                field.SetValue(result, Read(value, row));
+                field.SetValue(result, Create(value, row));
             else
-                ((MethodInfo)target).Invoke(result, BindingFlags.DoNotWrapExceptions, null, [Read(value, row)], null);
+                ((MethodInfo)target).Invoke(result, BindingFlags.DoNotWrapExceptions, null, [Create(value, row)], null);
         }
 
         return result;
-    }
-
-    /// <summary>Throws for the first value that does not fit its member, without running the type's own code.</summary>
-    public static void ReadAll(ObjectPlan plan, Row row)
-    {
-        foreach (ColumnPlan column in plan.GetColumns())
-            Read(column, row);
     }
 
     private static object? Read(ColumnPlan plan, Row row)

@@ -1,0 +1,97 @@
+using System.Globalization;
+using System.Text;
+using Reactive.MySql.Tests.Support;
+
+namespace Reactive.MySql.Tests.Execution;
+
+/// <summary>Files as spreadsheets and other programs save them.</summary>
+[TestClass]
+public sealed class SavedFileTests
+{
+    private const string Columns = "id INT PRIMARY KEY, name VARCHAR(5), balance DECIMAL(10,2), seen DATETIME, token BINARY(16), active BOOL";
+    private const string Token = "0f8fad5b-d9cb-469f-a165-70867728950e";
+
+    [TestMethod, OnTargets(Target.Binary, Target.MariaDb, Target.X)]
+    public async Task Each_form_gives_the_same_row(Target target)
+    {
+        await using var db = await target.ClientAsync("serverTimezone=%2B01:00");
+        Sql table = await db.TableAsync(Columns);
+        const string Plain = $"id,balance,seen,token\n1000,1234.50,2024-03-04 10:15:00,{Token}";
+        static string Semicolons(string id, string balance, string seen) => $"id;balance;seen;token\n{id};{balance};{seen};{Token}";
+        (string Text, LoadOptions Options)[] files =
+        [
+            ($"Customers; \"all\" of them\n\n\"Q1\" only\nExported,2024-03-04,,\n,,,\n{Plain}", null),
+            (Plain.Replace(" 10:15:00", "T09:15:00Z"), null),
+            (Plain.Replace(" 10:15:00", "T11:15:00.000+02:00"), null),
+            ("Sales, 2024\n" + Semicolons("1000,00", "1234,50", "2024-03-04 10:15"), null),
+            (Semicolons("1.000", "1.234,50", "04.03.2024 10:15"), new() { Culture = new("de-DE"), DateFormats = ["d.M.yyyy H:mm"] }),
+            (Semicolons("1 000", "1\u00A0234,5", "4 mars 2024 10:15"), new() { Culture = new("fr-FR"), DateFormats = ["d MMMM yyyy H:mm"] }),
+            (Semicolons("1,000", "1,234.50", "3/4/2024 9:15 +00:00"), new() { Culture = new("en-US"), DateFormats = ["M/d/yyyy H:mm zzz"] }),
+            ("," + Plain.Replace("\n", ",Row Notes\n0,") + ",x", new() { IgnoredColumns = ["", "row_notes"] }),
+            ("x," + Plain.Split('\n')[1], new() { HasHeader = false, Columns = ["-", "id", "balance", "seen", "token"], IgnoredColumns = ["-"] }),
+        ];
+
+        foreach ((string text, LoadOptions options) in files)
+        {
+            await LoadAsync(db, table, text, options);
+            (await db.Query<(int, decimal, DateTime, Guid)>($"SELECT id, balance, seen, token FROM {table}").SingleAsync())
+                .Should().Be((1000, 1234.5m, new DateTime(2024, 3, 4, 10, 15, 0), Guid.Parse(Token)), text);
+            await db.ExecuteAsync($"DELETE FROM {table}");
+        }
+    }
+
+    [TestMethod]
+    [DataRow("id,balance\n1,\"1,234.50\"", "Line 2: column balance takes a number*not '1,234.50'*set Culture*")]
+    [DataRow("id,balance\n1,\"1234,50\"", "Line 2: column balance takes a number*not '1234,50'*set Culture*")]
+    [DataRow("id;balance\n1;1,234", "Line 2: column balance takes a number*not '1,234'*")]
+    [DataRow("id;balance\n1;1.200\n2;3,5", "Line 3: column balance takes numbers with one decimal mark*not '3,5'*")]
+    [DataRow("id,balance\n1,12 kg", "Line 2: column balance takes a number*not '12 kg'*")]
+    [DataRow("id,active\n1,yes", "Line 2: column active takes a whole number*true or false, not 'yes'*")]
+    [DataRow("id,seen\n1,\"04/03\n2024\"", "Line 2: column seen takes a date*not '04/03 2024'*DateFormats*")]
+    [DataRow("Title\nid,name,extra\n1,a,b", "Line 2: the table has no column 'extra'*IgnoredColumns*")]
+    [DataRow("1,a\n2,b", "Line 1: the table has no column '1'*HasHeader*")]
+    [DataRow("1,a\nid,name\n2,b", "Line 1: '1' starts what looks like a row, above the header on line 2*")]
+    [DataRow("id,ID\n1,2", "Line 1: the header names column id twice*")]
+    public async Task What_could_be_misread_is_refused_even_where_warnings_are_allowed(string text, string message)
+    {
+        await using var db = await Target.Binary.ClientAsync();
+        Sql table = await db.TableAsync(Columns);
+
+        await db.Awaiting(_ => LoadAsync(db, table, text, new() { AllowWarnings = true }))
+            .Should().ThrowAsync<InvalidDataException>().WithMessage(message);
+    }
+
+    [TestMethod, OnTargets(Target.Binary)]
+    public async Task Options_never_make_a_guess(Target target)
+    {
+        await using var db = await target.ClientAsync();
+        Sql table = await db.TableAsync(Columns);
+
+        await db.Awaiting(_ => LoadAsync(db, table, "id;balance\n1;1.5", new() { Culture = new CultureInfo("de-DE") }))
+            .Should().ThrowAsync<InvalidDataException>().WithMessage("*such as 1.234,50, not '1.5'*");
+        await db.Awaiting(_ => LoadAsync(db, table, "id,seen\n1,3/4/2024", new() { DateFormats = ["d/M/yyyy", "M/d/yyyy"] }))
+            .Should().ThrowAsync<InvalidDataException>().WithMessage("*DateFormats read in one way*");
+    }
+
+    [TestMethod, OnTargets(Target.Binary, Target.MariaDb, Target.X)]
+    public async Task A_value_that_the_server_would_alter_is_reported_with_its_line(Target target)
+    {
+        await using var db = await target.ClientAsync();
+        Sql table = await db.TableAsync(Columns);
+        string good = "id,name,balance,seen\n\n" + string.Concat(Enumerable.Range(1, 5000).Select(id => $"{id},a,1.00,2024-03-04\n"));
+        (string Line, string Message)[] faults =
+        [
+            ("0,too long,1,2024-03-04", "column name is varchar(5), which cannot hold 'too long'. Correct*"),
+            ("0,a,1.234,2024-03-04", "column balance is decimal(10,2), which cannot hold '1.234'*AllowWarnings*"),
+            ("0,a,1,2024-02-30", "column seen is datetime, which cannot hold '2024-02-30'*"),
+        ];
+
+        foreach ((string line, string message) in faults)
+            await db.Awaiting(_ => LoadAsync(db, table, good + line, null)).Should().ThrowAsync<InvalidDataException>().WithMessage("Line 5?003: " + message);
+
+        (await db.ScalarAsync<int>($"SELECT COUNT(*) FROM {table}")).Should().Be(0);
+    }
+
+    private static Task<BulkResult> LoadAsync(MySqlClient db, Sql table, string text, LoadOptions options) =>
+        db.LoadAsync(table.ToString().Trim('`'), new MemoryStream(Encoding.UTF8.GetBytes(text)), options);
+}
