@@ -1,4 +1,5 @@
 using System.Diagnostics.CodeAnalysis;
+using Reactive.MySql.Execution.Bulk;
 using Reactive.MySql.Values;
 
 namespace Reactive.MySql;
@@ -45,4 +46,13 @@ public interface IMySqlExecutor
     /// </summary>
     /// <exception cref="MySqlBatchException">A statement failed. The exception tells what each one did.</exception>
     Task<BatchResult> ExecuteBatchAsync(IEnumerable<Sql> statements, CancellationToken cancellationToken = default);
+
+    /// <summary>
+    /// Inserts an object, each public property into the column that <c>Query&lt;T&gt;</c> would fill it from. An AUTO_INCREMENT key
+    /// that is zero or null is generated, and returned as <see cref="ExecuteResult.LastInsertId"/>.
+    /// </summary>
+    /// <remarks>It first asks for the table's columns. On a session, await it before the next write or the commit.</remarks>
+    /// <exception cref="ArgumentException">A property has no column, or its value cannot be bound.</exception>
+    Task<ExecuteResult> InsertAsync<[DynamicallyAccessedMembers(ObjectColumns.Members)] T>(
+        string table, T item, CancellationToken cancellationToken = default) => ObjectInsert.RunAsync(this, table, item, cancellationToken);
 }

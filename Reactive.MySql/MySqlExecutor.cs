@@ -2,6 +2,7 @@ using System.Diagnostics.CodeAnalysis;
 using Reactive.MySql.Connections;
 using Reactive.MySql.Execution;
 using Reactive.MySql.Execution.Batches;
+using Reactive.MySql.Execution.Bulk;
 using Reactive.MySql.Protocol;
 using Reactive.MySql.Values;
 
@@ -70,6 +71,10 @@ public abstract class MySqlExecutor : IMySqlExecutor
     /// <inheritdoc/>
     public Task<BatchResult> ExecuteBatchAsync(IEnumerable<Sql> statements, CancellationToken cancellationToken = default) =>
         BatchRunner.RunAsync(this, statements, cancellationToken);
+
+    /// <inheritdoc/>
+    public Task<ExecuteResult> InsertAsync<[DynamicallyAccessedMembers(ObjectColumns.Members)] T>(
+        string table, T item, CancellationToken cancellationToken = default) => ObjectInsert.RunAsync(this, table, item, cancellationToken);
 
     /// <summary>Calls a procedure and gathers its results and OUT values: <c>$"CALL total({id}, {Sql.Out})"</c>.</summary>
     public Task<ProcedureResult> CallAsync(Sql call, CancellationToken cancellationToken = default) =>

@@ -52,7 +52,8 @@ public sealed class ConsoleUrlTests
     public void Other_frameworks_keys_keep_their_meaning()
     {
         var options = MySqlOptions.Parse(
-            "mysql://u:p@h/d?reconnect=true&connect_timeout=10&socket_timeout=3&connection_limit=5&timezone=UTC&useBulkStmts=true&serverVersion=8.0");
+            "mysql://u:p@h/d?reconnect=true&connect_timeout=10&socket_timeout=3&connection_limit=5&timezone=UTC"
+            + "&useBulkStmts=true&serverVersion=8.0");
 
         (options.AutoReconnect, options.MaxPoolSize, options.ServerTimezone).Should().Be((true, 5, TimeZoneInfo.Utc));
         (options.ConnectTimeout.TotalSeconds, options.SocketTimeout.TotalSeconds).Should().Be((10, 3));

@@ -8,7 +8,8 @@ namespace Reactive.MySql.Tests.Execution;
 [TestClass]
 public sealed class SavedFileTests
 {
-    private const string Columns = "id INT PRIMARY KEY, name VARCHAR(5), balance DECIMAL(10,2), seen DATETIME, token BINARY(16), active BOOL";
+    private const string Columns =
+        "id INT PRIMARY KEY, name VARCHAR(5), balance DECIMAL(10,2), seen DATETIME, token BINARY(16), active BOOL";
     private const string Token = "0f8fad5b-d9cb-469f-a165-70867728950e";
 
     [TestMethod, OnTargets(Target.Binary, Target.MariaDb, Target.X)]
@@ -25,10 +26,13 @@ public sealed class SavedFileTests
             (Plain.Replace(" 10:15:00", "T11:15:00.000+02:00"), null),
             ("Sales, 2024\n" + Semicolons("1000,00", "1234,50", "2024-03-04 10:15"), null),
             (Semicolons("1.000", "1.234,50", "04.03.2024 10:15"), new() { Culture = new("de-DE"), DateFormats = ["d.M.yyyy H:mm"] }),
-            (Semicolons("1 000", "1\u00A0234,5", "4 mars 2024 10:15"), new() { Culture = new("fr-FR"), DateFormats = ["d MMMM yyyy H:mm"] }),
-            (Semicolons("1,000", "1,234.50", "3/4/2024 9:15 +00:00"), new() { Culture = new("en-US"), DateFormats = ["M/d/yyyy H:mm zzz"] }),
+            (Semicolons("1 000", "1\u00A0234,5", "4 mars 2024 10:15"),
+                new() { Culture = new("fr-FR"), DateFormats = ["d MMMM yyyy H:mm"] }),
+            (Semicolons("1,000", "1,234.50", "3/4/2024 9:15 +00:00"),
+                new() { Culture = new("en-US"), DateFormats = ["M/d/yyyy H:mm zzz"] }),
             ("," + Plain.Replace("\n", ",Row Notes\n0,") + ",x", new() { IgnoredColumns = ["", "row_notes"] }),
-            ("x," + Plain.Split('\n')[1], new() { HasHeader = false, Columns = ["-", "id", "balance", "seen", "token"], IgnoredColumns = ["-"] }),
+            ("x," + Plain.Split('\n')[1],
+                new() { HasHeader = false, Columns = ["-", "id", "balance", "seen", "token"], IgnoredColumns = ["-"] }),
         ];
 
         foreach ((string text, LoadOptions options) in files)
@@ -61,6 +65,17 @@ public sealed class SavedFileTests
             .Should().ThrowAsync<InvalidDataException>().WithMessage(message);
     }
 
+    [TestMethod, OnTargets(Target.Binary, Target.MariaDb)]
+    public async Task A_time_in_UTC_and_a_typeset_minus_need_no_option(Target target)
+    {
+        await using var db = await target.ClientAsync();
+        Sql table = await db.TableAsync(Columns);
+
+        await LoadAsync(db, table, "id,seen\n\u22121,1970-01-02T00:00:00Z", null);
+
+        (await db.Query<(int, int)>($"SELECT id, UNIX_TIMESTAMP(seen) FROM {table}").SingleAsync()).Should().Be((-1, 86_400));
+    }
+
     [TestMethod, OnTargets(Target.Binary)]
     public async Task Options_never_make_a_guess(Target target)
     {
@@ -87,7 +102,8 @@ public sealed class SavedFileTests
         ];
 
         foreach ((string line, string message) in faults)
-            await db.Awaiting(_ => LoadAsync(db, table, good + line, null)).Should().ThrowAsync<InvalidDataException>().WithMessage("Line 5?003: " + message);
+            await db.Awaiting(_ => LoadAsync(db, table, good + line, null))
+                .Should().ThrowAsync<InvalidDataException>().WithMessage("Line 5?003: " + message);
 
         (await db.ScalarAsync<int>($"SELECT COUNT(*) FROM {table}")).Should().Be(0);
     }

@@ -21,8 +21,11 @@ public sealed class NestedMappingTests
     }
 
     [TestMethod]
-    public void Columns_fill_nested_records_by_prefix_at_any_depth() =>
+    public void Columns_fill_nested_records_by_prefix_at_any_depth()
+    {
         ShouldMap(new Order(new(1), new(2, "Ada", new("Paris"))), Joined, 1, 2, "Ada", "Paris");
+        ShouldMap(new Themed(new("dark")), "prefs_theme", "dark");
+    }
 
     [TestMethod]
     public void A_nullable_part_is_null_only_when_all_its_columns_are()
@@ -72,7 +75,8 @@ public sealed class NestedMappingTests
     [DataRow("null")]
     [DataRow("""{"theme":null}""")]
     [DataRow("dark")]
-    public void JSON_of_another_shape_is_an_error(string json) => ShouldRefuse<Themed, InvalidCastException>("Themed.Prefs: *", "prefs", json);
+    public void JSON_of_another_shape_is_an_error(string json) =>
+        ShouldRefuse<Themed, InvalidCastException>("Themed.Prefs: *", "prefs", json);
 
     [TestMethod]
     public void Text_is_cut_at_commas_only_if_it_is_not_JSON()
@@ -97,7 +101,8 @@ public sealed class NestedMappingTests
     [TestMethod]
     public void Typed_ids_converters_and_nested_structs_allocate_nothing()
     {
-        var options = new MySqlOptions { Converters = [MySqlConverter.Create<Cents, long>(value => new(value, "EUR"), cents => cents.Amount)] };
+        var options =
+            new MySqlOptions { Converters = [MySqlConverter.Create<Cents, long>(value => new(value, "EUR"), cents => cents.Amount)] };
         Row row = Row.Create(options, ("id", 1), ("parent", 2), ("price", 3), ("to_city", null));
         long Measure()
         {

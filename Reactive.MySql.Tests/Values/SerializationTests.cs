@@ -39,7 +39,8 @@ public sealed partial class SerializationTests
     [DataRow("POLYGON((0 0,1 0,1 1,0 0))", """ "Polygon","coordinates":[[[0,0],[1,0],[1,1],[0,0]]]""")]
     [DataRow("MULTIPOINT((1 2),(3 4))", """ "MultiPoint","coordinates":[[1,2],[3,4]]""")]
     [DataRow("MULTIPOLYGON(((0 0,1 0,1 1,0 0)))", """ "MultiPolygon","coordinates":[[[[0,0],[1,0],[1,1],[0,0]]]]""")]
-    [DataRow("GEOMETRYCOLLECTION(LINESTRING(1 2,3 4))", """ "GeometryCollection","geometries":[{"type":"LineString","coordinates":[[1,2],[3,4]]}]""")]
+    [DataRow("GEOMETRYCOLLECTION(LINESTRING(1 2,3 4))",
+        """ "GeometryCollection","geometries":[{"type":"LineString","coordinates":[[1,2],[3,4]]}]""")]
     public void A_geometry_is_GeoJSON_in_both_directions(string wkt, string members)
     {
         var geometry = new MySqlGeometry(3857, new WKTReader().Read(wkt).AsBinary());
@@ -53,7 +54,8 @@ public sealed partial class SerializationTests
     [DataRow("""{"type":"Point","coordinates":[1,2,3]}""")]
     [DataRow("""{"type":"Circle","coordinates":[1,2]}""")]
     [DataRow("[]")]
-    public void Other_JSON_is_no_geometry(string json) => Assert.ThrowsExactly<JsonException>(() => JsonSerializer.Deserialize<MySqlGeometry>(json));
+    public void Other_JSON_is_no_geometry(string json) =>
+        Assert.ThrowsExactly<JsonException>(() => JsonSerializer.Deserialize<MySqlGeometry>(json));
 
     [TestMethod]
     public void A_long_decimal_keeps_its_digits()

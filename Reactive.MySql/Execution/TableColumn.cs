@@ -42,10 +42,13 @@ internal sealed record TableColumn(string Name, string Type, string Declaration,
 
     private bool IsOtherNumber { get; } = Type is "year" or "decimal" or "float" or "double";
 
-    public static async Task<List<TableColumn>> ListAsync(MySqlExecutor db, Sql table, CancellationToken cancellationToken)
+    public static async Task<List<TableColumn>> ListAsync(IMySqlExecutor db, Sql table, CancellationToken cancellationToken)
     {
-        List<Row> rows =
-            await db.ListAsync(StatementCommand.Internal($"SHOW COLUMNS FROM {table}"), cancellationToken).ConfigureAwait(false);
+        // Interceptors are not shown the driver's own queries. An application's own executor can only be asked in the open.
+        Sql show = $"SHOW COLUMNS FROM {table}";
+        List<Row> rows = db is MySqlExecutor own
+            ? await own.ListAsync(StatementCommand.Internal(show), cancellationToken).ConfigureAwait(false)
+            : await db.Query(show, cancellationToken).ToListAsync(cancellationToken).ConfigureAwait(false);
         return rows.ConvertAll(row => new TableColumn(
             Text(row, 0), string.Concat(Text(row, 1).TakeWhile(char.IsAsciiLetterOrDigit)).ToLowerInvariant(), Text(row, 1),
             Text(row, 2) == "YES", row.IsNull(4) ? null : Text(row, 4), Text(row, 5))

@@ -9,9 +9,10 @@ namespace Microsoft.Extensions.DependencyInjection;
 
 /// <summary>Registers a <see cref="MySqlClient"/>, and ADO.NET over the same pool.</summary>
 /// <remarks>
-/// The singletons are <see cref="MySqlClient"/>, <see cref="IMySqlExecutor"/>, <see cref="MySqlReadOnlyClient"/>,
-/// <see cref="MySqlDataSource"/> and <see cref="DbDataSource"/>. <see cref="MySqlConnection"/> and <see cref="DbConnection"/> are
-/// transient. The client logs to the container's <see cref="ILoggerFactory"/> unless its options name another.
+/// The singletons are <see cref="MySqlClient"/>, <see cref="IMySqlExecutor"/>, <see cref="IMySqlDatabase"/>,
+/// <see cref="MySqlReadOnlyClient"/>, <see cref="MySqlDataSource"/> and <see cref="DbDataSource"/>. <see cref="MySqlConnection"/> and
+/// <see cref="DbConnection"/> are transient.
+/// The client logs to the container's <see cref="ILoggerFactory"/> unless its options name another.
 /// </remarks>
 public static class MySqlServiceCollectionExtensions
 {
@@ -57,6 +58,7 @@ public static class MySqlServiceCollectionExtensions
             return new MySqlDataSource(new ClientSource(client.Options, client, connectionString));
         });
         services.TryAddKeyedSingleton<IMySqlExecutor>(key, (provider, _) => provider.GetRequiredKeyedService<MySqlClient>(key));
+        services.TryAddKeyedSingleton(key, (provider, _) => provider.GetRequiredKeyedService<MySqlClient>(key).AsDatabase());
         services.TryAddKeyedSingleton(key, (provider, _) => provider.GetRequiredKeyedService<MySqlClient>(key).ReadOnly);
         services.TryAddKeyedSingleton<DbDataSource>(key, (provider, _) => provider.GetRequiredKeyedService<MySqlDataSource>(key));
         services.TryAddKeyedTransient(key, (provider, _) => provider.GetRequiredKeyedService<MySqlDataSource>(key).CreateConnection());

@@ -44,6 +44,9 @@ internal sealed class SqlBinder
                 nameof(sql));
         }
 
+        foreach (BoundValue argument in binder._arguments)
+            argument.ThrowIfCustom();
+
         ParsedSql parsed = ParsedSql.Of(binder.Text, SqlDialect.Default);
         SqlHoles? deferred = parsed.DependsOnDialect ? new SqlHoles([.. binder._values], [.. binder._names]) : null;
         if (deferred is null)

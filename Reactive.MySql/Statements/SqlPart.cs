@@ -8,7 +8,7 @@ internal enum SqlPartKind : byte
     Name,
     Value,
 
-    /// <summary>A collection, which is the content: its items follow, with commas between them, up to the matching <see cref="ListEnd"/>.</summary>
+    /// <summary>A collection, which is the content. Its items follow, between commas, up to the matching <see cref="ListEnd"/>.</summary>
     ListStart,
     ListEnd,
 

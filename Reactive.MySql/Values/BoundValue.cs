@@ -75,12 +75,12 @@ internal readonly struct BoundValue
         : GetSegment<byte>();
 
     /// <exception cref="ArgumentException">The server has no value like this one.</exception>
-    public static BoundValue From<T>(T value) => Capture(value) is var bound && bound.Kind != BoundKind.Custom
-        ? bound
-        : throw new ArgumentException(
-            $"Cannot bind a {Misfit.Describe(bound._reference!.GetType())}. Pass a number, bool, string, byte[], date or time, Guid, enum, "
-            + "JsonElement, MySqlGeometry, float[] or Stream. To store an object as JSON, wrap it in Sql.Json; otherwise "
-            + Misfit.Teach(bound._reference.GetType()));
+    public static BoundValue From<T>(T value)
+    {
+        BoundValue bound = Capture(value);
+        bound.ThrowIfCustom();
+        return bound;
+    }
 
     public static BoundValue FromJson(string text) => new(BoundKind.Json, text);
 
@@ -112,6 +112,13 @@ internal readonly struct BoundValue
         null => default,
         _ => FromRare(value),
     };
+
+    /// <exception cref="ArgumentException">It is of a type that nothing has converted.</exception>
+    public void ThrowIfCustom()
+    {
+        if (Kind == BoundKind.Custom)
+            throw Unknown(_reference!.GetType());
+    }
 
     /// <summary>The value, with every small integer as a long, a TimeOnly as a TimeSpan, and JSON as its text.</summary>
     public object? ToObject() => Kind switch
@@ -223,6 +230,10 @@ internal readonly struct BoundValue
         Stream or TextReader => new(BoundKind.Stream, value),
         _ => FromCustom(value),
     };
+
+    private static ArgumentException Unknown(Type type) => new(
+        $"Cannot bind a {Misfit.Describe(type)}. Pass a number, bool, string, byte[], date or time, Guid, enum, JsonElement, "
+        + $"MySqlGeometry, float[] or Stream. To store an object as JSON, wrap it in Sql.Json; otherwise {Misfit.Teach(type)}");
 
     private static BoundValue FromTime(TimeSpan time) => time >= -MaxTime && time <= MaxTime
         ? new(BoundKind.Time, time.Ticks)

@@ -17,7 +17,12 @@ internal static class CustomValues
     public static object? ToPlain(object? value, MySqlOptions options)
     {
         if (value is JsonArgument json)
-            return JsonValues.Write(json.Value, json.Type, options);
+        {
+            return json.YieldsToConverters && options.ConverterSet.FindReader(json.Value.GetType()) is { IsBuiltIn: false }
+                ? ToPlain(json.Value, options)
+                : JsonValues.Write(json.Value, json.Type, options);
+        }
+
         if (value is null || Converter.IsFixed(value.GetType()))
             return value;
         if (options.ConverterSet.Find(value.GetType()) is { } converter)

@@ -30,6 +30,8 @@ foreach (string url in new[] { server.Url, server.XUrl })
     Console.WriteLine($"Native AOT streamed {streamed.Count} typed rows from {db}");
 }
 
+await OwnTypes.CheckAsync(server.Url);
+
 // These logins are the only users of the cryptography library.
 await using SandboxServer mariaDb = await SandboxServer.StartMariaDbAsync();
 foreach (string plugin in new[] { "ed25519", "parsec" })

@@ -26,7 +26,7 @@ public static class BulkExtensions
             {
                 object instance = item ?? throw new ArgumentException("A row of a bulk insert cannot be null.", nameof(rows));
                 for (int i = 0; i < mapped.Columns.Length; i++)
-                    row.Add(mapped.GetValue(instance, i, db.Context.Options));
+                    row.Add(mapped.GetValue(instance, i));
             });
         }
     }
@@ -78,7 +78,7 @@ public static class BulkExtensions
 
     /// <summary>Loads delimited text, such as CSV, from a stream, which it leaves open.</summary>
     /// <exception cref="InvalidDataException">The text is malformed or a value does not fit; the message names the line.</exception>
-    /// <exception cref="MySqlBulkException">Rows break a key or another constraint, and <see cref="BulkOptions.AllowWarnings"/> is off.</exception>
+    /// <exception cref="MySqlBulkException">Rows break a constraint, and <see cref="BulkOptions.AllowWarnings"/> is off.</exception>
     public static Task<BulkResult> LoadAsync(
         this MySqlExecutor db, string table, Stream text, LoadOptions? options = null, CancellationToken cancellationToken = default)
     {

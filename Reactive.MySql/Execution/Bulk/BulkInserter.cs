@@ -108,7 +108,7 @@ internal sealed partial class BulkInserter(MySqlSession session, BulkOptions opt
             {
                 cancellationToken.ThrowIfCancellationRequested();
                 row.Write(filling, item, source.Write);
-                if (filling.Size < size)
+                if (filling.Size < size && _records?.IsFull(filling.Rows) != true)
                     continue;
 
                 await sending.ConfigureAwait(false);

@@ -35,7 +35,7 @@ internal sealed partial class FileNumbers
         string inner = format.NumberGroupSizes is [3, 2, ..] ? "[0-9]{2,3}" : "[0-9]{3}";
         string grouped = $"(?<whole>[1-9][0-9]{{0,2}})(?:{group}(?<whole>{inner}))*{group}(?<whole>[0-9]{{3}})";
         _local = new Regex(
-            $"^(?<sign>[-+\u2212]?)(?:(?<whole>[0-9]*)|{grouped})"
+            $"^(?<sign>[-+]?)(?:(?<whole>[0-9]*)|{grouped})"
             + $"(?:{Regex.Escape(format.NumberDecimalSeparator)}(?<fraction>[0-9]+))?(?<exponent>[eE][-+]?[0-9]+)?\\z");
         _example = 1234.5m.ToString("N2", format);
     }
@@ -44,7 +44,7 @@ internal sealed partial class FileNumbers
     public string ReadInteger(string text)
     {
         // Three zeros may be a thousand, unless the culture says which mark is which.
-        string? number = _local is not null ? FromCulture(text) : _guessesCommas ? text.Replace(',', '.') : text;
+        string? number = Normalize(text, static digits => digits.Replace(',', '.'));
         return number is not null && (_local is null ? WholeNumber() : WholeNumberOfCulture()).IsMatch(number)
             ? number.Split('.')[0]
             : throw new UnreadableFieldException(
@@ -54,11 +54,18 @@ internal sealed partial class FileNumbers
     /// <exception cref="UnreadableFieldException">The text is no such number, or could be two.</exception>
     public string ReadNumber(string text)
     {
-        string? number = _local is not null ? FromCulture(text) : _guessesCommas ? Guess(text) : text;
+        string? number = Normalize(text, Guess);
         return number is not null && Number().IsMatch(number)
             ? number
             : throw new UnreadableFieldException(
                 $"a number such as {_example}", $"{SetCulture}: en-US reads 1,234.50 and de-DE reads 1.234,50.");
+    }
+
+    private string? Normalize(string text, Func<string, string?> guess)
+    {
+        // Typeset text has a minus sign of its own.
+        string signed = text.Replace('\u2212', '-');
+        return _local is not null ? FromCulture(signed) : _guessesCommas ? guess(signed) : signed;
     }
 
     private string? FromCulture(string text)

@@ -6,7 +6,7 @@ namespace Reactive.MySql;
 /// <summary>How delimited text, such as CSV, is read into a table.</summary>
 public sealed record LoadOptions : BulkOptions
 {
-    /// <summary>Whether a line of column names comes before the rows. Titles may stand above it, unless <see cref="Columns"/> is set.</summary>
+    /// <summary>Whether a line names the columns. Titles may stand above it, unless <see cref="Columns"/> is set.</summary>
     public bool HasHeader { get; init; } = true;
 
     /// <summary>The column for each field. When unset the header names them; without one they are all of the table's, in order.</summary>

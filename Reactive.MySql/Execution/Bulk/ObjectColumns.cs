@@ -42,12 +42,12 @@ internal sealed class ObjectColumns
     }
 
     /// <summary>The value for one of <see cref="Columns"/>. An object that nothing converts goes into a JSON column as JSON.</summary>
-    public object? GetValue(object item, int index, MySqlOptions options)
+    public object? GetValue(object item, int index)
     {
         PropertyInfo property = _properties[index];
-        object? value = CustomValues.ToPlain(property.GetValue(item, BindingFlags.DoNotWrapExceptions, null, null, null), options);
+        object? value = property.GetValue(item, BindingFlags.DoNotWrapExceptions, null, null, null);
         bool isJson = Columns[index].MayHoldJson && BoundValue.Capture(value).Kind is BoundKind.Custom or BoundKind.Vector;
-        return isJson ? new JsonArgument(value!, property.PropertyType) : value;
+        return isJson ? new JsonArgument(value!, property.PropertyType) { YieldsToConverters = true } : value;
     }
 
     private static PropertyInfo[] Readable([DynamicallyAccessedMembers(Members)] Type type) => Array.FindAll(

@@ -7,9 +7,14 @@ namespace Reactive.MySql.Execution.Bulk;
 /// <summary>A file's records that the server has yet to accept, so that an error can name the line and the value.</summary>
 internal sealed partial class SentRecords(TableColumn[] columns)
 {
+    // A kept value takes many times the bytes of a short field.
+    private const int MostValuesInChunk = 200_000;
+
     // One chunk is filled while the answer for the one before is read.
     private readonly ConcurrentQueue<(long Line, string[] Values)> _records = [];
     private long _accepted;
+
+    public bool IsFull(int rowsInChunk) => (long)rowsInChunk * columns.Length >= MostValuesInChunk;
 
     public void Add(long line, string[] values) => _records.Enqueue((line, values));
 

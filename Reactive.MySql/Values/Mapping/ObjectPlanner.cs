@@ -18,20 +18,19 @@ internal sealed class ObjectPlanner(ColumnSet columns, string rowType)
     private readonly NullabilityInfoContext _nullability = new();
     private readonly Stack<Type> _enclosing = [];
 
-    /// <summary>Whether any parameter or member of the type is named by a column.</summary>
-    public static bool UsesAny(Type type, ColumnScope scope)
-    {
-        MemberInfo[] members = GetMembers(type);
-        IEnumerable<ParameterInfo> parameters = type.GetConstructors().SelectMany(constructor => constructor.GetParameters());
-        return members.Where(member => !IsComputed(member)).Select(GetColumnName)
-            .Concat(parameters.Select(parameter => GetColumnName(parameter, members)))
-            .Any(scope.Has);
-    }
-
     public static string GetColumnName(MemberInfo member) => member.GetCustomAttribute<ColumnAttribute>()?.Name ?? member.Name;
 
     public static bool IsComputed(MemberInfo member) => member is PropertyInfo { SetMethod: null } property
         && property.GetMethod?.IsDefined(typeof(CompilerGeneratedAttribute)) != true;
+
+    /// <summary>Whether any parameter or member of the type has a column, by its name or by prefix.</summary>
+    public bool UsesAny(Type type, ColumnScope scope)
+    {
+        MemberInfo[] members = GetMembers(type);
+        return type.GetConstructors().SelectMany(constructor => constructor.GetParameters())
+                .Any(parameter => IsGiven(GetColumnName(parameter, members), parameter.ParameterType, scope))
+            || members.Any(member => !IsComputed(member) && IsGiven(GetColumnName(member), TypeOf(member), scope));
+    }
 
     /// <param name="type">What to create.</param>
     /// <param name="scope">The columns that it may take.</param>
@@ -83,6 +82,8 @@ internal sealed class ObjectPlanner(ColumnSet columns, string rowType)
         .. type.GetFields(PublicInstance),
     ];
 
+    private static Type TypeOf(MemberInfo member) => member is FieldInfo field ? field.FieldType : ((PropertyInfo)member).PropertyType;
+
     // Reflection shows a private setter only through the class that declares it.
     private static PropertyInfo AsDeclared(PropertyInfo property) => property.ReflectedType == property.DeclaringType
         ? property
@@ -128,8 +129,7 @@ internal sealed class ObjectPlanner(ColumnSet columns, string rowType)
     private ConstructorInfo? ChooseConstructor(Type type, ColumnScope scope, MemberInfo[] members)
     {
         bool HasColumn(ParameterInfo parameter) => scope.Has(GetColumnName(parameter, members));
-        bool HasColumns(ParameterInfo parameter) => HasColumn(parameter)
-            || (CanNest(parameter.ParameterType) && scope.Under(GetColumnName(parameter, members)).Count > 0);
+        bool HasColumns(ParameterInfo parameter) => IsGiven(GetColumnName(parameter, members), parameter.ParameterType, scope);
 
         (int Missing, ConstructorInfo[] Best) Rank(Func<ParameterInfo, bool> isGiven) => type.GetConstructors()
             .GroupBy(constructor => (
@@ -176,12 +176,13 @@ internal sealed class ObjectPlanner(ColumnSet columns, string rowType)
         if (target is null)
             throw Refuse($"The member '{member.Name}' has a column but cannot be set. Give it a setter, or mark it [NotMapped].");
 
-        Type type = field?.FieldType ?? property!.PropertyType;
+        Type type = TypeOf(member);
         NullabilityState nullability = (field is null ? _nullability.Create(property!) : _nullability.Create(field)).WriteState;
         ValuePlan value = ordinal is not null
             ? PlanColumn($"{path}.{member.Name}", type, ordinal.Value, nullability)
             : PlanByPrefix($"{path}.{member.Name}", type, scope.Under(column), nullability) ?? throw Refuse(
-                $"There is no column for the member '{member.Name}'. Select {Wanted(type, scope.Prefix + column)}, or mark it [NotMapped].");
+                $"There is no column for the member '{member.Name}'. "
+                + $"Select {Wanted(type, scope.Prefix + column)}, or mark it [NotMapped].");
         return [(target, value)];
     }
 
@@ -193,6 +194,9 @@ internal sealed class ObjectPlanner(ColumnSet columns, string rowType)
         // A chain such as Employee.Manager.Manager has to end where the query does.
         return _enclosing.Count(outer => outer == type) > 1 && AcceptsNull(type, nullability) ? new DefaultPlan(type, null) : null;
     }
+
+    private bool IsGiven(string column, Type type, ColumnScope scope) =>
+        scope.Has(column) || (CanNest(type) && scope.Under(column).Count > 0);
 
     private bool CanNest(Type type) => columns.Converters.FindReader(type) is null or { Id: not null }
         && !type.IsAbstract && !type.IsAssignableTo(typeof(System.Collections.IEnumerable));

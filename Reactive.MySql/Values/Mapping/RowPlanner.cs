@@ -53,9 +53,9 @@ internal sealed class RowPlanner
     {
         var scope = new ColumnScope(_columns, ordinal, ordinal + 1);
         if (_columns.Converters.FindReader(type) is not null)
-            return Nullable.GetUnderlyingType(type) is not null || !ObjectPlanner.UsesAny(type, scope);
+            return Nullable.GetUnderlyingType(type) is not null || !_objects.UsesAny(type, scope);
 
-        return JsonValues.CanBeIn(_columns[ordinal]) && !ObjectPlanner.UsesAny(Nullable.GetUnderlyingType(type) ?? type, scope);
+        return JsonValues.CanBeIn(_columns[ordinal]) && !_objects.UsesAny(Nullable.GetUnderlyingType(type) ?? type, scope);
     }
 
     private ObjectPlan PlanTuple(Type type)

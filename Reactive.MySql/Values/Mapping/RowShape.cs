@@ -11,7 +11,8 @@ internal sealed class RowShape(ColumnSet columns) : IEquatable<RowShape>
 
     private readonly ConverterSet _converters = columns.Converters;
 
-    public bool Equals(RowShape? other) => other is not null && _converters == other._converters && _parts.AsSpan().SequenceEqual(other._parts);
+    public bool Equals(RowShape? other) =>
+        other is not null && _converters == other._converters && _parts.AsSpan().SequenceEqual(other._parts);
 
     public override bool Equals(object? obj) => Equals(obj as RowShape);
 

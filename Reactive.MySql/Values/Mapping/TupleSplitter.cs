@@ -17,7 +17,7 @@ internal sealed class TupleSplitter(ColumnSet columns, bool[] isSingle, Func<int
     public ValuePlan[]? Split() => Choose(0, 0) switch
     {
         null => throw _furthestFailure.Error ?? new InvalidOperationException(
-            $"Cannot map the columns ({columns}) to a tuple: some are left over. Select each item's columns together, in the items' order."),
+            $"Cannot map the columns ({columns}) to a tuple: some are left over. Select each item's columns together, in order."),
         { IsAmbiguous: true } => null,
         var only => only.Items,
     };
