@@ -36,6 +36,8 @@ internal abstract class Surroundings
 
     protected static Task SaveCheckpointAsync(string checkpoint) => Task.FromResult(checkpoint);
 
+    protected static Task SendAsync(object value) => Task.FromResult(value);
+
     protected static void Render(object value) => Console.WriteLine(value);
 
     protected static void Report(Exception error) => Console.WriteLine(error);
