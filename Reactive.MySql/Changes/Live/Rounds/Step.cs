@@ -55,7 +55,8 @@ internal sealed class Step(ReadSnapshot old, ReadSnapshot @new, CommitSummary co
     private static Sql IsAmong(string[] columns, HashSet<Key> keys)
     {
         static Sql Name(string column) => Template.Fill(column, []);
-        IEnumerable<Key> padded = keys.Concat(Enumerable.Repeat(keys.First(), (int)BitOperations.RoundUpToPowerOf2((uint)keys.Count) - keys.Count));
+        IEnumerable<Key> padded =
+            keys.Concat(Enumerable.Repeat(keys.First(), (int)BitOperations.RoundUpToPowerOf2((uint)keys.Count) - keys.Count));
         if (columns is [string only] && keys.All(key => key.Parts[0] is not null))
             return $"{Name(only)} IN ({Sql.Join($", ", padded.Select(key => (Sql)$"{key.Parts[0]}"))})";
 
@@ -102,6 +103,8 @@ internal sealed class Step(ReadSnapshot old, ReadSnapshot @new, CommitSummary co
                 conditions.Add($"{Template.Fill(table.SearchKey[0], [])} IS NULL AND {IsAmong(left, doubtful)}");
         }
 
-        return [.. conditions.Select((condition, i) => Sql.Join($" AND ", [condition, .. conditions.Take(i).Select(earlier => (Sql)$"({earlier}) IS NOT TRUE")]))];
+        // MySQL 5.7 takes IS NOT TRUE to rule out a row of NULLs, and then makes the LEFT JOIN an inner one.
+        static Sql Excluding(Sql earlier) => $"NOT COALESCE({earlier}, FALSE)";
+        return [.. conditions.Select((condition, i) => Sql.Join($" AND ", [condition, .. conditions.Take(i).Select(Excluding)]))];
     }
 }
