@@ -104,6 +104,11 @@ internal sealed record ServerInfo
     /// <summary>Whether a comparison first rounds a quotient to the digits that it would show.</summary>
     public bool ComparesShownDigits => IsMariaDb;
 
+    /// <summary>Whether ROLLBACK TO SAVEPOINT releases the tables that were read since. MariaDB's does not while it writes a binary log.</summary>
+    public bool SavepointsReleaseTables => !IsMariaDb;
+
+    public int ShortestLockWaitSeconds => IsMariaDb ? 0 : 1;
+
     /// <summary>Whether XA RECOVER takes CONVERT XID.</summary>
     public bool ConvertsXids => !IsMariaDb;
 
@@ -121,6 +126,13 @@ internal sealed record ServerInfo
 
     /// <summary>Whether it prints the JSON number 3.0 as 3.</summary>
     public bool PrintsWholeJsonDoublesBare => Version < 80000;
+
+    /// <summary>Whether a setting can keep a primary key that the server generated out of its catalog.</summary>
+    public bool CanHideGeneratedKeys => IsMySqlFrom(80030);
+
+    /// <summary>Whether it can log what foreign keys cascade, and stops doing so for good on a connection that is reset.</summary>
+    /// <remarks>Behind a proxy that must not be asked for variables, the server's connections are the proxy's to reset.</remarks>
+    public bool ResetHidesCascades => IsMySqlFrom(90600) && !ShowsVariables;
 
     /// <summary>Whether an INSERT can name its new row, for ON DUPLICATE KEY UPDATE.</summary>
     public bool HasRowAliases => IsMySqlFrom(80019);

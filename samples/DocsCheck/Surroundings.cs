@@ -25,20 +25,19 @@ internal abstract class Surroundings
     protected IProgress<long> progress { get; } = default!;
     protected Users users { get; } = default!;
     protected Dictionary<long, Order> cache { get; } = default!;
+    protected IDurableCopy copy { get; } = default!;
     protected WebApplicationBuilder builder { get; } = default!;
     protected WebApplication app { get; } = default!;
     protected IServiceCollection services { get; } = default!;
+    protected DbCommand command { get; } = default!;
+    protected IOutside efQuery { get; } = default!;
     protected IOutside tunnel { get; } = default!;
     protected IOutside tokens { get; } = default!;
     protected IOutside decisions { get; } = default!;
 
-    protected static Task<string?> LoadCheckpointAsync() => Task.FromResult<string?>(null);
-
-    protected static Task SaveCheckpointAsync(string checkpoint) => Task.FromResult(checkpoint);
-
     protected static Task SendAsync(object value) => Task.FromResult(value);
 
-    protected static void Render(object value) => Console.WriteLine(value);
+    protected static void Render(params object?[] values) => Console.WriteLine(string.Join(", ", values));
 
     protected static void Report(Exception error) => Console.WriteLine(error);
 }
@@ -66,12 +65,26 @@ internal abstract class Vault
     public abstract ValueTask<string> GetPasswordAsync(CancellationToken cancellationToken);
 }
 
+/// <summary>Where the application keeps a table's rows and their checkpoint.</summary>
+internal interface IDurableCopy
+{
+    Task<string?> LoadCheckpointAsync();
+
+    Task ApplyAsync(RowChange change);
+
+    Task CommitAsync(string checkpoint);
+
+    Task DeleteRowsAndCheckpointAsync();
+}
+
 /// <summary>The application's own services.</summary>
 internal interface IOutside
 {
     Task<Stream> OpenAsync(string host, int port, CancellationToken cancellationToken);
 
     Task<string> GetAsync(string host, CancellationToken cancellationToken);
+
+    DbCommand CreateDbCommand();
 
     Task RecordCommitAsync(string id);
 
