@@ -35,6 +35,9 @@ internal sealed class Checkpoint(LogPosition? delivered, LogPosition? replayFrom
     /// <summary>Null unless a snapshot in chunks is under way.</summary>
     public CopyPlan? Plan { get; private init; }
 
+    /// <summary>For a change that a test made, which only has to give the same text back.</summary>
+    public static Checkpoint MadeUp(string text) => new(null) { _text = text };
+
     public static Checkpoint Parse(string text)
     {
         try

@@ -134,6 +134,12 @@ internal sealed record ServerInfo
     /// <remarks>Behind a proxy that must not be asked for variables, the server's connections are the proxy's to reset.</remarks>
     public bool ResetHidesCascades => IsMySqlFrom(90600) && !ShowsVariables;
 
+    /// <summary>Whether an INSERT can name its new row, for ON DUPLICATE KEY UPDATE.</summary>
+    public bool HasRowAliases => IsMySqlFrom(80019);
+
+    /// <summary>Whether it converts a time that is written with an offset into the session's zone.</summary>
+    public bool ReadsTimeOffsets => IsMySqlFrom(80019);
+
     public bool HasSetPersist => IsMySqlFrom(80000);
 
     /// <summary>Whether information_schema.KEYWORDS says which words are reserved.</summary>

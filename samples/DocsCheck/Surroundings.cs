@@ -29,11 +29,15 @@ internal abstract class Surroundings
     protected WebApplicationBuilder builder { get; } = default!;
     protected WebApplication app { get; } = default!;
     protected IServiceCollection services { get; } = default!;
+    protected DbCommand command { get; } = default!;
+    protected IOutside efQuery { get; } = default!;
     protected IOutside tunnel { get; } = default!;
     protected IOutside tokens { get; } = default!;
     protected IOutside decisions { get; } = default!;
 
-    protected static void Render(object value) => Console.WriteLine(value);
+    protected static Task SendAsync(object value) => Task.FromResult(value);
+
+    protected static void Render(params object?[] values) => Console.WriteLine(string.Join(", ", values));
 
     protected static void Report(Exception error) => Console.WriteLine(error);
 }
@@ -79,6 +83,8 @@ internal interface IOutside
     Task<Stream> OpenAsync(string host, int port, CancellationToken cancellationToken);
 
     Task<string> GetAsync(string host, CancellationToken cancellationToken);
+
+    DbCommand CreateDbCommand();
 
     Task RecordCommitAsync(string id);
 
