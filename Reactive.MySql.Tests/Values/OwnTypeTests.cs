@@ -62,7 +62,8 @@ public sealed class OwnTypeTests
         Visit expected = Sample with { Id = new(1) };
 
         IReadOnlyList<Visit> watched = await db
-            .Watch<Visit>($"SELECT * FROM {table}").FirstAsync();
+            .Watch<Visit>($"SELECT * FROM {table} WHERE id = {expected.Id} AND seen_at = {Sample.SeenAt} AND size = {Size.Large}")
+            .FirstAsync();
         await using var changes = db.Changes(new() { Tables = [name], Snapshot = true }).GetAsyncEnumerator();
         await changes.MoveNextAsync();
         await db.InsertAsync(name, Sample with { Id = new(2) });

@@ -6,8 +6,12 @@ using Reactive.MySql.Values;
 
 namespace Reactive.MySql;
 
-/// <summary>Live queries, on a client or on its <see cref="MySqlClient.ReadOnly"/> side. Each completes when the client is disposed.</summary>
-/// <remarks>Each throws an <see cref="ArgumentException"/> if the SQL writes, an option is malformed, or it is called on a session.</remarks>
+/// <summary>
+/// Live queries, on a client or on its <see cref="MySqlClient.ReadOnly"/> side. Each completes when the client is disposed.
+/// </summary>
+/// <remarks>
+/// Each throws an <see cref="ArgumentException"/> if the SQL writes, an option is malformed, or it is called on a session.
+/// </remarks>
 public static class WatchExtensions
 {
     /// <summary>Emits a query's result now, and again whenever it changes.</summary>
@@ -42,7 +46,8 @@ public static class WatchExtensions
         this MySqlExecutor db, Sql sql, Func<Row, T> map, WatchOptions? options = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(map);
-        return new WatchRequest(db, [sql], options).ReadChangesAsync(cancellationToken).Select(IReadOnlyList<T> (parts) => Map(parts[0], map));
+        return new WatchRequest(db, [sql], options).ReadChangesAsync(cancellationToken)
+            .Select(IReadOnlyList<T> (parts) => Map(parts[0], map));
     }
 
     /// <summary>Emits the rows that were added, changed and removed, and their places. The first item adds the whole result.</summary>

@@ -71,7 +71,8 @@ internal static class OptionsValidator
                 : options.Hosts.Count == 1,
             "dnsSrv takes one name, whose records list the servers. Replication takes two: one for the sources and one for the replicas.");
         Require(
-            options.Hosts.All(host => host is { Socket: null, Pipe: null, Name: not (null or "localhost") } && !IPAddress.TryParse(host.Name, out _)),
+            options.Hosts.All(
+                host => host is { Socket: null, Pipe: null, Name: not (null or "localhost") } && !IPAddress.TryParse(host.Name, out _)),
             "dnsSrv needs the whole name of the SRV records as the host, such as _mysql._tcp.example.com.");
         Require(options.Hosts.All(host => host.Port is 3306 or 33060), "With dnsSrv the SRV records give the ports. Remove the port.");
     }

@@ -45,7 +45,8 @@ internal static class ConnectionCalls
 
     /// <summary>Runs a command that the driver can do without.</summary>
     /// <returns>The server's error, if it refused it.</returns>
-    public static async Task<MySqlException?> RefusalOfAsync(this Connection connection, Command command, CancellationToken cancellationToken)
+    public static async Task<MySqlException?> RefusalOfAsync(
+        this Connection connection, Command command, CancellationToken cancellationToken)
     {
         try
         {

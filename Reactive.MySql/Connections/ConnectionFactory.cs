@@ -116,7 +116,8 @@ internal sealed partial class ConnectionFactory
             cancellationToken.ThrowIfCancellationRequested();
             if (deadline.IsCancellationRequested)
                 throw connection is null ? TimedOut(reached: link is not null) : SetUpTimedOut();
-            if (error is MySqlException refusal && ProxyErrors.ShowsPinning(refusal) && protocol is { State.Server.WantsMinimalSetup: false })
+            if (error is MySqlException refusal && ProxyErrors.ShowsPinning(refusal)
+                && protocol is { State.Server.WantsMinimalSetup: false })
             {
                 _hasSeenPinning = true;
                 LogPinning(Logger, HostName);

@@ -32,7 +32,9 @@ internal sealed class ServerSurvey
         Task<List<Row>?> bareId = connection.TryRunAsync($"SELECT CONNECTION_ID()", cancellationToken);
         Task<List<Row>?> session = connection.TryRunAsync(AskSession(connection.State.Server), cancellationToken);
         Task<List<Row>?> variables = connection.TryRunAsync(
-            shows ? SettingsProbe.Show(names) : Sql.Raw($"SELECT {string.Join(", ", names.Select(name => $"CAST(@@{name} AS BINARY)"))} LIMIT 1"),
+            shows
+                ? SettingsProbe.Show(names)
+                : Sql.Raw($"SELECT {string.Join(", ", names.Select(name => $"CAST(@@{name} AS BINARY)"))} LIMIT 1"),
             cancellationToken);
         await Task.WhenAll(bareId, session, variables).ConfigureAwait(false);
 
@@ -98,5 +100,6 @@ internal sealed class ServerSurvey
 
     private long? Number(string name) => Parse(Text(name));
 
-    private TimeSpan? Seconds(string name) => Number(name) is > 0 and long seconds ? TimeSpan.FromSeconds(int.CreateSaturating(seconds)) : null;
+    private TimeSpan? Seconds(string name) =>
+        Number(name) is > 0 and long seconds ? TimeSpan.FromSeconds(int.CreateSaturating(seconds)) : null;
 }

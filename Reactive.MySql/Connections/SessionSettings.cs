@@ -26,7 +26,9 @@ internal sealed class SessionSettings
 
         long writeTimeout = (long)Math.Ceiling(options.NetTimeoutForStreamingResults.TotalSeconds);
         _trackers = [.. protocol.TrackerAssignments()];
-        _timeouts = [.. protocol.TimeoutAssignments(), .. writeTimeout > 0 ? [$"{protocol.TimeoutVariables.Write} = {writeTimeout}"] : (string[])[]];
+        _timeouts = [.. protocol.TimeoutAssignments(), .. writeTimeout > 0
+            ? [$"{protocol.TimeoutVariables.Write} = {writeTimeout}"]
+            : (string[])[]];
         _strictMode = options.JdbcCompliantTruncation ? [AddStrictMode] : [];
     }
 
@@ -44,7 +46,8 @@ internal sealed class SessionSettings
         Task<MySqlException?> RefusalAsync(string[] group) =>
             group.Length == 0 ? Task.FromResult<MySqlException?>(null) : connection.RefusalOfAsync(Set(group), cancellationToken);
 
-        Task<MySqlException?> trackers = RefusalAsync(_trackers), timeouts = RefusalAsync(_timeouts), strictMode = RefusalAsync(_strictMode);
+        Task<MySqlException?> trackers = RefusalAsync(_trackers), timeouts = RefusalAsync(_timeouts), strictMode =
+            RefusalAsync(_strictMode);
         await Task.WhenAll(connection.RunAsync(Set(_needed), cancellationToken), trackers, timeouts, strictMode).ConfigureAwait(false);
 
         if (trackers.Result is { } refusal)

@@ -145,7 +145,8 @@ internal static partial class SessionSetup
         state.Server = state.Server with { TracksSession = settings.HasTrackers && connection.Protocol.HasReportedSettings };
         if (!state.Server.TracksSession && connection.Protocol.Options.Protocol == MySqlProtocol.Classic)
         {
-            MySqlException? refusal = await connection.RefusalOfAsync(TransactionCommands.Rollback, cancellationToken).ConfigureAwait(false);
+            MySqlException? refusal =
+                await connection.RefusalOfAsync(TransactionCommands.Rollback, cancellationToken).ConfigureAwait(false);
             state.Server = state.Server with { LacksChainClause = refusal is not null };
         }
 
@@ -161,7 +162,8 @@ internal static partial class SessionSetup
             timeZone = await SessionTimeZone.ApplyStandInAsync(connection, zone, cancellationToken).ConfigureAwait(false);
         if (options.DetectCustomCollations)
             await DetectCollationsAsync(connection, cancellationToken).ConfigureAwait(false);
-        List<Sql>? initSettings = await InitConnect.LearnAsync(connection, round.Survey.InitConnect, cancellationToken).ConfigureAwait(false);
+        List<Sql>? initSettings =
+            await InitConnect.LearnAsync(connection, round.Survey.InitConnect, cancellationToken).ConfigureAwait(false);
         connection.Baseline = new SessionBaseline(settings.Statement, connection.State.Database, round.Survey.Role, timeZone, initSettings);
     }
 
@@ -176,7 +178,8 @@ internal static partial class SessionSetup
         Dictionary<int, CharacterSet> collations = [];
         foreach (Row row in rows)
         {
-            if (CharacterSet.FromServerName(row.GetBinaryText(1) ?? "") is { } characterSet && int.TryParse(row.GetBinaryText(0), out int id))
+            if (CharacterSet.FromServerName(row.GetBinaryText(1) ?? "") is { } characterSet
+                && int.TryParse(row.GetBinaryText(0), out int id))
                 collations[id] = characterSet;
         }
 

@@ -58,7 +58,8 @@ internal sealed class StatementStopper(Connection connection, RequestPipeline pi
             else if (stuck.Request.Command.CanBeKilled && connection.State.Server.KillId is not null)
                 await KillAsync(left).ConfigureAwait(false);
             else if (stuck.Request.Command.CanBeKilled && connection.State is { InTransaction: false, HoldsOtherState: false })
-                connection.Abort(new IOException("An abandoned statement was stopped by hanging up, since a KILL might hit another client."));
+                connection.Abort(
+                    new IOException("An abandoned statement was stopped by hanging up, since a KILL might hit another client."));
         }
     }
 

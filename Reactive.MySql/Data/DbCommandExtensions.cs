@@ -17,13 +17,16 @@ public static class DbCommandExtensions
     public static Sql ToSql(this DbCommand command)
     {
         ArgumentNullException.ThrowIfNull(command);
-        if (command.CommandType != CommandType.Text || ScriptStatement.ParseAll(command.CommandText, Statements.SqlDialect.Default) is not [var statement])
+        if (command.CommandType != CommandType.Text
+            || ScriptStatement.ParseAll(command.CommandText, Statements.SqlDialect.Default) is not [var statement])
             throw new ArgumentException("Only a command of CommandType.Text with one statement can become a Sql.", nameof(command));
 
         var spec = new CommandSpec();
         foreach (DbParameter parameter in command.Parameters)
-            spec.Parameters.Add(parameter is MySqlParameter own ? own.Clone() : new MySqlParameter(parameter.ParameterName, parameter.Value));
+            spec.Parameters.Add(
+                parameter is MySqlParameter own ? own.Clone() : new MySqlParameter(parameter.ParameterName, parameter.Value));
         int position = 0;
-        return CommandPlanner.Bind(statement, spec, (command.Connection as MySqlConnection)?.Source.Options ?? new MySqlOptions(), ref position);
+        return CommandPlanner.Bind(
+            statement, spec, (command.Connection as MySqlConnection)?.Source.Options ?? new MySqlOptions(), ref position);
     }
 }

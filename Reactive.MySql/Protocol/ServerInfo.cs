@@ -55,7 +55,9 @@ internal sealed record ServerInfo
     /// <summary>Whether it answers only the first of several commands that arrive together, as Aurora 2 does.</summary>
     public bool LosesPipelinedCommands { get; private init; }
 
-    /// <summary>Whether variables are read with SHOW, which skips unknown names, and which a proxy does not take for session state.</summary>
+    /// <summary>
+    /// Whether variables are read with SHOW, which skips unknown names, and which a proxy does not take for session state.
+    /// </summary>
     public bool ShowsVariables => WantsMinimalSetup || RefusesVariableQueries;
 
     // The close of a prepared statement has no reply, so it always travels together with another command.
@@ -89,7 +91,9 @@ internal sealed record ServerInfo
     public bool MayHaveOutdatedTls => Version < (IsMariaDb ? 100406 : 50728);
 
     /// <summary>Whether its X Plugin lacks part of what the driver uses.</summary>
-    /// <remarks>Prepared statements came with 8.0.14, a reset that stays logged in with 8.0.16, and collection options with 8.0.19.</remarks>
+    /// <remarks>
+    /// Prepared statements came with 8.0.14, a reset that stays logged in with 8.0.16, and collection options with 8.0.19.
+    /// </remarks>
     public bool HasOutdatedXPlugin => Version is > 0 and < 80019;
 
     /// <summary>Whether information_schema describes a routine as the connection has cached it.</summary>
@@ -104,7 +108,9 @@ internal sealed record ServerInfo
     /// <summary>Whether a comparison first rounds a quotient to the digits that it would show.</summary>
     public bool ComparesShownDigits => IsMariaDb;
 
-    /// <summary>Whether ROLLBACK TO SAVEPOINT releases the tables that were read since. MariaDB's does not while it writes a binary log.</summary>
+    /// <summary>
+    /// Whether ROLLBACK TO SAVEPOINT releases the tables that were read since. MariaDB's does not while it writes a binary log.
+    /// </summary>
     public bool SavepointsReleaseTables => !IsMariaDb;
 
     public int ShortestLockWaitSeconds => IsMariaDb ? 0 : 1;
@@ -118,7 +124,9 @@ internal sealed record ServerInfo
     /// <summary>Whether it reports a commit's GTID as the variable last_gtid, and not through session_track_gtids.</summary>
     public bool HasLastGtid => IsMariaDb;
 
-    /// <summary>An expression for the session's roles, or NULL. The X Protocol asks before it knows the version, hence the comment.</summary>
+    /// <summary>
+    /// An expression for the session's roles, or NULL. The X Protocol asks before it knows the version, hence the comment.
+    /// </summary>
     public string CurrentRoleSql => IsMariaDb ? "CURRENT_ROLE()" : "COALESCE(/*!80000 CURRENT_ROLE(), */ NULL)";
 
     /// <summary>Whether its binary log, its GTIDs and its catalog are of MariaDB's kind, and not of MySQL's.</summary>
@@ -186,7 +194,9 @@ internal sealed record ServerInfo
         LosesPipelinedCommands = Version is > 0 and < 80000 && host.Name.Contains(".rds.amazonaws.com", StringComparison.OrdinalIgnoreCase),
     };
 
-    /// <summary>Adds what the server has said of itself in SQL. Call it while the version and the id are still those of the greeting.</summary>
+    /// <summary>
+    /// Adds what the server has said of itself in SQL. Call it while the version and the id are still those of the greeting.
+    /// </summary>
     /// <param name="version">Its answer to @@version, if it gave one.</param>
     /// <param name="sqlId">Its answer to a bare SELECT CONNECTION_ID(), which a proxy that runs KILL itself gives as its own.</param>
     public ServerInfo WithAnswers(string? version, long? sqlId)

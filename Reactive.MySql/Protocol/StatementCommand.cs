@@ -41,7 +41,9 @@ internal sealed class StatementCommand : Command
     public static StatementCommand TransactionControl(Sql sql, SqlTraits traits = SqlTraits.None) =>
         new(BindAsText(sql), CommandKind.TransactionControl, traits | SqlTraits.Barrier);
 
-    /// <summary>A COMMIT or ROLLBACK. It says NO CHAIN NO RELEASE where the server knows that, so that completion_type has no say.</summary>
+    /// <summary>
+    /// A COMMIT or ROLLBACK. It says NO CHAIN NO RELEASE where the server knows that, so that completion_type has no say.
+    /// </summary>
     public static StatementCommand EndOfTransaction(string verb, SqlTraits traits) => new(
         BindAsText(Sql.Raw($"{verb} AND NO CHAIN NO RELEASE")), CommandKind.TransactionControl,
         traits | SqlTraits.EndsTransaction | SqlTraits.Barrier)

@@ -10,7 +10,9 @@ internal static partial class AuroraNames
     /// <summary>Whether it is the writer endpoint, or a name of the user's own, which may be an alias of that.</summary>
     public static bool MayFollowWriter(MySqlHost host) => KindOf(host) is null or "cluster-";
 
-    /// <summary>The name of an instance of the same cluster, with ? for the instance's own part; null if the name does not show it.</summary>
+    /// <summary>
+    /// The name of an instance of the same cluster, with ? for the instance's own part; null if the name does not show it.
+    /// </summary>
     /// <remarks>RDS Proxy is there to be the only way in, so the instances behind it are not looked for.</remarks>
     public static string? InstancePattern(MySqlHost host) =>
         KindOf(host) is null or "proxy-" ? null : $"?.{Endpoint().Match(host.Name).Groups["cluster"].Value}";

@@ -37,7 +37,8 @@ internal sealed class AuroraPolicy(HostSet hosts) : DiscoveryPolicy(hosts)
         if (Options.ReadYourWrites)
             return new Routes(writer, writer) { Obstacle = UnreachableWriter(latest) };
 
-        HostNode[] readers = Balance(usable.Where(node => node.Aurora is { IsWritable: false } own && latest?.Instances.Contains(own.OwnId) != false));
+        HostNode[] readers =
+            Balance(usable.Where(node => node.Aurora is { IsWritable: false } own && latest?.Instances.Contains(own.OwnId) != false));
         bool awaitsReader = Hosts.Nodes.Any(node => node is { IsPending: true, Attempts: 0 });
         return new Routes(writer, readers.Length > 0 || awaitsReader ? readers : writer) { Obstacle = UnreachableWriter(latest) };
     }
@@ -65,20 +66,23 @@ internal sealed class AuroraPolicy(HostSet hosts) : DiscoveryPolicy(hosts)
     protected override void CutOffDeposed()
     {
         string? writerId = Latest?.WriterId;
-        foreach (HostNode node in Hosts.Nodes.Where(node => IsOverdue(node) && node.Aurora is { ClaimsWriter: true } own && own.OwnId != writerId))
+        foreach (HostNode node in Hosts.Nodes.Where(
+            node => IsOverdue(node) && node.Aurora is { ClaimsWriter: true } own && own.OwnId != writerId))
         {
             node.Monitor.GiveUpOn(new MySqlConnectionException(
                 "The instance does not answer, and its cluster has another writer.", innerException: new TimeoutException()));
         }
     }
 
-    private MySqlHost? AddressOf(string instance) => Pattern is { } pattern ? new MySqlHost(pattern.Replace("?", instance), Seed.Port) : null;
+    private MySqlHost? AddressOf(string instance) =>
+        Pattern is { } pattern ? new MySqlHost(pattern.Replace("?", instance), Seed.Port) : null;
 
     private bool IsInstance(HostNode node) => node.Aurora is { } own && AddressOf(own.OwnId) == node.Host;
 
     // Any other name may come to lead elsewhere, so it serves only while the instance cannot be reached by its own.
     private bool IsUsable(HostNode node) => node is { IsUp: true, Aurora: { } own }
-        && (IsInstance(node) || AddressOf(own.OwnId) is not { } address || Hosts.Find(address) is null or { IsUp: false, IsPending: false });
+        && (IsInstance(node) || AddressOf(own.OwnId) is not { } address
+            || Hosts.Find(address) is null or { IsUp: false, IsPending: false });
 
     private void UpdateInstances(AuroraView? latest)
     {

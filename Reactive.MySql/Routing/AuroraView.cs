@@ -41,5 +41,6 @@ internal sealed record AuroraView(string OwnId, bool IsWritable, string? WriterI
         [$"server_id", $"session_id", $"last_update_timestamp"], $"FROM information_schema.replica_host_status LIMIT 64",
         CancellationToken.None);
 
-    private static DateTime ParseTime(string text) => DateTime.TryParse(text, CultureInfo.InvariantCulture, out DateTime time) ? time : default;
+    private static DateTime ParseTime(string text) =>
+        DateTime.TryParse(text, CultureInfo.InvariantCulture, out DateTime time) ? time : default;
 }

@@ -2,7 +2,9 @@ using Reactive.MySql.Connections;
 
 namespace Reactive.MySql.Routing;
 
-/// <summary>What following a cluster takes, whatever its kind: adding the members that it lists, and asking them at the right times.</summary>
+/// <summary>
+/// What following a cluster takes, whatever its kind: adding the members that it lists, and asking them at the right times.
+/// </summary>
 internal abstract class DiscoveryPolicy(HostSet hosts) : RoutingPolicy(hosts)
 {
     private const int MostHosts = 64;

@@ -48,9 +48,12 @@ internal sealed class FailoverPolicy(HostSet hosts) : RoutingPolicy(hosts)
         : HostQuestion.None;
 
     public override string WhyUnused(HostNode node) =>
-        _endpoint.Applies(node) ? "Its name still leads to an Aurora reader. discoverTopology=true does not wait for DNS." : base.WhyUnused(node);
+        _endpoint.Applies(node)
+            ? "Its name still leads to an Aurora reader. discoverTopology=true does not wait for DNS."
+            : base.WhyUnused(node);
 
-    public override bool ExpectsWriter(HostNode node) => _endpoint.IsLagging || (node.Cluster == ClusterKind.Aurora && Hosts.Nodes.Length > 1);
+    public override bool ExpectsWriter(HostNode node) =>
+        _endpoint.IsLagging || (node.Cluster == ClusterKind.Aurora && Hosts.Nodes.Length > 1);
 
     public override void OnDemoted(HostNode node, Connection connection)
     {

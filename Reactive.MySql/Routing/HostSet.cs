@@ -128,7 +128,8 @@ internal sealed class HostSet : IAsyncDisposable
                 throw new InvalidOperationException(
                     $"{host} is a member of the group, and would be discovered again. Run STOP GROUP_REPLICATION on it first.");
             if (node.Aurora is not null)
-                throw new InvalidOperationException($"{host} is part of an Aurora cluster, whose instances discoverTopology follows by itself.");
+                throw new InvalidOperationException(
+                    $"{host} is part of an Aurora cluster, whose instances discoverTopology follows by itself.");
 
             Task gone = Drop(node, cancellationToken);
             Reroute();

@@ -25,7 +25,8 @@ internal sealed class WriterEndpoint(HostSet hosts) : IDisposable
 
     public bool IsLagging => _phase == Phase.Lagging;
 
-    public bool Applies(HostNode node) => hosts.Nodes.Length == 1 && node.Cluster == ClusterKind.Aurora && AuroraNames.MayFollowWriter(node.Host);
+    public bool Applies(HostNode node) =>
+        hosts.Nodes.Length == 1 && node.Cluster == ClusterKind.Aurora && AuroraNames.MayFollowWriter(node.Host);
 
     public void OnRefusal(HostNode node)
     {

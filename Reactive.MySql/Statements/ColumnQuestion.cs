@@ -70,7 +70,8 @@ internal sealed class ColumnQuestion
     public Statement ToStatement(Statement asked, SqlDialect dialect)
     {
         List<Range> parts = [_tables.With, _inPlace?.JoinedSoFar ?? _tables.From!.Value];
-        string query = $"SELECT {string.Join(", ", _names ?? ["*"])} FROM {asked.Text[parts[1]]}{(_inPlace?.JoinedSoFar is null ? "" : " TRUE")}";
+        string query =
+            $"SELECT {string.Join(", ", _names ?? ["*"])} FROM {asked.Text[parts[1]]}{(_inPlace?.JoinedSoFar is null ? "" : " TRUE")}";
         for (TableScope? outer = _inPlace?.Tables!.Outer; outer is not null; outer = outer.Outer)
         {
             if (outer.From is not { } from)

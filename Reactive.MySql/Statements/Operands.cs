@@ -1,10 +1,13 @@
 namespace Reactive.MySql.Statements;
 
-/// <summary>Recognises the expressions that hand a value on as it is, so that it meets the column that the whole expression meets.</summary>
+/// <summary>
+/// Recognises the expressions that hand a value on as it is, so that it meets the column that the whole expression meets.
+/// </summary>
 internal static class Operands
 {
     /// <summary>Whether the tokens are a whole item of a list or of a function's arguments.</summary>
-    public static bool IsItem(this TokenList tokens, int first, int last) => tokens.Is(first - 1, "(", ",") && tokens.Is(last + 1, ",", ")");
+    public static bool IsItem(this TokenList tokens, int first, int last) =>
+        tokens.Is(first - 1, "(", ",") && tokens.Is(last + 1, ",", ")");
 
     /// <summary>The items between a parenthesis and its partner.</summary>
     public static List<Range> ItemsFrom(this TokenList tokens, int open) => tokens.Split((open + 1)..tokens.PartnerOf(open), ",");
@@ -41,7 +44,9 @@ internal static class Operands
             path--;
         bool isPath = path < first - 1 && tokens[path].Kind == SqlTokenKind.String && tokens.Is(path - 1, ">") && tokens.Is(path - 2, "-");
         int name = tokens.NameStart(path - 3);
-        return isPath && tokens.IsName(name) && tokens.StartsOperand(name - 1) && tokens.EndsOperand(last + 1) ? tokens.Text(name, path) : null;
+        return isPath && tokens.IsName(name) && tokens.StartsOperand(name - 1) && tokens.EndsOperand(last + 1)
+            ? tokens.Text(name, path)
+            : null;
     }
 
     /// <summary>For the row that starts at <paramref name="open"/>, the items of the row that it is compared with.</summary>

@@ -11,7 +11,9 @@ internal sealed record PlaceholderColumn(TableScope? Tables, string? Name, int P
     /// <summary>Whether the value is stored in the column; otherwise it is compared with it.</summary>
     public bool IsAssigned { get; init; }
 
-    /// <summary>Whether it meets the column only through something else, such as COALESCE, where a placeholder is not known to be safe.</summary>
+    /// <summary>
+    /// Whether it meets the column only through something else, such as COALESCE, where a placeholder is not known to be safe.
+    /// </summary>
     public bool IsIndirect { get; init; }
 
     /// <summary>How a query of <see cref="Tables"/> names the column.</summary>

@@ -52,7 +52,8 @@ internal sealed class SrvLookup(MySqlOptions options)
         // The target "." says that the service is not offered.
         List<SrvTarget> targets = [.. response.Answers.SrvRecords()
             .Select(record => new SrvTarget(
-                record.Target.Original.TrimEnd('.'), record.Port, record.Priority, record.Weight, TimeSpan.FromSeconds(record.InitialTimeToLive)))
+                record.Target.Original.TrimEnd('.'), record.Port, record.Priority, record.Weight,
+                TimeSpan.FromSeconds(record.InitialTimeToLive)))
             .Where(target => target is { Name.Length: > 0, Port: > 0 })];
         return targets.Count > 0
             ? targets

@@ -42,6 +42,6 @@ internal static class Shop
     private static Sql OrdersOf(CustomerId customer) => $"""
         SELECT o.id, o.basket, c.id AS customer_id, c.name AS customer_name
         FROM orders o JOIN customers c ON c.id = o.customer_id
-        WHERE o.customer_id = {customer.Value} ORDER BY o.id
+        WHERE o.customer_id = {customer} ORDER BY o.id
         """;
 }

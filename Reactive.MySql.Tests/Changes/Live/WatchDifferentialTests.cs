@@ -10,13 +10,15 @@ namespace Reactive.MySql.Tests.Changes.Live;
 
 /// <summary>Generated live queries under random transactions. Each result must be what the whole query gave in some committed state, in order.</summary>
 [TestClass]
-public sealed class WatchDifferentialTests
+public sealed class WatchDifferentialTests : IDisposable
 {
     private readonly List<(string Sql, WatchPlan Plan, List<string> States, ConcurrentQueue<string> Seen)> _watches = [];
     private readonly LogRecorder _log = new();
     private int _seeds = FaultPlan.Seed * 1000;
 
     private static int Transactions => FaultPlan.IsLong ? 150 : 15;
+
+    public void Dispose() => _log.Dispose();
 
     [TestMethod]
     [OnSources(Source.MySql, Source.MySqlWithoutGtids, Source.MariaDb)]

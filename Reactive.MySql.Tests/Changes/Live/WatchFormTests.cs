@@ -152,6 +152,41 @@ public sealed class WatchFormTests
 
     [TestMethod]
     [OnSources(Source.MySql, Source.MariaDb)]
+    public async Task Unusual_spellings_and_types_give_what_the_whole_query_gives(Source source)
+    {
+        await using MySqlClient db = await Servers.ClientAsync(source);
+        string t = await db.CreateAsync("id INT PRIMARY KEY, g INT, q INT, z INT(5) ZEROFILL, st ENUM('new', 'paid', 'done'), amt DECIMAL(9,2), f FLOAT");
+        string parts = await db.CreateAsync(
+            "id INT, yr INT, PRIMARY KEY (id, yr)", "PARTITION BY LIST (yr) (PARTITION p0 VALUES IN (0), PARTITION p1 VALUES IN (1))");
+        await db.RunAsync(
+            $"INSERT INTO {t} VALUES (1, 1, 10, 1, 'done', 1, 1), (2, 2, 30, 2, 'new', 1, 1), (3, 3, 20, 3, 'paid', 1, 1)", $"INSERT INTO {parts} VALUES (1, 0), (2, 1)");
+        string[] values = ["SUM(amt / 3)", "AVG(amt / 7)", "MAX(st) + 0", "CONCAT(MAX(z))", "CONCAT(MAX(f))", "AVG(amt) / 7"];
+        (string Sql, WatchPlan Plan)[] cases =
+        [
+            ($"SELECT id, q 'w' FROM {t} ORDER BY w DESC LIMIT 2", WatchPlan.Rows), ($"SELECT q 'w', COUNT(*) FROM {t} GROUP BY w ORDER BY 1 DESC", WatchPlan.Totals),
+            ($"SELECT * FROM {t} ORDER BY 3 DESC", WatchPlan.Rows), ($"SELECT q, id FROM {t} ORDER BY (1) DESC, id", WatchPlan.Whole),
+            ($"SELECT p.*, SUM(o.q) FROM {parts} p LEFT JOIN {t} o ON o.g = p.id GROUP BY p.id, p.yr ORDER BY 3", WatchPlan.Totals),
+            ($"SELECT g, MAX(st) m FROM {t} GROUP BY g ORDER BY m, g", WatchPlan.Whole), ($"SELECT COUNT(*) FROM {parts} PARTITION (p0)", WatchPlan.Whole),
+            .. values.Select(value => ($"SELECT g, COUNT(*), {value} FROM {t} GROUP BY g ORDER BY g", WatchPlan.Whole)),
+        ];
+        Screen[] screens = [.. cases.Select(each => new Screen(db, each.Sql))];
+        async Task ExpectAllAsync()
+        {
+            foreach (((string sql, WatchPlan plan), Screen screen) in cases.Zip(screens))
+            {
+                (await screen.NextAsync()).Should().Be(string.Join(';', await db.Query(Sql.Raw(sql), row => ChangeFeed.Show(row)).ToListAsync()), $"of {sql}");
+                (await db.ExplainWatch(Sql.Raw(sql)).FirstAsync()).Plan.Should().Be(plan, $"of {sql}");
+            }
+        }
+
+        await ExpectAllAsync();
+        await db.RunAsync("BEGIN", $"INSERT INTO {t} VALUES (4, 2, 40, 22, 'paid', 3, 7654.321)", $"UPDATE {parts} SET yr = 0", "COMMIT");
+        await ExpectAllAsync();
+        Array.ForEach(screens, screen => screen.Dispose());
+    }
+
+    [TestMethod]
+    [OnSources(Source.MySql, Source.MariaDb)]
     public async Task The_digits_that_an_average_hides_count_as_they_do_in_the_whole_query(Source source)
     {
         await using MySqlClient db = await Servers.ClientAsync(source);

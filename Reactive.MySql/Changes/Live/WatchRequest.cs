@@ -33,7 +33,7 @@ internal sealed class WatchRequest
 
         Client = db.Context;
         Options = options;
-        Queries = [.. queries.Select(sql => new LiveQuery(sql))];
+        Queries = [.. queries.Select(sql => new LiveQuery(sql.Resolve(Client.Options)))];
         ArgumentOutOfRangeException.ThrowIfZero(Queries.Length, nameof(queries));
         Tables = options.Tables.Count > 0 ? TableFilter.Parse(options.Tables, Client.Options.Database) : null;
         Identity = new Key([.. Queries.SelectMany(query => query.Identity), options with { Tables = Defaults.Tables }, .. options.Tables]);

@@ -62,7 +62,8 @@ public static class BulkExtensions
         return db.BulkInsertAsync(table, rows.ToAsyncEnumerable(), options, cancellationToken);
     }
 
-    /// <inheritdoc cref="BulkInsertAsync{T}(MySqlExecutor, string, IReadOnlyList{string}, IAsyncEnumerable{T}, Action{T, BulkRow}, BulkOptions?, CancellationToken)"/>
+    /// <inheritdoc cref="BulkInsertAsync{T}(MySqlExecutor, string, IReadOnlyList{string}, IAsyncEnumerable{T},
+    /// Action{T, BulkRow}, BulkOptions?, CancellationToken)"/>
     public static Task<BulkResult> BulkInsertAsync<T>(
         this MySqlExecutor db,
         string table,

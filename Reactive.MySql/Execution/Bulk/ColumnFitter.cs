@@ -5,7 +5,9 @@ using Reactive.MySql.Values;
 
 namespace Reactive.MySql.Execution.Bulk;
 
-/// <summary>Gives a value the form in which its column would take it from an INSERT, where the text of LOAD DATA would mean another.</summary>
+/// <summary>
+/// Gives a value the form in which its column would take it from an INSERT, where the text of LOAD DATA would mean another.
+/// </summary>
 internal sealed partial class ColumnFitter(TableColumn column, MySqlGuidFormat guidFormat, bool roundsToFit)
 {
     private const int DigitsOfGuid = 32;

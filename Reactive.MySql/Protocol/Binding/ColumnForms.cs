@@ -110,7 +110,9 @@ internal static class ColumnForms
 
     private static bool MayAsk(in Statement statement) => !statement.LooksBack && statement.Settings is not { IsBulkStep: true };
 
-    /// <summary>The ways in which the column may hold the value, where its type leaves that open. Each of them reads as that value.</summary>
+    /// <summary>
+    /// The ways in which the column may hold the value, where its type leaves that open. Each of them reads as that value.
+    /// </summary>
     /// <exception cref="ArgumentException">The value needs the labels of an ENUM or SET, and the server did not show them.</exception>
     private static BoundValue[]? SpellingsOf(in BoundValue value, ColumnForm column, PlaceholderColumn place)
     {

@@ -25,7 +25,8 @@ internal sealed class ColumnInquiry
         bool[]? dependent = ColumnForms.Dependent(statement, state.Values);
         bool NeedsSecondTry(int i) => earlier?[i] is { NeedsSecondTry: true };
         List<ColumnQuestion> questions =
-            [.. ColumnQuestion.For(statement, i => dependent?[i] == true && !NeedsSecondTry(i)), .. ColumnQuestion.SecondTries(statement, NeedsSecondTry)];
+            [.. ColumnQuestion.For(statement, i => dependent?[i] == true && !NeedsSecondTry(i)),
+                .. ColumnQuestion.SecondTries(statement, NeedsSecondTry)];
         foreach (ColumnQuestion question in questions)
             _columns.Add((question, Ask(protocol, question.ToStatement(statement, state.Dialect))));
 

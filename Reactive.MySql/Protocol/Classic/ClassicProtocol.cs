@@ -79,7 +79,9 @@ internal sealed class ClassicProtocol : WireProtocol
 
         var needed = NeededPlaceholders.Of(statement, State, carriesBytes: true);
         bool mayHaveRows = (statement.Traits & (SqlTraits.Query | SqlTraits.Call | SqlTraits.Returning)) != 0;
-        Exchange run = needed is not null || mayHaveRows ? new PreparingExchange(this, statement, needed, sink) : ExecuteAsText(statement, sink);
+        Exchange run = needed is not null || mayHaveRows
+            ? new PreparingExchange(this, statement, needed, sink)
+            : ExecuteAsText(statement, sink);
         List<Exchange> trial = PlaceholderTrial.Plan(this, statement, sink);
         return trial.Count == 0 ? run : new PipelinedExchange(this, [.. trial, run], sink);
     }
@@ -91,7 +93,8 @@ internal sealed class ClassicProtocol : WireProtocol
         statement.Parsed.ScriptRole != ScriptRole.None && !statement.WantsCursor(Options)
         && statement.Settings is null or { Attributes: [], LocalData: null, MustPrepare: false }
         && AllowsPipelining && State.Server.RunsScripts && !_scripts.IsRefused && !ScriptSwitch.MayHoldSeveral(statement.Text)
-        && statement.MaxLiteralSize() < State.Server.MaxAllowedPacket / 2 && NeededPlaceholders.Of(statement, State, carriesBytes: true) is null;
+        && statement.MaxLiteralSize() < State.Server.MaxAllowedPacket / 2
+        && NeededPlaceholders.Of(statement, State, carriesBytes: true) is null;
 
     public override Exchange ExecuteScript(Statement[] statements, IResultSink sink) =>
         Behind(_scripts.BeforeScript(), new TextQueryExchange(this, statements[^1], sink) { Earlier = statements[..^1] }, sink);
@@ -120,7 +123,8 @@ internal sealed class ClassicProtocol : WireProtocol
             yield return "session_track_gtids = OWN_GTID";
     }
 
-    public override IEnumerable<string> TimeoutAssignments() => Has(Capabilities.Interactive) ? ["wait_timeout = @@interactive_timeout"] : [];
+    public override IEnumerable<string> TimeoutAssignments() =>
+        Has(Capabilities.Interactive) ? ["wait_timeout = @@interactive_timeout"] : [];
 
     public override IEnumerable<string> CharacterSetAssignments()
     {

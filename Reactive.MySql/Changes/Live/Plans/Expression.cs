@@ -4,7 +4,10 @@ namespace Reactive.MySql.Changes.Live.Plans;
 /// <param name="Text">The name as it is written.</param>
 /// <param name="Name">The column's own name.</param>
 /// <param name="Type">The first word of its type.</param>
-internal sealed record ColumnUse(string Text, string Name, string Type);
+internal sealed record ColumnUse(string Text, string Name, string Type)
+{
+    public bool IsZeroFilled { get; init; }
+}
 
 /// <summary>A call of an aggregate function.</summary>
 /// <param name="Function">Its name, in upper case.</param>
@@ -24,8 +27,9 @@ internal sealed record Expression(List<object> Pieces)
     public bool HasAggregate => Pieces.Exists(piece => piece is AggregateCall);
 
     /// <summary>The column, if the expression is just that.</summary>
-    public ColumnUse? Column =>
-        Pieces.FindAll(piece => piece is not string text || text.Trim('(', ')', ' ').Length > 0) is [ColumnUse only] ? only : null;
+    public ColumnUse? Column => IsOnePiece ? Pieces.OfType<ColumnUse>().FirstOrDefault() : null;
+
+    public bool IsOnePiece => Pieces.Count(piece => piece is not string text || text.Trim('(', ')', ' ').Length > 0) == 1;
 
     /// <summary>Every column, also inside an aggregate whose result is one of its values.</summary>
     public List<ColumnUse> Columns => [.. Pieces.SelectMany(piece => piece switch

@@ -29,11 +29,15 @@ internal sealed class ExpressionReader
                 && (_tokens.Is(last - 1, "AS") || _tokens[last - 1].Kind != SqlTokenKind.Symbol || _tokens.Is(last - 1, ")"));
             int end = !hasAlias ? last + 1 : _tokens.Is(last - 1, "AS") ? last - 1 : last;
             Expression? value = _tokens.Is(last, "*") ? null : Read(first..end);
-            _items.Add((hasAlias ? word : value?.Column?.Name, value));
+            _items.AddRange(value is null ? ExpandStar(first, last) : [(hasAlias ? word : value.Column?.Name, value)]);
         }
+
+        // A star leaves out invisible columns, and those that USING repeats.
+        if (_items.Count != result.Count)
+            _items.Add((null, null));
     }
 
-    /// <summary>The select list; null if it has a star.</summary>
+    /// <summary>The select list; null if it has a star whose columns are not known.</summary>
     public List<Expression>? Items => _items.Exists(item => item.Value is null) ? null : _items.ConvertAll(item => item.Value!);
 
     public bool HasAggregates => Enumerable.Range(0, _tokens.Count).Any(_tokens.IsAggregate);
@@ -95,7 +99,7 @@ internal sealed class ExpressionReader
         Queue<Expression> found = [];
         (string, int)? Replace(int i)
         {
-            (Expression? piece, int last) = ReadPiece(i, resolve);
+            (Expression? piece, int last) = ReadPiece(i, run, resolve);
             if (piece is null)
                 return null;
             found.Enqueue(piece);
@@ -108,7 +112,7 @@ internal sealed class ExpressionReader
         return new Expression(pieces);
     }
 
-    private (Expression? Piece, int Last) ReadPiece(int i, Func<string, ColumnUse?, Expression?> resolve)
+    private (Expression? Piece, int Last) ReadPiece(int i, Range run, Func<string, ColumnUse?, Expression?> resolve)
     {
         if (_tokens.IsAggregate(i))
         {
@@ -122,7 +126,7 @@ internal sealed class ExpressionReader
         bool isKeyword = _tokens[i].Kind == SqlTokenKind.Word && last == i
             && (_tokens.Is(i - 1, ")", "AS", "COLLATE", "USING")
                 || _tokens.Is(i - 2, "INTERVAL", "EXTRACT", "TIMESTAMPDIFF", "TIMESTAMPADD")
-                || _tokens[i + 1].Kind == SqlTokenKind.String);
+                || (i + 1 < run.End.Value && _tokens[i + 1].Kind == SqlTokenKind.String));
         if (!_tokens.IsName(i) || _tokens.Is(i - 1, ".") || _tokens.Is(last + 1, "(") || (isKeyword && !_tokens.Is(i + 1, "FROM", "AS")))
             return (null, i);
         ColumnUse? column = ColumnAt(i, last);
@@ -131,15 +135,22 @@ internal sealed class ExpressionReader
 
     private ColumnUse? ColumnAt(int first, int last)
     {
-        string name = Bare(last);
-        bool IsMeant(JoinedTable table) => last == first
-            || Identifier.Unquote(table.Reference.Split('.')[^1]).Equals(Bare(last - 2), StringComparison.OrdinalIgnoreCase);
-        string? type = _tables.Where((_, i) => IsMeant(_syntax.Tables[i])).Select(table => table.TypeOf(name))
+        ColumnUse? column = TablesAt(first, last).Select(pair => pair.Table.Use(Bare(last), _tokens.Text(first, last)))
             .FirstOrDefault(found => found is not null);
-        if (type is null && last > first && !char.IsAsciiDigit(_tokens.Text(first, first)[0]))
+        if (column is null && last > first && !char.IsAsciiDigit(_tokens.Text(first, first)[0]))
             throw new CannotMaintainException($"The column {_tokens.Text(first, last)} is not among those that the catalog shows.");
-        return type is null ? null : new ColumnUse(_tokens.Text(first, last), name, type);
+        return column;
     }
+
+    /// <summary>The tables that a name or a star may belong to.</summary>
+    private IEnumerable<(JoinedTable Joined, LiveTable Table)> TablesAt(int first, int last) => _syntax.Tables.Zip(_tables).Where(pair =>
+        last == first
+            || Identifier.Unquote(pair.First.Reference.Split('.')[^1]).Equals(Bare(last - 2), StringComparison.OrdinalIgnoreCase));
+
+    private IEnumerable<(string?, Expression?)> ExpandStar(int first, int last) =>
+        from pair in TablesAt(first, last)
+        from column in pair.Table.Columns
+        select ((string?)column.Name, (Expression?)Expression.Of(pair.Table.Use(column.Name, pair.Joined.Qualify(column.Name))!));
 
     private string Bare(int token) => _tokens[token].Kind == SqlTokenKind.String
         ? _tokens.Text(token, token)[1..^1]

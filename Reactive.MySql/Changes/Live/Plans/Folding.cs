@@ -123,10 +123,9 @@ internal sealed class Folding
         if (call.Function == "COUNT")
             return $"v{count}";
 
-        // A quotient has more digits inside the server than it shows, so sums of its shown values would drift.
         int sum = await AddCallAsync(InputKind.Sum, "SUM", count).ConfigureAwait(false);
-        if (Inputs[sum].Part.Column.Kind != ValueKind.Decimal || call.Argument.Text.Contains('/'))
-            throw new CannotMaintainException($"A {call.Function} of floating-point numbers or quotients cannot be added up exactly.");
+        if (Inputs[sum].Part.Column.Kind != ValueKind.Decimal)
+            throw new CannotMaintainException($"Its {call.Function} of floating-point numbers cannot be added up exactly.");
         return call.Function == "SUM" ? $"v{sum}" : Average.Divide(whole, call, $"v{sum}", $"v{count}", _keys.Session);
     }
 

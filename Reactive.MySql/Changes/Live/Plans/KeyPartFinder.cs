@@ -34,7 +34,7 @@ internal sealed class KeyPartFinder(Connection connection, string from, BoundVal
             _ when expression.Column?.Type is "enum" or "set" or "bit" => "CAST(# AS UNSIGNED)",
             _ when expression.Column?.Type is "timestamp" => "UNIX_TIMESTAMP(#)",
             (MySqlType.Enum or MySqlType.Set or MySqlType.Bit or MySqlType.Json or MySqlType.Geometry or MySqlType.Vector, _) =>
-                throw new CannotMaintainException($"It sorts or groups by an expression of the type {column.TypeName}."),
+                throw new CannotMaintainException($"It needs to compare values of the type {column.TypeName}, which only the server can."),
             (_, ValueKind.Text or ValueKind.Bytes) => null,
             _ => "((#) + 0)",
         };

@@ -9,6 +9,7 @@ namespace Reactive.MySql.Changes.Live.Plans;
 internal sealed class LiveTable
 {
     private readonly Dictionary<string, string> _types = new(StringComparer.OrdinalIgnoreCase);
+    private readonly HashSet<string> _zeroFilled = new(StringComparer.OrdinalIgnoreCase);
 
     private LiveTable(TableName name, TableDefinition definition)
     {
@@ -59,8 +60,13 @@ internal sealed class LiveTable
         return table;
     }
 
-    /// <summary>The first word of a column's type; null if the table has no such column.</summary>
-    public string? TypeOf(string column) => _types.GetValueOrDefault(column);
+    /// <param name="column">Its name.</param>
+    /// <param name="text">How the query refers to it.</param>
+    /// <returns>Null if the table has no such column.</returns>
+    public ColumnUse? Use(string column, string text) =>
+        _types.TryGetValue(column, out string? type)
+            ? new ColumnUse(text, column, type) { IsZeroFilled = _zeroFilled.Contains(column) }
+            : null;
 
     // Elsewhere one wall time can name two moments.
     private static bool HasFixedOffset(TimeZoneInfo? zone) => zone?.GetAdjustmentRules().Length == 0;
@@ -69,6 +75,8 @@ internal sealed class LiveTable
     {
         string name = shown.Get<string>("Field"), type = shown.Get<string>("Type").Split('(', ' ')[0];
         _types[name] = type;
+        if (shown.Get<string>("Type").EndsWith("zerofill", StringComparison.Ordinal))
+            _zeroFilled.Add(name);
         if (shown.Get<string>("Extra").Contains(" GENERATED", StringComparison.Ordinal))
             Generated.Add(name);
         if (shown.Get<string>("Key") != "PRI")

@@ -66,14 +66,14 @@ internal sealed class Planner
         ColumnSet result = await _keys.DescribeAsync(_syntax.Render(0..end)).ConfigureAwait(false);
         var expressions = new ExpressionReader(_syntax, _tables, result);
         SourceTable[] tables = [.. _syntax.Tables.Zip(_tables, (joined, table) => new SourceTable(
-            table.Name.ToLower(), [.. table.SearchKey.Select(column => Qualify(joined, column))],
+            table.Name.ToLower(), [.. table.SearchKey.Select(joined.Qualify)],
             joined.IsOptional ? _syntax.Render(joined.JoinedSoFar) : null))];
         string where = _syntax.Clause("WHERE") is { } condition ? _syntax.Render(condition) : "TRUE";
         RoutePlan? routes = await RoutePlan.FindAsync(_syntax, expressions, _keys).ConfigureAwait(false);
         return (new RowSource(_syntax.Render(_syntax.From), where, tables, routes), expressions, result);
     }
 
-    private static string Qualify(JoinedTable table, string column) => $"{table.Reference}.{Identifier.Quote(column)}";
+    private static bool IsNull(Expression value) => value.Text.Equals("NULL", StringComparison.OrdinalIgnoreCase);
 
     private async Task<QueryPlan> ShapeAsync(QueryPlan plan, ExpressionReader expressions, ColumnSet result)
     {
@@ -87,13 +87,20 @@ internal sealed class Planner
         List<Expression> groups = expressions.ReadGroups();
         bool aggregates = groups.Count > 0 || expressions.HasAggregates, isGrouped = aggregates || _syntax.IsDistinct;
         if (isGrouped && (expressions.Items is null || (aggregates && _syntax.IsDistinct)))
-            throw new CannotMaintainException("It groups rows, and has a star or DISTINCT as well.");
+            throw new CannotMaintainException("It groups rows, and has DISTINCT or a star that leaves columns out as well.");
         groups = _syntax.IsDistinct ? expressions.Items! : groups;
         if (groups.Exists(group => group.IsConstant))
             throw new CannotMaintainException("It groups by a constant.");
 
         Expression? having = expressions.ReadHaving(groups);
-        List<(Expression Value, bool IsDescending)> order = expressions.ReadOrder().FindAll(item => !item.Value.IsConstant);
+        List<(Expression Value, bool IsDescending)> order = expressions.ReadOrder().FindAll(item => !IsNull(item.Value));
+        if (order.Exists(item => item.Value.IsConstant))
+            throw new CannotMaintainException("It sorts by a constant, which the server may take for a position.");
+        if (order.Exists(item => item.Value.HasAggregate && item.Value.Columns.Exists(column => column.Type is "enum" or "set")))
+            throw new CannotMaintainException("It sorts by the least or greatest of an ENUM or SET.");
+        if (isGrouped)
+            StableAggregates.Require([.. expressions.Items!, .. order.Select(item => item.Value), having ?? new([])], _keys.Session);
+
         List<KeyPart> identity = [], orderParts = [];
         foreach (Expression group in groups)
             identity.Add(await _keys.FindAsync(group).ConfigureAwait(false));
@@ -128,7 +135,7 @@ internal sealed class Planner
     }
 
     private IEnumerable<ColumnUse> KeyColumns() => _syntax.Tables.Zip(_tables).SelectMany(
-        pair => pair.Second.Key.Select(column => new ColumnUse(Qualify(pair.First, column), column, pair.Second.TypeOf(column)!)));
+        pair => pair.Second.Key.Select(column => pair.Second.Use(column, pair.First.Qualify(column))!));
 
     // A key only has to tell rows apart, which its bytes do. Its own order is preferred for rows that the user's order leaves tied.
     private async Task<KeyPart> IdentifyByAsync(ColumnUse column, ColumnSet result)

@@ -9,7 +9,10 @@ namespace Reactive.MySql.Changes.Live.Plans;
 /// <param name="Reference">How the query refers to it.</param>
 /// <param name="IsOptional">Whether it is the right side of a LEFT JOIN.</param>
 /// <param name="JoinedSoFar">The FROM clause up to the end of its join.</param>
-internal sealed record JoinedTable(TableName Name, string Reference, bool IsOptional, Range JoinedSoFar);
+internal sealed record JoinedTable(TableName Name, string Reference, bool IsOptional, Range JoinedSoFar)
+{
+    public string Qualify(string column) => $"{Reference}.{Identifier.Quote(column)}";
+}
 
 /// <summary>
 /// The clauses of one plain SELECT over joined tables, as runs of tokens. It reads no expression: those are left to the server.

@@ -12,6 +12,8 @@ namespace Reactive.MySql.Changes.Live.Plans;
 /// </summary>
 internal sealed class TableFinder
 {
+    private static readonly string[] ImplyColumns = ["NATURAL", "TABLE", "PARTITION", "_rowid"];
+
     private readonly ConcurrentDictionary<string, ILookup<string, TableName>> _databases = new();
     private readonly ConcurrentDictionary<TableName, LiveTable?> _tables = new();
 
@@ -69,7 +71,7 @@ internal sealed class TableFinder
     private static HashSet<string>? ColumnNamesIn(SqlWords words)
     {
         bool IsEveryColumn(int star) => words.Is(star + 1, ",", "FROM") || words.Is(star - 1, ".");
-        return words.IndexesOf("*").Any(IsEveryColumn) || words.IndexesOf("NATURAL").Any() || words.IndexesOf("TABLE").Any()
+        return words.IndexesOf("*").Any(IsEveryColumn) || ImplyColumns.Any(word => words.IndexesOf(word).Any())
             ? null
             : Enumerable.Range(0, words.Count).Select(words.NameAt).OfType<string>().ToHashSet(StringComparer.OrdinalIgnoreCase);
     }

@@ -59,6 +59,8 @@ internal sealed class ReadSnapshot(Connection connection, long visible, Moment m
             await Answer.ReadAsync(connection, new StatementCommand(SqlBinder.Bind(sql)), cancellationToken, group).ConfigureAwait(false);
 
         // A deadlock in another watch's statement ends the transaction, and the statements behind that one then read the present.
-        return connection.State.InTransaction ? answer : throw new MySqlConnectionException("The server has ended a live query's snapshot.");
+        return connection.State.InTransaction
+            ? answer
+            : throw new MySqlConnectionException("The server has ended a live query's snapshot.");
     }
 }

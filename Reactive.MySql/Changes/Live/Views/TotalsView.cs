@@ -102,7 +102,7 @@ internal sealed class TotalsView(QueryPlan plan, LiveQuery query) : View(plan, q
     private static string CastTo(MySqlColumn column, Collation? collation) => (column.Kind, column.Type) switch
     {
         _ when collation is not null => collation.Apply("#"),
-        (_, MySqlType.Year) => throw new CannotMaintainException("It has the least or greatest of a YEAR."),
+        (_, MySqlType.Year) => throw new CannotMaintainException("It has a YEAR inside or beside an aggregate."),
         (ValueKind.Integer, _) => column.IsUnsigned ? "CAST(# AS UNSIGNED)" : "CAST(# AS SIGNED)",
         (ValueKind.Decimal, _) =>
             $"CAST(# AS DECIMAL({Math.Clamp(column.Length, Math.Max(column.Scale, 1), MySqlDecimal.MaxDigits)}, {column.Scale}))",

@@ -66,7 +66,8 @@ internal sealed class Authenticator(MySqlOptions options, LoginRequest login, bo
 
     // MariaDB's SQL says ed25519 for the plugin that its protocol calls client_ed25519.
     private static bool IsCalled(AuthenticationPlugin plugin, string name) =>
-        plugin.Name.Equals(name, StringComparison.OrdinalIgnoreCase) || plugin.Name.Equals($"client_{name}", StringComparison.OrdinalIgnoreCase);
+        plugin.Name.Equals(name, StringComparison.OrdinalIgnoreCase)
+            || plugin.Name.Equals($"client_{name}", StringComparison.OrdinalIgnoreCase);
 
     private AuthenticationPlugin Require(string name)
     {
