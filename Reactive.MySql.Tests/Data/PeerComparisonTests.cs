@@ -147,6 +147,48 @@ public sealed class PeerComparisonTests
         }
     }
 
+    [TestMethod]
+    [DataRow("CHAR(36)", "'00112233-4455-6677-8899-aabbccddeeff'", null, "Char36")]
+    [DataRow("CHAR(32)", "'00112233445566778899aabbccddeeff'", null, "Char32")]
+    [DataRow("BINARY(16)", "X'00112233445566778899aabbccddeeff'", null, "Binary16")]
+    [DataRow("BINARY(16)", "X'00112233445566778899aabbccddeeff'", null, "LittleEndianBinary16")]
+    [DataRow("VARCHAR(20)", "'12'", DbType.Int32, "None"), DataRow("VARCHAR(20)", "'1.5'", DbType.Double, "None")]
+    [DataRow("VARCHAR(20)", "'1.50'", DbType.Decimal, "None"), DataRow("VARCHAR(20)", "'2024-01-02 03:04:05'", DbType.DateTime, "None")]
+    public async Task An_output_parameter_has_the_same_type_and_value(string type, string value, DbType? asked, string guidFormat)
+    {
+        string connectionString = $"{(await TestServers.MySqlAsync()).ConnectionString};GuidFormat={guidFormat}";
+        await using var ours = new MySqlDataSource(connectionString);
+        await using var theirs = new MySqlConnector.MySqlDataSource(connectionString);
+
+        Receive(ours).Should().Be(Receive(theirs));
+
+        object Receive(DbDataSource source)
+        {
+            using DbConnection db = source.OpenConnection();
+            using DbCommand call = db.Command(Scratch.Name("p"), ("o", null));
+            db.Run($"CREATE PROCEDURE {call.CommandText} (OUT o {type}) SET o = {value}");
+            call.CommandType = CommandType.StoredProcedure;
+            call.Parameters[0].Direction = ParameterDirection.Output;
+            if (asked is not null)
+                call.Parameters[0].DbType = asked.Value;
+            call.ExecuteNonQuery();
+            return call.Parameters[0].Value;
+        }
+    }
+
+    [TestMethod, OnTargets(Target.Binary, Target.MariaDb)]
+    public async Task Unlike_the_peer_a_bulk_copy_from_a_reader_keeps_every_digit(Target target)
+    {
+        await using MySqlConnection from = await target.ConnectAsync(), to = await target.ConnectAsync();
+        string[] digits = ["0.000000000000000000000000000001", "1.123456789012345678901234567891"];
+        to.Run("CREATE TEMPORARY TABLE wide (d DECIMAL(65, 30))");
+
+        using DbDataReader reader = from.Command($"SELECT {digits[0]} UNION ALL SELECT {digits[1]} UNION ALL SELECT NULL").ExecuteReader();
+        await new MySqlBulkCopy(to) { DestinationTableName = "wide" }.WriteToServerAsync(reader);
+
+        to.Scalar("SELECT GROUP_CONCAT(IFNULL(d, 'null') ORDER BY d) FROM wide").Should().Be($"null,{string.Join(',', digits)}");
+    }
+
     private static string Outcome(DbDataSource source, Func<DbConnection, object> use)
     {
         using DbConnection db = source.OpenConnection();

@@ -77,8 +77,14 @@ public sealed class MySqlBulkCopy(MySqlConnection connection, MySqlTransaction? 
     {
         ArgumentNullException.ThrowIfNull(dataReader);
         IAsyncEnumerable<IDataRecord> records = RecordsAsync(dataReader, cancellationToken);
-        return CopyAsync(records, dataReader.FieldCount, static (record, i) => record.GetValue(i), cancellationToken);
+        return CopyAsync(records, dataReader.FieldCount, ExactValueOf, cancellationToken);
     }
+
+    // A DECIMAL can have more digits than System.Decimal holds.
+    private static object? ExactValueOf(IDataRecord record, int ordinal) =>
+        record is MySqlDataReader ours && ours.GetFieldType(ordinal) == typeof(decimal) && !ours.IsDBNull(ordinal)
+            ? ours.GetMySqlDecimal(ordinal)
+            : record.GetValue(ordinal);
 
     private static async IAsyncEnumerable<IDataRecord> RecordsAsync(IDataReader reader, [EnumeratorCancellation] CancellationToken token)
     {

@@ -46,10 +46,11 @@ internal static class ParameterValues
         {
             parameter.Value = DBNull.Value;
         }
-        else if (type == typeof(string) && column.Kind == ValueKind.Bytes && declared?.CharacterSet is { } characterSet)
+        else if (type != typeof(byte[]) && column.Kind == ValueKind.Bytes && declared?.CharacterSet is { } characterSet)
         {
             // MySQL marks such text as binary, and leaves it in the parameter's own character set.
-            parameter.Value = characterSet.TryDecode(cell) ?? throw Misfit.Content(column, type, $"valid {characterSet} text");
+            string text = characterSet.TryDecode(cell) ?? throw Misfit.Content(column, type, $"valid {characterSet} text");
+            Receive(parameter, declared, MadeUpRows.Build([column.Name], [[text]], column.Context), 0);
         }
         else
         {

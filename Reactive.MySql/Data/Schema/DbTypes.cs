@@ -1,4 +1,5 @@
 using System.Data;
+using Reactive.MySql.Values;
 
 namespace Reactive.MySql.Data.Schema;
 
@@ -95,6 +96,9 @@ internal static class DbTypes
     public static DbTypeInfo OfDeclaration(string name, string declaration, MySqlOptions options) => declaration switch
     {
         "tinyint(1)" when options.TinyInt1IsBit => Of(MySqlDbType.Bool),
+        "char(36)" when options.GuidFormat == MySqlGuidFormat.Char36 => Of(MySqlDbType.Guid),
+        "char(32)" when options.GuidFormat == MySqlGuidFormat.Char32 => Of(MySqlDbType.Guid),
+        "binary(16)" when GuidLayout.IsBinary(options.GuidFormat) => Of(MySqlDbType.Guid),
         "uuid" or "inet4" or "inet6" => Of(MySqlDbType.VarChar),
         _ when declaration.Contains(" unsigned", StringComparison.Ordinal)
             && ByName.TryGetValue($"{name} UNSIGNED", out DbTypeInfo? unsigned) => unsigned,
