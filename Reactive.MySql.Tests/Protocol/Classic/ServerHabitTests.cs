@@ -118,7 +118,7 @@ public sealed class ServerHabitTests
         session.Connection.ServerVersion.Should().Be(await session.ScalarAsync<string>($"SELECT VERSION()"));
         session.Core.Connection.State.Server.HasMariaDbFormats.Should().Be(target.IsMariaDb());
         new Reactive.MySql.Protocol.ServerInfo().WithVersion("5.5.5-10.11.19-MariaDB").Should().BeEquivalentTo(
-            new { VersionText = "10.11.19-MariaDB", Version = 101119, IsMariaDb = true });
+            new { VersionText = "10.11.19-MariaDB", Version = 101119, HasMariaDbFormats = true });
     }
 
     [TestMethod, OnTargets(Target.Binary, Target.MariaDb)]
