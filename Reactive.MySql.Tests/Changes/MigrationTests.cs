@@ -211,6 +211,27 @@ public class MigrationTests
     }
 
     [TestMethod]
+    [DataRow("my_row_id BIGINT UNSIGNED NOT NULL AUTO_INCREMENT INVISIBLE PRIMARY KEY, id INT", "ADD x BIGINT UNSIGNED FIRST", "4000000000")]
+    [DataRow("id INT, x SET('é', 'b') CHARSET latin1", "CONVERT TO CHARACTER SET utf8mb4", "3")]
+    [DataRow("id INT", "ADD x ENUM('😀', 'a')", "1")]
+    public async Task A_column_that_the_server_does_not_make_as_its_DDL_reads_has_the_servers_value(string columns, string change, string value)
+    {
+        await using SandboxServer server = await Source.MySql.StartServerAsync();
+        await using var db = MySqlClient.Create(server.Url);
+        await db.RunAsync($"CREATE TABLE t ({columns})");
+        string start = await ChangeFeed.PresentAsync(db);
+        await server.ExecuteAsync($"SET NAMES utf8mb3; ALTER TABLE t {change}; INSERT INTO t (id, x) VALUES (5, {value})");
+
+        await using ChangeFeed feed = ChangeFeed.Resume(db, start);
+        Row row = (await feed.NextAsync(ChangeKind.Insert)).After.Value;
+
+        string seen = Convert.ToHexString(row.Columns.Single(column => column.Name == "x").FieldType == typeof(ulong)
+            ? System.Text.Encoding.ASCII.GetBytes($"{row["x"]}")
+            : row.Get<byte[]>("x"));
+        seen.Should().Be(await server.ExecuteAsync("SELECT HEX(CAST(x AS BINARY)) FROM t"));
+    }
+
+    [TestMethod]
     [OnSources(Source.MariaDb)]
     public async Task The_hash_of_a_long_unique_key_stays_hidden_under_any_sql_mode(Source source)
     {

@@ -72,7 +72,11 @@ internal sealed class TableEdit
     {
         if (edit.Old is not null)
             columns.RemoveAt(IndexOf(columns, edit.New!));
-        int index = edit.Definition!.After switch { null => columns.Count, "" => 0, string name => IndexOf(columns, name) + 1 };
+
+        // MySQL keeps a key that it generated in front, for as long as that is invisible.
+        if (edit.Definition!.After == "" && columns is [var first, ..] && first.IsCalled("my_row_id"))
+            throw new UnknownDdlException("a column in front of my_row_id");
+        int index = edit.Definition.After switch { null => columns.Count, "" => 0, string name => IndexOf(columns, name) + 1 };
         columns.Insert(index, edit.Definition.Resolve(characterSet));
     }
 

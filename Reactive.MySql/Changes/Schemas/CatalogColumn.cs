@@ -24,7 +24,8 @@ internal sealed class CatalogColumn
 
         Labels = [.. DeclaredLabels.Of(Type).Select(Encoding.UTF8.GetBytes)];
         HasDoubtfulLabels = CharacterSet?.MaxBytesPerCharacter is null or 4
-            && (Type.Contains('?') || Type.Contains("(x'", StringComparison.Ordinal) || Type.Contains(",x'", StringComparison.Ordinal));
+            && (Type.Contains('?') || Type.Contains("(x'", StringComparison.Ordinal) || Type.Contains(",x'", StringComparison.Ordinal)
+                || (IsSet && Array.Exists(Labels, label => label.Length == 0)));
         Type = BaseType;
     }
 
@@ -56,7 +57,7 @@ internal sealed class CatalogColumn
     /// <summary>The members of an ENUM or SET, in UTF-8.</summary>
     public byte[][]? Labels { get; set; }
 
-    /// <summary>The catalog is in utf8mb3, and shows a question mark or hexadecimal for what that lacks.</summary>
+    /// <summary>The catalog is in utf8mb3, and shows a question mark, hexadecimal or nothing for what that lacks.</summary>
     public bool HasDoubtfulLabels { get; }
 
     public bool HasAsciiLabels => Labels?.All(label => Ascii.IsValid(label)) ?? true;

@@ -32,7 +32,7 @@ internal sealed record QueryEvent(string Database, string Text, SqlDialect Diale
     public bool HasDoubtfulText => (Client is null || (LooksGenerated && !Client.IsUtf8)) && !Ascii.IsValid(Text);
 
     /// <summary>Whether the server took each character of a string as <see cref="Text"/> has it.</summary>
-    public bool KeepsLiterals { get; private init; } = true;
+    public bool KeepsLiterals => LiteralsKeepCharacters && (Client == CharacterSet.Utf8mb4 || !Text.Any(char.IsSurrogate));
 
     /// <summary>The default character set of a new database.</summary>
     public CharacterSet? ServerCharacterSet { get; private init; }
@@ -42,6 +42,8 @@ internal sealed record QueryEvent(string Database, string Text, SqlDialect Diale
         && (Text.Contains("` (\n  `", StringComparison.Ordinal) || Text.Contains("\" (\n  \"", StringComparison.Ordinal));
 
     private CharacterSet? Client { get; init; } = CharacterSet.Utf8mb4;
+
+    private bool LiteralsKeepCharacters { get; init; } = true;
 
     public static QueryEvent Read(in BinlogEvent logEvent, SqlDialect server, int limit)
     {
@@ -68,7 +70,8 @@ internal sealed record QueryEvent(string Database, string Text, SqlDialect Diale
             HasFailed = errorNumber != 0,
             MayUseTemporaryTables = logEvent.IsSessionSpecific,
             Client = client,
-            KeepsLiterals = client is not null && client != CharacterSet.Binary && (literals == client || literals == CharacterSet.Utf8mb4),
+            LiteralsKeepCharacters =
+                client is not null && client != CharacterSet.Binary && (literals == client || literals == CharacterSet.Utf8mb4),
             ServerCharacterSet = serverDefault,
         };
     }
