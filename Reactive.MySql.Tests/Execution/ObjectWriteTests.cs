@@ -12,7 +12,7 @@ public sealed class ObjectWriteTests
     {
         await using var db = await target.ClientAsync();
         Sql customers = await db.TableAsync("id INT PRIMARY KEY, email VARCHAR(9) UNIQUE, name VARCHAR(3), kept INT DEFAULT 0");
-        Sql orders = await db.TableAsync($"customer INT, FOREIGN KEY (customer) REFERENCES {customers} (id) ON DELETE CASCADE");
+        Sql orders = await db.TableAsync($"customer INT, FOREIGN KEY (customer) REFERENCES {customers} (id)");
         await db.ExecuteAsync($"INSERT INTO {customers} VALUES (1, 'a', 'old', 5), (2, 'b', 'old', 6)");
         await db.ExecuteAsync($"INSERT INTO {orders} VALUES (1), (2)");
         Task<BulkResult> UpsertAsync(params Customer[] rows) => db.BulkInsertAsync(NameOf(customers), rows, new() { Upsert = true });

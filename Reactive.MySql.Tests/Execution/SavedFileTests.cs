@@ -23,6 +23,7 @@ public sealed class SavedFileTests
         [
             ($"Customers; \"all\" of them\n\n\"Q1\" only\nExported,2024-03-04,,\n,,,\n{Plain}", null),
             (Plain.Replace(" 10:15:00", "T09:15:00Z"), null),
+            (Plain.Replace(" 10:15:00", " 09:15:00 UTC"), null),
             (Plain.Replace(" 10:15:00", "T11:15:00.000+02:00"), null),
             ("Sales, 2024\n" + Semicolons("1000,00", "1234,50", "2024-03-04 10:15"), null),
             (Semicolons("1.000", "1.234,50", "04.03.2024 10:15"), new() { Culture = new("de-DE"), DateFormats = ["d.M.yyyy H:mm"] }),
@@ -48,7 +49,10 @@ public sealed class SavedFileTests
     [DataRow("id,balance\n1,\"1,234.50\"", "Line 2: column balance takes a number*not '1,234.50'*set Culture*")]
     [DataRow("id,balance\n1,\"1234,50\"", "Line 2: column balance takes a number*not '1234,50'*set Culture*")]
     [DataRow("id;balance\n1;1,234", "Line 2: column balance takes a number*not '1,234'*")]
-    [DataRow("id;balance\n1;1.200\n2;3,5", "Line 3: column balance takes numbers with one decimal mark*not '3,5'*")]
+    [DataRow("id;balance\n1;1.20\n2;3,5", "Line 3: column balance takes numbers with one decimal mark*not '3,5'*")]
+    [DataRow("id;balance\n1;15.000", "Line 2: column balance takes a number*not '15.000'*set Culture*")]
+    [DataRow("id,seen\n1,2024-01-31 01:30:00 PM", "Line 2: column seen takes a date*DateFormats*")]
+    [DataRow("id,seen\n1,2024-01-31 10:00:00 EST", "Line 2: column seen takes a date*DateFormats*")]
     [DataRow("id,balance\n1,12 kg", "Line 2: column balance takes a number*not '12 kg'*")]
     [DataRow("id,active\n1,yes", "Line 2: column active takes a whole number*true or false, not 'yes'*")]
     [DataRow("id,seen\n1,\"04/03\n2024\"", "Line 2: column seen takes a date*not '04/03 2024'*DateFormats*")]
@@ -63,6 +67,25 @@ public sealed class SavedFileTests
 
         await db.Awaiting(_ => LoadAsync(db, table, text, new() { AllowWarnings = true }))
             .Should().ThrowAsync<InvalidDataException>().WithMessage(message);
+    }
+
+    [TestMethod]
+    [DataRow("TIME", "8:30", null, null, "08:30:00"), DataRow("TIME", "-1 2:30:01", null, null, "-26:30:01")]
+    [DataRow("TIME", "8.30", "H.mm", null, "08:30:00"), DataRow("TIME", "1:30 PM", "h:mm tt", null, "13:30:00")]
+    [DataRow("TIME", "8.30", null, null, null), DataRow("TIME", "830", null, null, null), DataRow("TIME", "1:30 PM", null, null, null)]
+    [DataRow("DATETIME", "31/05/2024", "dd/mm/yyyy", null, null), DataRow("DATETIME", "31/05/2024 12:30", "dd/MM/yyyy hh:mm", null, null)]
+    [DataRow("DATE", "5-Jan", "d-MMM", null, null), DataRow("DATE", "20240131", null, null, "2024-01-31")]
+    [DataRow("DATE", "20/01/2567", "dd/MM/yyyy", "th-TH", "2024-01-20"), DataRow("DATE", "20/01/2024", "dd/MM/yyyy", "th-TH", null)]
+    public async Task A_date_or_time_is_read_as_it_was_meant_or_refused(string type, string text, string format, string culture, string stored)
+    {
+        await using var db = await Target.Binary.ClientAsync();
+        Sql table = await db.TableAsync($"v {type}");
+        var options = new LoadOptions { DateFormats = format is null ? [] : [format], Culture = culture is null ? null : new(culture), AllowWarnings = true };
+
+        Task load = LoadAsync(db, table, $"v\n{text}", options);
+
+        await (stored is null ? Assert.ThrowsAsync<InvalidDataException>(() => load) : load);
+        (await db.ScalarAsync<string>($"SELECT MAX(CAST(v AS CHAR)) FROM {table}")).Should().Be(stored);
     }
 
     [TestMethod, OnTargets(Target.Binary, Target.MariaDb)]

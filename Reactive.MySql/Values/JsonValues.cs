@@ -1,4 +1,5 @@
 using System.Diagnostics.CodeAnalysis;
+using System.Reflection;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Serialization.Metadata;
@@ -79,12 +80,34 @@ internal static class JsonValues
             serializer.MakeReadOnly(populateMissingResolver: true);
     }
 
+    // Without this, a property that has a private setter or none would be stored, and then read back as its default.
+    [UnconditionalSuppressMessage("Trimming", "IL2026", Justification = "Guarded by the feature switch that trimming turns off.")]
+    [UnconditionalSuppressMessage("AOT", "IL3050", Justification = "Guarded by the feature switch that trimming turns off.")]
+    private static DefaultJsonTypeInfoResolver CreateResolver() => new() { Modifiers = { AddHiddenSetters } };
+
+    [UnconditionalSuppressMessage("Trimming", "IL2075", Justification = "Only the resolver that uses reflection calls it.")]
+    private static void AddHiddenSetters(JsonTypeInfo type)
+    {
+        foreach (JsonPropertyInfo member in type.Properties.Where(member => member is { Get: not null, Set: null }))
+        {
+            if (member.AttributeProvider is not PropertyInfo property)
+                continue;
+            FieldInfo? field =
+                property.DeclaringType!.GetField($"<{property.Name}>k__BackingField", BindingFlags.Instance | BindingFlags.NonPublic);
+            member.Set = property.SetMethod is not null ? property.SetValue : field is not null ? field.SetValue : null;
+        }
+    }
+
     // A document that lacks a required member is an error, as a row that lacks its column is.
     private static JsonSerializerOptions CreateDefaults() => new(JsonSerializerDefaults.Web)
     {
         RespectNullableAnnotations = true,
         RespectRequiredConstructorParameters = true,
         IncludeFields = true,
+        TypeInfoResolver = JsonSerializer.IsReflectionEnabledByDefault ? CreateResolver() : null,
+
+        // MySQL sorts an object's keys, so the one that names its type need not come first.
+        AllowOutOfOrderMetadataProperties = true,
         MaxDepth = TextConversions.MaxJsonDepth,
 
         // MariaDB compares JSON as text, where \u00E9 is not the letter that it stands for.

@@ -10,9 +10,9 @@ namespace Reactive.MySql;
 /// </remarks>
 public static class BulkExtensions
 {
-    /// <summary>Inserts objects. Each public property goes into the column of its name, ignoring case and underscores.</summary>
+    /// <summary>Inserts objects. Each public property or field goes into the column of its name, ignoring case and underscores.</summary>
     /// <exception cref="MySqlBulkException">Rows were skipped or altered, and <see cref="BulkOptions.AllowWarnings"/> is off.</exception>
-    public static Task<BulkResult> BulkInsertAsync<[DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicProperties)] T>(
+    public static Task<BulkResult> BulkInsertAsync<[DynamicallyAccessedMembers(ObjectColumns.Members)] T>(
         this MySqlExecutor db, string table, IAsyncEnumerable<T> rows, BulkOptions? options = null,
         CancellationToken cancellationToken = default)
     {
@@ -54,7 +54,7 @@ public static class BulkExtensions
     }
 
     /// <inheritdoc cref="BulkInsertAsync{T}(MySqlExecutor, string, IAsyncEnumerable{T}, BulkOptions?, CancellationToken)"/>
-    public static Task<BulkResult> BulkInsertAsync<[DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicProperties)] T>(
+    public static Task<BulkResult> BulkInsertAsync<[DynamicallyAccessedMembers(ObjectColumns.Members)] T>(
         this MySqlExecutor db, string table, IEnumerable<T> rows, BulkOptions? options = null,
         CancellationToken cancellationToken = default)
     {

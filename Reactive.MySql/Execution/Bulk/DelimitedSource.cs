@@ -97,11 +97,15 @@ internal sealed class DelimitedSource
             var word when column.HoldsIntegers && bool.TryParse(word, out bool flag) => flag,
             var digits when column.HoldsBits => ReadBits(digits),
             var digits when column.HoldsIntegers || column.Type == "year" => _numbers.ReadInteger(digits),
-            var digits when column.HoldsNumbers => _numbers.ReadNumber(digits),
+            var digits when column.HoldsNumbers => _numbers.ReadNumber(digits, KeepsThreeDigits(column)),
             var date when column.Type is "date" or "datetime" or "timestamp" => _dates.Read(date, isDateOnly: column.Type == "date"),
+            var time when column.Type == "time" => _dates.ReadTime(time),
             var other => other,
         };
     }
+
+    private static bool KeepsThreeDigits(TableColumn column) =>
+        column.Declaration.AsSpan(column.Declaration.IndexOf(',') + 1) is not ['0' or '1' or '2', ')', ..];
 
     private ulong ReadBits(string text) => ulong.TryParse(_numbers.ReadInteger(text), out ulong bits)
         ? bits

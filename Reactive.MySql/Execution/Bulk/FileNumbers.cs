@@ -52,9 +52,9 @@ internal sealed partial class FileNumbers
     }
 
     /// <exception cref="UnreadableFieldException">The text is no such number, or could be two.</exception>
-    public string ReadNumber(string text)
+    public string ReadNumber(string text, bool keepsThreeDigits)
     {
-        string? number = Normalize(text, Guess);
+        string? number = Normalize(text, digits => Guess(digits, keepsThreeDigits));
         return number is not null && Number().IsMatch(number)
             ? number
             : throw new UnreadableFieldException(
@@ -78,8 +78,9 @@ internal sealed partial class FileNumbers
         return $"{sign}{string.Concat(parts["whole"].Captures.Select(digits => digits.Value))}{fraction}{parts["exponent"].Value}";
     }
 
-    // In a file that uses both marks, one of them groups thousands. So does the comma of 1,234, for all that is known at first.
-    private string? Guess(string text)
+    // In a file that uses both marks, one of them groups thousands. So does the comma of 1,234, for all that is known at first,
+    // and the point of 1.200 if the column has no room for three decimals.
+    private string? Guess(string text, bool keepsThreeDigits)
     {
         char? mark = text.Contains(',') ? ',' : text.Contains('.') ? '.' : null;
         if (mark is null)
@@ -87,7 +88,7 @@ internal sealed partial class FileNumbers
         if (_mark is not null && mark != _mark)
             throw new UnreadableFieldException(
                 $"numbers with one decimal mark, and earlier ones have '{_mark}'", $"{SetCulture}.");
-        if (_mark is null && MayBeGrouped().IsMatch(text))
+        if (_mark is null && (mark == ',' || !keepsThreeDigits) && MayBeGrouped().IsMatch(text))
             return null;
 
         _mark = mark;
@@ -103,6 +104,6 @@ internal sealed partial class FileNumbers
     [GeneratedRegex(@"^[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?\z")]
     private static partial Regex Number();
 
-    [GeneratedRegex(@"^[-+]?[1-9][0-9]{0,2},[0-9]{3}\z")]
+    [GeneratedRegex(@"^[-+]?[1-9][0-9]{0,2}[,.][0-9]{3}\z")]
     private static partial Regex MayBeGrouped();
 }
