@@ -44,7 +44,7 @@ internal static class ViewerSuite
         for (int period = 1; period <= periods; period++)
         {
             double rate = await WriteAsync(writer);
-            double[] sorted = [.. lags.Order()];
+            double[] sorted = [.. lags.Order().DefaultIfEmpty(double.NaN)];
             lags.Clear();
             Console.WriteLine($"| {(maintain ? "Maintained" : "Run whole")} | {period * Period.TotalSeconds} | {rate:0} "
                 + $"| {sorted[sorted.Length / 2]:0} | {sorted[sorted.Length * 95 / 100]:0} | {GC.GetTotalMemory(forceFullCollection: true) >> 20} |");

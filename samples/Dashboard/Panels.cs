@@ -28,7 +28,8 @@ internal static class Panels
             """),
         board.Show("maintain", controls.Maintain),
         board.Show("viewers", controls.Viewers.DistinctUntilChanged()
-            .CombineLatest(controls.Maintain.DistinctUntilChanged(), (count, maintain) => View(db, count, AtOnce with { Maintain = maintain }))
+            .CombineLatest(
+                controls.Maintain.DistinctUntilChanged(), (count, maintain) => View(db, count, AtOnce with { Maintain = maintain }))
             .Switch()
             .Sample(Calmly.MinInterval)),
         board.Show("feed", db
@@ -49,7 +50,8 @@ internal static class Panels
     // The report comes from the same watch as the rows, since equal watches run once.
     private static CompositeDisposable Live<T>(MySqlClient db, Controls controls, Board board, string panel, WatchOptions options, Sql sql)
     {
-        IObservable<WatchOptions> chosen = controls.Maintain.DistinctUntilChanged().Select(maintain => options with { Maintain = maintain });
+        IObservable<WatchOptions> chosen =
+            controls.Maintain.DistinctUntilChanged().Select(maintain => options with { Maintain = maintain });
         return new(
             board.Show(panel, chosen.Select(each => db.Watch<T>(sql, each)).Switch()),
             board.Show($"{panel}Cost", chosen.Select(each => db.ExplainWatch(sql, each)).Switch()
@@ -62,7 +64,9 @@ internal static class Panels
             .Watch($"SELECT COUNT(*), SUM(amount) FROM dashboard_orders WHERE customer_id = {customer}", options)
             .Select((_, index) => index == 0))
         .Merge()
-        .Scan(new Audience(count, 0, 0), (all, isFirst) => isFirst ? all with { Live = all.Live + 1 } : all with { Updates = all.Updates + 1 })
+        .Scan(new Audience(count, 0, 0), (all, isFirst) => isFirst
+            ? all with { Live = all.Live + 1 }
+            : all with { Updates = all.Updates + 1 })
         .StartWith(new Audience(count, 0, 0));
 
     private static IObservable<ImmutableList<T>> KeepLast<T>(this IObservable<T> items, int count) =>

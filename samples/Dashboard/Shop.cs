@@ -86,7 +86,8 @@ internal sealed class Shop(MySqlClient db)
         Sql prices = Sql.Join($", ", Products.Select(product => (Sql)$"{product.Price}"));
         long start = Now - RecentMilliseconds - (100L * PastOrders);
         var clock = Stopwatch.StartNew();
-        for (long done = await db.ScalarAsync<long>($"SELECT COUNT(*) FROM dashboard_orders"); done < PastOrders; done += OrdersInAStatement)
+        for (long done =
+            await db.ScalarAsync<long>($"SELECT COUNT(*) FROM dashboard_orders"); done < PastOrders; done += OrdersInAStatement)
         {
             await db.ExecuteAsync($"""
                 INSERT INTO dashboard_orders (placed_ms, customer_id, product_id, city, quantity, amount, status)
@@ -95,7 +96,8 @@ internal sealed class Shop(MySqlClient db)
                 FROM (SELECT {done} + a.n * 250 + b.n AS n FROM ({Numbers(OrdersInAStatement / 250)}) a, ({Numbers(250)}) b) numbers
                 ORDER BY n
                 """);
-            Console.Write($"\rFilling the shop: {done + OrdersInAStatement:N0} of {PastOrders:N0} orders, {clock.Elapsed.TotalSeconds:0} s");
+            Console.Write(
+                $"\rFilling the shop: {done + OrdersInAStatement:N0} of {PastOrders:N0} orders, {clock.Elapsed.TotalSeconds:0} s");
         }
 
         Console.WriteLine();

@@ -33,7 +33,9 @@ internal static class Site
 
         // Another site's page cannot send this header.
         RouteGroupBuilder guarded = site.MapGroup("/").AddEndpointFilter(async (context, next) =>
-            context.HttpContext.Request.Headers.ContainsKey("X-Dashboard") ? await next(context) : Results.StatusCode(StatusCodes.Status403Forbidden));
+            context.HttpContext.Request.Headers.ContainsKey("X-Dashboard")
+                ? await next(context)
+                : Results.StatusCode(StatusCodes.Status403Forbidden));
         guarded.MapPost("/kill", () => cluster?.TryKillPrimary() == true ? Results.Accepted() : Results.Conflict());
         guarded.MapPost("/maintain/{on}", (bool on) => controls.Maintain.OnNext(on));
         guarded.MapPost("/viewers/{count}", (int count) => controls.Viewers.OnNext(Math.Clamp(count, 0, Controls.MostViewers)));

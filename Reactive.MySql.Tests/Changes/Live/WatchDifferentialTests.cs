@@ -68,9 +68,13 @@ public sealed class WatchDifferentialTests : IDisposable
         var generator = new QueryGenerator(new Random(_seeds++));
         await writer.RunAsync([.. QueryGenerator.Schema, "CREATE TABLE clock (id INT PRIMARY KEY, n INT)", "INSERT INTO clock VALUES (0, 0)"]);
         await writer.RunAsync(["INSERT INTO shops VALUES (0, 'oslo', 1), (1, 'rome', 2), (2, 'Oslo', 3)", .. Enumerable.Range(0, 150).Select(_ => generator.NextWrite(false))]);
-        while (_watches.Count < (FaultPlan.IsLong ? 120 : 40))
+
+        // Some come as a family that differs in one value, which is how changes get routed.
+        Queue<(string, WatchPlan)> queries = new(Enumerable.Range(0, FaultPlan.IsLong ? 90 : 28).Select(_ => generator.Next()).SelectMany(
+            (query, i) => i % 5 == 0 ? Enumerable.Range(0, 3).Select(shop => (query.Sql.Replace(" WHERE (", $" WHERE o.shop = {shop} AND ("), query.Plan)) : [query]));
+        while (queries.Count > 0)
         {
-            (string sql, WatchPlan plan) = generator.Next();
+            (string sql, WatchPlan plan) = queries.Dequeue();
             ConcurrentQueue<string> seen = [];
             _watches.Add((sql, plan, [await RunWholeAsync(writer, sql)], seen));
             db.Watch(Sql.Raw(sql), new() { MinInterval = TimeSpan.Zero }).Subscribe(rows => seen.Enqueue(Show(rows)), error => seen.Enqueue($"{error}"));

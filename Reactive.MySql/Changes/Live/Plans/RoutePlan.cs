@@ -10,10 +10,14 @@ namespace Reactive.MySql.Changes.Live.Plans;
 internal sealed record RouteTest(KeyPart Part, string Operator, int[] Values);
 
 /// <summary>One look-up that tells, for all the watches of a text, which of them a change could concern.</summary>
-/// <param name="Query">Selects the column of each test from the rows that pass the conditions that all the watches share.</param>
+/// <param name="Clauses">The rows that pass the conditions that all the watches share.</param>
 /// <param name="Tests">Conditions in which the watches differ. Any other such condition is taken to be met.</param>
-internal sealed record RoutePlan(string Query, RouteTest[] Tests)
+internal sealed record RoutePlan(string Clauses, RouteTest[] Tests)
 {
+    /// <summary>Selects the column of each test, and then some more.</summary>
+    public string Select(string[] more) =>
+        $"SELECT DISTINCT {string.Join(", ", Tests.Select(test => test.Part.Sql).Concat(more).DefaultIfEmpty("1"))} {Clauses}";
+
     /// <returns>Null if the watches differ in their joins.</returns>
     public static async Task<RoutePlan?> FindAsync(SelectSyntax syntax, ExpressionReader expressions, KeyPartFinder keys)
     {
@@ -35,8 +39,7 @@ internal sealed record RoutePlan(string Query, RouteTest[] Tests)
             }
         }
 
-        string columns = string.Join(", ", tests.Select(test => test.Part.Sql).DefaultIfEmpty("1"));
-        return new RoutePlan($"SELECT DISTINCT {columns} FROM {from} WHERE {string.Join(" AND ", shared)}", [.. tests]);
+        return new RoutePlan($"FROM {from} WHERE {string.Join(" AND ", shared)}", [.. tests]);
     }
 
     private static IEnumerable<(Range Column, string Operator, int[] Values)> ReadTests(SelectSyntax syntax, Range condition)

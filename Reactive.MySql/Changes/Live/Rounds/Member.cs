@@ -65,13 +65,13 @@ internal sealed class Member(SharedWatch watch, QueryPlan[] plans, Catalog catal
     }
 
     /// <summary>Moves the views that a step concerns on to its new snapshot, or ends.</summary>
-    public async Task AdvanceAsync(Step step, IEnumerable<View> views)
+    public async Task AdvanceAsync(Step step, IEnumerable<Concern> concerns)
     {
-        foreach (View view in views)
+        foreach (((_, View view, _), List<Sql>? own) in concerns)
         {
             try
             {
-                List<Sql>? changed = await step.FindChangedAsync(view.Plan, view.Query.Values).ConfigureAwait(false);
+                List<Sql>? changed = own ?? await step.FindChangedAsync(view.Plan, view.Query.Values).ConfigureAwait(false);
                 if (changed is null || (changed.Count > 0 && !await view.AdvanceAsync(step, changed).ConfigureAwait(false)))
                     End();
             }

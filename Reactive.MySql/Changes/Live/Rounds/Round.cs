@@ -1,5 +1,4 @@
 using Reactive.MySql.Changes.Live.Commits;
-using Reactive.MySql.Changes.Live.Views;
 using Reactive.MySql.Connections;
 
 namespace Reactive.MySql.Changes.Live.Rounds;
@@ -63,14 +62,14 @@ internal sealed class Round(ReadSnapshot next, CommitHistory history, Cancellati
 
     private async Task AdvanceAsync(Cohort cohort, Step step)
     {
-        ILookup<Member, View> concerned = await cohort.FindConcernedAsync(step).ConfigureAwait(false);
-        ILookup<bool, IGrouping<Member, View>> isExplained = concerned.ToLookup(views => views.Key.Watch.IsExplained);
+        ILookup<Member, Concern> concerned = await cohort.FindConcernedAsync(step).ConfigureAwait(false);
+        ILookup<bool, IGrouping<Member, Concern>> isExplained = concerned.ToLookup(views => views.Key.Watch.IsExplained);
         await Task.WhenAll(isExplained[false].Select(views => AdvanceAsync(views, step, counts: false))).ConfigureAwait(false);
-        foreach (IGrouping<Member, View> views in isExplained[true])
+        foreach (IGrouping<Member, Concern> views in isExplained[true])
             await AdvanceAsync(views, step, counts: true).ConfigureAwait(false);
     }
 
-    private async Task AdvanceAsync(IGrouping<Member, View> views, Step step, bool counts)
+    private async Task AdvanceAsync(IGrouping<Member, Concern> views, Step step, bool counts)
     {
         Member member = views.Key;
         Connection[] connections = [step.Old.Connection, next.Connection];

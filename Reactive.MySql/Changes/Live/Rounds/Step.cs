@@ -52,7 +52,7 @@ internal sealed class Step(ReadSnapshot old, ReadSnapshot @new, CommitSummary co
     }
 
     // The list is padded to a power of two, so that few texts arise and their prepared statements are used again.
-    private static Sql IsAmong(string[] columns, HashSet<Key> keys)
+    public static Sql IsAmong(string[] columns, HashSet<Key> keys)
     {
         static Sql Name(string column) => Template.Fill(column, []);
         IEnumerable<Key> padded =

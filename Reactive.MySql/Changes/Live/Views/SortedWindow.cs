@@ -11,7 +11,7 @@ namespace Reactive.MySql.Changes.Live.Views;
 /// </summary>
 internal sealed class SortedWindow : IComparer<Entry>
 {
-    private const int FewestSpares = 32, MostEdits = 64, LargestEdit = 1024;
+    private const int FewestSpares = 32, MostEdits = 64, LargestEdit = 1024, FewestRowsForEdits = 128;
 
     private readonly ResultShape _shape;
     private readonly int _offset;
@@ -84,7 +84,8 @@ internal sealed class SortedWindow : IComparer<Entry>
         if (_rows is not null && _edited.Count == 0)
             return _rows;
 
-        ImmutableList<Edit> edits = _rows is null || _edited.Count > LargestEdit
+        // A short result is as quickly compared whole, and its edits would outweigh it.
+        ImmutableList<Edit> edits = _rows is null || _edited.Count > LargestEdit || _entries.Count < FewestRowsForEdits
             ? []
             : _rows.RecentEdits.Add(new Edit(_rows.Version, _edited));
         _edited = [];
