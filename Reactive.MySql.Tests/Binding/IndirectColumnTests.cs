@@ -21,7 +21,7 @@ public sealed class IndirectColumnTests
         "SELECT MAX(id) FROM ~ GROUP BY # HAVING # = ?", "SELECT id FROM ~ ORDER BY # = ? DESC, id",
         "SELECT id FROM ~ o WHERE EXISTS (SELECT 1 FROM ~ i WHERE o.# = ? AND i.id = o.id)",
         "SELECT a.id FROM ~ a JOIN (SELECT 2 AS n) k ON # = ? JOIN ~ b ON b.id = a.id",
-        "SELECT id FROM ~ o WHERE id IN (SELECT a.id FROM ~ a JOIN ~ b ON b.id = o.id WHERE a.# = ?)",
+        "SELECT id FROM ~ o WHERE id IN (SELECT a.id FROM ~ a JOIN ~ b WHERE b.id = o.id AND a.# = ?)",
         "SELECT id FROM (SELECT id, # AS renamed FROM ~) x WHERE renamed = ?", "SELECT id FROM (SELECT * FROM ~) x WHERE # <> ?",
         "SELECT id FROM (SELECT id, # AS old FROM ~ LIMIT 9) x WHERE old IN (?)",
         "SELECT n FROM (SELECT #, COUNT(*) AS n FROM ~ GROUP BY #) x WHERE # = ?",
@@ -40,6 +40,17 @@ public sealed class IndirectColumnTests
         Write = 2,
         ReadWrite = 3,
         Admin = 4,
+    }
+
+    [TestMethod, OnTargets(Needs = Feature.OuterColumnsInJoins)]
+    public async Task A_join_inside_a_subquery_may_name_an_outer_column(Target target)
+    {
+        await using MySqlClient db = await target.ClientAsync();
+        Sql t = await db.TableAsync("id INT PRIMARY KEY, g BINARY(16)");
+        await db.ExecuteAsync(Sql.Raw($"INSERT INTO {t} VALUES (1, X'00'), (2, {KeyLiteral})"));
+
+        (await db.Query<int>($"SELECT id FROM {t} o WHERE id IN (SELECT a.id FROM {t} a JOIN {t} b ON b.id = o.id WHERE a.g = {Key})").ToListAsync())
+            .Should().Equal(2);
     }
 
     [TestMethod, OnTargets]

@@ -131,8 +131,16 @@ public sealed class ProxyTests
 
         await new Conformance(options, direct).CheckAllAsync();
 
-        await using var unnamed = MySqlClient.Create(aurora.Url("connectTimeout=2000"));
-        Exception error = await Assert.ThrowsAsync<MySqlException>(() => unnamed.ExecuteAsync($"DO 1"));
+        // The set-up's commands are written one by one, so now and then each is read before the next has arrived.
+        Exception error = null;
+        await Eventually.TrueAsync(async () =>
+        {
+            await using var unnamed = MySqlClient.Create(aurora.Url("connectTimeout=2000"));
+            Task login = unnamed.ExecuteAsync($"DO 1");
+            await login.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            error = login.Exception?.InnerException;
+            return error is MySqlException;
+        });
         error.Message.Should().Contain("pipelining=false");
     }
 

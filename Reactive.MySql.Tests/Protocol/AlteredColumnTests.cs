@@ -54,13 +54,13 @@ public sealed class AlteredColumnTests
             ("DATE", new DateOnly(2024, 1, 31), "DATE'2024-01-31'"), ("VARBINARY(30)", "7"u8.ToArray(), "_binary'7'"),
             ("DATETIME", new DateTime(2024, 1, 31, 1, 2, 3, 450), "TIMESTAMP'2024-01-31 01:02:03.450000'"),
         ];
-        static async Task<string> OutcomeAsync(MySqlClient client, Sql table, Sql value)
+        static async Task<string> OutcomeAsync(MySqlClient client, Sql table, Sql value, Sql hint)
         {
             try
             {
                 await client.ExecuteAsync($"DELETE FROM {table}");
                 await client.ExecuteAsync($"INSERT INTO {table} VALUES ({value})");
-                return await client.ScalarAsync<string>($"SELECT CONCAT(COUNT(*), ' ', IFNULL(GROUP_CONCAT(a), '')) FROM {table} WHERE a = {value}");
+                return await client.ScalarAsync<string>($"SELECT CONCAT(COUNT(*), ' ', IFNULL(GROUP_CONCAT(a), '')) FROM {table} {hint} WHERE a = {value}");
             }
             catch (MySqlException)
             {
@@ -72,12 +72,14 @@ public sealed class AlteredColumnTests
         {
             foreach (string next in cases.Select(later => later.Type))
             {
+                // Through an index, some servers find the integer 2 for 1.505, and MySQL 5.7 does so only for the literal.
+                Sql hint = (value, next) is (decimal, "INT") ? (Sql)$"IGNORE INDEX (a)" : default;
                 Sql table = await other.TableAsync($"a {type}, KEY (a)");
-                await OutcomeAsync(db, table, $"{value}");
+                await OutcomeAsync(db, table, $"{value}", hint);
                 await other.ExecuteAsync($"DELETE FROM {table}");
                 await other.ExecuteAsync($"ALTER TABLE {table} MODIFY a {Sql.Raw(next)}");
 
-                (await OutcomeAsync(db, table, $"{value}")).Should().Be(await OutcomeAsync(other, table, Sql.Raw(literal)), "{0} became {1}", type, next);
+                (await OutcomeAsync(db, table, $"{value}", hint)).Should().Be(await OutcomeAsync(other, table, Sql.Raw(literal), hint), "{0} became {1}", type, next);
             }
         }
     }

@@ -62,6 +62,9 @@ public enum Feature : long
     /// <summary>A transaction may create a temporary table while GTIDs are on.</summary>
     TemporaryTablesInTransactions = 1L << 22,
 
+    /// <summary>The ON clause of a subquery may name a column of the outer query.</summary>
+    OuterColumnsInJoins = 1L << 62,
+
     /// <summary>TLS 1.2 and 1.3. A build with yaSSL stops at 1.1.</summary>
     Tls = 1L << 23,
 

@@ -21,6 +21,7 @@ internal static class Features
         [Feature.InvisibleColumns] = [ServerKind.MySql, ServerKind.MariaDb, ServerKind.MariaDb1011],
         [Feature.KeywordsView] = [ServerKind.MySql, ServerKind.MariaDb, ServerKind.MariaDb1011],
         [Feature.LoggedCascades] = [ServerKind.MySql],
+        [Feature.OuterColumnsInJoins] = [ServerKind.MySql, ServerKind.MariaDb, ServerKind.MariaDb1011],
         [Feature.Parsec] = [ServerKind.MariaDb],
         [Feature.PartialJsonUpdates] = [ServerKind.MySql],
         [Feature.QueryAttributes] = [ServerKind.MySql],
