@@ -156,13 +156,14 @@ public sealed class GaleraTests
         await ledger.GrowAsync();
 
         // Unlike a shutdown, this leaves B with only half of the cluster that it knew.
-        c.Freeze();
+        await c.KillAsync();
         await Eventually.TrueAsync(() => db.Hosts[1].Error?.Message.Contains("pc.bootstrap") == true);
         await Eventually.TrueAsync(() => states.All[^1].Status == ConnectionStatus.Unavailable);
         var error = await Assert.ThrowsAsync<MySqlException>(() => db.ScalarAsync<int>($"SELECT 1"));
         error.Message.Should().Contain("pc.bootstrap");
 
-        c.Thaw();
+        // This is the remedy that the error names. Bringing C back instead may need a state transfer, which the sandbox lacks.
+        await b.ExecuteAsync("SET GLOBAL wsrep_provider_options = 'pc.bootstrap=YES'");
         await SandboxGalera.WaitUntilReadyAsync(b, isReady: true);
         await ledger.GrowAsync();
         await ledger.AuditAsync();
