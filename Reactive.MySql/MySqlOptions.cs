@@ -1,4 +1,5 @@
 using System.Collections.ObjectModel;
+using System.Data;
 using System.Diagnostics;
 using System.Net.Security;
 using System.Security.Authentication;
@@ -467,6 +468,9 @@ public sealed record MySqlOptions
     /// <summary>Logs the protocol's messages, never credentials.</summary>
     public bool TraceProtocol { get; init; }
 
+    /// <summary>Sends the current trace as the query attributes traceparent and tracestate, to a server that takes them.</summary>
+    public bool PropagateTraceContext { get; init; }
+
     /// <summary>Shows bound values and literals in logs, traces and dumped queries; statements that set a password stay masked.</summary>
     public bool IncludeParameterValues { get; init; }
 
@@ -514,6 +518,48 @@ public sealed record MySqlOptions
 
     /// <summary>The Kind of the DateTime values that a reader returns.</summary>
     internal DateTimeKind DateTimeKind { get; init; }
+
+    /// <summary>Has GetValue give true for any number but zero in a TINYINT(1).</summary>
+    internal bool TinyInt1IsAlwaysBoolean { get; init; }
+
+    /// <summary>Has GetValue give a BIT(1) as a bool.</summary>
+    internal bool Bit1IsBoolean { get; init; } = true;
+
+    /// <summary>Has GetValue give a spatial value as bytes.</summary>
+    internal bool GeometryAsBytes { get; init; }
+
+    /// <summary>Has GetValue give a VECTOR as memory.</summary>
+    internal bool VectorAsMemory { get; init; }
+
+    /// <summary>Has GetValue give a date as a <see cref="MySqlDateTime"/>.</summary>
+    internal bool DatesAsMySqlDateTime { get; init; }
+
+    /// <summary>Reads 16 bytes as <see cref="Guid.ToByteArray()"/> wrote them, where <see cref="GuidFormat"/> names a text form.</summary>
+    internal bool LittleEndianGuids { get; init; }
+
+    /// <summary>Binds and reads a <see cref="DateTimeOffset"/> as the time in UTC.</summary>
+    internal bool DateTimeOffsetAsUtc { get; init; }
+
+    /// <summary>The level of an ADO.NET transaction that names none.</summary>
+    internal IsolationLevel DefaultIsolationLevel { get; init; } = IsolationLevel.Unspecified;
+
+    /// <summary>Keeps a bulk copy in which the server altered values.</summary>
+    internal bool BulkCopyKeepsWarnings { get; init; }
+
+    /// <summary>Keeps the password in a data source's ConnectionString.</summary>
+    internal bool DataSourceShowsPassword { get; init; }
+
+    /// <summary>Whose type names and blanks ADO.NET's metadata has.</summary>
+    internal DriverStyle MetadataStyle { get; init; }
+
+    /// <summary>Whose exception types and error numbers ADO.NET uses.</summary>
+    internal DriverStyle ExceptionStyle { get; init; }
+
+    /// <summary>Adds the client's certificates for a new connection, unless another option names one.</summary>
+    internal Func<X509CertificateCollection, ValueTask>? ClientCertificateProvider { get; init; }
+
+    /// <summary>Can refuse a server's certificate that <see cref="SslMode"/> accepts.</summary>
+    internal RemoteCertificateValidationCallback? ServerCertificateValidator { get; init; }
 
     /// <summary>The clock behind every timeout and pause.</summary>
     public TimeProvider TimeProvider { get; init; } = TimeProvider.System;

@@ -10,6 +10,22 @@ namespace Reactive.MySql.Tests.Data;
 public sealed class MySqlBulkCopyTests
 {
     [TestMethod, OnTargets]
+    public async Task An_expression_is_refused_where_it_would_store_a_wrong_value(Target target)
+    {
+        await using MySqlConnection db = await target.ConnectAsync();
+        string table = db.Table("id INT NOT NULL, b BLOB, n INT");
+
+        Assert.Throws<InvalidOperationException>(() => Copy(new(0, "b", "b = UNHEX(b)"))).Message.Should().Contain("variable");
+        Assert.Throws<InvalidOperationException>(() => Copy(new(0, "@n", "@n + 1"))).Message.Should().Contain("assign");
+        Assert.Throws<NotSupportedException>(() => Copy(new(0, "@n", "n = @n"))).Message
+            .Should().Contain(target == Target.X ? "classic protocol" : "required column");
+        db.Ids(table).Should().BeEmpty();
+
+        void Copy(MySqlBulkCopyColumnMapping mapping) =>
+            new MySqlBulkCopy(db) { DestinationTableName = table, ColumnMappings = { mapping } }.WriteToServer(PeerCases.Table([1]));
+    }
+
+    [TestMethod, OnTargets]
     public async Task A_table_and_a_reader_are_copied_by_position_or_by_mapping(Target target)
     {
         await using MySqlConnection db = await target.ConnectAsync(), other = await target.ConnectAsync();

@@ -10,6 +10,16 @@ namespace Reactive.MySql.Tests.Data;
 [TestClass]
 public sealed class PeerComparisonTests
 {
+    private const string Switch = "Compatibility=MySqlConnector";
+
+    private static readonly string[] ColumnTypes =
+    [
+        "BOOL", "TINYINT UNSIGNED", "SMALLINT", "MEDIUMINT", "INT", "INT UNSIGNED", "BIGINT", "BIT(1)", "BIT(9)", "DECIMAL(5,2)",
+        "DECIMAL(5,0) UNSIGNED", "FLOAT", "FLOAT(7,3)", "DOUBLE", "YEAR", "DATE", "DATETIME(3)", "TIMESTAMP", "TIME(2)", "CHAR(5)", "CHAR(36)",
+        "VARCHAR(50)", "VARCHAR(300)", "TINYTEXT", "TEXT", "LONGTEXT", "ENUM('a','bb')", "SET('a','bb')", "BINARY(16)", "VARBINARY(300)",
+        "TINYBLOB", "BLOB", "LONGBLOB", "JSON", "POINT", "VECTOR(3)",
+    ];
+
     private static readonly Dictionary<string, Func<DbConnection, object>> Uses = new()
     {
         ["open twice"] = db => Do(db.Open),
@@ -105,6 +115,180 @@ public sealed class PeerComparisonTests
             Outcome(ours, use).Should().Be(Outcome(theirs, use), name);
     }
 
+    [TestMethod]
+    public async Task Under_the_switch_each_use_has_the_same_outcome()
+    {
+        using var all = new AssertionScope();
+        foreach ((string name, Func<DbConnection, object> use) in Uses)
+        {
+            (string theirs, string ours) = await CompareAsync(new PeerCase(peer => Outcome(peer.Source, use)));
+            ours.Should().Be(theirs, name);
+        }
+    }
+
+    [TestMethod]
+    public async Task Under_the_switch_what_a_moving_application_does_has_the_same_outcome()
+    {
+        using var all = new AssertionScope();
+        foreach ((string name, PeerCase use) in PeerCases.Equal)
+        {
+            (string theirs, string ours) = await CompareAsync(use);
+            ours.Should().Be(theirs, name).And.NotBe("RuntimeBinderException", name).And.NotBe("MySqlException 1064", name);
+        }
+    }
+
+    [TestMethod]
+    public async Task The_differences_that_the_switch_leaves_are_the_documented_ones()
+    {
+        using var all = new AssertionScope();
+        foreach ((string name, (PeerCase use, string theirs, string ours)) in PeerCases.Different)
+            (await CompareAsync(use)).Should().Be((theirs, ours), name);
+    }
+
+    [TestMethod]
+    [DataRow("GetName without a result", "IndexOutOfRangeException"), DataRow("RemoveAt(-1)", "IndexOutOfRangeException")]
+    [DataRow("commit after Dispose", "ObjectDisposedException"), DataRow("value of an unknown type", "ArgumentException")]
+    [DataRow("too large for its getter", "InvalidCastException"), DataRow("derive a missing routine", "InvalidOperationException")]
+    [DataRow("GetGuid of 16 bytes", "33221100-5544-7766-8899-aabbccddeeff"), DataRow("BIT(1)", "Boolean Boolean True")]
+    [DataRow("2 in TINYINT(1)", "Boolean SByte 2"), DataRow("isolation level", "(Unspecified, 1)"), DataRow("trace context", "False")]
+    [DataRow("ConnectionReset=false", "SYSTEM,"), DataRow("data source's string", "MySqlException 1045")]
+    [DataRow("copy with a warning", "MySqlException 1265"), DataRow("bound DateTimeOffset", "2024-01-01T07:00:00.0000000")]
+    public async Task Without_the_switch_the_released_outcome_stays(string name, string expected)
+    {
+        PeerCase use = PeerCases.Equal[name];
+        await using var source = new MySqlDataSource($"{(await TestServers.MySqlAsync()).ConnectionString};{use.Options}");
+        OutcomeOf(source, use).Should().Be(expected);
+    }
+
+    [TestMethod]
+    [DataRow(""), DataRow(Switch)]
+    public async Task A_result_is_described_in_the_same_values(string options)
+    {
+        string[] fields = ["ColumnSize", "NumericPrecision", "NumericScale", "IsLong", "AllowDBNull"];
+        if (options == Switch)
+            fields = [.. fields, "DataType", "ProviderType", "BaseTableName", "BaseColumnName"];
+
+        (string theirs, string ours) = await CompareAsync(new PeerCase(Describe), options);
+
+        ours.Split('\n').Should().Equal(theirs.Split('\n')).And.HaveCount(ColumnTypes.Length + 1);
+
+        object Describe(Peer peer)
+        {
+            peer.Db.Run($"CREATE TEMPORARY TABLE v ({string.Join(',', ColumnTypes.Select((type, i) => $"c{i} {type}"))})");
+            using DbDataReader reader = peer.Db.Command("SELECT *, 1 + 1 FROM v").ExecuteReader();
+            return string.Join('\n', reader.GetSchemaTable().Rows.Cast<DataRow>().Select((row, i) =>
+                $"{ColumnTypes.ElementAtOrDefault(i)} {(options == Switch ? reader.GetDataTypeName(i) : "")} "
+                + string.Join(' ', fields.Select(field => PeerCases.Show(row[field])))));
+        }
+    }
+
+    [TestMethod]
+    public async Task Derived_and_received_parameters_have_the_same_types_and_sizes()
+    {
+        (string theirs, string ours) = await CompareAsync(new PeerCase(Describe));
+
+        ours.Split('\n').Should().Equal(theirs.Split('\n')).And.HaveCount(2 * ColumnTypes.Length);
+
+        static object Describe(Peer peer)
+        {
+            DbCommand call = peer.Routine("PROCEDURE", $"({string.Join(',', ColumnTypes.Select((type, i) => $"OUT c{i} {type}"))}) DO 1");
+            List<string> lines = [.. peer.Derive(call).Parameters.Cast<DbParameter>().Select(output => $"{TypesOf(output)} {output.Size}")];
+            call = peer.Db.Command(call.CommandText, [.. ColumnTypes.Select((_, i) => ($"c{i}", (object)null))]);
+            call.CommandType = CommandType.StoredProcedure;
+            foreach (DbParameter output in call.Parameters)
+                output.Direction = ParameterDirection.Output;
+            call.ExecuteNonQuery();
+            return string.Join('\n', [.. lines, .. call.Parameters.Cast<DbParameter>().Select(TypesOf)]);
+        }
+
+        static string TypesOf(DbParameter parameter) =>
+            $"{parameter.ParameterName} {parameter.Direction} {parameter.DbType} {(int)((dynamic)parameter).MySqlDbType}";
+    }
+
+    [TestMethod, OnTargets(Target.Binary, Target.MariaDb)]
+    public async Task GetSchema_has_the_peers_column_types_on_every_server(Target target)
+    {
+        // Servers of their own, since an unrestricted collection reads what other tests are creating and dropping.
+        await using var server = await target.StartServerAsync();
+        string text = $"{server.ConnectionString};Pooling=false";
+        await using DbConnection theirs = new MySqlConnector.MySqlConnection(text), ours = new MySqlConnection($"{text};{Switch}");
+        await Task.WhenAll(theirs.OpenAsync(), ours.OpenAsync());
+        ours.Run("CREATE TABLE p (id INT PRIMARY KEY); CREATE TABLE c (id INT, FOREIGN KEY (id) REFERENCES p (id))");
+        string[] collections =
+        [
+            "CharacterSets", "Collations", "CollationCharacterSetApplicability", "Columns", "Databases", "DataTypes", "Engines", "KeyColumnUsage",
+            "Parameters", "Partitions", "Procedures", "ProcessList", "Profiling", "Tables", "Triggers", "Views", "Foreign Keys", "Indexes",
+            "IndexColumns",
+        ];
+
+        using var all = new AssertionScope();
+        foreach (string collection in collections)
+        {
+            DataColumnCollection own = ours.GetSchema(collection).Columns;
+            DataTable expected;
+            try
+            {
+                expected = theirs.GetSchema(collection);
+            }
+            catch (DbException)
+            {
+                continue; // The peer asks every server for MySQL 8's columns.
+            }
+
+            foreach (DataColumn column in expected.Columns.Cast<DataColumn>().Where(column => own.Contains(column.ColumnName) || target == Target.Binary))
+                $"{own[column.ColumnName]?.DataType}".Should().Be($"{column.DataType}", $"{collection}.{column.ColumnName}");
+        }
+
+        foreach (string collection in (string[])["Foreign Keys", "IndexColumns"])
+            Rows(ours, collection).Should().BeEquivalentTo(Rows(theirs, collection));
+
+        static IEnumerable<string> Rows(DbConnection db, string collection) => db.GetSchema(collection, [null, "test"]).Rows.Cast<DataRow>()
+            .Select(row => string.Join(' ', row.ItemArray.Select(PeerCases.Show)));
+    }
+
+    [TestMethod]
+    public async Task A_server_that_is_down_and_a_full_pool_have_the_same_number()
+    {
+        await using var proxy = await Target.Binary.ProxyAsync();
+        proxy.RefuseNewLinks();
+
+        (await CompareAsync(new PeerCase(peer => peer.Source.OpenConnection(), "MaximumPoolSize=1;ConnectionTimeout=3")))
+            .Should().Be(("MySqlException 1042", "MySqlException 1042"));
+        string down = $"Server=127.0.0.1;Port={proxy.Port};ConnectionTimeout=2";
+        await using var source = new MySqlDataSource($"{down};{Switch}");
+        PeerCases.Outcome(source.OpenConnection).Should().Be("MySqlException 1042");
+    }
+
+    [TestMethod]
+    public async Task Several_servers_are_used_in_turn()
+    {
+        await using var first = await Target.Binary.ProxyAsync();
+        await using var second = await Target.Binary.ProxyAsync();
+        await using var source = new MySqlDataSource(
+            $"Server=127.0.0.1:{first.Port},127.0.0.1:{second.Port};User ID=test;Password=test;{Switch}");
+
+        await using DbConnection one = await source.OpenConnectionAsync(), other = await source.OpenConnectionAsync();
+
+        ((MySqlConnection)one).Session.Connection.Host.Should().NotBe(((MySqlConnection)other).Session.Connection.Host);
+    }
+
+    [TestMethod, TestCategory("Unit")]
+    public void An_error_code_of_the_same_name_has_the_same_number_but_for_the_documented_ones() => Enum.GetNames<MySqlErrorCode>()
+        .Where(name => Enum.TryParse(name, out MySqlConnector.MySqlErrorCode theirs) && (int)theirs != (int)Enum.Parse<MySqlErrorCode>(name))
+        .Should().BeEquivalentTo(
+            "DuplicateKey", "NoReferencedRow", "ReadOnlyTransaction", "RowIsReferenced", "SyntaxError", "UnknownTable", "WrongValue",
+            "WrongValueCount");
+
+    [TestMethod, TestCategory("Unit")]
+    public void An_error_code_with_two_names_prints_the_one_that_the_peer_lacks()
+    {
+        foreach (IGrouping<MySqlErrorCode, string> names in Enum.GetNames<MySqlErrorCode>().GroupBy(Enum.Parse<MySqlErrorCode>).Where(names => names.Count() > 1))
+        {
+            string borrowed = names.Single(name => Enum.TryParse(name, out MySqlConnector.MySqlErrorCode theirs) && (int)theirs == (int)names.Key);
+            names.Key.ToString().Should().NotBe(borrowed, "the two lines of this pair must be swapped");
+        }
+    }
+
     [TestMethod, OnTargets(Target.Binary)]
     public async Task Where_the_peer_departs_from_the_documented_exception_this_provider_does_not(Target target)
     {
@@ -187,6 +371,20 @@ public sealed class PeerComparisonTests
         await new MySqlBulkCopy(to) { DestinationTableName = "wide" }.WriteToServerAsync(reader);
 
         to.Scalar("SELECT GROUP_CONCAT(IFNULL(d, 'null') ORDER BY d) FROM wide").Should().Be($"null,{string.Join(',', digits)}");
+    }
+
+    private static async Task<(string Theirs, string Ours)> CompareAsync(PeerCase use, string ownOptions = Switch)
+    {
+        string connectionString = $"{(await TestServers.MySqlAsync()).ConnectionString};AllowLoadLocalInfile=true;{use.Options}";
+        await using var theirs = new MySqlConnector.MySqlDataSource(connectionString);
+        await using var ours = new MySqlDataSource($"{connectionString};{ownOptions}");
+        return (OutcomeOf(theirs, use), OutcomeOf(ours, use));
+    }
+
+    private static string OutcomeOf(DbDataSource source, PeerCase use)
+    {
+        using DbConnection db = source.OpenConnection();
+        return PeerCases.Outcome(() => use.Use(new Peer(source, db)));
     }
 
     private static string Outcome(DbDataSource source, Func<DbConnection, object> use)

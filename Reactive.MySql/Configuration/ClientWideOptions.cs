@@ -9,7 +9,7 @@ internal static class ClientWideOptions
         "commandTimeout defaultCommandTimeout enableQueryTimeouts queryTimeoutKillsConnection continueBatchOnError "
         + "rewriteBatchedStatements readOnlyPropagatesToServer allowLoadLocalInfile allowLoadLocalInfileInPath "
         + "compensateOnDuplicateKeyUpdateCounts cacheCallableStmts callableStmtCacheSize procedureCacheSize checkParameters maxRows "
-        + "strictUpdates multiplexing heartbeatInterval loadBalance";
+        + "strictUpdates multiplexing heartbeatInterval loadBalance compatibility";
 
     private static readonly HashSet<string> Names =
     [

@@ -18,6 +18,7 @@ internal static class ForeignOptions
 
     public static OptionGroup Translated { get; } = new("Keys of other drivers",
     [
+        CompatibilityPreset.Key,
         UseConfigs,
         TlsKeys.UseSsl,
         TlsKeys.RequireSsl,
@@ -28,10 +29,10 @@ internal static class ForeignOptions
             "Sets serverTimezone. auto is LOCAL, and disabled is SERVER."),
         Option.Translated("connectionTimeout", Seconds, (o, v) => o with { ConnectTimeout = v }, "Sets connectTimeout."),
         Option.Translated("defaultCommandTimeout", Seconds, (o, v) => o with { CommandTimeout = v }, "Sets commandTimeout."),
-        Option.Translated("loadBalance", Choice<Balancing>(), ApplyBalancing,
+        Option.Translated("loadBalance", Choice<MySqlLoadBalance>(), ApplyBalancing,
             "FailOver uses the hosts in order. The others balance the load with that ha.loadBalanceStrategy."),
         Option.Translated("convertZeroDateTime", Flag, RoundZeroDates, "True is zeroDateTimeBehavior=Round."),
-        Option.Translated("allowZeroDateTime", Flag, RoundZeroDates, "True is zeroDateTimeBehavior=Round; there is no MySqlDateTime type."),
+        Option.Translated("allowZeroDateTime", Flag, RoundZeroDates, "True is zeroDateTimeBehavior=Round. See also datesAsMySqlDateTime."),
         Option.Translated("oldGuids", Flag, (o, v) => v ? o with { GuidFormat = MySqlGuidFormat.LittleEndianBinary16 } : o,
             "True is guidFormat=LittleEndianBinary16."),
         Option.Translated("ignorePrepare", Flag, (o, v) => o with { UseServerPrepStmts = !v }, "The opposite of useServerPrepStmts."),
@@ -133,14 +134,6 @@ internal static class ForeignOptions
         ClusterBase,
     }
 
-    private enum Balancing
-    {
-        FailOver,
-        RoundRobin,
-        Random,
-        LeastConnections,
-    }
-
     private static Option Hook(string names, string hook) =>
         Option.Named(names, $"it names a class of another driver. Use {hook} instead.") with { Refuses = _ => true };
 
@@ -149,8 +142,7 @@ internal static class ForeignOptions
     {
         Takes = harmless.Replace(" ", ", ", StringComparison.Ordinal),
         IsSecret = harmless.Length == 0,
-        Refuses = text => !harmless.Split(' ').Any(word => Keyword.Same(word, text) || (word, Keyword.Normalize(text)) is
-            ("false", "no" or "off" or "0") or ("true", "yes" or "on" or "1")),
+        Refuses = text => !harmless.Split(' ').Any(word => Keyword.Means(text, word)),
     };
 
     private static IEnumerable<Option> Because(string reason, string names) =>
@@ -172,11 +164,13 @@ internal static class ForeignOptions
         _ => options with { AutoReconnect = true, FailOverReadOnly = false },
     };
 
-    private static MySqlOptions ApplyBalancing(MySqlOptions options, Balancing balancing) => balancing == Balancing.FailOver
-        ? options with { Topology = MySqlTopology.Failover }
-        : options with
+    private static MySqlOptions ApplyBalancing(MySqlOptions options, MySqlLoadBalance balancing) => balancing switch
+    {
+        MySqlLoadBalance.FailOver => options with { Topology = MySqlTopology.Failover },
+        _ => options with
         {
             Topology = MySqlTopology.LoadBalance,
             LoadBalanceStrategy = Enum.Parse<MySqlLoadBalanceStrategy>(balancing.ToString()),
-        };
+        },
+    };
 }

@@ -8,6 +8,10 @@ internal static class Keyword
 
     public static bool Same(string left, string right) => Normalize(left) == Normalize(right);
 
+    /// <summary>Whether the text is the word, or another way to write it if that is true or false.</summary>
+    public static bool Means(string text, string word) =>
+        Same(word, text) || (word, Normalize(text)) is ("false", "no" or "off" or "0") or ("true", "yes" or "on" or "1");
+
     /// <summary>The fewest insertions, deletions, replacements and swaps of neighbours that turn one word into the other.</summary>
     public static int Distance(string left, string right)
     {

@@ -8,4 +8,10 @@ public enum MySqlConnectionReset
 
     /// <summary>Every time.</summary>
     Always,
+
+    /// <summary>
+    /// Only if it is in a transaction, or has changed its database, isolation level, access mode or autocommit mode. Otherwise the next
+    /// borrower finds its variables, temporary tables and locks.
+    /// </summary>
+    Never,
 }

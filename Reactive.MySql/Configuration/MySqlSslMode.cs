@@ -6,8 +6,11 @@ public enum MySqlSslMode
     /// <summary>No TLS.</summary>
     Disabled,
 
+    /// <summary>Another name for <see cref="Disabled"/>.</summary>
+    None = Disabled,
+
     /// <summary>TLS where the server offers it; its certificate is not verified.</summary>
-    Preferred,
+    Preferred = 1,
 
     /// <summary>TLS or no connection; the certificate is not verified.</summary>
     Required,

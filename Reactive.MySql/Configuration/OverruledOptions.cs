@@ -11,7 +11,7 @@ internal static partial class OverruledOptions
     [
         new(o => o.Protocol == MySqlProtocol.X, "It applies to the classic protocol only.",
             "password2 password3 defaultAuthenticationPlugin disabledAuthenticationPlugins allowPublicKeyRetrieval serverRSAPublicKeyFile "
-            + "allowMultiQueries allowLoadLocalInfile allowLoadLocalInfileInPath detectCustomCollations idTokenFile"),
+            + "allowMultiQueries allowLoadLocalInfile allowLoadLocalInfileInPath detectCustomCollations idTokenFile propagateTraceContext"),
         new(o => o.Protocol == MySqlProtocol.X, "The X Protocol always talks utf8mb4.", "characterEncoding characterSetResults"),
         new(o => o.Protocol == MySqlProtocol.X, "On the X Protocol, xdevapi.compression decides.", "useCompression"),
         new(o => o.Protocol == MySqlProtocol.Classic, "It applies to the X Protocol only. Use a mysqlx: URL.",
@@ -42,6 +42,8 @@ internal static partial class OverruledOptions
         new(o => !o.CachePrepStmts, "cachePrepStmts is off.", "prepStmtCacheSize prepStmtCacheSqlLimit"),
         new(o => !o.CacheCallableStmts, "cacheCallableStmts is off.", "callableStmtCacheSize"),
         new(o => !o.TinyInt1IsBit, "tinyInt1isBit is off.", "transformedBitIsBoolean"),
+        new(o => o.GuidFormat == MySqlGuidFormat.Default,
+            "By default a Guid goes to a BINARY(16) in the order of its text. Use guidFormat=LittleEndianBinary16.", "littleEndianGuids"),
         new(o => !o.LogSlowQueries, "logSlowQueries is off.", "slowQueryThresholdMillis explainSlowQueries"),
         new(o => !o.UseUsageAdvisor, "useUsageAdvisor is off.", "resultSetSizeThreshold"),
         new(o => o is { DiscoverTopology: false, Topology: not MySqlTopology.Replication },
@@ -77,6 +79,7 @@ internal static partial class OverruledOptions
     {
         { Pooling: false } => "pooling=false gives each call a connection of its own.",
         { ConnectionReset: MySqlConnectionReset.Always } => "connectionReset=Always resets a connection after each call.",
+        { ConnectionReset: MySqlConnectionReset.Never } => "connectionReset=Never leaves a caller's variables on a connection.",
         { ClobberStreamingResults: true } => "clobberStreamingResults would let one caller end another's result.",
         { QueryTimeoutKillsConnection: true } => "queryTimeoutKillsConnection would let one caller's timeout fail another's statement.",
         { ReadOnlyPropagatesToServer: false } when isReadOnlySide =>

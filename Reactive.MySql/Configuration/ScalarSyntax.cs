@@ -61,7 +61,7 @@ internal static class ScalarSyntax
     /// <summary>The members of an enum by name, and the other words for them.</summary>
     public static ValueSyntax<T> Choice<T>(params (string Word, T Value)[] synonyms)
         where T : struct, Enum =>
-        new(Alternatives(Enum.GetNames<T>()), text =>
+        new(Alternatives([.. Enum.GetValues<T>().Distinct().Select(member => member.ToString())]), text =>
         {
             foreach (var (word, value) in Enum.GetValues<T>().Select(member => (member.ToString(), member)).Concat(synonyms))
             {

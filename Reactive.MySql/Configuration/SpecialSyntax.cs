@@ -1,4 +1,5 @@
 using System.Collections.ObjectModel;
+using System.Data;
 using System.Globalization;
 using System.Text.RegularExpressions;
 using static Reactive.MySql.Configuration.ScalarSyntax;
@@ -53,6 +54,12 @@ internal static partial class SpecialSyntax
         ("yes", MySqlConnectionReset.Always),
         ("false", MySqlConnectionReset.Auto),
         ("no", MySqlConnectionReset.Auto));
+
+    public static ValueSyntax<IsolationLevel> Isolation { get; } = Choice<IsolationLevel>() with
+    {
+        Takes = "Unspecified, ReadUncommitted, ReadCommitted, RepeatableRead, Snapshot or Serializable",
+        Allows = level => Enum.IsDefined(level) && level != IsolationLevel.Chaos,
+    };
 
     public static ValueSyntax<MySqlLoadBalanceStrategy> Strategy { get; } = Choice<MySqlLoadBalanceStrategy>() with
     {

@@ -19,4 +19,7 @@ public sealed class MySqlAttribute(string attributeName, object? value)
 
     /// <summary>The value.</summary>
     public object? Value { get; set; } = value;
+
+    /// <summary>A copy.</summary>
+    public MySqlAttribute Clone() => new(AttributeName, Value);
 }

@@ -77,14 +77,11 @@ public sealed class MySqlBulkCopy(MySqlConnection connection, MySqlTransaction? 
     {
         ArgumentNullException.ThrowIfNull(dataReader);
         IAsyncEnumerable<IDataRecord> records = RecordsAsync(dataReader, cancellationToken);
-        return CopyAsync(records, dataReader.FieldCount, ExactValueOf, cancellationToken);
+        return CopyAsync(records, dataReader.FieldCount, ValueOf, cancellationToken);
     }
 
-    // A DECIMAL can have more digits than System.Decimal holds.
-    private static object? ExactValueOf(IDataRecord record, int ordinal) =>
-        record is MySqlDataReader ours && ours.GetFieldType(ordinal) == typeof(decimal) && !ours.IsDBNull(ordinal)
-            ? ours.GetMySqlDecimal(ordinal)
-            : record.GetValue(ordinal);
+    private static object? ValueOf(IDataRecord record, int ordinal) =>
+        record is MySqlDataReader ours ? ours.GetExactValue(ordinal) : record.GetValue(ordinal);
 
     private static async IAsyncEnumerable<IDataRecord> RecordsAsync(IDataReader reader, [EnumeratorCancellation] CancellationToken token)
     {
@@ -109,30 +106,25 @@ public sealed class MySqlBulkCopy(MySqlConnection connection, MySqlTransaction? 
             Database = table.Database,
             Replace = ConflictOption == MySqlBulkLoaderConflictOption.Replace,
             AllowWarnings = AllowWarnings || ConflictOption == MySqlBulkLoaderConflictOption.Ignore,
+            AllowAlteredRows = settings.BulkCopyKeepsWarnings,
         };
         RowsCopied = 0;
-        return new(await BulkRun.RunAsync(_executor, InsertAsync, cancellationToken).ConfigureAwait(false));
+        return new(await BulkRun.RunAtomicallyAsync(_executor, InsertAsync, cancellationToken).ConfigureAwait(false));
 
-        Task<BulkResult> InsertAsync(MySqlSession session, CancellationToken token) => BulkInserter.RunAsync<T>(
-            session, table.Name, options,
-            target => new(new BulkSource<T>(Destinations(target.Columns, width), CountAsync(rows, token), Write)), token);
+        Task<BulkResult> InsertAsync(MySqlSession session, CancellationToken token) =>
+            BulkInserter.RunAsync<T>(session, table.Name, options, target => new(Open(target, token)), token);
+
+        BulkSource<T> Open(BulkTarget target, CancellationToken token)
+        {
+            TableColumn[] fields = CopyPlan.Destinations(ColumnMappings, target.Columns, width, settings);
+            return new(fields, CountAsync(rows, token), Write) { Assignments = CopyPlan.Assignments(ColumnMappings, target.Columns, fields) };
+        }
 
         void Write(T item, BulkRow row)
         {
             foreach (int ordinal in ordinals)
                 row.Add(ParameterValues.Adapt(valueAt(item, ordinal), isText: false, settings));
         }
-    }
-
-    private TableColumn[] Destinations(List<TableColumn> table, int width)
-    {
-        const string Remedy = "Give each column to copy an entry in ColumnMappings.";
-        string[] names = ColumnMappings.Count > 0
-            ? [.. ColumnMappings.Select(mapping => mapping.DestinationColumn ?? "")]
-            : [.. table.Where(column => !column.IsInvisible).Take(width).Select(column => column.Name)];
-        return ColumnMappings.Count == 0 && names.Length < width
-            ? throw new InvalidOperationException($"The source has {width} columns, and the table only {names.Length}. {Remedy}")
-            : ColumnMatcher.Match(table, names, Remedy);
     }
 
     private async IAsyncEnumerable<T> CountAsync<T>(IAsyncEnumerable<T> rows, [EnumeratorCancellation] CancellationToken token)

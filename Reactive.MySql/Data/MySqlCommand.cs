@@ -2,6 +2,7 @@ using System.Data;
 using System.Data.Common;
 using System.Diagnostics.CodeAnalysis;
 using Reactive.MySql.Data.Commands;
+using Reactive.MySql.Data.Sources;
 
 namespace Reactive.MySql.Data;
 
@@ -10,6 +11,7 @@ public sealed class MySqlCommand : DbCommand, ICloneable
 {
     private readonly CommandSpec[] _commands = [new()];
     private readonly CommandExecutor _executor;
+    private (AdoSession? Hold, string Text, CommandType Type) _prepared;
 
     /// <summary>Creates a command without text or a connection.</summary>
     public MySqlCommand()
@@ -31,6 +33,7 @@ public sealed class MySqlCommand : DbCommand, ICloneable
     private MySqlCommand(CommandExecutor executor)
     {
         _executor = executor;
+        Parameters.Owner = executor;
         GC.SuppressFinalize(this);
     }
 
@@ -71,6 +74,12 @@ public sealed class MySqlCommand : DbCommand, ICloneable
     /// </summary>
     public long LastInsertedId => Spec.LastInsertedId;
 
+    /// <summary>
+    /// Whether <see cref="Prepare"/> was called for this text since the connection was opened, and the options allow prepared statements.
+    /// </summary>
+    public bool IsPrepared => _prepared.Hold is { Source.Options.UseServerPrepStmts: true } hold && Connection?.Holds(hold) == true
+        && (_prepared.Text, _prepared.Type) == (CommandText, CommandType);
+
     /// <inheritdoc/>
     public override bool DesignTimeVisible { get; set; } = true;
 
@@ -97,7 +106,7 @@ public sealed class MySqlCommand : DbCommand, ICloneable
     public override void Cancel() => _executor.Cancel();
 
     /// <summary>Only checks that the command can run: statements are prepared, and kept, when they first run.</summary>
-    public override void Prepare() => _executor.Validate(_commands);
+    public override void Prepare() => _prepared = (_executor.Validate(_commands).Held, CommandText, CommandType);
 
     /// <inheritdoc cref="DbCommand.CreateParameter"/>
     public new MySqlParameter CreateParameter() => (MySqlParameter)CreateDbParameter();
@@ -144,7 +153,7 @@ public sealed class MySqlCommand : DbCommand, ICloneable
         foreach (MySqlParameter parameter in Parameters)
             copy.Parameters.Add(parameter.Clone());
         foreach (MySqlAttribute attribute in Spec.Attributes ?? Enumerable.Empty<MySqlAttribute>())
-            copy.Attributes.Add(new(attribute.AttributeName, attribute.Value));
+            copy.Attributes.Add(attribute.Clone());
         return copy;
     }
 

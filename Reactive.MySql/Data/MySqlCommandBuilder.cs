@@ -32,19 +32,21 @@ public sealed class MySqlCommandBuilder : DbCommandBuilder
     {
         ArgumentNullException.ThrowIfNull(command);
         if (command is not { CommandType: CommandType.StoredProcedure, Connection: { } connection })
-            throw new InvalidOperationException(
+            throw StyledErrors.For(
+                Misuse.NotARoutine, command.Connection?.Options,
                 "Parameters can be derived only for a command that has a connection and is a StoredProcedure.");
 
         connection.Held.ThrowUnlessIdle();
         var name = ObjectName.Parse(command.CommandText);
         Routine routine = await connection.Source.Routines
             .FindAsync(connection.OpenSession, name, prefersFunction: false, cancellationToken).ConfigureAwait(false)
-            ?? throw new InvalidOperationException($"The routine {command.CommandText} does not exist, or this account cannot see it.");
+            ?? throw StyledErrors.For(
+                Misuse.NoSuchRoutine, connection.Options, $"The routine {command.CommandText} does not exist, or this account cannot see it.");
         command.Parameters.Clear();
         foreach (RoutineParameter parameter in routine.Parameters)
         {
             string parameterName = parameter.Name.Length > 0 ? $"@{parameter.Name}" : "@RETURN_VALUE";
-            command.Parameters.Add(parameterName, parameter.Type.Provider).Direction = parameter.Direction;
+            command.Parameters.Add(parameterName, parameter.Type.Provider, parameter.Size).Direction = parameter.Direction;
         }
     }
 
@@ -71,8 +73,13 @@ public sealed class MySqlCommandBuilder : DbCommandBuilder
         DataTable? schema = base.GetSchemaTable(sourceCommand);
         _generatedColumn = schema?.Rows.Cast<DataRow>().FirstOrDefault(column => column[SchemaTableOptionalColumn.IsAutoIncrement] is true)
             ?[SchemaTableColumn.ColumnName] as string;
-        if (schema is not null)
-            LeaveGeneratedColumnsUncompared(schema);
+        if (schema is null)
+            return null;
+
+        // The server cannot compare a VECTOR, however short it is.
+        foreach (DataRow column in schema.Rows.Cast<DataRow>().Where(column => column[SchemaTableColumn.ProviderType] is (int)MySqlDbType.Vector))
+            column[SchemaTableColumn.IsLong] = true;
+        LeaveGeneratedColumnsUncompared(schema);
         return schema;
     }
 

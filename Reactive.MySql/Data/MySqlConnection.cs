@@ -1,6 +1,8 @@
 using System.Data;
 using System.Data.Common;
 using System.Diagnostics.CodeAnalysis;
+using System.Net.Security;
+using System.Security.Cryptography.X509Certificates;
 using Reactive.MySql.Data.Schema;
 using Reactive.MySql.Data.Sources;
 using Reactive.MySql.Execution.Sessions;
@@ -16,6 +18,7 @@ public sealed class MySqlConnection : DbConnection, ICloneable
     private static readonly StateChangeEventArgs Closed = new(ConnectionState.Open, ConnectionState.Closed);
 
     private ClientSource? _source;
+    private LoginCallbacks _callbacks = LoginCallbacks.None;
     private AdoSession? _held;
     private bool _isOpening;
     private bool _hidesPassword;
@@ -27,8 +30,8 @@ public sealed class MySqlConnection : DbConnection, ICloneable
     public MySqlConnection(string? connectionString)
         : this() => ConnectionString = connectionString;
 
-    internal MySqlConnection(ClientSource? source)
-        : this() => (_source, _hidesPassword) = (source, true);
+    internal MySqlConnection(ClientSource? source, bool hidesPassword)
+        : this() => (_source, _hidesPassword) = (source, hidesPassword);
 
     /// <summary>Raised when the last statement of a command has warnings. Fetching them costs a round trip.</summary>
     public event EventHandler<MySqlInfoMessageEventArgs>? InfoMessage;
@@ -44,7 +47,8 @@ public sealed class MySqlConnection : DbConnection, ICloneable
         {
             if (State != ConnectionState.Closed)
                 throw new InvalidOperationException("The connection string cannot change while the connection is open.");
-            (_source, _hidesPassword) = (string.IsNullOrWhiteSpace(value) ? null : ClientSource.Share(value), false);
+            _source = string.IsNullOrWhiteSpace(value) ? null : SharedSources.Get(value, password: null, LoginCallbacks.None);
+            _hidesPassword = false;
         }
     }
 
@@ -85,6 +89,31 @@ public sealed class MySqlConnection : DbConnection, ICloneable
         }
     }
 
+    /// <summary>Gives the password whenever the pool logs in, on any thread. It is not called if the connection string has one.</summary>
+    public Func<MySqlProvidePasswordContext, string>? ProvidePasswordCallback
+    {
+        get => _callbacks.Password;
+        set => _callbacks = _callbacks with { Password = value };
+    }
+
+    /// <summary>Adds the client's certificates whenever the pool logs in. It is not called if the connection string names one.</summary>
+    public Func<X509CertificateCollection, ValueTask>? ProvideClientCertificatesCallback
+    {
+        get => _callbacks.ClientCertificates;
+        set => _callbacks = _callbacks with { ClientCertificates = value };
+    }
+
+    /// <summary>Judges the server's certificate. It can refuse one that the SSL mode accepts, but not accept one that it refuses.</summary>
+    public RemoteCertificateValidationCallback? RemoteCertificateValidationCallback
+    {
+        get => _callbacks.ServerCertificate;
+        set => _callbacks = _callbacks with { ServerCertificate = value };
+    }
+
+    internal MySqlOptions? Options => _source?.Options;
+
+    internal MySqlTransaction? CurrentTransaction => _held?.Transaction;
+
     internal AdoSession Held => _held ?? throw new InvalidOperationException("The connection is not open. Call Open first.");
 
     internal MySqlSession OpenSession => Held.Session;
@@ -99,8 +128,14 @@ public sealed class MySqlConnection : DbConnection, ICloneable
     protected override DbProviderFactory DbProviderFactory => MySqlFactory.Instance;
 
     /// <summary>Closes the pool's idle connections, and those in use when they come back.</summary>
-    public static void ClearPool(MySqlConnection connection) =>
-        (connection ?? throw new ArgumentNullException(nameof(connection)))._source?.ClearPool();
+    public static void ClearPool(MySqlConnection connection)
+    {
+        ArgumentNullException.ThrowIfNull(connection);
+        if (connection._source is not { } own)
+            return;
+        foreach (ClientSource source in own.IsShared ? SharedSources.Of(own.ConnectionString) : [own])
+            source.ClearPool();
+    }
 
     /// <inheritdoc cref="ClearPool"/>
     public static async Task ClearPoolAsync(MySqlConnection connection, CancellationToken cancellationToken = default)
@@ -112,7 +147,7 @@ public sealed class MySqlConnection : DbConnection, ICloneable
     /// <summary>Clears the pools that connections share by their connection string.</summary>
     public static void ClearAllPools()
     {
-        foreach (ClientSource source in ClientSource.AllShared)
+        foreach (ClientSource source in SharedSources.All)
             source.ClearPool();
     }
 
@@ -138,10 +173,15 @@ public sealed class MySqlConnection : DbConnection, ICloneable
         if (State != ConnectionState.Closed)
             throw new InvalidOperationException("The connection is already open.");
 
+        _source = SharedSources.With(Source, _callbacks);
         _isOpening = true;
         try
         {
             _held = await AdoSession.OpenAsync(Source, ambient, cancellationToken).ConfigureAwait(false);
+        }
+        catch (MySqlException error) when (StyledErrors.RenumberOpen(error, Source.Options) is { } renumbered)
+        {
+            throw renumbered;
         }
         finally
         {
@@ -151,6 +191,8 @@ public sealed class MySqlConnection : DbConnection, ICloneable
         _hidesPassword = true;
         GC.ReRegisterForFinalize(this);
         OnStateChange(Opened);
+        if (Source.Opened is { } hook)
+            await hook.RunAsync(this, cancellationToken).ConfigureAwait(false);
     }
 
     /// <inheritdoc/>
@@ -187,6 +229,8 @@ public sealed class MySqlConnection : DbConnection, ICloneable
     /// <inheritdoc/>
     public override async Task ChangeDatabaseAsync(string databaseName, CancellationToken cancellationToken = default)
     {
+        if (StyledErrors.FollowsPeer(Options))
+            databaseName ??= "";
         ArgumentException.ThrowIfNullOrWhiteSpace(databaseName);
         Held.ThrowUnlessIdle();
         await OpenSession.ChangeDatabaseAsync(databaseName, cancellationToken).ConfigureAwait(false);
@@ -241,8 +285,12 @@ public sealed class MySqlConnection : DbConnection, ICloneable
     {
         Held.ThrowIfInTransaction();
         Held.ThrowIfBranchEnded();
+        if (isolationLevel == IsolationLevel.Chaos && StyledErrors.FollowsPeer(Options))
+            throw new NotSupportedException("MySQL has no isolation level Chaos. The nearest is ReadUncommitted.");
+
+        IsolationLevel level = isolationLevel == IsolationLevel.Unspecified ? Source.Options.DefaultIsolationLevel : isolationLevel;
         SessionTransaction transaction = await SessionTransaction
-            .BeginAsync(OpenSession, isolationLevel, isReadOnly, TransactionOwner.AdoNet, cancellationToken).ConfigureAwait(false);
+            .BeginAsync(OpenSession, level, isReadOnly, TransactionOwner.AdoNet, cancellationToken).ConfigureAwait(false);
         return Held.Transaction = new MySqlTransaction(this, transaction);
     }
 
@@ -279,7 +327,18 @@ public sealed class MySqlConnection : DbConnection, ICloneable
         SchemaReader.ReadAsync(this, collectionName, restrictionValues ?? [], cancellationToken);
 
     /// <summary>A closed connection to the same pool.</summary>
-    public MySqlConnection Clone() => new(_source) { _hidesPassword = _hidesPassword };
+    public MySqlConnection Clone() => new(_source, _hidesPassword) { _callbacks = _callbacks };
+
+    /// <summary>
+    /// A closed connection with another connection string and the same callbacks. If that has no password, it uses this one's, which it
+    /// never shows.
+    /// </summary>
+    public MySqlConnection CloneWith(string connectionString)
+    {
+        ArgumentNullException.ThrowIfNull(connectionString);
+        LoginCallbacks callbacks = _source is { IsShared: false } own ? own.Callbacks : _callbacks;
+        return new(SharedSources.Get(connectionString, _source?.Password, callbacks), hidesPassword: false) { _callbacks = callbacks };
+    }
 
     object ICloneable.Clone() => Clone();
 

@@ -21,7 +21,9 @@ public sealed class MySqlConnectionStringBuilder : DbConnectionStringBuilder
         "Connection Timeout", "Default Command Timeout", "Cancellation Timeout", "Keep Alive", "Allow Load Local Infile",
         "Allow User Variables", "Auto Enlist", "Use XA Transactions", "Ignore Command Transaction", "Persist Security Info",
         "Convert Zero DateTime", "DateTime Kind", "GUID Format", "Treat Tiny As Boolean", "Ignore Prepare", "Interactive Session",
-        "Pipelining", "Use Affected Rows", "Use Compression",
+        "Pipelining", "Use Affected Rows", "Use Compression", "Compatibility", "Load Balance", "Connection Protocol", "Pipe Name",
+        "Certificate Store Location", "Certificate Thumbprint", "Skip Certificate Revocation Check", "TLS Cipher Suites",
+        "DNS Check Interval", "Allow Zero DateTime", "No Backslash Escapes", "Old Guids", "Server Redirection Mode", "Server SPN",
     }.ToDictionary(key => OptionTable.Find(key)!.Name))
     {
         ["connectTimeout"] = "Connection Timeout",
@@ -131,7 +133,9 @@ public sealed class MySqlConnectionStringBuilder : DbConnectionStringBuilder
     /// <summary>Whether every returned connection is reset, and not only one that may hold state.</summary>
     public bool ConnectionReset
     {
-        get => Options.ConnectionReset == MySqlConnectionReset.Always;
+        get => ContainsKey("Connection Reset")
+            ? Options.ConnectionReset == MySqlConnectionReset.Always
+            : Compatibility == MySqlCompatibility.MySqlConnector;
         set => this["Connection Reset"] = value;
     }
 
@@ -200,6 +204,76 @@ public sealed class MySqlConnectionStringBuilder : DbConnectionStringBuilder
     /// <summary>Whether the classic protocol is compressed.</summary>
     public bool UseCompression { get => Options.UseCompression; set => this["Use Compression"] = value; }
 
+    /// <summary>The driver whose conventions the application was written for.</summary>
+    public MySqlCompatibility Compatibility { get => Word("Compatibility", MySqlCompatibility.None); set => this["Compatibility"] = value; }
+
+    /// <summary>How several servers are used.</summary>
+    public MySqlLoadBalance LoadBalance
+    {
+        get => Word("Load Balance", Compatibility == MySqlCompatibility.None ? MySqlLoadBalance.FailOver : MySqlLoadBalance.RoundRobin);
+        set => this["Load Balance"] = value;
+    }
+
+    /// <summary>How the server is reached.</summary>
+    public MySqlConnectionProtocol ConnectionProtocol
+    {
+        get => Word("Connection Protocol", MySqlConnectionProtocol.Tcp);
+        set => this["Connection Protocol"] = value;
+    }
+
+    /// <summary>The named pipe, for <see cref="MySqlConnectionProtocol.Pipe"/>.</summary>
+    [AllowNull]
+    public string PipeName { get => ContainsKey("Pipe Name") ? Text("Pipe Name") : "MYSQL"; set => this["Pipe Name"] = value; }
+
+    /// <summary>The system store that holds the client's certificate.</summary>
+    public MySqlCertificateStoreLocation CertificateStoreLocation
+    {
+        get => Word("Certificate Store Location", MySqlCertificateStoreLocation.None);
+        set => this["Certificate Store Location"] = value;
+    }
+
+    /// <summary>Picks the client's certificate from the system store.</summary>
+    [AllowNull]
+    public string CertificateThumbprint { get => Text("Certificate Thumbprint"); set => this["Certificate Thumbprint"] = value; }
+
+    /// <summary>The cipher suites to allow.</summary>
+    [AllowNull]
+    public string TlsCipherSuites { get => Text("TLS Cipher Suites"); set => this["TLS Cipher Suites"] = value; }
+
+    /// <summary>Whether 0000-00-00 can be read: as a <see cref="MySqlDateTime"/> under <see cref="Compatibility"/>.</summary>
+    public bool AllowZeroDateTime { get => Flag("Allow Zero DateTime"); set => this["Allow Zero DateTime"] = value; }
+
+    /// <summary>Whether a <see cref="Guid"/> is stored as <see cref="MySqlGuidFormat.LittleEndianBinary16"/>.</summary>
+    public bool OldGuids { get => Flag("Old Guids"); set => this["Old Guids"] = value; }
+
+    /// <summary>Whether the server may redirect a connection. The driver follows no redirection, and refuses to require one.</summary>
+    public MySqlServerRedirectionMode ServerRedirectionMode
+    {
+        get => Word("Server Redirection Mode", MySqlServerRedirectionMode.Disabled);
+        set => this["Server Redirection Mode"] = value;
+    }
+
+    /// <summary>It has no effect, since the driver follows the session's sql_mode.</summary>
+    public bool NoBackslashEscapes { get => Flag("No Backslash Escapes"); set => this["No Backslash Escapes"] = value; }
+
+    /// <summary>It has no effect, since revocation is never checked.</summary>
+    public bool SkipCertificateRevocationCheck
+    {
+        get => Flag("Skip Certificate Revocation Check");
+        set => this["Skip Certificate Revocation Check"] = value;
+    }
+
+    /// <summary>It has no effect, since host names are resolved for every new connection.</summary>
+    public uint DnsCheckInterval
+    {
+        get => uint.TryParse(Text("DNS Check Interval"), CultureInfo.InvariantCulture, out uint seconds) ? seconds : 0;
+        set => this["DNS Check Interval"] = value;
+    }
+
+    /// <summary>It has no effect, since Kerberos logins are not built in.</summary>
+    [AllowNull]
+    public string ServerSPN { get => Text("Server SPN"); set => this["Server SPN"] = value; }
+
     private MySqlOptions Options => Read(Keys.Cast<string>().Select(key => (key, Text(key))));
 
     /// <summary>An option's value as text; empty if it is not set. Null removes it.</summary>
@@ -245,6 +319,11 @@ public sealed class MySqlConnectionStringBuilder : DbConnectionStringBuilder
     }
 
     private static uint Seconds(TimeSpan time) => (uint)ClientSource.ToSeconds(time);
+
+    private bool Flag(string key) => Keyword.Means(Text(key), "true");
+
+    private T Word<T>(string key, T unset)
+        where T : struct, Enum => Enum.TryParse(Keyword.Normalize(Text(key)), ignoreCase: true, out T value) ? value : unset;
 
     private string Text(string key) => TryGetValue(key, out object? value) ? (string)value : "";
 }

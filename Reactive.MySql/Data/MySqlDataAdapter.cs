@@ -1,11 +1,14 @@
 using System.Data;
 using System.Data.Common;
+using Reactive.MySql.Data.Commands;
 
 namespace Reactive.MySql.Data;
 
 /// <summary>Fills a <see cref="DataTable"/> and writes its changes back.</summary>
 public sealed class MySqlDataAdapter : DbDataAdapter
 {
+    private readonly AdapterBatch _batch = new();
+
     /// <summary>Creates an adapter without commands.</summary>
     public MySqlDataAdapter()
     {
@@ -29,7 +32,7 @@ public sealed class MySqlDataAdapter : DbDataAdapter
     /// <summary>Raised before a row's command runs.</summary>
     public event EventHandler<RowUpdatingEventArgs>? RowUpdating;
 
-    /// <summary>Raised after a row's command has run.</summary>
+    /// <summary>Raised after a row's command has run, or once for each batch if <see cref="UpdateBatchSize"/> is not 1.</summary>
     public event EventHandler<RowUpdatedEventArgs>? RowUpdated;
 
     /// <inheritdoc cref="DbDataAdapter.SelectCommand"/>
@@ -44,20 +47,43 @@ public sealed class MySqlDataAdapter : DbDataAdapter
     /// <inheritdoc cref="DbDataAdapter.DeleteCommand"/>
     public new MySqlCommand? DeleteCommand { get => (MySqlCommand?)base.DeleteCommand; set => base.DeleteCommand = value; }
 
-    /// <summary>Always 1: rows go one by one, each with its events and its generated key.</summary>
-    /// <exception cref="NotSupportedException">Another size is set.</exception>
+    /// <summary>The rows that <c>Update</c> sends together; zero is all. The default is 1.</summary>
     public override int UpdateBatchSize
     {
-        get => 1;
+        get;
         set
         {
             ArgumentOutOfRangeException.ThrowIfNegative(value);
-            if (value != 1)
-            {
-                throw new NotSupportedException(
-                    "The adapter sends rows one by one. Leave UpdateBatchSize at 1; to insert many rows quickly, use MySqlBulkCopy.");
-            }
+            field = value;
         }
+    } = 1;
+
+    /// <inheritdoc/>
+    protected override void InitializeBatching() => _batch.Clear();
+
+    /// <inheritdoc/>
+    protected override void TerminateBatching() => _batch.Clear();
+
+    /// <inheritdoc/>
+    protected override void ClearBatch() => _batch.Clear();
+
+    /// <inheritdoc/>
+    protected override int AddToBatch(IDbCommand command) => _batch.Add((MySqlCommand)command);
+
+    /// <inheritdoc/>
+    protected override int ExecuteBatch() => _batch.Run(ContinueUpdateOnError);
+
+    /// <inheritdoc/>
+    protected override IDataParameter GetBatchedParameter(int commandIdentifier, int parameterIndex) =>
+        _batch.Entries[commandIdentifier].Command.Parameters[parameterIndex];
+
+    /// <inheritdoc/>
+    protected override bool GetBatchedRecordsAffected(int commandIdentifier, out int recordsAffected, out Exception? error)
+    {
+        AdapterBatch.Entry entry = _batch.Entries[commandIdentifier];
+        recordsAffected = Math.Max(entry.Command.RecordsAffected, 0);
+        error = entry.Error;
+        return entry.Command.RecordsAffected >= 0;
     }
 
     /// <inheritdoc/>
@@ -66,25 +92,39 @@ public sealed class MySqlDataAdapter : DbDataAdapter
     /// <inheritdoc/>
     protected override void OnRowUpdated(RowUpdatedEventArgs value)
     {
-        if (value is { StatementType: StatementType.Insert, Errors: null }
-            && value.Command is MySqlCommand { LastInsertedId: not 0, GeneratedColumn: { } name } command
-            && value.TableMapping.GetDataColumn(name, null, value.Row.Table, MissingMappingAction, MissingSchemaAction.Ignore)
-                is { } column)
-        {
-            bool wasReadOnly = column.ReadOnly;
-            column.ReadOnly = false;
-            try
-            {
-                value.Row[column] = column.DataType == typeof(ulong)
-                    ? unchecked((ulong)command.LastInsertedId)
-                    : (object)command.LastInsertedId;
-            }
-            finally
-            {
-                column.ReadOnly = wasReadOnly;
-            }
-        }
-
+        if (value.StatementType == StatementType.Batch)
+            SetBatchedKeys(value);
+        else if (value is { StatementType: StatementType.Insert, Errors: null, Command: MySqlCommand command })
+            SetKey(value.Row, value.TableMapping, command.GeneratedColumn, command.LastInsertedId);
         RowUpdated?.Invoke(this, value);
+    }
+
+    private void SetBatchedKeys(RowUpdatedEventArgs update)
+    {
+        var rows = new DataRow[update.RowCount];
+        update.CopyToRows(rows);
+        foreach ((DataRow row, AdapterBatch.Entry entry) in rows.Zip(_batch.Entries))
+        {
+            if (row.RowState == DataRowState.Added && entry.Error is null)
+                SetKey(row, update.TableMapping, entry.GeneratedColumn, entry.Command.LastInsertedId);
+        }
+    }
+
+    private void SetKey(DataRow row, DataTableMapping mapping, string? name, long key)
+    {
+        if (key == 0 || name is null
+            || mapping.GetDataColumn(name, null, row.Table, MissingMappingAction, MissingSchemaAction.Ignore) is not { } column)
+            return;
+
+        bool wasReadOnly = column.ReadOnly;
+        column.ReadOnly = false;
+        try
+        {
+            row[column] = column.DataType == typeof(ulong) ? unchecked((ulong)key) : (object)key;
+        }
+        finally
+        {
+            column.ReadOnly = wasReadOnly;
+        }
     }
 }

@@ -3,6 +3,7 @@ using System.Collections.ObjectModel;
 using System.Data;
 using System.Data.Common;
 using System.Diagnostics.CodeAnalysis;
+using System.Numerics;
 using Reactive.MySql.Data.Commands;
 using Reactive.MySql.Data.Reading;
 using Reactive.MySql.Data.Schema;
@@ -22,13 +23,17 @@ public sealed class MySqlDataReader : DbDataReader, IDbColumnSchemaGenerator
     private readonly CommandRun _run;
     private readonly CommandBehavior _behavior;
     private readonly TableKeys? _keys;
-    private readonly DateTimeKind _dateTimeKind;
+    private readonly MySqlOptions _options;
+
+    // The usual getters call their conversions directly, which is faster, unless their errors are to be recast.
+    private readonly bool _recasts;
     private AdoSession? _holdToClose;
     private bool _hasRead;
 
     internal MySqlDataReader(CommandRun run, CommandBehavior behavior, TableKeys? keys)
     {
-        (_run, _behavior, _keys, _dateTimeKind) = (run, behavior, keys, run.Connection.Source.Options.DateTimeKind);
+        (_run, _behavior, _keys, _options) = (run, behavior, keys, run.Connection.Source.Options);
+        _recasts = StyledErrors.FollowsPeer(_options);
         _holdToClose = Has(CommandBehavior.CloseConnection) ? run.Connection.Held : null;
         run.Ended = () =>
         {
@@ -118,7 +123,7 @@ public sealed class MySqlDataReader : DbDataReader, IDbColumnSchemaGenerator
 
     /// <inheritdoc/>
     public override int GetOrdinal(string name) =>
-        Columns?.IndexOf(name) is >= 0 and int ordinal ? ordinal : throw CurrentRow.NoColumn(name, Columns);
+        Columns?.IndexOf(name) is >= 0 and int ordinal ? ordinal : throw NoColumn(name);
 
     /// <inheritdoc/>
     public override string GetDataTypeName(int ordinal) => ResultColumn.TypeNameOf(Column(ordinal));
@@ -127,7 +132,7 @@ public sealed class MySqlDataReader : DbDataReader, IDbColumnSchemaGenerator
     [return: DynamicallyAccessedMembers(DynamicallyAccessedMemberTypes.PublicFields | DynamicallyAccessedMemberTypes.PublicProperties)]
     [UnconditionalSuppressMessage("Trimming", "IL2073",
         Justification = "DataTable reflects only on INullable and XML types, which no column has.")]
-    public override Type GetFieldType(int ordinal) => Column(ordinal).FieldType;
+    public override Type GetFieldType(int ordinal) => FieldTypes.Of(Column(ordinal));
 
     /// <summary>Describes the columns of the current result.</summary>
     public ReadOnlyCollection<DbColumn> GetColumnSchema() => new(ResultColumn.Describe(Columns, _keys));
@@ -144,7 +149,7 @@ public sealed class MySqlDataReader : DbDataReader, IDbColumnSchemaGenerator
 
     /// <inheritdoc/>
     public override object GetValue(int ordinal) =>
-        _row.IsNull(ordinal) ? DBNull.Value : CurrentRow.ToObject(_row.Cell<object>(ordinal, out MySqlColumn column), column);
+        _row.IsNull(ordinal) ? DBNull.Value : FieldTypes.Read(_row.Cell<object>(ordinal, out MySqlColumn column), column);
 
     /// <inheritdoc/>
     public override int GetValues(object[] values)
@@ -166,26 +171,23 @@ public sealed class MySqlDataReader : DbDataReader, IDbColumnSchemaGenerator
             return default!;
         if (typeof(T) == typeof(object) || (typeof(T) == typeof(DBNull) && _row.IsNull(ordinal)))
             return (T)GetValue(ordinal);
-        return typeof(T) == typeof(DateTime) || typeof(T) == typeof(DateTime?) ? (T)(object)GetDateTime(ordinal) : _row.Get<T>(ordinal);
+        return _row.Get<T>(ordinal);
     }
 
     /// <inheritdoc/>
     public override bool GetBoolean(int ordinal) => NumberConversions.ToBoolean(_row.Cell<bool>(ordinal, out MySqlColumn column), column);
 
     /// <inheritdoc/>
-    public override byte GetByte(int ordinal) =>
-        NumberConversions.ToInteger<byte>(_row.Cell<byte>(ordinal, out MySqlColumn column), column);
+    public override byte GetByte(int ordinal) => GetInteger<byte>(ordinal);
 
     /// <inheritdoc/>
-    public override short GetInt16(int ordinal) =>
-        NumberConversions.ToInteger<short>(_row.Cell<short>(ordinal, out MySqlColumn column), column);
+    public override short GetInt16(int ordinal) => GetInteger<short>(ordinal);
 
     /// <inheritdoc/>
-    public override int GetInt32(int ordinal) => NumberConversions.ToInteger<int>(_row.Cell<int>(ordinal, out MySqlColumn column), column);
+    public override int GetInt32(int ordinal) => GetInteger<int>(ordinal);
 
     /// <inheritdoc/>
-    public override long GetInt64(int ordinal) =>
-        NumberConversions.ToInteger<long>(_row.Cell<long>(ordinal, out MySqlColumn column), column);
+    public override long GetInt64(int ordinal) => GetInteger<long>(ordinal);
 
     /// <inheritdoc/>
     public override float GetFloat(int ordinal) => NumberConversions.ToSingle(_row.Cell<float>(ordinal, out MySqlColumn column), column);
@@ -195,14 +197,14 @@ public sealed class MySqlDataReader : DbDataReader, IDbColumnSchemaGenerator
 
     /// <inheritdoc/>
     public override decimal GetDecimal(int ordinal) =>
-        NumberConversions.ToDecimal(_row.Cell<decimal>(ordinal, out MySqlColumn column), column);
+        _recasts ? _row.Get<decimal>(ordinal) : NumberConversions.ToDecimal(_row.Cell<decimal>(ordinal, out MySqlColumn column), column);
 
     /// <inheritdoc/>
     public override string GetString(int ordinal) => TextConversions.ToString(_row.Cell<string>(ordinal, out MySqlColumn column), column);
 
     /// <inheritdoc/>
     public override DateTime GetDateTime(int ordinal) =>
-        DateTime.SpecifyKind(DateConversions.ToDateTime(_row.Cell<DateTime>(ordinal, out MySqlColumn column), column), _dateTimeKind);
+        _recasts ? _row.Get<DateTime>(ordinal) : DateConversions.ToDateTime(_row.Cell<DateTime>(ordinal, out MySqlColumn column), column);
 
     /// <inheritdoc/>
     public override char GetChar(int ordinal) => _row.Get<char>(ordinal);
@@ -214,11 +216,15 @@ public sealed class MySqlDataReader : DbDataReader, IDbColumnSchemaGenerator
     public override Stream GetStream(int ordinal) => _row.Get<Stream>(ordinal);
 
     /// <inheritdoc/>
-    public override TextReader GetTextReader(int ordinal) => new StringReader(IsDBNull(ordinal) ? "" : GetString(ordinal));
+    public override TextReader GetTextReader(int ordinal) =>
+        new StringReader(IsDBNull(ordinal) && !StyledErrors.FollowsPeer(_options) ? "" : GetString(ordinal));
 
     /// <inheritdoc/>
     public override long GetBytes(int ordinal, long dataOffset, byte[]? buffer, int bufferOffset, int length)
     {
+        if (StyledErrors.FollowsPeer(_options))
+            ArgumentOutOfRangeException.ThrowIfGreaterThan(dataOffset, int.MaxValue);
+
         ReadOnlySpan<byte> cell = _row.Cell<byte[]>(ordinal, out MySqlColumn column);
         return CopyPart(BytesConversions.ToSpan(cell, column, typeof(byte[])), dataOffset, buffer, bufferOffset, length);
     }
@@ -275,6 +281,12 @@ public sealed class MySqlDataReader : DbDataReader, IDbColumnSchemaGenerator
     /// <inheritdoc cref="GetDateTimeOffset(int)"/>
     public DateTimeOffset GetDateTimeOffset(string name) => GetDateTimeOffset(GetOrdinal(name));
 
+    /// <summary>Reads a date as <see cref="MySqlDateTime"/>, which can hold 0000-00-00.</summary>
+    public MySqlDateTime GetMySqlDateTime(int ordinal) => _row.Get<MySqlDateTime>(ordinal);
+
+    /// <inheritdoc cref="GetMySqlDateTime(int)"/>
+    public MySqlDateTime GetMySqlDateTime(string name) => GetMySqlDateTime(GetOrdinal(name));
+
     /// <summary>Reads a value as <see cref="MySqlDecimal"/>.</summary>
     public MySqlDecimal GetMySqlDecimal(int ordinal) => _row.Get<MySqlDecimal>(ordinal);
 
@@ -329,6 +341,14 @@ public sealed class MySqlDataReader : DbDataReader, IDbColumnSchemaGenerator
     /// <inheritdoc cref="GetTextReader(int)"/>
     public TextReader GetTextReader(string name) => GetTextReader(GetOrdinal(name));
 
+    /// <summary>The value without loss, for a copy: a DECIMAL can have more digits than a decimal, and a TINYINT(1) can hold 2.</summary>
+    internal object GetExactValue(int ordinal) => IsDBNull(ordinal) ? DBNull.Value : Column(ordinal).Kind switch
+    {
+        ValueKind.Decimal => GetMySqlDecimal(ordinal),
+        ValueKind.Integer => _row.Get<object>(ordinal),
+        _ => GetValue(ordinal),
+    };
+
     private static long CopyPart<T>(ReadOnlySpan<T> value, long dataOffset, T[]? buffer, int bufferOffset, int length)
     {
         if (buffer is null)
@@ -345,7 +365,16 @@ public sealed class MySqlDataReader : DbDataReader, IDbColumnSchemaGenerator
     private bool Has(CommandBehavior any) => (_behavior & any) != 0;
 
     private MySqlColumn Column(int ordinal) =>
-        Columns is { } columns && (uint)ordinal < (uint)columns.Count ? columns[ordinal] : throw CurrentRow.NoColumn(ordinal, Columns);
+        Columns is { } columns && (uint)ordinal < (uint)columns.Count ? columns[ordinal] : throw NoColumn(ordinal);
+
+    [SuppressMessage("Usage", "CA2201", Justification = "ADO.NET documents IndexOutOfRangeException.")]
+    private Exception NoColumn(object column) => Columns is { } columns
+        ? new IndexOutOfRangeException(CurrentRow.NoColumn(column, columns))
+        : StyledErrors.For(Misuse.NoResult, _options, $"There is no column '{column}', since the reader has no result. Check FieldCount.");
+
+    private T GetInteger<T>(int ordinal)
+        where T : struct, IBinaryInteger<T> =>
+        _recasts ? _row.Get<T>(ordinal) : NumberConversions.ToInteger<T>(_row.Cell<T>(ordinal, out MySqlColumn column), column);
 
     private async Task<bool> NextBatchAsync(CancellationToken cancellationToken)
     {

@@ -1,4 +1,5 @@
 using System.Data.Common;
+using System.Diagnostics.CodeAnalysis;
 using Reactive.MySql.Data.Sources;
 
 namespace Reactive.MySql.Data;
@@ -7,6 +8,7 @@ namespace Reactive.MySql.Data;
 public sealed class MySqlDataSource : DbDataSource
 {
     private readonly ClientSource _source;
+    private readonly PeriodicPassword? _periodicPassword;
 
     /// <summary>Creates a data source with a pool of its own, from a URL or a connection string.</summary>
     public MySqlDataSource(string connectionString)
@@ -24,13 +26,20 @@ public sealed class MySqlDataSource : DbDataSource
     {
     }
 
-    internal MySqlDataSource(ClientSource source) => _source = source;
+    internal MySqlDataSource(ClientSource source, PeriodicPassword? periodicPassword = null) =>
+        (_source, _periodicPassword) = (source, periodicPassword);
 
-    /// <summary>The connection string, without passwords unless <c>persistSecurityInfo</c> is set.</summary>
-    public override string ConnectionString => _source.ShownConnectionString;
+    /// <summary>The connection string, without passwords unless an option keeps them. For a client, it names only the main options.</summary>
+    public override string ConnectionString =>
+        _source.Options.DataSourceShowsPassword ? _source.ConnectionString : _source.ShownConnectionString;
+
+    /// <summary>Sets the password of the connections that open from now on. The pool's idle connections are closed.</summary>
+    /// <exception cref="InvalidOperationException">The data source has a password provider, or was made from a client.</exception>
+    [SuppressMessage("Design", "CA1044", Justification = "A password is never given back.")]
+    public string? Password { set => _source.ChangePassword(value); }
 
     /// <inheritdoc cref="DbDataSource.CreateConnection"/>
-    public new MySqlConnection CreateConnection() => new(_source);
+    public new MySqlConnection CreateConnection() => new(_source, hidesPassword: !_source.Options.DataSourceShowsPassword);
 
     /// <inheritdoc cref="DbDataSource.OpenConnection"/>
     public new MySqlConnection OpenConnection() => (MySqlConnection)base.OpenConnection();
@@ -53,14 +62,20 @@ public sealed class MySqlDataSource : DbDataSource
     protected override void Dispose(bool disposing)
     {
         if (disposing)
-            Blocking.Wait(_source.DisposeAsync());
+            Blocking.Wait(CloseAsync());
         base.Dispose(disposing);
     }
 
     /// <inheritdoc/>
     protected override async ValueTask DisposeAsyncCore()
     {
-        await _source.DisposeAsync().ConfigureAwait(false);
+        await CloseAsync().ConfigureAwait(false);
         await base.DisposeAsyncCore().ConfigureAwait(false);
+    }
+
+    private ValueTask CloseAsync()
+    {
+        _periodicPassword?.Dispose();
+        return _source.DisposeAsync();
     }
 }

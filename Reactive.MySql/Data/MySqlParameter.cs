@@ -11,6 +11,7 @@ public sealed class MySqlParameter : DbParameter, ICloneable
 {
     private DbType? _dbType;
     private MySqlDbType? _mySqlDbType;
+    private DbTypeInfo? _receivedType;
 
     /// <summary>Creates a parameter without a name or a value.</summary>
     public MySqlParameter()
@@ -37,7 +38,7 @@ public sealed class MySqlParameter : DbParameter, ICloneable
     /// <inheritdoc/>
     public override DbType DbType
     {
-        get => _dbType ?? (Value is DateTimeOffset ? DbType.DateTimeOffset : DbTypes.OfValue(Value).DbType);
+        get => _dbType ?? (Value is DateTimeOffset ? DbType.DateTimeOffset : ValueType.DbType);
         set => (_mySqlDbType, _dbType) = (DbTypes.Of(value).Provider, value);
     }
 
@@ -46,7 +47,7 @@ public sealed class MySqlParameter : DbParameter, ICloneable
     /// </summary>
     public MySqlDbType MySqlDbType
     {
-        get => _mySqlDbType ?? DbTypes.OfValue(Value).Provider;
+        get => _mySqlDbType ?? ValueType.Provider;
         set => (_dbType, _mySqlDbType) = (DbTypes.Of(value).DbType, value);
     }
 
@@ -98,7 +99,11 @@ public sealed class MySqlParameter : DbParameter, ICloneable
     public override DataRowVersion SourceVersion { get; set; } = DataRowVersion.Current;
 
     /// <summary>The value. Null and <see cref="DBNull"/> are both NULL.</summary>
-    public override object? Value { get; set; }
+    public override object? Value
+    {
+        get;
+        set => (field, _receivedType) = (value, null);
+    }
 
     /// <summary>The name without its marker or quotes.</summary>
     internal string Key { get; private set; } = "";
@@ -109,6 +114,8 @@ public sealed class MySqlParameter : DbParameter, ICloneable
     internal Type? DeclaredType => _mySqlDbType is not { } type ? null
         : _dbType == DbType.DateTimeOffset ? typeof(DateTimeOffset)
         : DbTypes.Of(type).Type;
+
+    private DbTypeInfo ValueType => _receivedType ?? DbTypes.OfValue(Value);
 
     /// <inheritdoc/>
     public override void ResetDbType() => (_dbType, _mySqlDbType) = (null, null);
@@ -125,6 +132,13 @@ public sealed class MySqlParameter : DbParameter, ICloneable
     public override string ToString() => ParameterName;
 
     object ICloneable.Clone() => Clone();
+
+    /// <summary>Takes an output value. Until another is set, it has the type that the routine declares: a DATE is no DATETIME.</summary>
+    internal void Receive(object? value, DbTypeInfo? declared)
+    {
+        Value = value;
+        _receivedType = declared;
+    }
 
     internal static string KeyOf(ReadOnlySpan<char> name)
     {

@@ -2,12 +2,12 @@ using System.Collections;
 using System.Data;
 using System.Data.Common;
 using System.Diagnostics.CodeAnalysis;
+using Reactive.MySql.Data.Commands;
 
 namespace Reactive.MySql.Data;
 
 /// <summary>The parameters of a command. Names match with or without their <c>@</c> or <c>?</c>, in any letter case.</summary>
 [SuppressMessage("Design", "CA1010", Justification = "The base class decides which list interfaces there are.")]
-[SuppressMessage("Usage", "CA2201", Justification = "ADO.NET documents IndexOutOfRangeException.")]
 public sealed class MySqlParameterCollection : DbParameterCollection, IEnumerable<MySqlParameter>
 {
     private const int MostToScan = 8;
@@ -24,6 +24,9 @@ public sealed class MySqlParameterCollection : DbParameterCollection, IEnumerabl
 
     /// <inheritdoc/>
     public override object SyncRoot => _items;
+
+    /// <summary>Null for a batch's command, which does not know its connection.</summary>
+    internal CommandExecutor? Owner { get; set; }
 
     /// <summary>The parameter at a position.</summary>
     public new MySqlParameter this[int index] { get => _items[Check(index)]; set => SetParameter(index, value); }
@@ -158,8 +161,8 @@ public sealed class MySqlParameterCollection : DbParameterCollection, IEnumerabl
     {
         MySqlParameter parameter = Cast(value);
         return parameter.Key.Length > 0 && IndexOfKey(parameter.Key) is >= 0 and int index && index != replacing
-            ? throw new ArgumentException(
-                $"There is already a parameter '{parameter.ParameterName}'. Set its Value, or clear the collection.", nameof(value))
+            ? throw Error(
+                Misuse.RepeatedParameter, $"There is already a parameter '{parameter.ParameterName}'. Set its Value, or clear the collection.")
             : parameter;
     }
 
@@ -188,8 +191,10 @@ public sealed class MySqlParameterCollection : DbParameterCollection, IEnumerabl
     private int Check(int index) =>
         (uint)index < (uint)Count
             ? index
-            : throw new IndexOutOfRangeException($"There is no parameter {index} among {Count}, counted from 0.");
+            : throw Error(Misuse.NoParameterAt, $"There is no parameter {index} among {Count}, counted from 0.");
 
     private int Require(string name) =>
-        IndexOf(name) is >= 0 and int index ? index : throw new IndexOutOfRangeException($"There is no parameter '{name}'.");
+        IndexOf(name) is >= 0 and int index ? index : throw Error(Misuse.NoParameterNamed, $"There is no parameter '{name}'.");
+
+    private Exception Error(Misuse misuse, string message) => StyledErrors.For(misuse, Owner?.Connection?.Options, message);
 }

@@ -9,6 +9,7 @@ public sealed class MySqlTransaction : DbTransaction
 {
     private readonly SessionTransaction _transaction;
     private readonly AdoSession _held;
+    private bool _isDisposed;
 
     internal MySqlTransaction(MySqlConnection connection, SessionTransaction transaction) =>
         (Connection, _held, _transaction) = (connection, connection.Held, transaction);
@@ -25,8 +26,9 @@ public sealed class MySqlTransaction : DbTransaction
     /// <inheritdoc/>
     protected override DbConnection? DbConnection => Connection;
 
-    private AdoSession Owner =>
-        Connection is null ? throw new InvalidOperationException("The transaction has already been committed or rolled back.") : _held;
+    private AdoSession Owner => Connection is not null ? _held
+        : _isDisposed ? throw new ObjectDisposedException(nameof(MySqlTransaction), "The transaction has been disposed, and has ended.")
+        : throw new InvalidOperationException("The transaction has already been committed or rolled back.");
 
     /// <inheritdoc/>
     public override void Commit() => Blocking.Wait(CommitAsync());
@@ -96,6 +98,7 @@ public sealed class MySqlTransaction : DbTransaction
 
     private async Task UndoAsync()
     {
+        _isDisposed = true;
         if (Connection is null)
             return;
         await AbandonAsync().ConfigureAwait(false);

@@ -38,6 +38,9 @@ internal sealed class OperationTrace
 
     public static bool IsListenedTo => Telemetry.Source.HasListeners() || Duration.Enabled;
 
+    /// <summary>Null unless a listener has sampled it.</summary>
+    public Activity? Span => _activity;
+
     public static TagList Tags(string summary, OperationSite site)
     {
         MySqlHost host = site.Host;

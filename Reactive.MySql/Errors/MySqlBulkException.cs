@@ -8,6 +8,9 @@ public sealed class MySqlBulkException : MySqlException
     {
     }
 
+    internal MySqlBulkException(MySqlBulkException original, int number)
+        : base(original.Message, number, original.SqlState) => Warnings = original.Warnings;
+
     private MySqlBulkException(IReadOnlyList<MySqlWarning> warnings, string cause, string remedy)
         : base(
             $"The bulk insert was rolled back because {cause}: "

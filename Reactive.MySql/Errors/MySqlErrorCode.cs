@@ -1,22 +1,43 @@
 namespace Reactive.MySql;
 
 /// <summary>Names for the error numbers that applications commonly handle. Any other number can appear too.</summary>
+/// <remarks>Many numbers also have the name that MySqlConnector gives them.</remarks>
+// Which of two names ToString gives depends on their places, so the members are in order, and a test holds it to the driver's own name.
+// After adding a member, swap the pairs that the test reports.
 public enum MySqlErrorCode
 {
     /// <summary>The failure has no number.</summary>
     None = 0,
 
+    /// <summary>The word that the server uses for no in other messages.</summary>
+    No = 1002,
+
+    /// <inheritdoc cref="DatabaseExists"/>
+    DatabaseCreateExists = DatabaseExists,
+
     /// <summary>The database already exists.</summary>
     DatabaseExists = 1007,
+
+    /// <inheritdoc cref="DatabaseToDropMissing"/>
+    DatabaseDropExists = DatabaseToDropMissing,
 
     /// <summary>The database to drop does not exist.</summary>
     DatabaseToDropMissing = 1008,
 
+    /// <inheritdoc cref="RecordChanged"/>
+    CheckRead = RecordChanged,
+
     /// <summary>A row changed after the transaction read it.</summary>
     RecordChanged = 1020,
 
+    /// <inheritdoc cref="TooManyConnections"/>
+    ConnectionCountError = TooManyConnections,
+
     /// <summary>The server has reached max_connections.</summary>
     TooManyConnections = 1040,
+
+    /// <summary>With <c>exceptionStyle=MySqlConnector</c>: a connection could not be opened.</summary>
+    UnableToConnectToHost = 1042,
 
     /// <summary>The user has no right to the database.</summary>
     DatabaseAccessDenied = 1044,
@@ -36,8 +57,14 @@ public enum MySqlErrorCode
     /// <summary>The table already exists.</summary>
     TableExists = 1050,
 
+    /// <inheritdoc cref="UnknownTable"/>
+    BadTable = UnknownTable,
+
     /// <summary>The table to drop does not exist.</summary>
     UnknownTable = 1051,
+
+    /// <inheritdoc cref="AmbiguousColumn"/>
+    NonUnique = AmbiguousColumn,
 
     /// <summary>A column name fits several tables.</summary>
     AmbiguousColumn = 1052,
@@ -48,14 +75,26 @@ public enum MySqlErrorCode
     /// <summary>The column does not exist.</summary>
     UnknownColumn = 1054,
 
+    /// <inheritdoc cref="UnknownColumn"/>
+    BadFieldError = UnknownColumn,
+
     /// <summary>The column name is taken.</summary>
     DuplicateColumnName = 1060,
+
+    /// <inheritdoc cref="DuplicateColumnName"/>
+    DuplicateFieldName = DuplicateColumnName,
 
     /// <summary>The index name is taken.</summary>
     DuplicateKeyName = 1061,
 
+    /// <inheritdoc cref="DuplicateKey"/>
+    DuplicateKeyEntry = DuplicateKey,
+
     /// <summary>A unique key already holds the value.</summary>
     DuplicateKey = 1062,
+
+    /// <inheritdoc cref="SyntaxError"/>
+    ParseError = SyntaxError,
 
     /// <summary>The SQL does not parse.</summary>
     SyntaxError = 1064,
@@ -63,20 +102,38 @@ public enum MySqlErrorCode
     /// <summary>The column or index to drop does not exist.</summary>
     CannotDropColumnOrKey = 1091,
 
+    /// <inheritdoc cref="CannotDropColumnOrKey"/>
+    CannotDropFieldOrKey = CannotDropColumnOrKey,
+
     /// <summary>No connection has that id.</summary>
     UnknownThread = 1094,
+
+    /// <inheritdoc cref="UnknownThread"/>
+    NoSuchThread = UnknownThread,
 
     /// <summary>The table is full.</summary>
     TableFull = 1114,
 
+    /// <inheritdoc cref="TableFull"/>
+    RecordFileFull = TableFull,
+
     /// <summary>The client host is blocked after too many failed connections.</summary>
     HostBlocked = 1129,
+
+    /// <inheritdoc cref="HostBlocked"/>
+    HostIsBlocked = HostBlocked,
 
     /// <summary>No account allows the client host.</summary>
     HostNotAllowed = 1130,
 
+    /// <inheritdoc cref="HostNotAllowed"/>
+    HostNotPrivileged = HostNotAllowed,
+
     /// <summary>The numbers of columns and values differ.</summary>
     WrongValueCount = 1136,
+
+    /// <inheritdoc cref="WrongValueCount"/>
+    WrongValueCountOnRow = WrongValueCount,
 
     /// <summary>The user has no right to the table.</summary>
     TableAccessDenied = 1142,
@@ -96,6 +153,9 @@ public enum MySqlErrorCode
     /// <summary>Changes to non-transactional tables could not be rolled back.</summary>
     IncompleteRollback = 1196,
 
+    /// <inheritdoc cref="IncompleteRollback"/>
+    WarningNotCompleteRollback = IncompleteRollback,
+
     /// <summary>The user has reached max_user_connections.</summary>
     TooManyUserConnections = 1203,
 
@@ -105,8 +165,14 @@ public enum MySqlErrorCode
     /// <summary>The transaction lost a deadlock and was rolled back.</summary>
     Deadlock = 1213,
 
+    /// <inheritdoc cref="Deadlock"/>
+    LockDeadlock = Deadlock,
+
     /// <summary>The account has used up one of its resource limits.</summary>
     UserLimitReached = 1226,
+
+    /// <inheritdoc cref="PrivilegeRequired"/>
+    SpecifiedAccessDeniedError = PrivilegeRequired,
 
     /// <summary>The statement needs a privilege that the user lacks.</summary>
     PrivilegeRequired = 1227,
@@ -114,14 +180,26 @@ public enum MySqlErrorCode
     /// <summary>The server does not support the feature.</summary>
     NotSupported = 1235,
 
+    /// <inheritdoc cref="NotSupported"/>
+    NotSupportedYet = NotSupported,
+
     /// <summary>The server cannot send the binary log from that position.</summary>
     BinaryLogUnreadable = 1236,
+
+    /// <inheritdoc cref="SubqueryReturnsSeveralRows"/>
+    SubQueryNoOneRow = SubqueryReturnsSeveralRows,
 
     /// <summary>A scalar subquery returned more than one row.</summary>
     SubqueryReturnsSeveralRows = 1242,
 
+    /// <inheritdoc cref="AuthenticationNotSupported"/>
+    NotSupportedAuthMode = AuthenticationNotSupported,
+
     /// <summary>The client and server share no way to log in.</summary>
     AuthenticationNotSupported = 1251,
+
+    /// <inheritdoc cref="OutOfRange"/>
+    WarningDataOutOfRange = OutOfRange,
 
     /// <summary>A value is outside the range of its column.</summary>
     OutOfRange = 1264,
@@ -129,11 +207,20 @@ public enum MySqlErrorCode
     /// <summary>A value was cut to fit its column.</summary>
     DataTruncated = 1265,
 
+    /// <inheritdoc cref="DataTruncated"/>
+    WarningDataTruncated = DataTruncated,
+
     /// <summary>A server setting, usually read_only, forbids the statement.</summary>
     OptionPreventsStatement = 1290,
 
+    /// <inheritdoc cref="WrongValue"/>
+    TruncatedWrongValue = WrongValue,
+
     /// <summary>A value is not valid for its type.</summary>
     WrongValue = 1292,
+
+    /// <inheritdoc cref="CannotPrepare"/>
+    UnsupportedPreparedStatement = CannotPrepare,
 
     /// <summary>The server cannot prepare this kind of statement.</summary>
     CannotPrepare = 1295,
@@ -144,8 +231,14 @@ public enum MySqlErrorCode
     /// <summary>The procedure, function or savepoint does not exist.</summary>
     NoSuchRoutine = 1305,
 
+    /// <inheritdoc cref="NoSuchRoutine"/>
+    StoredProcedureDoesNotExist = NoSuchRoutine,
+
     /// <summary>The statement was killed.</summary>
     QueryInterrupted = 1317,
+
+    /// <inheritdoc cref="NoDefaultValue"/>
+    NoDefaultForField = NoDefaultValue,
 
     /// <summary>A column without a default was given no value.</summary>
     NoDefaultValue = 1364,
@@ -156,29 +249,59 @@ public enum MySqlErrorCode
     /// <summary>A value is not valid for its column.</summary>
     WrongValueForColumn = 1366,
 
+    /// <inheritdoc cref="WrongValueForColumn"/>
+    TruncatedWrongValueForField = WrongValueForColumn,
+
+    /// <summary>A prepared statement has more than 65,535 placeholders.</summary>
+    PreparedStatementManyParameters = 1390,
+
     /// <summary>No XA transaction has that id.</summary>
     XaUnknownId = 1397,
+
+    /// <inheritdoc cref="XaUnknownId"/>
+    XAERNotA = XaUnknownId,
 
     /// <summary>The XA transaction is in another state.</summary>
     XaWrongState = 1399,
 
+    /// <inheritdoc cref="XaWrongState"/>
+    XAERRemoveFail = XaWrongState,
+
     /// <summary>The XA transaction was rolled back.</summary>
     XaRolledBack = 1402,
+
+    /// <inheritdoc cref="XaRolledBack"/>
+    XARBRollback = XaRolledBack,
 
     /// <summary>A value is too long for its column.</summary>
     DataTooLong = 1406,
 
+    /// <inheritdoc cref="XaDuplicateId"/>
+    XAERDuplicateID = XaDuplicateId,
+
     /// <summary>An XA transaction with that id exists.</summary>
     XaDuplicateId = 1440,
+
+    /// <inheritdoc cref="RowIsReferenced"/>
+    RowIsReferenced2 = RowIsReferenced,
 
     /// <summary>A foreign key refers to the row.</summary>
     RowIsReferenced = 1451,
 
+    /// <inheritdoc cref="NoReferencedRow"/>
+    NoReferencedRow2 = NoReferencedRow,
+
     /// <summary>The row that a foreign key refers to does not exist.</summary>
     NoReferencedRow = 1452,
 
+    /// <inheritdoc cref="TooManyPreparedStatements"/>
+    MaxPreparedStatementCountReached = TooManyPreparedStatements,
+
     /// <summary>The server has reached max_prepared_stmt_count.</summary>
     TooManyPreparedStatements = 1461,
+
+    /// <inheritdoc cref="XaDeadlock"/>
+    XARBDeadlock = XaDeadlock,
 
     /// <summary>The XA transaction lost a deadlock and was rolled back.</summary>
     XaDeadlock = 1614,
@@ -186,8 +309,14 @@ public enum MySqlErrorCode
     /// <summary>A routine or trigger raised an error with SIGNAL.</summary>
     Signal = 1644,
 
+    /// <inheritdoc cref="ValueOutOfRange"/>
+    DataOutOfRange = ValueOutOfRange,
+
     /// <summary>A calculation overflowed.</summary>
     ValueOutOfRange = 1690,
+
+    /// <inheritdoc cref="ReadOnlyTransaction"/>
+    CannotExecuteInReadOnlyTransaction = ReadOnlyTransaction,
 
     /// <summary>A read-only transaction tried to write.</summary>
     ReadOnlyTransaction = 1792,
@@ -200,6 +329,9 @@ public enum MySqlErrorCode
 
     /// <summary>The password has expired.</summary>
     PasswordExpired = 1862,
+
+    /// <summary>InnoDB was started read-only.</summary>
+    InnodbReadOnly = 1874,
 
     /// <summary>MariaDB: the connection was killed.</summary>
     ConnectionKilled = 1927,
@@ -228,6 +360,9 @@ public enum MySqlErrorCode
     /// <summary>The server is in offline mode.</summary>
     ServerOffline = 3032,
 
+    /// <summary>GET_LOCK would wait in a circle.</summary>
+    UserLockDeadlock = 3058,
+
     /// <summary>Group Replication refused the commit.</summary>
     ReplicationHookFailed = 3100,
 
@@ -237,8 +372,17 @@ public enum MySqlErrorCode
     /// <summary>The account is locked.</summary>
     AccountLocked = 3118,
 
+    /// <inheritdoc cref="InvalidJson"/>
+    InvalidJsonText = InvalidJson,
+
     /// <summary>The text is not valid JSON.</summary>
     InvalidJson = 3140,
+
+    /// <summary>A function's argument is not JSON.</summary>
+    InvalidJsonTextInParam = 3141,
+
+    /// <summary>A JSON path is malformed.</summary>
+    InvalidJsonPath = 3143,
 
     /// <summary>The server accepts only TLS or local connections.</summary>
     SecureTransportRequired = 3159,
@@ -255,6 +399,21 @@ public enum MySqlErrorCode
     /// <summary>LOAD DATA LOCAL is off on the server.</summary>
     LocalFilesDisabled = 3948,
 
+    /// <inheritdoc cref="IdleTimeout"/>
+    ClientInteractionTimeout = IdleTimeout,
+
     /// <summary>The server closed the connection after wait_timeout.</summary>
     IdleTimeout = 4031,
+
+    /// <summary>A password callback of the ADO.NET provider threw.</summary>
+    ProvidePasswordCallbackFailed = -4,
+
+    /// <summary>With <c>exceptionStyle=MySqlConnector</c>: the SQL holds DELIMITER, which it does not need.</summary>
+    DelimiterNotSupported = -3,
+
+    /// <summary>With <c>exceptionStyle=MySqlConnector</c>: a bulk copy was rolled back.</summary>
+    BulkCopyFailed = -2,
+
+    /// <summary>With <c>exceptionStyle=MySqlConnector</c>: a command's timeout ran out.</summary>
+    CommandTimeoutExpired = -1,
 }

@@ -1,3 +1,4 @@
+using System.Collections;
 using System.Data.Common;
 
 namespace Reactive.MySql;
@@ -25,6 +26,27 @@ public class MySqlException : DbException
 
     /// <summary><see cref="Number"/> as an enum.</summary>
     public MySqlErrorCode Code => (MySqlErrorCode)Number;
+
+    /// <summary>The same as <see cref="Code"/>. It hides the inherited HRESULT, which says nothing about the error.</summary>
+    public new MySqlErrorCode ErrorCode => Code;
+
+    /// <inheritdoc/>
+    /// <remarks>It starts with the entries <c>Server Error Code</c> and <c>SqlState</c>, which loggers and retry policies look for.</remarks>
+    public override IDictionary Data
+    {
+        get
+        {
+            // One exception may reach several callers at once.
+            IDictionary data = base.Data;
+            lock (data)
+            {
+                data["Server Error Code"] ??= Number;
+                data["SqlState"] ??= SqlState;
+            }
+
+            return data;
+        }
+    }
 
     /// <summary>The five-character SQLSTATE.</summary>
     public override string SqlState { get; }

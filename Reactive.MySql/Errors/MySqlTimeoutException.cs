@@ -13,5 +13,8 @@ public sealed class MySqlTimeoutException : MySqlException
     /// <summary>True, unless the client gave up on a write that the server may yet finish, which a retry would apply twice.</summary>
     public override bool IsTransient => !MayTakeEffect;
 
+    /// <summary>Whether the driver's own clock ran out for a command, and not one of the server's.</summary>
+    internal bool IsClientTimeout { get; init; }
+
     internal bool MayTakeEffect { get; init; }
 }

@@ -45,6 +45,7 @@ internal sealed class CommandTimer(Request request, TimeSpan limit, MySqlOptions
         + (MayTakeEffect(expired) ? " It may still take effect, if it ends before the server can stop it." : ""),
         innerException: expired.MayHaveApplied ? Outcome.Unknown() : null)
     {
+        IsClientTimeout = true,
         MayTakeEffect = MayTakeEffect(expired),
     };
 

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Reactive.Disposables;
 using Reactive.MySql.Connections;
 using Reactive.MySql.Diagnostics;
@@ -15,6 +16,8 @@ internal sealed class ExecutionHooks(MySqlExecutor executor)
     private int _interceptorsCalled;
     private int _hasEnded;
     private TimeSpan _waited;
+
+    public Activity? Span => _trace?.Span;
 
     private MySqlOptions Options => executor.Context.Options;
 

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Runtime.ExceptionServices;
 using Reactive.MySql.Connections;
@@ -35,7 +36,10 @@ internal sealed class ResultReader : IDisposable
         _hooks = hooks;
         _timer = Request.HasTimeout ? new CommandTimer(Request, limit, options) : null;
         _registration = Request.AbortOn(cancellationToken);
-        if (hooks?.BeforeSubmit(Request) != false)
+        bool isAnswered = hooks?.BeforeSubmit(Request) == false;
+        if (options.PropagateTraceContext && command.Kind == CommandKind.Application)
+            command.Trace = TraceContext.ToAttributes(hooks?.Span ?? Activity.Current);
+        if (!isAnswered)
             executor.Submit(Request);
     }
 

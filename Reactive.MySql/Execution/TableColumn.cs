@@ -14,6 +14,9 @@ internal sealed record TableColumn(string Name, string Type, string Declaration,
 {
     public bool IsPrimaryKey { get; private init; }
 
+    /// <summary>Whether it stands for a user variable among the fields of a LOAD DATA.</summary>
+    public bool IsVariable { get; private init; }
+
     /// <summary>MariaDB's JSON is another name for LONGTEXT.</summary>
     public bool MayHoldJson => Type is "json" or "longtext";
 
@@ -41,6 +44,9 @@ internal sealed record TableColumn(string Name, string Type, string Declaration,
     public bool HoldsNumbers => HoldsIntegers || IsOtherNumber;
 
     private bool IsOtherNumber { get; } = Type is "year" or "decimal" or "float" or "double";
+
+    /// <param name="name">With its @.</param>
+    public static TableColumn Variable(string name) => new(name, "variable", "variable", true, null, "") { IsVariable = true };
 
     public static async Task<List<TableColumn>> ListAsync(IMySqlExecutor db, Sql table, CancellationToken cancellationToken)
     {

@@ -7,9 +7,18 @@ namespace Reactive.MySql.Pooling;
 internal static class ConnectionCleaner
 {
     /// <summary>The answer is exact only while the connection is quiet.</summary>
-    public static bool NeedsReset(Connection connection) => connection.Factory.Options.ConnectionReset == MySqlConnectionReset.Always
-        || connection.State is not
-        { HasLeftovers: false, InTransaction: false, TransactionFailure: null, AutoCommit: true, IsAutoCommitSuspended: false };
+    public static bool NeedsReset(Connection connection) => connection.State switch
+    {
+        not { InTransaction: false, TransactionFailure: null, AutoCommit: true, IsAutoCommitSuspended: false } => true,
+        var state => connection.Factory.Options.ConnectionReset switch
+        {
+            MySqlConnectionReset.Always => true,
+
+            // These would send the next borrower's writes to another database, or change what its transactions promise.
+            MySqlConnectionReset.Never => !state.Restorable.IsEmpty || state.Database != connection.Baseline?.Database,
+            _ => state.HasLeftovers,
+        },
+    };
 
     /// <summary>Waits for its running work, and resets it if it needs that and <paramref name="isWorthReset"/>.</summary>
     /// <returns>Whether it is clean.</returns>

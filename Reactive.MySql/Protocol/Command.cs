@@ -1,4 +1,5 @@
 using Reactive.MySql.Statements;
+using Reactive.MySql.Values;
 
 namespace Reactive.MySql.Protocol;
 
@@ -45,6 +46,9 @@ internal abstract class Command
 
     /// <summary>Whether its failure must close the connection, because what is sent behind it relies on it.</summary>
     public virtual bool IsEssential => false;
+
+    /// <summary>The query attributes of the caller's trace, for a command of the application's.</summary>
+    public KeyValuePair<string, BoundValue>[]? Trace { get; set; }
 
     /// <summary>Makes <see cref="Traits"/> those of its text as this connection's server reads it. Call it before judging them.</summary>
     public virtual void ResolveTraits(SessionState state, MySqlOptions options)

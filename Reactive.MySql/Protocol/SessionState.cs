@@ -67,6 +67,9 @@ internal sealed class SessionState(MySqlOptions options)
     /// <summary>The statements that chose the database, isolation level, read-only mode and autocommit mode.</summary>
     public RestorableSettings Restorable { get; private set; } = RestorableSettings.None;
 
+    /// <summary>How often the session has been reset.</summary>
+    public int Resets { get; private set; }
+
     /// <summary>How many of the application's commands it has run.</summary>
     public long Operations { get; private set; }
 
@@ -122,6 +125,7 @@ internal sealed class SessionState(MySqlOptions options)
 
     public void OnReset()
     {
+        Resets++;
         SetInTransaction(false);
         TransactionFailure = null;
         AutoCommit = true;

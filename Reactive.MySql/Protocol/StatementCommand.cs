@@ -62,7 +62,7 @@ internal sealed class StatementCommand : Command
     public override Exchange Begin(WireProtocol protocol, IResultSink sink)
     {
         Statement statement = protocol.State.Server.LacksChainClause ? WithoutChainClause ?? _statement : _statement;
-        return ValueBinding.Execute(protocol, statement.Resolve(protocol.State.Dialect, protocol.Options), sink);
+        return ValueBinding.Execute(protocol, statement.Resolve(protocol.State.Dialect, protocol.Options).WithTrace(Trace), sink);
     }
 
     private static Statement BindAsText(Sql sql) =>

@@ -17,6 +17,9 @@ internal readonly record struct Statement(
     /// <summary>Whether it reads the row count or the warnings of the statement before it, so that nothing may come between them.</summary>
     public bool LooksBack => (Traits & (SqlTraits.ReadsRowCount | SqlTraits.ReadsDiagnostics)) != 0;
 
+    public Statement WithTrace(KeyValuePair<string, BoundValue>[]? trace) =>
+        trace is null ? this : this with { Settings = (Settings ?? StatementSettings.None) with { Trace = trace } };
+
     /// <summary>Its text as a connection with this dialect reads it, with JDBC escapes translated where the options say so.</summary>
     public ParsedSql ParsedIn(SqlDialect dialect, MySqlOptions options)
     {

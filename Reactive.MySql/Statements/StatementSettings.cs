@@ -16,6 +16,13 @@ internal sealed record StatementSettings
 
     public KeyValuePair<string, BoundValue>[] Attributes { get; init; } = [];
 
+    /// <summary>The attributes of the caller's trace. Unlike the others, they are left out for a server that takes none.</summary>
+    public KeyValuePair<string, BoundValue>[] Trace { get; init; } = [];
+
+    /// <summary>Both kinds of attribute. The application's own take precedence.</summary>
+    public KeyValuePair<string, BoundValue>[] AllAttributes =>
+        Trace.Length == 0 ? Attributes : [.. Attributes, .. Trace.ExceptBy(Attributes.Select(own => own.Key), traced => traced.Key)];
+
     /// <summary>The data for a LOAD DATA LOCAL statement. Nothing else is ever sent in answer to a file request.</summary>
     public UploadSource? LocalData { get; init; }
 

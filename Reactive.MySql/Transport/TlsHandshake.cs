@@ -25,6 +25,12 @@ internal sealed class TlsHandshake(MySqlHost host, MySqlOptions options)
     public async Task RunAsync(SslStream stream, CancellationToken cancellationToken)
     {
         var settings = CreateSettings();
+        if (options.ClientCertificateProvider is { } provide && settings.ClientCertificateContext is null)
+        {
+            settings.ClientCertificates = [];
+            await provide(settings.ClientCertificates).AsTask().WaitAsync(cancellationToken).ConfigureAwait(false);
+        }
+
         try
         {
             await stream.AuthenticateAsClientAsync(settings, cancellationToken).ConfigureAwait(false);
@@ -54,7 +60,8 @@ internal sealed class TlsHandshake(MySqlHost host, MySqlOptions options)
     {
         // Downloads stay off: they would let a server send the client to any address that it writes in its certificate.
         var policy = new X509ChainPolicy { RevocationMode = X509RevocationMode.NoCheck, DisableCertificateDownloads = true };
-        if (!Verifies)
+        bool isJudged = Verifies || options.ServerCertificateValidator is not null;
+        if (!isJudged)
         {
             // An empty custom store spares loading the system's, whose verdict would be ignored.
             policy.TrustMode = X509ChainTrustMode.CustomRootTrust;
@@ -76,10 +83,18 @@ internal sealed class TlsHandshake(MySqlHost host, MySqlOptions options)
             CertificateChainPolicy = policy,
             ClientCertificateContext = identity,
             // A resumed session shows no certificates, so it would outlive a change in what either side trusts.
-            AllowTlsResume = !Verifies && identity is null,
-            RemoteCertificateValidationCallback = (_, certificate, chain, errors) =>
-                !Verifies || (_rejection = Judge(certificate as X509Certificate2, chain, errors)) is null,
+            AllowTlsResume = !isJudged && identity is null && options.ClientCertificateProvider is null,
+            RemoteCertificateValidationCallback = Accepts,
         };
+    }
+
+    // The application's callback can only add a check. One that accepts everything, as many do, must not undo sslMode.
+    private bool Accepts(object sender, X509Certificate? certificate, X509Chain? chain, SslPolicyErrors errors)
+    {
+        _rejection = Verifies ? Judge(certificate as X509Certificate2, chain, errors) : null;
+        if (_rejection is null && options.ServerCertificateValidator?.Invoke(sender, certificate, chain, errors) == false)
+            _rejection = "the application's RemoteCertificateValidationCallback returned false.";
+        return _rejection is null;
     }
 
     private CipherSuitesPolicy? CreateCipherPolicy()

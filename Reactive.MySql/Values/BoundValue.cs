@@ -218,6 +218,9 @@ internal readonly struct BoundValue
         char[] text => new(BoundKind.Text, new string(text)),
         char or System.Text.Rune or System.Text.StringBuilder or ReadOnlyMemory<char> or Memory<char> =>
             new(BoundKind.Text, value.ToString()!),
+
+        // No date literal can spell one that is off the calendar under every sql_mode, but a column takes it as text.
+        MySqlDateTime date => date.IsValidDateTime ? From(date.GetDateTime()) : From(date.ToString()),
         MySqlDecimal number => FromDigits(number.ToString()),
         BigInteger or Int128 or UInt128 or nint or nuint => FromDigits(((IFormattable)value).ToString(null, CultureInfo.InvariantCulture)),
         Half number => From((float)number),

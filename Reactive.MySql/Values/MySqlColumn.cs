@@ -68,6 +68,9 @@ public sealed class MySqlColumn
 
     internal string Table => _definition.Table;
 
+    /// <summary>The length and the digits after the point as the server sends them; a FLOAT without a fixed scale has 31.</summary>
+    internal (uint Length, byte Decimals) Declared => (_definition.Length, _definition.Decimals);
+
     internal int Collation => _definition.Collation;
 
     /// <summary>Whether its collation may be a binary one. The X Protocol does not say.</summary>

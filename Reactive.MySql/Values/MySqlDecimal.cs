@@ -14,6 +14,10 @@ public readonly struct MySqlDecimal : IEquatable<MySqlDecimal>
 
     private MySqlDecimal(string text) => _text = text;
 
+    /// <summary>The same as a cast to <see cref="decimal"/>.</summary>
+    /// <exception cref="OverflowException">The number is too large or too small for <see cref="decimal"/>.</exception>
+    public decimal Value => (decimal)this;
+
     private ReadOnlySpan<char> WithoutTrailingZeros => ToString().Contains('.') ? _text.AsSpan().TrimEnd('0').TrimEnd('.') : ToString();
 
     /// <summary>Whether the two are the same number: 1.5 equals 1.50.</summary>
@@ -45,6 +49,9 @@ public readonly struct MySqlDecimal : IEquatable<MySqlDecimal>
 
     /// <summary>Reads a number such as <c>-12.50</c>, or returns false.</summary>
     public static bool TryParse([NotNullWhen(true)] string? text, out MySqlDecimal value) => TryParse(text, MaxDigits, out value);
+
+    /// <summary>The nearest <see cref="double"/>.</summary>
+    public double ToDouble() => (double)this;
 
     /// <inheritdoc/>
     public bool Equals(MySqlDecimal other) => WithoutTrailingZeros.SequenceEqual(other.WithoutTrailingZeros);

@@ -30,7 +30,17 @@ public sealed class MySqlGeometry : IEquatable<MySqlGeometry>
     /// <summary>The shape. Longitude comes first, whichever axis order <c>ST_AsBinary</c> uses for the system.</summary>
     public ReadOnlyMemory<byte> Wkb => Stored.AsMemory(SridLength);
 
+    /// <summary>A copy of the bytes that the server stores: the SRID, and then the WKB.</summary>
+    public byte[] Value => [.. Stored];
+
     internal byte[] Stored { get; }
+
+    /// <inheritdoc cref="MySqlGeometry(uint, ReadOnlySpan{byte})"/>
+    public static MySqlGeometry FromWkb(int srid, ReadOnlySpan<byte> wkb) => new(unchecked((uint)srid), wkb);
+
+    /// <summary>Creates a value from a copy of the bytes that the server stores: the SRID, and then the WKB.</summary>
+    public static MySqlGeometry FromMySql(ReadOnlySpan<byte> value) => FromStored(value)
+        ?? throw new ArgumentException("These bytes are not a four-byte SRID followed by WKB. For WKB alone, use FromWkb.", nameof(value));
 
     /// <summary>Whether both have the same reference system and the same bytes.</summary>
     public bool Equals(MySqlGeometry? other) => other is not null && Stored.AsSpan().SequenceEqual(other.Stored);

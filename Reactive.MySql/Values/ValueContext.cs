@@ -16,6 +16,9 @@ internal sealed record ValueContext(MySqlOptions Options)
     /// <summary>Null when it is not known.</summary>
     public TimeZoneInfo? SessionTimeZone { get; init; } = Options.ServerTimezone;
 
+    /// <summary>The zone in which a <see cref="DateTimeOffset"/> is bound and read; null when it is not known.</summary>
+    public TimeZoneInfo? InstantZone => Options.DateTimeOffsetAsUtc ? TimeZoneInfo.Utc : SessionTimeZone;
+
     /// <summary>Whether the server is known to be MySQL and not MariaDB.</summary>
     public bool IsMySql { get; init; }
 

@@ -22,7 +22,7 @@ internal static class ZoneHistory
     /// <summary>Why the session's offset is wrong for a moment, if it stands in for a zone that had another offset then.</summary>
     public static string? StandInFault(ValueContext context, DateTimeOffset moment) =>
         moment.UtcDateTime < Start
-        && context is { Options.ServerTimezone: { } named, SessionTimeZone: { } session }
+        && context is { Options: { ServerTimezone: { } named, DateTimeOffsetAsUtc: false }, SessionTimeZone: { } session }
         && named.GetUtcOffset(moment) != session.GetUtcOffset(moment)
         && SettledOffset(named) == session.BaseUtcOffset
         && session.GetAdjustmentRules().Length == 0

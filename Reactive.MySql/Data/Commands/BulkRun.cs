@@ -5,11 +5,15 @@ using Reactive.MySql.Protocol;
 
 namespace Reactive.MySql.Data.Commands;
 
-/// <summary>Runs a bulk insert of the native API under a command's rules: it holds the connection, and ends with its transaction.</summary>
+/// <summary>Runs a bulk load of the native API under a command's rules: it holds the connection, and ends with its transaction.</summary>
 internal static class BulkRun
 {
-    public static async Task<BulkResult> RunAsync(
-        CommandExecutor executor, Func<MySqlSession, CancellationToken, Task<BulkResult>> insert, CancellationToken cancellationToken)
+    public static Task<BulkResult> RunAtomicallyAsync(
+        CommandExecutor executor, Func<MySqlSession, CancellationToken, Task<BulkResult>> insert, CancellationToken cancellationToken) =>
+        RunAsync(executor, (session, token) => AtomicallyAsync(session, insert, token), cancellationToken);
+
+    public static async Task<T> RunAsync<T>(
+        CommandExecutor executor, Func<MySqlSession, CancellationToken, Task<T>> load, CancellationToken cancellationToken)
     {
         MySqlConnection connection = executor.Connection!;
         bool wasClosed = connection.State == ConnectionState.Closed;
@@ -19,7 +23,11 @@ internal static class BulkRun
         {
             var timeout = TimeSpan.FromSeconds(executor.TimeoutSeconds);
             using CommandRun run = CommandRun.Begin(executor.ValidateConnection(), timeout);
-            return await WatchAsync(run, insert, timeout, cancellationToken).ConfigureAwait(false);
+            return await WatchAsync(run, load, timeout, cancellationToken).ConfigureAwait(false);
+        }
+        catch (MySqlException error) when (StyledErrors.RenumberCommand(error, connection.Source.Options) is { } renumbered)
+        {
+            throw renumbered;
         }
         finally
         {
@@ -28,9 +36,8 @@ internal static class BulkRun
         }
     }
 
-    private static async Task<BulkResult> WatchAsync(
-        CommandRun run, Func<MySqlSession, CancellationToken, Task<BulkResult>> insert, TimeSpan timeout,
-        CancellationToken cancellationToken)
+    private static async Task<T> WatchAsync<T>(
+        CommandRun run, Func<MySqlSession, CancellationToken, Task<T>> load, TimeSpan timeout, CancellationToken cancellationToken)
     {
         MySqlSession session = run.Connection.OpenSession;
 
@@ -42,14 +49,18 @@ internal static class BulkRun
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(ended.Token, deadline.Token, cancellationToken);
         try
         {
-            return await AtomicallyAsync(session, insert, stop.Token).ConfigureAwait(false);
+            return await load(session, stop.Token).ConfigureAwait(false);
         }
-        catch (OperationCanceledException) when (stop.IsCancellationRequested)
+        catch (OperationCanceledException stopped) when (stop.IsCancellationRequested)
         {
             cancellationToken.ThrowIfCancellationRequested();
             throw ended.IsCancellationRequested
                 ? new InvalidOperationException("The transaction ended during the bulk copy.")
-                : new MySqlTimeoutException($"The bulk copy took longer than BulkCopyTimeout ({timeout.TotalSeconds} s).");
+                : new MySqlTimeoutException($"The bulk copy took longer than its timeout of {timeout.TotalSeconds} s.", innerException: stopped.InnerException)
+                {
+                    IsClientTimeout = true,
+                    MayTakeEffect = stopped.InnerException is MySqlOutcomeUnknownException,
+                };
         }
     }
 

@@ -31,7 +31,7 @@ internal sealed class CommandExecutor
         get => ClientSource.ToSeconds(Timeout);
         set => _timeout = value >= 0
             ? TimeSpan.FromSeconds(Math.Min(value, int.MaxValue / 1000))
-            : throw new ArgumentException("A timeout is a number of seconds, or zero for none.", nameof(value));
+            : throw new ArgumentOutOfRangeException(nameof(value), "A timeout is a number of seconds, or zero for none.");
     }
 
     private TimeSpan Timeout => _timeout ?? Connection?.CommandTimeout ?? TimeSpan.FromSeconds(ClientSource.UsualCommandTimeout);
@@ -85,7 +85,7 @@ internal sealed class CommandExecutor
         try
         {
             return await run.NextRowsAsync(cancellationToken).ConfigureAwait(false) is { } rows
-                ? rows.TryGetCell(0, 0, out ReadOnlySpan<byte> cell) ? CurrentRow.ToObject(cell, rows.Columns[0]) : DBNull.Value
+                ? rows.TryGetCell(0, 0, out ReadOnlySpan<byte> cell) ? FieldTypes.Read(cell, rows.Columns[0]) : DBNull.Value
                 : null;
         }
         finally

@@ -73,8 +73,8 @@ internal static class CommandPlanner
             }
 
             if (parameter.Direction != ParameterDirection.Input)
-                throw new InvalidOperationException(
-                    $"The parameter '{parameter.ParameterName}' is not an input. Outputs need CommandType.StoredProcedure.");
+                throw StyledErrors.For(
+                    Misuse.OutputInText, options, $"The parameter '{parameter.ParameterName}' is not an input. Outputs need CommandType.StoredProcedure.");
             sql.AppendFormatted(ParameterValues.Bind(parameter, options));
         }
 

@@ -1,4 +1,5 @@
 using System.Globalization;
+using Reactive.MySql.Data.Reading;
 using Reactive.MySql.Values;
 using Reactive.MySql.Values.Decoding;
 
@@ -18,7 +19,8 @@ internal static class ParameterValues
         }
         catch (ArgumentException error)
         {
-            throw new ArgumentException($"The parameter '{parameter.ParameterName}' cannot be sent. {error.Message}", error);
+            throw StyledErrors.For(
+                Misuse.UnsendableValue, options, $"The parameter '{parameter.ParameterName}' cannot be sent. {error.Message}", error);
         }
     }
 
@@ -41,10 +43,10 @@ internal static class ParameterValues
     public static void Receive(MySqlParameter parameter, RoutineParameter? declared, RowBatch row, int ordinal)
     {
         MySqlColumn column = row.Columns[ordinal];
-        Type type = parameter.DeclaredType ?? declared?.Type.Type ?? typeof(object);
+        Type type = FieldTypes.InPlaceOf(parameter.DeclaredType ?? declared?.Type.Type ?? typeof(object), column.Context.Options);
         if (!row.TryGetCell(0, ordinal, out ReadOnlySpan<byte> cell))
         {
-            parameter.Value = DBNull.Value;
+            parameter.Receive(DBNull.Value, declared?.Type);
         }
         else if (type != typeof(byte[]) && column.Kind == ValueKind.Bytes && declared?.CharacterSet is { } characterSet)
         {
@@ -54,8 +56,7 @@ internal static class ParameterValues
         }
         else
         {
-            object? value = Converter.For(type)!.Boxed(cell, column);
-            parameter.Value = value is DateTime moment ? DateTime.SpecifyKind(moment, column.Context.Options.DateTimeKind) : value;
+            parameter.Receive(type == typeof(object) ? FieldTypes.Read(cell, column) : Converter.For(type)!.Boxed(cell, column), declared?.Type);
         }
     }
 

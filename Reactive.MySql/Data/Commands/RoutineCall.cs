@@ -72,7 +72,7 @@ internal static class RoutineCall
     private static Argument[] Match(Routine? routine, CommandSpec command, MySqlOptions options) => routine is null || IsPositional(command)
         ? [.. InOrder(command).Select(parameter => ByPosition(parameter, options))]
         : [.. routine.Parameters.Where(declared => declared.Direction != ParameterDirection.ReturnValue)
-            .Select(declared => ByName(declared, command, options))];
+            .Select(declared => ByName(routine, declared, command, options))];
 
     private static CommandStep[] Call(ObjectName name, Routine? routine, Argument[] arguments, CommandSpec command, MySqlOptions options)
     {
@@ -105,14 +105,19 @@ internal static class RoutineCall
         parameter.Direction == ParameterDirection.Output ? default : ParameterValues.Bind(parameter, options),
         parameter.Direction == ParameterDirection.Input ? null : new RoutineOutput(parameter, null));
 
-    private static Argument ByName(RoutineParameter declared, CommandSpec command, MySqlOptions options)
+    private static Argument ByName(Routine routine, RoutineParameter declared, CommandSpec command, MySqlOptions options)
     {
         MySqlParameter? parameter = command.Parameters.Find(declared.Name);
         if (declared.Direction == ParameterDirection.Output)
             return new Argument(default, new RoutineOutput(parameter, declared));
         if (parameter is null)
-            throw new ArgumentException(
-                $"The routine {command.Text} takes a parameter '{declared.Name}', which the command does not have.");
+        {
+            string message = $"The routine {command.Text} takes a parameter '{declared.Name}', which the command does not have.";
+            throw routine.IsFunction && ResultOf(command) is null
+                ? StyledErrors.For(Misuse.FunctionLacksArguments, options, message)
+                : new ArgumentException(message);
+        }
+
         if (declared.Direction == ParameterDirection.Input && parameter.Direction == ParameterDirection.Output)
             throw new ArgumentException($"The parameter '{declared.Name}' of {command.Text} is an input, but its Direction is Output.");
 

@@ -1,11 +1,16 @@
 using System.Data;
+using System.Globalization;
 using Reactive.MySql.Data.Schema;
 using Reactive.MySql.Values;
 
 namespace Reactive.MySql.Data.Commands;
 
 /// <summary>A parameter as its routine declares it.</summary>
-internal sealed record RoutineParameter(string Name, ParameterDirection Direction, DbTypeInfo Type, CharacterSet? CharacterSet);
+internal sealed record RoutineParameter(string Name, ParameterDirection Direction, DbTypeInfo Type, CharacterSet? CharacterSet)
+{
+    /// <summary>The first number of its type, as 50 in VARCHAR(50); zero if that has none.</summary>
+    public int Size { get; init; }
+}
 
 /// <summary>A procedure or function. A function's parameters start with its return value.</summary>
 /// <remarks>The signature is a hash of the parameters, which <see cref="SignatureCheck"/> has the server compute again.</remarks>
@@ -101,7 +106,13 @@ internal sealed class RoutineCatalog(MySqlOptions options)
             _ => ParameterDirection.ReturnValue,
         },
         DbTypes.OfDeclaration(row.Get<string>(4), row.Get<string>(5), options),
-        row.Get<string?>(6) is { } characterSet ? CharacterSet.FromServerName(characterSet) : null);
+        row.Get<string?>(6) is { } characterSet ? CharacterSet.FromServerName(characterSet) : null)
+    {
+        Size = SizeOf(row.Get<string>(5)),
+    };
+
+    private static int SizeOf(string declaration) =>
+        declaration.Split('(', ',', ')') is [_, var size, ..] && int.TryParse(size, CultureInfo.InvariantCulture, out int number) ? number : 0;
 
     private Routine[]? Recall(ObjectName name)
     {

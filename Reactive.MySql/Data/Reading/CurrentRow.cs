@@ -21,18 +21,10 @@ internal sealed class CurrentRow
 
     public bool IsClosed { get; set; }
 
-    [SuppressMessage("Usage", "CA2201", Justification = "ADO.NET documents IndexOutOfRangeException.")]
-    public static Exception NoColumn(object column, ColumnSet? columns) =>
-        new IndexOutOfRangeException($"The result has no column '{column}'. Its columns, counted from 0, are: {columns}.");
+    public static string NoColumn(object column, ColumnSet columns) =>
+        $"The result has no column '{column}'. Its columns, counted from 0, are: {columns}.";
 
     public static InvalidOperationException Closed() => new("The reader is closed.");
-
-    public static object ToObject(ReadOnlySpan<byte> cell, MySqlColumn column) => Converter<object>.Convert(cell, column) switch
-    {
-        DateTime moment when column.Context.Options.DateTimeKind is not DateTimeKind.Unspecified and var kind =>
-            DateTime.SpecifyKind(moment, kind),
-        var value => value,
-    };
 
     /// <summary>Moves to the first of <paramref name="count"/> rows.</summary>
     public void Enter(RowBatch batch, int count)
@@ -92,8 +84,18 @@ internal sealed class CurrentRow
         return _batch!.GetRowBytes(_index).Slice(start, length);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public T Get<T>(int ordinal) => Converter<T>.Convert(Cell<T>(ordinal, out MySqlColumn column), column);
+    public T Get<T>(int ordinal)
+    {
+        ReadOnlySpan<byte> cell = Cell<T>(ordinal, out MySqlColumn column);
+        try
+        {
+            return Converter<T>.Convert(cell, column);
+        }
+        catch (InvalidCastException error) when (StyledErrors.Recasts(error, column))
+        {
+            throw StyledErrors.Recast(error, Nullable.GetUnderlyingType(typeof(T)) ?? typeof(T));
+        }
+    }
 
     /// <summary>A cell's text, kept so that reading it in parts decodes it once.</summary>
     public string GetText(int ordinal)
@@ -106,7 +108,7 @@ internal sealed class CurrentRow
     [DoesNotReturn]
     private void ThrowUnreadable(int ordinal) => throw (IsClosed ? Closed()
         : _readable == 0 ? new InvalidOperationException("The reader is not on a row. Read values only after Read has returned true.")
-        : NoColumn(ordinal, _batch!.Columns));
+        : StyledErrors.For(Misuse.NoValueAt, _columns[0].Context.Options, NoColumn(ordinal, _batch!.Columns)));
 
     [DoesNotReturn]
     private void ThrowNull(int ordinal, Type type) =>

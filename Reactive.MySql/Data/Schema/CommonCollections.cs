@@ -94,9 +94,10 @@ internal static class CommonCollections
             ("MaximumScale", (short)(type.DbType switch { DbType.Decimal => 30, DbType.DateTime or DbType.Time => 6, _ => 0 })),
             ("MinimumScale", (short)0),
             ("IsConcurrencyType", false),
-            ("IsLiteralSupported", type.DbType != DbType.Object),
+            ("IsLiteralSupported", type.Provider is not (MySqlDbType.Geometry or MySqlDbType.Vector)),
             ("LiteralPrefix", isBytes ? "0x" : quote),
             ("LiteralSuffix", quote),
+            ("NativeDataType", type.SqlName),
         ];
     }
 

@@ -48,7 +48,7 @@ internal static class DbTypes
         new(MySqlDbType.VarBinary, "VARBINARY", DbType.Binary, typeof(byte[]), "size"),
         new(MySqlDbType.Guid, "CHAR(36)", DbType.Guid, typeof(Guid)),
         new(MySqlDbType.Null, "NULL", DbType.Object, typeof(object)),
-        new(MySqlDbType.Geometry, "GEOMETRY", DbType.Object, typeof(MySqlGeometry)),
+        new(MySqlDbType.Geometry, "GEOMETRY", DbType.Binary, typeof(MySqlGeometry)),
         new(MySqlDbType.Vector, "VECTOR", DbType.Object, typeof(float[]), "size"),
     ];
 
@@ -80,7 +80,8 @@ internal static class DbTypes
     {
         DateOnly => Of(MySqlDbType.Date),
         TimeOnly => Of(MySqlDbType.Time),
-        DateTimeOffset => Of(MySqlDbType.DateTime),
+        DateTimeOffset or MySqlDateTime => Of(MySqlDbType.DateTime),
+        ReadOnlyMemory<float> or Memory<float> => Of(MySqlDbType.Vector),
         MySqlDecimal => Of(MySqlDbType.NewDecimal),
         Stream or ReadOnlyMemory<byte> or Memory<byte> or ArraySegment<byte> => Of(MySqlDbType.Blob),
         Enum => ByType[Enum.GetUnderlyingType(value.GetType())],

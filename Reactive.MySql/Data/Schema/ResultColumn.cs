@@ -1,5 +1,7 @@
 using System.Data;
 using System.Data.Common;
+using Reactive.MySql.Configuration;
+using Reactive.MySql.Data.Reading;
 using Reactive.MySql.Values;
 using Reactive.MySql.Values.Decoding;
 
@@ -23,17 +25,21 @@ internal sealed class ResultColumn : DbColumn
     private ResultColumn(MySqlColumn column, int ordinal, bool givesKey, bool givesUnique, bool isGenerated)
     {
         bool isExpression = column.OriginalTable.Length == 0 || column.OriginalName.Length == 0;
-        (ColumnName, ColumnOrdinal, ColumnSize) = (column.Name, ordinal, int.CreateSaturating(column.Length));
-        (DataType, DataTypeName, ProviderType) = (column.FieldType, TypeNameOf(column), (int)DbTypes.Of(column).Provider);
+        (ColumnName, ColumnOrdinal, ColumnSize) = (column.Name, ordinal, int.CreateSaturating(SizeOf(column)));
+        (DataType, DataTypeName, ProviderType) = (FieldTypes.Of(column), TypeNameOf(column), (int)DbTypes.Of(column).Provider);
         if (!isExpression)
             (BaseSchemaName, BaseTableName, BaseColumnName) = (column.Database, column.OriginalTable, column.OriginalName);
-        (NumericPrecision, NumericScale) = (column.Kind == ValueKind.Decimal ? ColumnSize : null, column.Scale);
+        else if (FollowsPeer(column))
+            (BaseSchemaName, BaseTableName, BaseColumnName) = ("", "", "");
+
+        // Callers unbox both, so neither is ever null.
+        NumericPrecision = column.Kind == ValueKind.Decimal ? int.CreateSaturating(column.Length) : 0;
+        NumericScale = column.Declared.Decimals;
         (AllowDBNull, IsExpression, IsAliased) = (column.IsNullable, isExpression, !isExpression && column.Name != column.OriginalName);
         (IsKey, IsUnique) = (givesKey && column.IsPrimaryKey, givesUnique && column.IsUniqueKey && !column.IsNullable);
         (IsAutoIncrement, IsIdentity, IsHidden, IsReadOnly) = (column.IsAutoIncrement, column.IsAutoIncrement, false, isGenerated);
-
-        // A command builder does not compare long columns, and none of these compares equal to its own value.
-        IsLong = column.Type is MySqlType.Text or MySqlType.Blob or MySqlType.Json or MySqlType.Geometry or MySqlType.Vector;
+        IsLong = column.Type is MySqlType.Text or MySqlType.Json or MySqlType.Geometry
+            || column is { Type: MySqlType.Blob, Length: > byte.MaxValue };
     }
 
     public int ProviderType { get; }
@@ -45,8 +51,14 @@ internal sealed class ResultColumn : DbColumn
         _ => base[property],
     };
 
-    public static string TypeNameOf(MySqlColumn column) =>
-        column.FieldType == typeof(bool) && column.Type != MySqlType.Bit ? "BOOL" : column.TypeName.Split(' ')[0];
+    public static string TypeNameOf(MySqlColumn column) => column.Type switch
+    {
+        not MySqlType.Bit when column.FieldType == typeof(bool) => "BOOL",
+        MySqlType.Char when FollowsPeer(column) => $"CHAR({column.Length})",
+        MySqlType.Text when FollowsPeer(column) => "VARCHAR",
+        MySqlType.Binary or MySqlType.VarBinary when FollowsPeer(column) => "BLOB",
+        _ => column.TypeName.Split(' ')[0],
+    };
 
     /// <param name="columns">The result, if there is one.</param>
     /// <param name="keys">Decides whether the server's key marks are passed on; null passes them all.</param>
@@ -66,4 +78,14 @@ internal sealed class ResultColumn : DbColumn
 
     public static DataTable ToTable(DbColumn[] columns) =>
         SchemaTables.Build("SchemaTable", Layout, columns.Select(column => Array.ConvertAll(Layout, field => column[field.Name])));
+
+    private static bool FollowsPeer(MySqlColumn column) => column.Context.Options.MetadataStyle == DriverStyle.MySqlConnector;
+
+    // The size of a DECIMAL counts its sign and its point.
+    private static long SizeOf(MySqlColumn column) => column.Type switch
+    {
+        MySqlType.Decimal => column.Declared.Length,
+        MySqlType.Vector => column.Length / sizeof(float),
+        _ => column.Length,
+    };
 }

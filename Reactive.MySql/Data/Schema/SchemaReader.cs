@@ -64,6 +64,7 @@ internal static class SchemaReader
 
     private static async Task<DataTable> ReadTableAsync(MySqlSession session, string name, Sql query, CancellationToken cancellationToken)
     {
+        MySqlOptions options = session.Context.Options;
         (string Name, Type Type)[] columns = [];
         List<object?[]> rows = [];
         using ResultReader reader = ResultReader.Start(
@@ -71,28 +72,26 @@ internal static class SchemaReader
         while (await reader.ReadAsync().ConfigureAwait(false) is { } chunk)
         {
             if (chunk is { StartsResult: true, Columns: { } described })
-                columns = Array.ConvertAll(described.Items, column => (column.Name, TypeOf(column)));
+                columns = Array.ConvertAll(described.Items, column => (column.Name, SchemaColumnTypes.Of(name, column, options)));
             for (int i = 0; i < chunk.Rows?.Count; i++)
             {
                 Row row = chunk.Rows[i];
-                rows.Add([.. columns.Select((column, ordinal) => Value(row, ordinal, column.Type, session.Context.Options))]);
+                rows.Add([.. columns.Select((column, ordinal) => Value(row, ordinal, column.Type, options))]);
             }
         }
 
         return SchemaTables.Build(name, columns, rows);
     }
 
-    // MySQL sends some of information_schema's text as binary.
-    private static Type TypeOf(MySqlColumn column) => column.Name is "UNIQUE" or "PRIMARY" ? typeof(bool)
-        : column.FieldType == typeof(byte[]) || column.FieldType == typeof(Guid) ? typeof(string)
-        : column.FieldType;
-
     private static object? Value(Row row, int ordinal, Type type, MySqlOptions options)
     {
         object? value = type == typeof(string) ? row.Get<string?>(ordinal) : row[ordinal];
-        return !options.UseHostsInPrivileges && row.Columns[ordinal].Name == "GRANTEE" && value is string account
-            && account.LastIndexOf("'@'", StringComparison.Ordinal) is > 0 and int end
-            ? account[1..end]
-            : value;
+        return (row.Columns[ordinal].Name, value) switch
+        {
+            ("GRANTEE", string account) when !options.UseHostsInPrivileges
+                && account.LastIndexOf("'@'", StringComparison.Ordinal) is > 0 and int end => account[1..end],
+            ("REFERENCED_TABLE_CATALOG", _) when options.MetadataStyle == DriverStyle.MySqlConnector => null,
+            _ => value,
+        };
     }
 }

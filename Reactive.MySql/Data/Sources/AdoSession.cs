@@ -14,6 +14,8 @@ namespace Reactive.MySql.Data.Sources;
 /// </summary>
 internal sealed partial class AdoSession
 {
+    private const string InTransaction = "The connection is already in a transaction. End that first; to nest work, use its savepoints.";
+
     private TransactionBranch? _branch;
     private CommandRun? _run;
 
@@ -46,10 +48,7 @@ internal sealed partial class AdoSession
     {
         ThrowUnlessIdle();
         if (Transaction is not null || _branch is { IsOver: false })
-        {
-            throw new InvalidOperationException(
-                "The connection is already in a transaction. End that first; to nest work, use its savepoints.");
-        }
+            throw new InvalidOperationException(InTransaction);
     }
 
     public void ThrowIfBranchEnded() => _branch?.ThrowIfUnusable();
@@ -60,6 +59,8 @@ internal sealed partial class AdoSession
         ThrowUnlessIdle();
         if (transaction is null ? _branch is null : _branch is { IsOver: false } && _branch.Transaction == transaction)
             return;
+        if (_branch is { IsOver: false })
+            throw StyledErrors.For(Misuse.SecondTransaction, Source.Options, InTransaction);
         ThrowIfInTransaction();
 
         // The branch that has ended would refuse the start of the next. It has its say again if that fails.

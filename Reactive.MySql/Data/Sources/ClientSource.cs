@@ -1,6 +1,4 @@
-using System.Collections.Concurrent;
 using System.Data.Common;
-using System.Text;
 using Reactive.MySql.Configuration;
 using Reactive.MySql.Connections;
 using Reactive.MySql.Data.Commands;
@@ -13,8 +11,6 @@ internal sealed class ClientSource : IAsyncDisposable
 {
     /// <summary>The seconds that <see cref="DbCommand.CommandTimeout"/> documents as its default.</summary>
     public const int UsualCommandTimeout = 30;
-
-    private static readonly ConcurrentDictionary<string, ClientSource> Shared = new(StringComparer.Ordinal);
 
     private readonly Lock _gate = new();
     private readonly bool _ownsClient;
@@ -31,11 +27,11 @@ internal sealed class ClientSource : IAsyncDisposable
         if (connectionString is not null)
             MySqlOptions.Parse(connectionString, given => keys = given);
 
-        ConnectionString = connectionString ?? options.ToString();
-        ShownConnectionString = options.PersistSecurityInfo ? ConnectionString
-            : connectionString is null || UrlReader.IsUrl(connectionString) || connectionString.Contains("://", StringComparison.Ordinal)
-                ? options.ToString()
-                : WithoutSecrets(keys);
+        Password = options.Password;
+        ConnectionString = connectionString ?? (client is null ? options.ToString() : ConnectionStrings.Describe(options));
+        ShownConnectionString = connectionString is null || options.PersistSecurityInfo ? ConnectionString
+            : ConnectionStrings.IsUrl(connectionString) ? options.ToString()
+            : ConnectionStrings.WithoutSecrets(keys);
         bool namesTimeout = options.CommandTimeout > TimeSpan.Zero || keys.ContainsKey("commandTimeout")
             || keys.ContainsKey("defaultCommandTimeout");
         CommandTimeout = namesTimeout ? options.CommandTimeout : TimeSpan.FromSeconds(UsualCommandTimeout);
@@ -53,11 +49,19 @@ internal sealed class ClientSource : IAsyncDisposable
 
     public RoutineCatalog Routines { get; }
 
-    public static IEnumerable<ClientSource> AllShared => Shared.Values;
+    /// <summary>Whether it belongs to <see cref="SharedSources"/>, and not to a data source.</summary>
+    public bool IsShared { get; init; }
 
-    /// <summary>The one source that all connections with this text use.</summary>
-    public static ClientSource Share(string connectionString) =>
-        Shared.GetOrAdd(connectionString, static text => new ClientSource(MySqlOptions.Parse(text), null, text));
+    /// <summary>The password of the connection that its first one was cloned from.</summary>
+    public string? InheritedPassword { get; init; }
+
+    /// <summary>Those of the connection that opened last. Only what they capture may change, and never their code.</summary>
+    public LoginCallbacks Callbacks { get; set; } = LoginCallbacks.None;
+
+    public OpenedHook? Opened { get; init; }
+
+    /// <summary>The password of new connections, unless a callback gives it.</summary>
+    public string? Password { get; private set; }
 
     public static int ToSeconds(TimeSpan time) => (int)Math.Ceiling(time.TotalSeconds);
 
@@ -91,6 +95,20 @@ internal sealed class ClientSource : IAsyncDisposable
             pool.Retire(pool.Connections);
     }
 
+    /// <summary>Starts a new pool, since a client's options never change. Connections that are in use go on until they are closed.</summary>
+    public void ChangePassword(string? password)
+    {
+        if (!_ownsClient || Options.PasswordProvider is not null)
+        {
+            throw new InvalidOperationException(
+                "This data source takes its password from a client or from a password provider. Have the provider give the new password.");
+        }
+
+        lock (_gate)
+            Password = password;
+        ClearPool();
+    }
+
     public ValueTask DisposeAsync()
     {
         lock (_gate)
@@ -98,20 +116,12 @@ internal sealed class ClientSource : IAsyncDisposable
         return Interlocked.Exchange(ref _client, null) is { } client && _ownsClient ? client.DisposeAsync() : default;
     }
 
-    private static string WithoutSecrets(IDictionary<string, string> keys)
-    {
-        var text = new StringBuilder();
-        foreach ((string key, string value) in keys.Where(entry => OptionTable.Find(entry.Key) is { IsSecret: false }))
-            DbConnectionStringBuilder.AppendKeyValuePair(text, key, value);
-        return text.ToString();
-    }
-
     private MySqlClient CreateClient()
     {
         lock (_gate)
         {
             ObjectDisposedException.ThrowIf(_isDisposed, typeof(MySqlDataSource));
-            return _client ??= MySqlClient.Create(Options);
+            return _client ??= MySqlClient.Create(Callbacks.AddTo(Options with { Password = Password }, () => Callbacks));
         }
     }
 }

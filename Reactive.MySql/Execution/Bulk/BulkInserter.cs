@@ -55,18 +55,22 @@ internal sealed partial class BulkInserter(MySqlSession session, BulkOptions opt
     {
         BulkTarget target = await BulkTarget.FindAsync(session, options.Database, name, cancellationToken).ConfigureAwait(false);
         BulkSource<T> source = await open(target).ConfigureAwait(false);
-        bool fillsTheRest = await target.FillsTheRestAsync(session, source.Columns, cancellationToken).ConfigureAwait(false);
+        TableColumn[] filled = [.. source.Columns, .. source.Assignments?.Columns ?? []];
+        bool fillsTheRest = await target.FillsTheRestAsync(session, filled, cancellationToken).ConfigureAwait(false);
+        if (source.Assignments is not null)
+            RequireLoadData(target, fillsTheRest);
+
         _isStrict = target.Session.IsStrict;
         _records = source.Records;
 
         // Without IGNORE the server refuses before it stores a made-up value, which not every engine could take back.
         // An upsert goes without it too: its count of affected rows could not tell how many IGNORE had skipped.
-        _insertsPlainly = options.Upsert || (!fillsTheRest && _isStrict && !options.AllowWarnings);
+        _insertsPlainly = options.Upsert || (!fillsTheRest && _isStrict && !options.AllowWarnings && !options.AllowAlteredRows);
         string verb = options.Replace ? "REPLACE" : _insertsPlainly ? "INSERT" : "INSERT IGNORE";
         SessionState state = session.State;
         Sql ending = options.Upsert ? Upsert.Clause(source.Columns, state.Server) : default;
         BulkChunk NewChunk() => target.AllowsLoadData && fillsTheRest && !options.Upsert
-            ? new LoadDataChunk(target.Table, source.Columns, options.Replace, state.Values)
+            ? new LoadDataChunk(target.Table, source.Columns, source.Assignments?.Expressions ?? [], options.Replace, state.Values)
             : new InsertChunk(target.Table, source.Columns, verb, ending, state.Server.MaxAllowedPacket);
         Task CopyAllAsync() => CopyAsync(source, NewChunk(), NewChunk());
 
@@ -76,6 +80,24 @@ internal sealed partial class BulkInserter(MySqlSession session, BulkOptions opt
             : UnderSavepointAsync(CopyAllAsync);
         await load.ConfigureAwait(false);
         return new BulkResult(_rows - _skipped, _skipped, _warningCount, _warnings);
+    }
+
+    // An INSERT has no variables, so there is nothing to fall back on.
+    private static void RequireLoadData(BulkTarget target, bool fillsTheRest)
+    {
+        if (!target.AllowsLoadData)
+        {
+            throw new NotSupportedException(
+                "Expressions and variables need LOAD DATA LOCAL. Turn on the server's local_infile and use the classic protocol, "
+                + "or compute the values in the source.");
+        }
+
+        if (!fillsTheRest)
+        {
+            throw new NotSupportedException(
+                "With expressions or variables, the server would make up a value for a required column that the copy leaves out. "
+                + "Copy into a table and not a view, and fill every column that has no default.");
+        }
     }
 
     private async Task UnderSavepointAsync(Func<Task> work)
@@ -153,7 +175,8 @@ internal sealed partial class BulkInserter(MySqlSession session, BulkOptions opt
 
         // A strict INSERT accepts what raises only a note. The server lists only so many warnings, and the others count as grave.
         int harmless = _records is null ? warnings.Count(warning => warning.Level == "Note") : 0;
-        if ((result.WarningCount > omissions.Length + harmless || _skipped > 0) && !options.AllowWarnings)
+        bool hasAltered = result.WarningCount > omissions.Length + harmless && !options.AllowAlteredRows;
+        if ((hasAltered || _skipped > 0) && !options.AllowWarnings)
             throw Refuse(_warnings);
 
         chunk.Clear();

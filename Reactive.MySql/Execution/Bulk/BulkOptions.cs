@@ -15,6 +15,9 @@ public record BulkOptions
     /// <summary>Keeps the load when the server skips or alters rows. Otherwise that is a <see cref="MySqlBulkException"/>.</summary>
     public bool AllowWarnings { get; init; }
 
+    /// <summary>Keeps the load when the server alters rows, but not when it skips any.</summary>
+    internal bool AllowAlteredRows { get; init; }
+
     /// <summary>Told how many rows the server has taken so far, at least every few megabytes and at the end.</summary>
     public IProgress<long>? Progress { get; init; }
 }

@@ -20,7 +20,7 @@ internal sealed class DelimitedSource
         _fields = fields;
         _columns = [.. fields.OfType<TableColumn>()];
         _nullText = options.NullText;
-        _guidFormat = session.Values.Options.GuidFormat;
+        _guidFormat = GuidLayout.Of(session.Values.Options);
         _numbers = new FileNumbers(options.Culture, separator);
         _dates = new FileDates(options, session.Server.ReadsTimeOffsets);
         _sent = new SentRecords(_columns);
@@ -87,7 +87,7 @@ internal sealed class DelimitedSource
     private object? Convert(TableColumn column, string text)
     {
         if (column.Declaration is "binary(16)" or "varbinary(16)" && Guid.TryParse(text, out Guid guid))
-            return GuidLayout.IsBinary(_guidFormat) ? guid : guid.ToByteArray(bigEndian: true);
+            return GuidLayout.ToBytes(guid, _guidFormat);
         if (column.HoldsText || column.HoldsBytes)
             return text;
 

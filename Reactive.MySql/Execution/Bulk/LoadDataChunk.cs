@@ -9,7 +9,7 @@ namespace Reactive.MySql.Execution.Bulk;
 /// <summary>
 /// Rows as the tab-separated UTF-8 that LOAD DATA LOCAL reads. Binary columns travel as hex, which no character set can harm.
 /// </summary>
-internal sealed class LoadDataChunk(Sql table, TableColumn[] columns, bool replaces, ValueContext session) : BulkChunk
+internal sealed class LoadDataChunk(Sql table, TableColumn[] columns, Sql[] expressions, bool replaces, ValueContext session) : BulkChunk
 {
     private static readonly SearchValues<byte> Special = SearchValues.Create("\t\n\\"u8);
 
@@ -37,7 +37,7 @@ internal sealed class LoadDataChunk(Sql table, TableColumn[] columns, bool repla
         value.WriteText(_cell, _context);
         ReadOnlySpan<byte> bytes = _cell.WrittenSpan;
         TableColumn target = columns[column];
-        if (target.HoldsBytes)
+        if (target.HoldsBytes || (target.IsVariable && value.IsBinary(_context)))
         {
             Convert.TryToHexString(bytes, _data.GetSpan(2 * bytes.Length), out int written);
             _data.Advance(written);
@@ -72,7 +72,7 @@ internal sealed class LoadDataChunk(Sql table, TableColumn[] columns, bool repla
         {
             // Loaded directly, such a NULL silently becomes the present time. Assigned, it is treated as an INSERT treats it.
             bool isAssigned = hasNull && column is { Type: "timestamp", IsNullable: false };
-            Sql name = Sql.Name(column.Name), variable = Sql.Raw($"@_bulk{conversions.Count}");
+            Sql name = column.IsVariable ? LoadTargets.Quote(column.Name) : Sql.Name(column.Name), variable = Sql.Raw($"@_bulk{conversions.Count}");
             fields.Add(column.HoldsBytes || column.HoldsBits || isAssigned ? variable : name);
             if (column.HoldsBytes)
                 conversions.Add($"{name} = UNHEX({variable})");
@@ -81,6 +81,8 @@ internal sealed class LoadDataChunk(Sql table, TableColumn[] columns, bool repla
             else if (isAssigned)
                 conversions.Add($"{name} = {variable}");
         }
+
+        conversions.AddRange(expressions);
 
         // The separators are in hex so as to mean the same in every sql_mode.
         Sql load = $"""

@@ -32,7 +32,8 @@ internal sealed class PreparedExchange(
 
     public static void WriteExecute(OutputBuffer output, ClassicProtocol protocol, uint id, in Statement statement, BoundValue[] parameters)
     {
-        KeyValuePair<string, BoundValue>[] attributes = statement.Settings?.Attributes ?? [];
+        KeyValuePair<string, BoundValue>[] attributes =
+            protocol.Has(Capabilities.QueryAttributes) ? statement.Settings?.AllAttributes ?? [] : [];
         int count = parameters.Length + attributes.Length;
         int flags = (statement.WantsCursor(protocol.Options) ? ReadOnlyCursor : 0) | (attributes.Length > 0 ? ParameterCountFollows : 0);
         protocol.Framing.BeginCommand(output, CommandCode.Execute);

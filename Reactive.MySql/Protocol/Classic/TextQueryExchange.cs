@@ -30,7 +30,7 @@ internal sealed class TextQueryExchange(ClassicProtocol protocol, Statement stat
         protocol.Framing.BeginCommand(output, CommandCode.Query);
         if (protocol.Has(Capabilities.QueryAttributes))
         {
-            KeyValuePair<string, BoundValue>[] attributes = statement.Settings?.Attributes ?? [];
+            KeyValuePair<string, BoundValue>[] attributes = statement.Settings?.AllAttributes ?? [];
             output.WriteLengthEncoded(attributes.Length);
             output.WriteLengthEncoded(1); // One set of them.
             ParameterBlock.Write(output, protocol, [], attributes);

@@ -37,7 +37,8 @@ internal sealed class ScriptCommand : Command
 
     public override Exchange Begin(WireProtocol protocol, IResultSink sink)
     {
-        Statement[] resolved = [.. Statements.Select(statement => statement.Resolve(protocol.State.Dialect, protocol.Options))];
+        Statement[] resolved =
+            [.. Statements.Select(statement => statement.Resolve(protocol.State.Dialect, protocol.Options).WithTrace(Trace))];
         _exchange = new ScriptExchange(protocol, resolved, sink);
         return _exchange;
     }

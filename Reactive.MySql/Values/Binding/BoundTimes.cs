@@ -22,7 +22,7 @@ internal static class BoundTimes
 
     private static long ToSessionZone(long utcTicks, ValueContext context)
     {
-        TimeZoneInfo zone = context.SessionTimeZone ?? throw new ArgumentException(
+        TimeZoneInfo zone = context.InstantZone ?? throw new ArgumentException(
             "Cannot bind a DateTimeOffset, as the session's time zone is not known. Set serverTimezone (UTC is best), or bind a DateTime.");
         var moment = new DateTimeOffset(utcTicks, TimeSpan.Zero);
         if (zone.IsAmbiguousTime(moment))

@@ -73,6 +73,7 @@ internal sealed class Converter
         _ when type == typeof(MySqlDecimal) => Value(NumberConversions.ToMySqlDecimal),
         _ when type == typeof(DateTime) => Value(DateConversions.ToDateTime),
         _ when type == typeof(DateTimeOffset) => Value(DateConversions.ToDateTimeOffset),
+        _ when type == typeof(MySqlDateTime) => Value(DateConversions.ToMySqlDateTime),
         _ when type == typeof(DateOnly) => Value(DateConversions.ToDateOnly),
         _ when type == typeof(TimeOnly) => Value(DateConversions.ToTimeOnly),
         _ when type == typeof(TimeSpan) => Value(DateConversions.ToTimeSpan),

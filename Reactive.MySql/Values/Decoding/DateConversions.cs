@@ -14,6 +14,9 @@ internal static class DateConversions
     public static DateTime ToDateTime(ReadOnlySpan<byte> cell, MySqlColumn column) =>
         new(GetTicks(cell, column, typeof(DateTime)), column.Context.Options.DateTimeKind);
 
+    public static MySqlDateTime ToMySqlDateTime(ReadOnlySpan<byte> cell, MySqlColumn column) => MySqlDateTime.From(
+        column.Kind == ValueKind.Date ? DateCells.ReadDate(cell, column) : ReadOtherAsDate(cell, column, typeof(MySqlDateTime)));
+
     public static DateOnly ToDateOnly(ReadOnlySpan<byte> cell, MySqlColumn column)
     {
         (long days, long time) = Math.DivRem(GetTicks(cell, column, typeof(DateOnly)), TimeSpan.TicksPerDay);
@@ -28,7 +31,7 @@ internal static class DateConversions
             return written;
 
         var wall = new DateTime(GetTicks(cell, column, typeof(DateTimeOffset)));
-        TimeZoneInfo zone = column.Context.SessionTimeZone ?? throw Misfit.Value(
+        TimeZoneInfo zone = column.Context.InstantZone ?? throw Misfit.Value(
             column, typeof(DateTimeOffset),
             "the session's time zone is not known. Set serverTimezone, for example to UTC, or read it as DateTime.");
         if (zone.IsInvalidTime(wall) || zone.IsAmbiguousTime(wall))
@@ -89,7 +92,7 @@ internal static class DateConversions
     private static long GetTicksOffCalendar(DateParts date, MySqlColumn column, Type target)
     {
         if (!date.IsZero)
-            throw Misfit.Value(column, target, "the date is not on the calendar. Read it as String.");
+            throw Misfit.Value(column, target, "the date is not on the calendar. Read it as MySqlDateTime or String.");
 
         return column.Context.Options.ZeroDateTimeBehavior == MySqlZeroDateTimeBehavior.Round
             ? DateTime.MinValue.Ticks
@@ -109,7 +112,7 @@ internal static class DateConversions
         }
 
         DateParts date = DateCells.ParseDate(ToUtf8Text(cell, column, target));
-        return date.TimeOfDay >= 0 ? date : throw Misfit.Content(column, target, "a date like 2024-02-29 13:14:15");
+        return date.TimeOfDay >= 0 ? date : throw Misfit.Content(column, target, "a date like 2024-02-29 13:14:15", new FormatException());
     }
 
     private static TimeSpan GetTime(ReadOnlySpan<byte> cell, MySqlColumn column, Type target) => column.Kind == ValueKind.Time

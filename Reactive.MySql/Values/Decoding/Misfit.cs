@@ -12,7 +12,7 @@ internal static class Misfit
         Value(column, target, $"there is no such conversion. Read it as {Describe(column.FieldType)}, or CAST it in the query.");
 
     public static InvalidCastException Range(MySqlColumn column, Type target) =>
-        Value(column, target, $"the value does not fit. Read it as {Describe(GetWidestType(column))}.");
+        Value(column, target, $"the value does not fit. Read it as {Describe(GetWidestType(column))}.", new OverflowException());
 
     /// <summary>For text or bytes that do not spell what was asked for.</summary>
     public static InvalidCastException Content(MySqlColumn column, Type target, string expected, Exception? inner = null) =>

@@ -46,11 +46,11 @@ internal static class TextConversions
         if (column.Kind is not (ValueKind.Text or ValueKind.Bytes))
             throw Misfit.Types(column, typeof(Guid));
         if (cell.Length == GuidLayout.Length && column.Type is MySqlType.Binary or MySqlType.VarBinary or MySqlType.Blob)
-            return GuidLayout.Read(cell, column.Context.Options.GuidFormat);
+            return GuidLayout.Read(cell, GuidLayout.Of(column.Context.Options));
 
         return Guid.TryParse(cell, out Guid value) || Guid.TryParse(column.CharacterSet?.TryDecode(cell), out value)
             ? value
-            : throw Misfit.Content(column, typeof(Guid), "a UUID");
+            : throw Misfit.Content(column, typeof(Guid), "a UUID", column.FieldType == typeof(Guid) ? new FormatException() : null);
     }
 
     public static JsonElement ToJsonElement(ReadOnlySpan<byte> cell, MySqlColumn column) =>
