@@ -11,7 +11,7 @@ public sealed class ArchitectureTests
     // A name is a folder, or a file at the top level. Those on one line may use each other, unless a bar parts them.
     private static readonly string[] LayersFromTheBottom =
     [
-        "ExecuteResult | MySqlWarning | ConnectionStatus | SessionLoss | MySqlHostHealth",
+        "ExecuteResult | ConnectionStatus | SessionLoss | MySqlHostHealth",
         "BatchOutcome BatchResult",
         "Errors",
 

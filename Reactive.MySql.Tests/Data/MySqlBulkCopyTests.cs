@@ -122,8 +122,8 @@ public sealed class MySqlBulkCopyTests
         Copying(new(db) { DestinationTableName = t }).Should().Throw<InvalidOperationException>().WithMessage("*ColumnMappings*");
         Copying(new(db) { DestinationTableName = t, ColumnMappings = { new(2, "id") } })
             .Should().Throw<InvalidOperationException>().WithMessage("*SourceOrdinal*");
-        Copying(new(db) { DestinationTableName = t, ColumnMappings = { new(0, "@v") } })
-            .Should().Throw<ArgumentException>().WithMessage("*'@v'*");
+        Copying(new(db) { DestinationTableName = t, ColumnMappings = { new(0, "v") } })
+            .Should().Throw<ArgumentException>().WithMessage("*'v'*");
         db.BeginTransaction();
         Copying(new(db) { DestinationTableName = t }).Should().Throw<InvalidOperationException>().WithMessage("*open transaction*");
 

@@ -228,8 +228,9 @@ public sealed class MySqlConnectionTests
                 bool flag => !flag,
                 uint => 41u,
                 int => 41,
+                MySqlServerRedirectionMode => MySqlServerRedirectionMode.Preferred,
                 Enum => Enum.GetValues(property.PropertyType).Cast<object>().Last(),
-                _ => property.Name == "TlsVersion" ? "TLSv1.3" : "latin1",
+                _ => property.Name switch { "TlsVersion" => "TLSv1.3", "TlsCipherSuites" => "TLS_AES_128_GCM_SHA256", _ => "latin1" },
             };
             property.SetValue(builder, value);
             property.GetValue(

@@ -44,7 +44,6 @@ public sealed class MySqlDataAdapterTests
         adapter.Update(table).Should().Be(3);
         added[0].Should().Be(12);
 
-        adapter.Invoking(_ => adapter.UpdateBatchSize = 10).Should().Throw<NotSupportedException>().WithMessage("*MySqlBulkCopy*");
         DataRow[] batch = [table.Rows.Add(-2, "c"), table.Rows.Add(-3, "d")];
         adapter.Update(table).Should().Be(2);
         (batch[0][0], batch[1][0]).Should().Be((13, 14));

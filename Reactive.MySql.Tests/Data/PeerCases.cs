@@ -133,7 +133,7 @@ internal static class PeerCases
         ["read DateTimeOffset"] = new(p => InZone(p) is null ? null : p.Stored("DATETIME", "'2024-01-01 05:00'").GetFieldValue<DateTimeOffset>(0)),
         ["session's zone"] = new(p => p.Db.Scalar("SELECT @@time_zone")),
         ["zero date"] = new(p => ZeroDate(p, reader => (reader.GetFieldType(0).Name, ((dynamic)reader.GetValue(0)).IsValidDateTime, reader.GetValue(0).ToString())), "AllowZeroDateTime=true"),
-        ["zero date as DateTime"] = new(p => ZeroDate(p, reader => (reader.GetDateTime(0), Convert.ToDateTime(reader[0], null))), "AllowZeroDateTime=true"),
+        ["MySqlDateTime by Convert"] = new(p => Convert.ToDateTime(p.Stored("DATE", "'2024-02-29'")[0], null), "AllowZeroDateTime=true"),
         ["zero date refused"] = new(p => ZeroDate(p, reader => reader.GetValue(0))),
         ["parts of a date"] = new(p => Parts(((dynamic)p.Stored("DATETIME(6)", "'2024-02-29 13:14:15.000016'")).GetMySqlDateTime(0))),
         ["bound MySqlDateTime"] = new(p => p.Db.Scalar("SELECT CAST(@d AS DATETIME(6))", ("d", (object)p.New("MySqlDateTime", 2024, 2, 29, 13, 14, 15, 16)))),
@@ -153,7 +153,6 @@ internal static class PeerCases
         ["mapping without a destination"] = new(p => Copied(p, Mapped(p, p.Copy("id INT"), (0, "", null)), [1])),
         ["copy with an expression"] = new(p => Copied(p, Mapped(p, p.Copy("id INT NOT NULL, s TEXT"), (0, "@n", "id = @n * 2"), (1, "s", null)), [21, "a\tb"])),
         ["copy of bytes through a variable"] = new(p => Copied(p, Mapped(p, p.Copy("b BLOB"), (0, "@b", "b = UNHEX(@b)")), [new byte[] { 0, 9, 255 }])),
-        ["copy that drops a field"] = new(p => Copied(p, Mapped(p, p.Copy("id INT"), (0, "@skip", null), (1, "id", null)), [1, 2])),
     };
 
     /// <summary>The differences that the switch leaves, as docs/migrating.md lists them: MySqlConnector's outcome, then ours.</summary>
@@ -177,6 +176,7 @@ internal static class PeerCases
         ["copy with a duplicate"] = (new(RowsLeftByDuplicate), "MySqlException -2 leaves 1", "MySqlException -2 leaves 0"),
         ["copy that is aborted"] = (new(RowsLeftByAbort), "0", "5"),
         ["copy that replaces"] = (new(RowsReplaced), "3", "2"),
+        ["copy that drops a field"] = (new(p => Copied(p, Mapped(p, p.Copy("id INT"), (0, "@skip", null), (1, "id", null)), [1, 2])), "MySqlException 1054", "1 0 2"),
         ["copy into YEAR"] = (new(p => Copied(p, p.Copy("y YEAR"), [2024])), nameof(NotSupportedException), "1 0 2024"),
     };
 

@@ -239,7 +239,7 @@ public sealed class PeerComparisonTests
                 $"{own[column.ColumnName]?.DataType}".Should().Be($"{column.DataType}", $"{collection}.{column.ColumnName}");
         }
 
-        foreach (string collection in (string[])["Foreign Keys", "IndexColumns"])
+        foreach (string collection in (string[])["Foreign Keys", "Indexes", "IndexColumns"])
             Rows(ours, collection).Should().BeEquivalentTo(Rows(theirs, collection));
 
         static IEnumerable<string> Rows(DbConnection db, string collection) => db.GetSchema(collection, [null, "test"]).Rows.Cast<DataRow>()

@@ -291,7 +291,7 @@ public sealed class MySqlConnection : DbConnection, ICloneable
         IsolationLevel level = isolationLevel == IsolationLevel.Unspecified ? Source.Options.DefaultIsolationLevel : isolationLevel;
         SessionTransaction transaction = await SessionTransaction
             .BeginAsync(OpenSession, level, isReadOnly, TransactionOwner.AdoNet, cancellationToken).ConfigureAwait(false);
-        return Held.Transaction = new MySqlTransaction(this, transaction);
+        return Held.Transaction = new MySqlTransaction(this, transaction, isolationLevel);
     }
 
     /// <summary>Joins a transaction of System.Transactions. Null leaves one that has ended.</summary>

@@ -270,6 +270,9 @@ public sealed class MySqlConnectionStringBuilder : DbConnectionStringBuilder
         set => this["DNS Check Interval"] = value;
     }
 
+    /// <summary>It has no effect, since every call can be made both ways.</summary>
+    public bool ForceSynchronous { get => Flag("Force Synchronous"); set => this["Force Synchronous"] = value; }
+
     /// <summary>It has no effect, since Kerberos logins are not built in.</summary>
     [AllowNull]
     public string ServerSPN { get => Text("Server SPN"); set => this["Server SPN"] = value; }

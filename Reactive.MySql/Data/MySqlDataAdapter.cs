@@ -81,9 +81,9 @@ public sealed class MySqlDataAdapter : DbDataAdapter
     protected override bool GetBatchedRecordsAffected(int commandIdentifier, out int recordsAffected, out Exception? error)
     {
         AdapterBatch.Entry entry = _batch.Entries[commandIdentifier];
-        recordsAffected = Math.Max(entry.Command.RecordsAffected, 0);
+        recordsAffected = entry.Command.RecordsAffected;
         error = entry.Error;
-        return entry.Command.RecordsAffected >= 0;
+        return true;
     }
 
     /// <inheritdoc/>

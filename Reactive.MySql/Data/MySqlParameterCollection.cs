@@ -161,8 +161,8 @@ public sealed class MySqlParameterCollection : DbParameterCollection, IEnumerabl
     {
         MySqlParameter parameter = Cast(value);
         return parameter.Key.Length > 0 && IndexOfKey(parameter.Key) is >= 0 and int index && index != replacing
-            ? throw Error(
-                Misuse.RepeatedParameter, $"There is already a parameter '{parameter.ParameterName}'. Set its Value, or clear the collection.")
+            ? throw new ArgumentException(
+                $"There is already a parameter '{parameter.ParameterName}'. Set its Value, or clear the collection.", nameof(value))
             : parameter;
     }
 

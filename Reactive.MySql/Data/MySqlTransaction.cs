@@ -11,14 +11,14 @@ public sealed class MySqlTransaction : DbTransaction
     private readonly AdoSession _held;
     private bool _isDisposed;
 
-    internal MySqlTransaction(MySqlConnection connection, SessionTransaction transaction) =>
-        (Connection, _held, _transaction) = (connection, connection.Held, transaction);
+    internal MySqlTransaction(MySqlConnection connection, SessionTransaction transaction, IsolationLevel isolationLevel) =>
+        (Connection, _held, _transaction, IsolationLevel) = (connection, connection.Held, transaction, isolationLevel);
 
     /// <summary>The connection; null once the transaction has ended.</summary>
     public new MySqlConnection? Connection { get; private set; }
 
-    /// <inheritdoc cref="SessionTransaction.IsolationLevel"/>
-    public override IsolationLevel IsolationLevel => _transaction.IsolationLevel;
+    /// <summary>The level asked for. Unspecified means <c>defaultIsolationLevel</c>, or else the session's.</summary>
+    public override IsolationLevel IsolationLevel { get; }
 
     /// <inheritdoc/>
     public override bool SupportsSavepoints => true;

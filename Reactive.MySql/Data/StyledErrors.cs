@@ -10,7 +10,6 @@ internal enum Misuse
     NoValueAt,
     NoParameterAt,
     NoParameterNamed,
-    RepeatedParameter,
     UnsendableValue,
     OutputInText,
     NotARoutine,
@@ -74,7 +73,7 @@ internal static class StyledErrors
     private static Exception AsNative(Misuse misuse, string message, Exception? inner) => misuse switch
     {
         Misuse.NoResult or Misuse.NoValueAt or Misuse.NoParameterAt or Misuse.NoParameterNamed => new IndexOutOfRangeException(message),
-        Misuse.RepeatedParameter or Misuse.UnsendableValue or Misuse.FunctionLacksArguments or Misuse.NoDestination =>
+        Misuse.UnsendableValue or Misuse.FunctionLacksArguments or Misuse.NoDestination =>
             new ArgumentException(message, inner),
         _ => new InvalidOperationException(message, inner),
     };
@@ -84,7 +83,7 @@ internal static class StyledErrors
         Misuse.NoValueAt or Misuse.NoParameterAt => new ArgumentOutOfRangeException(message, inner),
         Misuse.NoParameterNamed or Misuse.NotARoutine => new ArgumentException(message, inner),
         Misuse.UnsendableValue => new NotSupportedException(message, inner),
-        Misuse.RepeatedParameter or Misuse.OutputInText or Misuse.NoSuchRoutine or Misuse.SecondTransaction =>
+        Misuse.OutputInText or Misuse.NoSuchRoutine or Misuse.SecondTransaction =>
             new MySqlException(message, innerException: inner),
         _ => new InvalidOperationException(message, inner),
     };

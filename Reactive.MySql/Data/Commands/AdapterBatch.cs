@@ -1,4 +1,5 @@
 using System.Data;
+using System.Runtime.ExceptionServices;
 
 namespace Reactive.MySql.Data.Commands;
 
@@ -29,8 +30,8 @@ internal sealed class AdapterBatch
     }
 
     /// <summary>
-    /// Runs the commands. A failure is noted with its own command and not thrown, so that the adapter accepts the rows before it, and a
-    /// second Update does not write them again.
+    /// Runs the commands. Each failure is also noted with its own command, so that the adapter accepts the other rows, and a second
+    /// Update does not write them again.
     /// </summary>
     /// <returns>The rows affected.</returns>
     public int Run(bool continuesAfterFailure)
@@ -39,7 +40,11 @@ internal sealed class AdapterBatch
         while (next < _entries.Count && continuesAfterFailure)
             next = RunFrom(next);
         _entries[next..].ForEach(entry => entry.Error = new DataException("The row was not sent, since one before it failed."));
-        return _entries.Where(entry => entry.Error is null).Sum(entry => Math.Max(entry.Command.RecordsAffected, 0));
+
+        // The adapter reports only a failure that is thrown.
+        if (_entries.Find(entry => entry.Error is not null) is { } failed)
+            ExceptionDispatchInfo.Throw(failed.Error!);
+        return _entries.Sum(entry => Math.Max(entry.Command.RecordsAffected, 0));
     }
 
     /// <returns>The place of the first command that is known not to have been sent, or the number of commands.</returns>

@@ -90,7 +90,7 @@ internal static class SchemaReader
         {
             ("GRANTEE", string account) when !options.UseHostsInPrivileges
                 && account.LastIndexOf("'@'", StringComparison.Ordinal) is > 0 and int end => account[1..end],
-            ("REFERENCED_TABLE_CATALOG", _) when options.MetadataStyle == DriverStyle.MySqlConnector => null,
+            ("REFERENCED_TABLE_CATALOG" or "INDEX_CATALOG", _) when options.MetadataStyle == DriverStyle.MySqlConnector => null,
             _ => value,
         };
     }
