@@ -2,7 +2,7 @@ using Reactive.MySql.Protocol.Binlog;
 
 namespace Reactive.MySql.Changes.Log;
 
-/// <summary>What a statement does to its tables. From <see cref="KeepsColumns"/> on, each is the stronger change of definition.</summary>
+/// <summary>What a statement does to its tables.</summary>
 internal enum StatementEffect
 {
     /// <summary>It concerns no table's rows or columns.</summary>
@@ -11,15 +11,13 @@ internal enum StatementEffect
     /// <summary>It changes rows, and was logged in place of them.</summary>
     ChangesRows,
     Truncates,
-    KeepsColumns,
 
-    /// <summary>The existing columns stay as they are; there may be new ones after them, or new constraints.</summary>
-    Extends,
+    /// <summary>It may change their definitions. The DDL reader says how.</summary>
     Redefines,
 }
 
 /// <summary>A statement from the log, read just far enough to tell what it does to which tables.</summary>
-/// <param name="Effect">In doubt, the stronger one.</param>
+/// <param name="Effect">What it does.</param>
 /// <param name="Tables">Its targets; for <see cref="StatementEffect.ChangesRows"/>, every name in it.</param>
 internal sealed record LoggedStatement(StatementEffect Effect, TableName[] Tables)
 {
@@ -45,20 +43,13 @@ internal sealed record LoggedStatement(StatementEffect Effect, TableName[] Table
             && words.NameAt(name) is { } database)
             return new(StatementEffect.Redefines, [TableName.AllOf(database)]);
         if (words.Is(noun, "INDEX"))
-            return new(StatementEffect.Extends, [.. words.IndexesOf("ON").Take(1).SelectMany(on => words.TableAt(on + 1))]);
+            return new(StatementEffect.Redefines, [.. words.IndexesOf("ON").Take(1).SelectMany(on => words.TableAt(on + 1))]);
         if (!words.Is(noun, "TABLE", "TABLES"))
             return Unrelated;
         if (words.Is(verb, "ALTER"))
             return ParseAlter(words, name);
-
-        // Applications run IF NOT EXISTS at every start, and it does nothing to a table that has rows.
         if (words.Is(verb, "CREATE"))
-        {
-            return new(words.Is(noun + 1, "IF") ? StatementEffect.Extends : StatementEffect.Redefines, [.. words.TableAt(name)])
-            {
-                HidesRows = HasQuery(words, name),
-            };
-        }
+            return new(StatementEffect.Redefines, [.. words.TableAt(name)]) { HidesRows = HasQuery(words, name) };
 
         IEnumerable<int> others = words.IndexesOf(",").Concat(words.IndexesOf("TO")).Order();
         return new(StatementEffect.Redefines, [.. words.TableAt(name), .. others.SelectMany(index => words.TableAt(index + 1))]);
@@ -71,30 +62,13 @@ internal sealed record LoggedStatement(StatementEffect Effect, TableName[] Table
     private static LoggedStatement ParseAlter(SqlWords words, int name)
     {
         List<TableName> tables = [.. words.TableAt(name)];
-        StatementEffect effect = StatementEffect.KeepsColumns;
-        int clause = name + (words.Is(name + 1, ".") ? 3 : 1);
-        for (int i = clause, depth = 0; i < words.Count; i++)
+        for (int i = name + (words.Is(name + 1, ".") ? 3 : 1), depth = 0; i < words.Count; i++)
         {
             depth += words.Is(i, "(") ? 1 : words.Is(i, ")") ? -1 : 0;
-            if (depth > 0)
-                continue;
-
-            if (words.Is(i, ","))
-                clause = i + 1;
-            else if (words.Is(i, "TABLE") || (words.Is(i, "RENAME") && !words.Is(i + 1, "COLUMN", "INDEX", "KEY")))
+            if (depth <= 0 && (words.Is(i, "TABLE") || (words.Is(i, "RENAME") && !words.Is(i + 1, "COLUMN", "INDEX", "KEY"))))
                 tables.AddRange(words.TableAt(words.Skip(i + 1, "TO", "AS", "=")));
-            if (i == clause || words.Is(i, "FIRST", "AFTER", "TABLE", "VERSIONING"))
-                effect = (StatementEffect)Math.Max((int)effect, (int)(i == clause ? EffectOfClause(words, i) : StatementEffect.Redefines));
         }
 
-        return new(effect, [.. tables]);
-    }
-
-    private static StatementEffect EffectOfClause(SqlWords words, int i)
-    {
-        if (words.Is(i, "ADD") || (words.Is(i, "DROP", "RENAME") && words.Is(i + 1, "INDEX", "KEY", "FOREIGN", "CHECK")))
-            return StatementEffect.Extends;
-        bool keepsColumns = words.Is(i, "ALGORITHM", "LOCK", "COMMENT", "AUTO_INCREMENT", "ALTER", "DISABLE", "ENABLE", "TRUNCATE");
-        return keepsColumns || words.Is(i + 1, "PARTITION") ? StatementEffect.KeepsColumns : StatementEffect.Redefines;
+        return new(StatementEffect.Redefines, [.. tables]);
     }
 }
