@@ -8,6 +8,7 @@ using Reactive.MySql.Documents.Expressions;
 using Reactive.MySql.Protocol.X;
 using Reactive.MySql.Protocol.X.Messages;
 using Reactive.MySql.Values;
+using Reactive.MySql.Values.Serialization;
 
 namespace Reactive.MySql.Documents;
 
@@ -100,23 +101,11 @@ internal static class Operands
             case float number:
                 writer.WriteNumberValue(number);
                 break;
-            case DateTime moment:
-                writer.WriteStringValue(moment);
-                break;
-            case DateTimeOffset moment:
-                writer.WriteStringValue(moment);
+            case DateTime or DateTimeOffset or DateOnly or TimeOnly or byte[]:
+                JsonScalars.Write(writer, value);
                 break;
             case string or char or Guid or TimeSpan:
                 writer.WriteStringValue(value.ToString());
-                break;
-            case DateOnly date:
-                writer.WriteStringValue(date.ToString("O", CultureInfo.InvariantCulture));
-                break;
-            case TimeOnly time:
-                writer.WriteStringValue(time.ToTimeSpan().ToString());
-                break;
-            case byte[] bytes:
-                writer.WriteBase64StringValue(bytes);
                 break;
             case JsonElement { ValueKind: not JsonValueKind.Undefined } json:
                 json.WriteTo(writer);

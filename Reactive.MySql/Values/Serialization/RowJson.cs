@@ -51,20 +51,8 @@ internal sealed class RowJson : JsonConverter<Row>
             case sbyte or byte or short or ushort or int or uint or long or ulong or float or double or MySqlDecimal:
                 writer.WriteRawValue(Convert.ToString(value, CultureInfo.InvariantCulture)!);
                 break;
-            case DateTime moment:
-                writer.WriteStringValue(moment);
-                break;
-            case DateTimeOffset moment:
-                writer.WriteStringValue(moment);
-                break;
-            case DateOnly date:
-                writer.WriteStringValue(date.ToString("O", CultureInfo.InvariantCulture));
-                break;
-            case TimeOnly time:
-                writer.WriteStringValue(time.ToTimeSpan().ToString());
-                break;
-            case byte[] bytes:
-                writer.WriteBase64StringValue(bytes);
+            case DateTime or DateTimeOffset or DateOnly or TimeOnly or byte[]:
+                JsonScalars.Write(writer, value);
                 break;
             case JsonElement json:
                 json.WriteTo(writer);
