@@ -14,13 +14,25 @@ internal static class Average
     private static readonly string[] Comparisons = ["<", ">", "=", "<=", ">=", "<>", "!=", "!"];
     private static readonly string[] Boundaries = ["AND", "OR", "NOT", "WHEN", "THEN"];
 
+    private enum Digits
+    {
+        Shown,
+        Hidden,
+    }
+
+    /// <exception cref="CannotMaintainException">The hidden digits might show.</exception>
+    public static void RequireSafeUse(Expression whole, AggregateCall call, SessionState session) => DigitsUsed(whole, call, session);
+
     /// <param name="whole">The expression.</param>
     /// <param name="call">One of its AVGs.</param>
     /// <param name="sum">The SQL for its sum.</param>
     /// <param name="count">The SQL for its count.</param>
     /// <param name="session">The session that will work it out.</param>
     /// <exception cref="CannotMaintainException">The hidden digits might show.</exception>
-    public static string Divide(Expression whole, AggregateCall call, string sum, string count, SessionState session)
+    public static string Divide(Expression whole, AggregateCall call, string sum, string count, SessionState session) =>
+        DigitsUsed(whole, call, session) == Digits.Shown ? $"({sum} / NULLIF({count}, 0))" : $"({sum} * 1.000000000 / NULLIF({count}, 0))";
+
+    private static Digits DigitsUsed(Expression whole, AggregateCall call, SessionState session)
     {
         string template = whole.Render(static _ => "x", other => ReferenceEquals(other, call) ? Marker : "x");
         string text = string.Concat(template.Split(Template.Mark).Select((part, i) => i % 2 == 0 ? part : "?"));
@@ -29,10 +41,9 @@ internal static class Average
         while (tokens.Is(first - 1, "(") && tokens.Is(last + 1, ")") && (first == 1 || tokens.Is(first - 2, [.. Boundaries, "("])))
             (first, last) = (first - 1, last + 1);
 
-        string shown = $"({sum} / NULLIF({count}, 0))", fine = $"({sum} * 1.000000000 / NULLIF({count}, 0))";
-        return IsShown(tokens, first, last) ? shown
-            : IsRounded(tokens, first, last) ? fine
-            : IsCompared(tokens, first, last) ? session.Server.ComparesShownDigits ? shown : fine
+        return IsShown(tokens, first, last) ? Digits.Shown
+            : IsRounded(tokens, first, last) ? Digits.Hidden
+            : IsCompared(tokens, first, last) ? session.Server.ComparesShownDigits ? Digits.Shown : Digits.Hidden
             : throw new CannotMaintainException(
                 "It computes with an AVG, which has more digits than it shows. Use ROUND(AVG(x), 2), or compute with SUM(x) / COUNT(x).");
     }

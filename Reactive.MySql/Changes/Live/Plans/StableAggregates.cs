@@ -26,7 +26,7 @@ internal static class StableAggregates
             throw new CannotMaintainException(
                 $"Its {call.Function} is of a quotient, which has more digits than it shows. Divide afterwards.");
         if (call.Function == "AVG")
-            Average.Divide(value, call, "0", "0", session);
+            Average.RequireSafeUse(value, call, session);
         if (call.Function is "MIN" or "MAX" && !value.IsOnePiece && call.Argument.Columns.Find(column => !KeepsItsType(column)) is { } odd)
             throw new CannotMaintainException($"It computes with the {call.Function} of {odd.Name}, whose type the server may change.");
     }
