@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Globalization;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 
@@ -26,7 +27,7 @@ internal sealed class GeometryJson : JsonConverter<MySqlGeometry>
         try
         {
             EncodeGeometry(json, wkb);
-            return new MySqlGeometry(json.TryGetProperty("srid", out JsonElement srid) ? srid.GetUInt32() : Wgs84, bytes.ToArray());
+            return new MySqlGeometry(ReadSrid(json), bytes.ToArray());
         }
         catch (Exception error) when (error is InvalidOperationException or KeyNotFoundException or FormatException)
         {
@@ -38,6 +39,20 @@ internal sealed class GeometryJson : JsonConverter<MySqlGeometry>
     {
         var wkb = new WkbReader(value.Wkb.Span);
         WriteGeometry(writer, ref wkb, value.Srid);
+    }
+
+    // Older GeoJSON, and the server's own ST_AsGeoJSON, name the system in crs: EPSG:3857, or urn:ogc:def:crs:EPSG::3857.
+    private static uint ReadSrid(JsonElement json)
+    {
+        if (json.TryGetProperty("srid", out JsonElement srid))
+            return srid.GetUInt32();
+        if (!json.TryGetProperty("crs", out JsonElement crs) || crs.ValueKind == JsonValueKind.Null)
+            return Wgs84;
+
+        string[] name = crs.GetProperty("properties").GetProperty("name").GetString()?.ToUpperInvariant().Split(':') ?? [];
+        return name is [.., "CRS84"] ? Wgs84
+            : name.Intersect(["EPSG", "MYSQL"]).Any() && uint.TryParse(name[^1], CultureInfo.InvariantCulture, out uint number) ? number
+            : throw new JsonException("The geometry's crs is no EPSG number. Give its reference system in a member named srid.");
     }
 
     private static void EncodeGeometry(JsonElement json, BinaryWriter wkb)
