@@ -28,7 +28,7 @@ internal sealed class AuroraPolicy(HostSet hosts) : DiscoveryPolicy(hosts)
 
         HostNode[] usable = Array.FindAll(Hosts.Nodes, IsUsable);
         HostNode[] writers = Array.FindAll(usable, node => node.Aurora is { ClaimsWriter: true } own && own.OwnId == latest!.WriterId);
-        _writer = writers.OrderByDescending(IsInstance).FirstOrDefault();
+        _writer = writers.Where(node => !IsOutdatedAlias(node)).OrderByDescending(IsInstance).FirstOrDefault();
         foreach (HostNode node in Hosts.Nodes)
             node.Role = node == _writer ? MySqlHostRole.Source : MySqlHostRole.Replica;
 
@@ -83,6 +83,10 @@ internal sealed class AuroraPolicy(HostSet hosts) : DiscoveryPolicy(hosts)
     private bool IsUsable(HostNode node) => node is { IsUp: true, Aurora: { } own }
         && (IsInstance(node) || AddressOf(own.OwnId) is not { } address
             || Hosts.Find(address) is null or { IsUp: false, IsPending: false });
+
+    // A failover cuts an instance under all its names, and the client may notice that under the instance's own name first.
+    private bool IsOutdatedAlias(HostNode node) => !IsInstance(node) && node.Aurora is { } own
+        && AddressOf(own.OwnId) is { } address && Hosts.Find(address)?.AuroraLostAt > own.AskedAt;
 
     private void UpdateInstances(AuroraView? latest)
     {

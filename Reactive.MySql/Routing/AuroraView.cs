@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Globalization;
 using Reactive.MySql.Connections;
 
@@ -15,10 +16,14 @@ internal sealed record AuroraView(string OwnId, bool IsWritable, string? WriterI
 
     private static readonly TimeSpan StaleAfter = TimeSpan.FromMinutes(5);
 
+    /// <summary>The <see cref="Stopwatch"/> time at which the instance was asked.</summary>
+    public long AskedAt { get; private init; }
+
     public bool ClaimsWriter => IsWritable && WriterId == OwnId;
 
     public static async Task<AuroraView> ReadAsync(Connection connection)
     {
+        long askedAt = Stopwatch.GetTimestamp();
         string[][] own = await connection.ReadTextAsync([$"@@aurora_server_id", $"@@innodb_read_only"], $"LIMIT 1", CancellationToken.None)
             .ConfigureAwait(false);
         if (own is not [[string ownId, string readOnly]])
@@ -33,7 +38,7 @@ internal sealed record AuroraView(string OwnId, bool IsWritable, string? WriterI
 
         // The age is taken from the newest row, and not from NOW(), which follows the session's time zone.
         string[] fresh = [.. rows.Where(row => row == writer || rows[0].Seen - row.Seen <= StaleAfter).Select(row => row.Id)];
-        return new AuroraView(ownId, readOnly is "0" or "OFF", writer.Id, writer.Seen, fresh);
+        return new AuroraView(ownId, readOnly is "0" or "OFF", writer.Id, writer.Seen, fresh) { AskedAt = askedAt };
     }
 
     // During a failover the query may give no columns, and so no rows.

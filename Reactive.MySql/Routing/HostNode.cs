@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Reactive.MySql.Connections;
 using Reactive.MySql.Pooling;
 
@@ -71,6 +72,9 @@ internal sealed class HostNode : IAsyncDisposable
     /// <summary>Its account of its Aurora cluster, while that can be believed.</summary>
     public AuroraView? Aurora { get; set; }
 
+    /// <summary>The <see cref="Stopwatch"/> time at which that account last ceased to be believed.</summary>
+    public long AuroraLostAt { get; private set; }
+
     /// <summary>The SRV name that it stands in for until that has been looked up. Such a host is never connected to.</summary>
     public SrvService? Service { get; set; }
 
@@ -128,6 +132,8 @@ internal sealed class HostNode : IAsyncDisposable
 
     public void ForgetViews()
     {
+        if (Aurora is not null)
+            AuroraLostAt = Stopwatch.GetTimestamp();
         View = null;
         Aurora = null;
     }
