@@ -163,7 +163,7 @@ public sealed class GaleraTests
         error.Message.Should().Contain("pc.bootstrap");
 
         // This is the remedy that the error names. Bringing C back instead may need a state transfer, which the sandbox lacks.
-        await b.ExecuteAsync("SET GLOBAL wsrep_provider_pc_bootstrap = ON");
+        await b.ExecuteAsync("SET GLOBAL wsrep_provider_options = 'pc.bootstrap=YES'");
         await SandboxGalera.WaitUntilReadyAsync(b, isReady: true);
         await ledger.GrowAsync();
         await ledger.AuditAsync();

@@ -86,6 +86,9 @@ public sealed class SandboxGalera : IAsyncDisposable
         $"--wsrep-provider-options=gmcast.listen_addr=tcp://{Address(groupPort)};"
             + $"ist.recv_addr={Address(transferPort)};ist.recv_bind={Address(transferPort)};gcache.size=16M;gcache.page_size=16M;"
             + "evs.suspect_timeout=PT3S;evs.inactive_timeout=PT6S;evs.install_timeout=PT3S;gmcast.time_wait=PT1S",
+
+        // That plugin makes the provider's options read-only, and then nobody can set pc.bootstrap.
+        "--loose-plugin-wsrep-provider=OFF",
         "--innodb-autoinc-lock-mode=2",
         "--innodb-buffer-pool-size=32M",
     ];
