@@ -1,3 +1,5 @@
+using Microsoft.EntityFrameworkCore;
+
 namespace DocsCheck;
 
 /// <summary>What the examples take for granted, under the names that they use.</summary>
@@ -30,6 +32,8 @@ internal abstract class Surroundings
     protected WebApplication app { get; } = default!;
     protected IServiceCollection services { get; } = default!;
     protected DbCommand command { get; } = default!;
+    protected ShopContext shop { get; } = default!;
+    protected ServerVersion version { get; } = default!;
     protected IOutside efQuery { get; } = default!;
     protected IOutside tunnel { get; } = default!;
     protected IOutside tokens { get; } = default!;
@@ -51,6 +55,16 @@ internal sealed record Line(long Id);
 internal sealed record Item(string Name, int Stock);
 
 internal sealed record Total(string City, decimal Amount);
+
+internal sealed record ShopOrder(int Id, decimal Total);
+
+internal sealed class ShopContext(DbContextOptions<ShopContext> options) : DbContext(options)
+{
+    public DbSet<ShopOrder> Orders => Set<ShopOrder>();
+}
+
+/// <summary>Stands for one of the application's FluentMigrator migrations.</summary>
+internal sealed class AddUsers;
 
 /// <summary>One example takes the users as a list and another as a stream.</summary>
 internal abstract class Users : IAsyncEnumerable<User>
