@@ -15,7 +15,7 @@ public sealed class Linq2DbTests
     [TestMethod, OnTargets]
     public async Task Schema_writes_queries_transactions_and_bulk_copy(Target target)
     {
-        await using var source = new MySqlDataSource(await target.UrlAsync("guidFormat=Char36"));
+        await using var source = new MySqlDataSource(await target.UrlAsync("Compatibility=MySqlConnector"));
         DataOptions options = new DataOptions()
             .UseMySql(VersionOf(target), MySqlProvider.MySqlConnector)
             .UseConnectionFactory(_ => source.CreateConnection());
