@@ -144,6 +144,14 @@ public sealed class CompatibilityTests
     }
 
     [TestMethod, TestCategory("Unit")]
+    public void The_password_of_a_URL_is_not_shown()
+    {
+        using var source = new MySqlDataSource($"mysql://u:secret@h/shop?{Switch}");
+
+        $"{source.ConnectionString} {source.CreateConnection().ConnectionString}".Should().NotContain("secret");
+    }
+
+    [TestMethod, TestCategory("Unit")]
     public void The_builder_has_the_peers_properties_and_writes_what_the_peer_reads()
     {
         var ours = new MySqlConnectionStringBuilder

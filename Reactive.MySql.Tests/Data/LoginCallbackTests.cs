@@ -178,7 +178,7 @@ public sealed class LoginCallbackTests
             .UseRemoteCertificateValidationCallback((_, certificate, _, errors) =>
             {
                 shown = (certificate.Subject, errors);
-                return true;
+                return certificate.Issuer.Contains("Sandbox", StringComparison.Ordinal);
             }).Build();
         await using MySqlConnection built = await source.OpenConnectionAsync();
         await using var plain = new MySqlConnection(holder) { ProvideClientCertificatesCallback = Provide };

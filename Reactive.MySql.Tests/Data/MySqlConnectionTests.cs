@@ -10,6 +10,41 @@ namespace Reactive.MySql.Tests.Data;
 [TestClass]
 public sealed class MySqlConnectionTests
 {
+    [TestMethod, OnTargets]
+    public async Task A_lost_transaction_is_told_by_a_command_before_the_state_shows_it(Target target)
+    {
+        await using MySqlConnection db = await target.ConnectAsync(), other = await target.ConnectAsync();
+        foreach (Action begin in (Action[])[() => db.BeginTransaction(), () => db.Run("START TRANSACTION")])
+        {
+            begin();
+            other.Run($"KILL {db.ServerThread}");
+            await Eventually.TrueAsync(() => !db.Session.Core.IsOpen);
+
+            db.State.Should().Be(ConnectionState.Open);
+            Assert.Throws<MySqlException>(() => db.Run("DO 1"));
+            db.State.Should().Be(ConnectionState.Broken);
+            db.Open();
+        }
+    }
+
+    [TestMethod, OnTargets(Target.Binary, Target.MariaDb)]
+    public async Task Turning_autocommit_on_again_costs_a_reset_only_if_it_was_off(Target target)
+    {
+        await using MySqlConnection db = await target.ConnectAsync("maxPoolSize=1");
+
+        ((string[])["SET AUTOCOMMIT = 1; DO 1", "SET autocommit = 0; SET autocommit = 1", "SET autocommit = 1, sql_mode = ''"])
+            .Select(IsResetAfter).Should().Equal(false, true, true);
+
+        bool IsResetAfter(string sql)
+        {
+            (var state, int resets) = (db.Session.State, db.Session.State.Resets);
+            db.Run(sql);
+            db.Close();
+            db.Open();
+            return state != db.Session.State || state.Resets > resets;
+        }
+    }
+
     [TestMethod]
     public async Task Connections_with_one_string_share_a_pool_until_it_is_cleared()
     {

@@ -105,7 +105,7 @@ internal static class PeerCases
         ["output on a text command"] = new(p => AsOutput(p.Db.Command("SELECT @o", ("o", 1))).ExecuteScalar()),
         ["function without parameters"] = new(p => p.Routine("FUNCTION", "(a INT) RETURNS INT DETERMINISTIC RETURN a").ExecuteScalar()),
         ["procedure without parameters"] = new(p => p.Routine("PROCEDURE", "(a INT) DO a").ExecuteScalar()),
-        ["second enlistment"] = new(EnlistTwice),
+        ["second enlistment"] = new(p => EnlistTwice(p)),
         ["DELIMITER"] = new(p => p.Db.Run("DELIMITER $$ SELECT 1 $$")),
         ["command timeout"] = new(p => p.Db.Scalar("SELECT COUNT(*) FROM (SELECT SLEEP(30) a) s WHERE SLEEP(30)"), "Default Command Timeout=1"),
         ["server's own timeout"] = new(p => p.Db.Run("SIGNAL SQLSTATE 'HY000' SET MYSQL_ERRNO = 3024")),
@@ -145,7 +145,7 @@ internal static class PeerCases
         ["data source's string"] = new(p => OpenAnother(p, p.Source.ConnectionString), "Pooling=false"),
         ["unopened connection's string"] = new(p => OpenAnother(p, p.Source.CreateConnection().ConnectionString), "Pooling=false"),
         ["opened connection's string"] = new(p => OpenAnother(p, p.Db.ConnectionString), "Pooling=false"),
-        ["trace context"] = new(SendsTraceId),
+        ["trace context"] = new(p => SendsTraceId(p)),
         ["IsPrepared"] = new(PreparedStates),
         ["IsPrepared, ignored"] = new(PreparedStates, "IgnorePrepare=true"),
 
@@ -172,7 +172,7 @@ internal static class PeerCases
         ["interrupted SLEEP"] = (new(p => p.Db.Scalar("SELECT SLEEP(30)"), "Default Command Timeout=1"), "1", "MySqlException -1"),
         ["Prepare of bad SQL"] = (new(p => Do(p.Db.Command("selec 1").Prepare)), "MySqlException 1064", "True"),
         ["null in a batch"] = (new(p => Do(() => p.Db.CreateBatch().BatchCommands.Add(null))), "True", nameof(ArgumentNullException)),
-        ["two plain transactions in a scope"] = (new(OpenTwoInScope, "UseXaTransactions=false"), nameof(NotSupportedException), "True"),
+        ["two plain transactions in a scope"] = (new(p => OpenTwoInScope(p), "UseXaTransactions=false"), nameof(NotSupportedException), "True"),
         ["copy with a duplicate"] = (new(RowsLeftByDuplicate), "MySqlException -2 leaves 1", "MySqlException -2 leaves 0"),
         ["copy that is aborted"] = (new(RowsLeftByAbort), "0", "5"),
         ["copy that replaces"] = (new(RowsReplaced), "3", "2"),
@@ -269,14 +269,14 @@ internal static class PeerCases
         return (thing.Id, thing.Ok, thing.Flag);
     }
 
-    private static object EnlistTwice(Peer p)
+    private static bool EnlistTwice(Peer p)
     {
         using CommittableTransaction first = new(), second = new();
         p.Db.EnlistTransaction(first);
         return Do(() => p.Db.EnlistTransaction(second));
     }
 
-    private static object OpenTwoInScope(Peer p)
+    private static bool OpenTwoInScope(Peer p)
     {
         using var scope = new TransactionScope();
         using DbConnection first = p.Source.OpenConnection(), second = p.Source.OpenConnection();
@@ -296,7 +296,7 @@ internal static class PeerCases
         return (transaction.IsolationLevel, count.ExecuteScalar());
     }
 
-    private static object KeptAfterReopening(Peer p)
+    private static string KeptAfterReopening(Peer p)
     {
         p.Db.Run("SET time_zone = '+05:00', @v = 1");
         p.Db.Close();
@@ -304,14 +304,14 @@ internal static class PeerCases
         return p.Db.Command("SELECT @@time_zone, @v").ExecuteReader().Dump();
     }
 
-    private static object OpenAnother(Peer p, string connectionString)
+    private static string OpenAnother(Peer p, string connectionString)
     {
         using DbConnection other = p.New("MySqlConnection", connectionString);
         other.Open();
         return Typed(new Peer(p.Source, other).Stored("BIT(1)", "1"));
     }
 
-    private static object SendsTraceId(Peer p)
+    private static bool SendsTraceId(Peer p)
     {
         using var parent = new Activity("request").Start();
         using var listener = new ActivityListener
@@ -348,7 +348,7 @@ internal static class PeerCases
         return $"{result.RowsInserted} {warnings} {string.Join(',', Enumerable.Range(0, stored.FieldCount).Select(i => Show(stored[i])))}";
     }
 
-    private static object RowsLeftByDuplicate(Peer p)
+    private static string RowsLeftByDuplicate(Peer p)
     {
         dynamic copy = p.Copy("id INT PRIMARY KEY");
         return $"{Outcome(() => copy.WriteToServer(Table([1], [1])))} leaves {p.Db.Scalar("SELECT COUNT(*) FROM c")}";

@@ -19,6 +19,28 @@ public sealed class EntityFrameworkTests
 {
     private const string Keys = "Compatibility=MySqlConnector&allowUserVariables=true";
 
+    [TestMethod]
+    public async Task A_transaction_that_loses_its_connection_between_two_saves_applies_nothing()
+    {
+        await using var database = await ScratchDatabase.CreateAsync(Target.Binary);
+        await database.Client.ExecuteAsync($"CREATE TABLE Customers (Id INT AUTO_INCREMENT PRIMARY KEY, Name TEXT)");
+        await using var db = MySqlClient.Create(database.Url("Compatibility=MySqlConnector&allowUserVariables=true"));
+        await using var source = new MySqlDataSource(db);
+        await using var shop = new ShopContext(
+            new DbContextOptionsBuilder<ShopContext>().UseMySql(source, ServerVersion.Parse("8.4.0-mysql")).Options);
+        await using IDbContextTransaction transaction = await shop.Database.BeginTransactionAsync();
+        shop.Add(new Customer { Name = "debit" });
+        await shop.SaveChangesAsync();
+        var connection = (MySqlConnection)shop.Database.GetDbConnection();
+        await database.Client.ExecuteAsync(Sql.Raw($"KILL {connection.ServerThread}"));
+        await Eventually.TrueAsync(() => !connection.Session.Core.IsOpen);
+
+        shop.Add(new Customer { Name = "credit" });
+        await Assert.ThrowsAsync<Exception>(() => shop.SaveChangesAsync());
+
+        (await database.ListAsync($"SELECT Name FROM Customers")).Should().BeEmpty();
+    }
+
     [TestMethod, OnTargets(Target.Binary, Target.Text, Target.MariaDb)]
     public async Task Queries_and_saves_give_what_they_give_on_MySqlConnector(Target target)
     {

@@ -9,12 +9,18 @@ public readonly record struct PlacedRow<T>(T Row, int OldIndex, int NewIndex);
 /// <summary>
 /// The difference between two results of a live query. The rows that it does not list are unchanged, and keep their order.
 /// </summary>
-/// <param name="Added">The rows with a new key, in the order of their new places.</param>
-/// <param name="Changed">The rows that have other values or have moved, in the order of their new places.</param>
-/// <param name="Removed">The rows whose key has gone, in the order of their old places.</param>
-public sealed record ResultDiff<T>(
-    IReadOnlyList<PlacedRow<T>> Added, IReadOnlyList<PlacedRow<T>> Changed, IReadOnlyList<PlacedRow<T>> Removed)
+public sealed class ResultDiff<T>(
+    IReadOnlyList<PlacedRow<T>> added, IReadOnlyList<PlacedRow<T>> changed, IReadOnlyList<PlacedRow<T>> removed)
 {
+    /// <summary>The rows with a new key, in the order of their new places.</summary>
+    public IReadOnlyList<PlacedRow<T>> Added { get; } = added;
+
+    /// <summary>The rows that have other values or have moved, in the order of their new places.</summary>
+    public IReadOnlyList<PlacedRow<T>> Changed { get; } = changed;
+
+    /// <summary>The rows whose key has gone, in the order of their old places.</summary>
+    public IReadOnlyList<PlacedRow<T>> Removed { get; } = removed;
+
     internal bool IsEmpty => Added.Count + Changed.Count + Removed.Count == 0;
 
     /// <summary>Turns a list that holds the result before, such as an <c>ObservableCollection</c>, into the result now.</summary>

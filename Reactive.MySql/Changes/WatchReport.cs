@@ -17,7 +17,19 @@ public enum WatchPlan
 }
 
 /// <summary>How one update of a live query came about.</summary>
-/// <param name="Plan">How the query follows a change.</param>
-/// <param name="Reason">Why it has no cheaper plan; empty for <see cref="WatchPlan.Rows"/> and <see cref="WatchPlan.Totals"/>.</param>
-/// <param name="RowsRead">The rows that the server read for this update, by its handler counters. The first update reads them all.</param>
-public sealed record WatchReport(WatchPlan Plan, string Reason, long RowsRead);
+public sealed class WatchReport
+{
+    internal WatchReport(WatchPlan plan, string reason, long rowsRead) => (Plan, Reason, RowsRead) = (plan, reason, rowsRead);
+
+    /// <summary>How the query follows a change.</summary>
+    public WatchPlan Plan { get; }
+
+    /// <summary>Why it has no cheaper plan; empty for <see cref="WatchPlan.Rows"/> and <see cref="WatchPlan.Totals"/>.</summary>
+    public string Reason { get; }
+
+    /// <summary>The rows that the server read for this update, by its handler counters. The first update reads them all.</summary>
+    public long RowsRead { get; }
+
+    /// <summary>The plan, the rows read and the reason, for a log.</summary>
+    public override string ToString() => $"{Plan} plan, {RowsRead} rows read. {Reason}".TrimEnd();
+}

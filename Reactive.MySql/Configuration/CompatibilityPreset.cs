@@ -33,16 +33,9 @@ internal static class CompatibilityPreset
         ("allowZeroDateTime", "true", "datesAsMySqlDateTime", "true"),
     ];
 
-    public static Option Key { get; } = Option.Named(
-        "compatibility",
-        $"MySqlConnector sets {string.Join(", ", Defaults.Select(entry => $"{entry.Key}={entry.Value}"))}, "
-        + "and loadBalance=RoundRobin for a pool with several servers. Other keys override these. With it, "
-        + $"{string.Join(", ", Translations.Select(entry => $"{entry.Key}={entry.Value} sets {entry.Meaning}={entry.MeaningValue}"))}.") with
-    {
-        Takes = Choice<MySqlCompatibility>().Takes,
-    };
+    public static Option Key { get; } = Option.Named("compatibility", Describe()) with { Takes = Choice<MySqlCompatibility>().Takes };
 
-    public static MySqlCompatibility Read(Settings settings) =>
+    private static MySqlCompatibility Read(Settings settings) =>
         settings[Key] is { } text ? Key.Read(() => Choice<MySqlCompatibility>().Read(text, isUrl: false)) : MySqlCompatibility.None;
 
     /// <summary>The keys to apply, in order.</summary>
@@ -57,6 +50,14 @@ internal static class CompatibilityPreset
             && !settings.ContainsKey("loadBalance") && !Says(settings, "pooling", "false");
         (string, string)[] balancing = takesTurns ? [("loadBalance", "RoundRobin")] : [];
         return [.. Defaults, .. balancing, .. given.SelectMany(entry => Translate(entry, settings))];
+    }
+
+    private static string Describe()
+    {
+        IEnumerable<string> defaults = Defaults.Select(entry => $"{entry.Key}={entry.Value}");
+        IEnumerable<string> meanings = Translations.Select(rule => $"{rule.Key}={rule.Value} sets {rule.Meaning}={rule.MeaningValue}");
+        return $"MySqlConnector sets {string.Join(", ", defaults)}, and loadBalance=RoundRobin for a pool with several servers. "
+            + $"Other keys override these. With it, {string.Join(", ", meanings)}.";
     }
 
     private static IEnumerable<(string Key, string Value)> Translate((string Key, string Value) entry, Settings settings) => Translations

@@ -256,7 +256,7 @@ internal static class WorkingOptions
                 "The age past which a connection is not reused; zero is no limit."),
             For("connectionReset", Reset, o => o.ConnectionReset, (o, v) => o with { ConnectionReset = v },
                 "Auto resets a returned connection unless it ran only plain statements. True is Always, and false is Auto. "
-                + "Never lets the next borrower find variables, temporary tables and locks."),
+                + "With Never, the next borrower finds variables, temporary tables and locks."),
             For("multiplexing", Flag, o => o.Multiplexing, (o, v) => o with { Multiplexing = v },
                 "Lets the client's plain reads share connections."),
             For("heartbeatInterval", Milliseconds, o => o.HeartbeatInterval, (o, v) => o with { HeartbeatInterval = v },
@@ -409,7 +409,8 @@ internal static class WorkingOptions
             For("bulkCopyKeepsWarnings", Flag, o => o.BulkCopyKeepsWarnings, (o, v) => o with { BulkCopyKeepsWarnings = v },
                 "Keeps a MySqlBulkCopy in which the server altered values. One in which it skipped rows still fails."),
             For("dataSourceShowsPassword", Flag, o => o.DataSourceShowsPassword, (o, v) => o with { DataSourceShowsPassword = v },
-                "Keeps the password in the ConnectionString of a data source, and of its connections until they open."),
+                "Keeps the password in the ConnectionString of a data source, and of its connections until they open. "
+                + "That of a URL stays hidden."),
             For("metadataStyle", Choice<DriverStyle>(), o => o.MetadataStyle, (o, v) => o with { MetadataStyle = v },
                 "Whose type names GetDataTypeName gives, and how GetSchema and GetSchemaTable fill in what does not apply."),
             For("exceptionStyle", Choice<DriverStyle>(), o => o.ExceptionStyle, (o, v) => o with { ExceptionStyle = v },

@@ -28,7 +28,9 @@ public sealed class MySqlBulkLoader(MySqlConnection connection)
     /// <summary>The file's character set, such as <c>utf8mb4</c>; the database's when unset.</summary>
     public string? CharacterSet { get; set; }
 
-    /// <summary>The column or the <c>@variable</c> that each field goes to. With none, the fields fill the table's columns in order.</summary>
+    /// <summary>
+    /// The column or the <c>@variable</c> that each field goes to. With none, the fields fill the table's columns in order.
+    /// </summary>
     public List<string> Columns { get; } = [];
 
     /// <summary>Assignments such as <c>total = @cents / 100</c>. They are SQL, and must not come from users.</summary>

@@ -41,7 +41,8 @@ public sealed class MySqlCommandBuilder : DbCommandBuilder
         Routine routine = await connection.Source.Routines
             .FindAsync(connection.OpenSession, name, prefersFunction: false, cancellationToken).ConfigureAwait(false)
             ?? throw StyledErrors.For(
-                Misuse.NoSuchRoutine, connection.Options, $"The routine {command.CommandText} does not exist, or this account cannot see it.");
+                Misuse.NoSuchRoutine, connection.Options,
+                $"The routine {command.CommandText} does not exist, or this account cannot see it.");
         command.Parameters.Clear();
         foreach (RoutineParameter parameter in routine.Parameters)
         {
@@ -77,7 +78,8 @@ public sealed class MySqlCommandBuilder : DbCommandBuilder
             return null;
 
         // The server cannot compare a VECTOR, however short it is.
-        foreach (DataRow column in schema.Rows.Cast<DataRow>().Where(column => column[SchemaTableColumn.ProviderType] is (int)MySqlDbType.Vector))
+        foreach (DataRow column in schema.Rows.Cast<DataRow>()
+            .Where(column => column[SchemaTableColumn.ProviderType] is (int)MySqlDbType.Vector))
             column[SchemaTableColumn.IsLong] = true;
         LeaveGeneratedColumnsUncompared(schema);
         return schema;

@@ -70,8 +70,9 @@ public sealed class MySqlConnection : DbConnection, ICloneable
     public int ServerThread => unchecked((int)OpenSession.Connection.Id);
 
     /// <summary>The state; <see cref="ConnectionState.Broken"/> while the socket of an open connection is lost.</summary>
-    public override ConnectionState State => _held?.Session is { } session
-        ? session.Core.IsOpen ? ConnectionState.Open : ConnectionState.Broken
+    /// <remarks>In a transaction it stays Open until a command has thrown the loss.</remarks>
+    public override ConnectionState State => _held is { } held
+        ? held.ShowsLoss ? ConnectionState.Broken : ConnectionState.Open
         : _isOpening ? ConnectionState.Connecting : ConnectionState.Closed;
 
     /// <inheritdoc/>
@@ -168,7 +169,7 @@ public sealed class MySqlConnection : DbConnection, ICloneable
 
         // Read before any await, since a scope need not flow across one.
         SystemTransaction? ambient = Source.Options.AutoEnlist ? SystemTransaction.Current : null;
-        if (State == ConnectionState.Broken)
+        if (_held is { Session.Core.IsOpen: false })
             await CloseAsync().ConfigureAwait(false);
         if (State != ConnectionState.Closed)
             throw new InvalidOperationException("The connection is already open.");

@@ -29,9 +29,10 @@ public sealed class MySqlDataSource : DbDataSource
     internal MySqlDataSource(ClientSource source, PeriodicPassword? periodicPassword = null) =>
         (_source, _periodicPassword) = (source, periodicPassword);
 
-    /// <summary>The connection string, without passwords unless an option keeps them. For a client, it names only the main options.</summary>
-    public override string ConnectionString =>
-        _source.Options.DataSourceShowsPassword ? _source.ConnectionString : _source.ShownConnectionString;
+    /// <summary>
+    /// The connection string, without passwords unless an option keeps them. For a client, it names only the main options.
+    /// </summary>
+    public override string ConnectionString => _source.ShowsPasswordEarly ? _source.ConnectionString : _source.ShownConnectionString;
 
     /// <summary>Sets the password of the connections that open from now on. The pool's idle connections are closed.</summary>
     /// <exception cref="InvalidOperationException">The data source has a password provider, or was made from a client.</exception>
@@ -39,7 +40,7 @@ public sealed class MySqlDataSource : DbDataSource
     public string? Password { set => _source.ChangePassword(value); }
 
     /// <inheritdoc cref="DbDataSource.CreateConnection"/>
-    public new MySqlConnection CreateConnection() => new(_source, hidesPassword: !_source.Options.DataSourceShowsPassword);
+    public new MySqlConnection CreateConnection() => new(_source, hidesPassword: !_source.ShowsPasswordEarly);
 
     /// <inheritdoc cref="DbDataSource.OpenConnection"/>
     public new MySqlConnection OpenConnection() => (MySqlConnection)base.OpenConnection();

@@ -25,7 +25,9 @@ public sealed class MySqlDataSourceBuilder(string? connectionString = null)
         return this;
     }
 
-    /// <summary>Names the pool in metrics, and the application to the server, unless the connection string has an application name.</summary>
+    /// <summary>
+    /// Names the pool in metrics, and the application to the server, unless the connection string has an application name.
+    /// </summary>
     public MySqlDataSourceBuilder UseName(string? name)
     {
         _name = name;

@@ -49,7 +49,8 @@ internal static class StyledErrors
     {
         { Code: MySqlErrorCode.CannotConnect or MySqlErrorCode.ConnectionLost } or MySqlTimeoutException { Number: 0 } =>
             new MySqlConnectionException(error.Message, (int)MySqlErrorCode.UnableToConnectToHost, error.SqlState, error),
-        { Code: MySqlErrorCode.TlsError } => new MySqlException(error.Message, (int)MySqlErrorCode.UnableToConnectToHost, error.SqlState, error),
+        { Code: MySqlErrorCode.TlsError } =>
+            new MySqlException(error.Message, (int)MySqlErrorCode.UnableToConnectToHost, error.SqlState, error),
         _ => null,
     };
 

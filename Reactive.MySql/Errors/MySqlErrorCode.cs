@@ -1,9 +1,12 @@
+using System.Diagnostics.CodeAnalysis;
+
 namespace Reactive.MySql;
 
 /// <summary>Names for the error numbers that applications commonly handle. Any other number can appear too.</summary>
 /// <remarks>Many numbers also have the name that MySqlConnector gives them.</remarks>
 // Which of two names ToString gives depends on their places, so the members are in order, and a test holds it to the driver's own name.
 // After adding a member, swap the pairs that the test reports.
+[SuppressMessage("Design", "CA1069", Justification = "The second name of a number comes first where ToString needs that.")]
 public enum MySqlErrorCode
 {
     /// <summary>The failure has no number.</summary>

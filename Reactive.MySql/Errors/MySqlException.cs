@@ -31,7 +31,9 @@ public class MySqlException : DbException
     public new MySqlErrorCode ErrorCode => Code;
 
     /// <inheritdoc/>
-    /// <remarks>It starts with the entries <c>Server Error Code</c> and <c>SqlState</c>, which loggers and retry policies look for.</remarks>
+    /// <remarks>
+    /// It starts with the entries <c>Server Error Code</c> and <c>SqlState</c>, which loggers and retry policies look for.
+    /// </remarks>
     public override IDictionary Data
     {
         get

@@ -31,22 +31,24 @@ internal sealed class RestorableSettings
     /// <summary>These settings and <paramref name="command"/>'s; null if it does anything else.</summary>
     public RestorableSettings? With(Command command, SqlDialect dialect)
     {
-        if (command is not StatementCommand { Statement: var statement }
-            || (command.Traits & (SqlTraits.ChangesSettings | SqlTraits.SeveralStatements)) != SqlTraits.ChangesSettings)
-        {
-            return null;
-        }
-
-        Kinds kinds = KindsOf(statement.Parsed.In(dialect).Tokens());
+        Kinds kinds = KindsOf(command, dialect);
         return kinds.HasFlag(Kinds.Other)
             ? null
-            : new RestorableSettings([.. _settings.Where(older => (older.Kinds & ~kinds) != 0), (kinds, statement)]);
+            : new RestorableSettings(
+                [.. _settings.Where(older => (older.Kinds & ~kinds) != 0), (kinds, ((StatementCommand)command).Statement)]);
     }
+
+    public static bool SetsOnlyAutoCommit(Command command, SqlDialect dialect) => KindsOf(command, dialect) == Kinds.AutoCommit;
 
     /// <param name="hasDatabase">False if the database has been dropped since it was chosen.</param>
     public IEnumerable<Command> Commands(bool hasDatabase) =>
         _settings.Where(setting => hasDatabase || setting.Kinds != Kinds.Database)
             .Select(setting => new StatementCommand(setting.Statement));
+
+    private static Kinds KindsOf(Command command, SqlDialect dialect) => command is StatementCommand { Statement: var statement }
+        && (command.Traits & (SqlTraits.ChangesSettings | SqlTraits.SeveralStatements)) == SqlTraits.ChangesSettings
+            ? KindsOf(statement.Parsed.In(dialect).Tokens())
+            : Kinds.Other;
 
     private static Kinds KindsOf(TokenList tokens)
     {

@@ -15,6 +15,7 @@ internal sealed class SessionState(MySqlOptions options)
     private bool _ansiQuotes;
     private string? _collation;
     private bool _changeWasReported;
+    private bool _hadAutoCommit = true;
 
     public ServerInfo Server
     {
@@ -190,7 +191,13 @@ internal sealed class SessionState(MySqlOptions options)
     private void NoteLeftovers(Command command, Exception? error)
     {
         bool leavesState = command.Traits.HasFlag(SqlTraits.LeavesState) || _changeWasReported;
+        bool keptAutoCommit = _hadAutoCommit && AutoCommit;
         _changeWasReported = false;
+        _hadAutoCommit = AutoCommit;
+
+        // EF Core turns autocommit on before most of its writes, which would cost each of them a reset.
+        if (leavesState && keptAutoCommit && RestorableSettings.SetsOnlyAutoCommit(command, Dialect))
+            return;
         if (leavesState && Restorable.With(command, Dialect) is { } changed)
             Restorable = error is null ? changed : Restorable;
         else

@@ -21,7 +21,8 @@ public readonly record struct MySqlDateTime(int Year, int Month, int Day, int Ho
     }
 
     /// <summary>Whether the date is on the calendar, so that <see cref="GetDateTime"/> succeeds.</summary>
-    public bool IsValidDateTime => Year is >= 1 and <= 9999 && Month is >= 1 and <= 12 && Day >= 1 && Day <= DateTime.DaysInMonth(Year, Month);
+    public bool IsValidDateTime =>
+        Year is >= 1 and <= 9999 && Month is >= 1 and <= 12 && Day >= 1 && Day <= DateTime.DaysInMonth(Year, Month);
 
     /// <summary>The whole milliseconds of <see cref="Microsecond"/>.</summary>
     public int Millisecond => Microsecond / 1000;

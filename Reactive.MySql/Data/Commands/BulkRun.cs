@@ -56,7 +56,8 @@ internal static class BulkRun
             cancellationToken.ThrowIfCancellationRequested();
             throw ended.IsCancellationRequested
                 ? new InvalidOperationException("The transaction ended during the bulk copy.")
-                : new MySqlTimeoutException($"The bulk copy took longer than its timeout of {timeout.TotalSeconds} s.", innerException: stopped.InnerException)
+                : new MySqlTimeoutException(
+                    $"The bulk copy took longer than its timeout of {timeout.TotalSeconds} s.", innerException: stopped.InnerException)
                 {
                     IsClientTimeout = true,
                     MayTakeEffect = stopped.InnerException is MySqlOutcomeUnknownException,

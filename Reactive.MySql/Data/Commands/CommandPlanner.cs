@@ -74,7 +74,8 @@ internal static class CommandPlanner
 
             if (parameter.Direction != ParameterDirection.Input)
                 throw StyledErrors.For(
-                    Misuse.OutputInText, options, $"The parameter '{parameter.ParameterName}' is not an input. Outputs need CommandType.StoredProcedure.");
+                    Misuse.OutputInText, options,
+                    $"The parameter '{parameter.ParameterName}' is not an input. Outputs need CommandType.StoredProcedure.");
             sql.AppendFormatted(ParameterValues.Bind(parameter, options));
         }
 

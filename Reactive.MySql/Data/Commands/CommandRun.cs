@@ -233,6 +233,7 @@ internal sealed class CommandRun(MySqlConnection connection, TimeSpan timeout) :
             if (error is MySqlException failure && _reader is not null)
                 _steps[_current].Command?.Own(failure);
             Stop();
+            _held.OnCommandFailed();
             if (error is MySqlException known && StyledErrors.RenumberCommand(known, connection.Source.Options) is { } renumbered)
                 throw renumbered;
             throw;

@@ -56,7 +56,8 @@ internal static class ParameterValues
         }
         else
         {
-            parameter.Receive(type == typeof(object) ? FieldTypes.Read(cell, column) : Converter.For(type)!.Boxed(cell, column), declared?.Type);
+            parameter.Receive(
+                type == typeof(object) ? FieldTypes.Read(cell, column) : Converter.For(type)!.Boxed(cell, column), declared?.Type);
         }
     }
 

@@ -112,7 +112,9 @@ internal sealed class RoutineCatalog(MySqlOptions options)
     };
 
     private static int SizeOf(string declaration) =>
-        declaration.Split('(', ',', ')') is [_, var size, ..] && int.TryParse(size, CultureInfo.InvariantCulture, out int number) ? number : 0;
+        declaration.Split('(', ',', ')') is [_, var size, ..] && int.TryParse(size, CultureInfo.InvariantCulture, out int number)
+            ? number
+            : 0;
 
     private Routine[]? Recall(ObjectName name)
     {

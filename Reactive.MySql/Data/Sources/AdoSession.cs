@@ -18,6 +18,7 @@ internal sealed partial class AdoSession
 
     private TransactionBranch? _branch;
     private CommandRun? _run;
+    private SessionState? _failedOn;
 
     private AdoSession(ClientSource source) => Source = source;
 
@@ -30,6 +31,20 @@ internal sealed partial class AdoSession
     /// <summary>The command that is running, or whose reader is open.</summary>
     public CommandRun? Run => Volatile.Read(ref _run);
 
+    /// <summary>
+    /// Whether the connection is to show as Broken. The loss of a transaction is first told by a call that fails: EF Core silently opens a
+    /// Broken connection again, and would commit the rest of the transaction statement by statement.
+    /// </summary>
+    public bool ShowsLoss => !Session.Core.IsOpen && (HasFailed || !HidesLoss);
+
+    /// <summary>Whether a command has failed since the socket was lost.</summary>
+    private bool HasFailed => _failedOn == Session.State;
+
+    // An enlisted connection that is opened again rejoins an ambient transaction, but not one that was enlisted by hand.
+    private bool HidesLoss => _branch is { IsOver: false }
+        ? StyledErrors.FollowsPeer(Source.Options)
+        : Transaction is not null || Session.State.InTransaction;
+
     public static async ValueTask<AdoSession> OpenAsync(ClientSource source, Transaction? ambient, CancellationToken cancellationToken)
     {
         var held = new AdoSession(source);
@@ -37,6 +52,8 @@ internal sealed partial class AdoSession
         held.Session = held._branch?.Session ?? await source.OpenSessionAsync(cancellationToken).ConfigureAwait(false);
         return held;
     }
+
+    public void OnCommandFailed() => _failedOn = Session.Core.IsOpen ? null : Session.State;
 
     public void ThrowUnlessIdle()
     {

@@ -45,6 +45,9 @@ internal sealed class ClientSource : IAsyncDisposable
     /// <summary>Without passwords, unless <c>persistSecurityInfo</c> is set.</summary>
     public string ShownConnectionString { get; }
 
+    /// <summary>Whether a data source shows the password. Never that of a URL, which EF Core would repeat in an error's message.</summary>
+    public bool ShowsPasswordEarly => Options.DataSourceShowsPassword && !ConnectionStrings.IsUrl(ConnectionString);
+
     public TimeSpan CommandTimeout { get; }
 
     public RoutineCatalog Routines { get; }
@@ -95,7 +98,9 @@ internal sealed class ClientSource : IAsyncDisposable
             pool.Retire(pool.Connections);
     }
 
-    /// <summary>Starts a new pool, since a client's options never change. Connections that are in use go on until they are closed.</summary>
+    /// <summary>
+    /// Starts a new pool, since a client's options never change. Connections that are in use go on until they are closed.
+    /// </summary>
     public void ChangePassword(string? password)
     {
         if (!_ownsClient || Options.PasswordProvider is not null)

@@ -72,7 +72,8 @@ internal sealed class LoadDataChunk(Sql table, TableColumn[] columns, Sql[] expr
         {
             // Loaded directly, such a NULL silently becomes the present time. Assigned, it is treated as an INSERT treats it.
             bool isAssigned = hasNull && column is { Type: "timestamp", IsNullable: false };
-            Sql name = column.IsVariable ? LoadTargets.Quote(column.Name) : Sql.Name(column.Name), variable = Sql.Raw($"@_bulk{conversions.Count}");
+            Sql name = column.IsVariable ? LoadTargets.Quote(column.Name) : Sql.Name(column.Name);
+            Sql variable = Sql.Raw($"@_bulk{conversions.Count}");
             fields.Add(column.HoldsBytes || column.HoldsBits || isAssigned ? variable : name);
             if (column.HoldsBytes)
                 conversions.Add($"{name} = UNHEX({variable})");
