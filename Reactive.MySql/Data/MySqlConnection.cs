@@ -338,7 +338,10 @@ public sealed class MySqlConnection : DbConnection, ICloneable
     {
         ArgumentNullException.ThrowIfNull(connectionString);
         LoginCallbacks callbacks = _source is { IsShared: false } own ? own.Callbacks : _callbacks;
-        return new(SharedSources.Get(connectionString, _source?.Password, callbacks), hidesPassword: false) { _callbacks = callbacks };
+        ClientSource source = SharedSources.Get(connectionString, password: null, callbacks);
+        if (source.Password is null)
+            source = SharedSources.Get(connectionString, _source?.Password, callbacks);
+        return new(source, hidesPassword: false) { _callbacks = callbacks };
     }
 
     object ICloneable.Clone() => Clone();
