@@ -549,6 +549,9 @@ public sealed record MySqlOptions
     /// <summary>Keeps the password in a data source's ConnectionString.</summary>
     internal bool DataSourceShowsPassword { get; init; }
 
+    /// <summary>Whose meaning a double, an enum and a bulk copy's values have in ADO.NET.</summary>
+    internal DriverStyle ValueStyle { get; init; }
+
     /// <summary>Whose type names and blanks ADO.NET's metadata has.</summary>
     internal DriverStyle MetadataStyle { get; init; }
 

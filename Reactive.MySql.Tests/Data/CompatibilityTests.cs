@@ -27,6 +27,13 @@ public sealed class CompatibilityTests
         MySqlOptions.Parse($"Server=a,b;{more};{Switch}").Topology.Should().Be(topology);
 
     [TestMethod, TestCategory("Unit")]
+    public void Character_Set_is_ignored_aloud_and_the_drivers_own_spelling_is_honoured()
+    {
+        MySqlOptions.Parse($"Server=h;CharSet=latin1;{Switch}").IgnoredOptions.Should().ContainSingle().Which.Reason.Should().Contain("characterEncoding");
+        MySqlOptions.Parse($"Server=h;characterEncoding=latin1;{Switch}").CharacterEncoding.Should().Be("latin1");
+    }
+
+    [TestMethod, TestCategory("Unit")]
     public void Another_driver_is_refused_and_none_changes_nothing()
     {
         FluentActions.Invoking(() => MySqlOptions.Parse("Server=h;Compatibility=MySql.Data"))
@@ -50,6 +57,22 @@ public sealed class CompatibilityTests
 
             witness.Ids(table).Should().Be("2");
         }
+    }
+
+    [TestMethod, OnTargets]
+    public async Task A_lost_connection_refuses_every_command_until_it_is_opened_again(Target target)
+    {
+        await using MySqlConnection db = await target.ConnectAsync(Switch), other = await target.ConnectAsync();
+        string table = other.Table();
+        db.Run($"CREATE TEMPORARY TABLE {table} (id INT)");
+        other.Run($"KILL {db.ServerThread}");
+        await Eventually.TrueAsync(() => db.State == ConnectionState.Broken);
+
+        for (int id = 0; id < 3; id++)
+            Assert.Throws<MySqlException>(() => db.Run($"INSERT INTO {table} VALUES ({id})"));
+        db.Open();
+
+        db.Ids(table).Should().BeEmpty();
     }
 
     [TestMethod, OnTargets]

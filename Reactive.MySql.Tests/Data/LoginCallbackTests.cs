@@ -158,6 +158,7 @@ public sealed class LoginCallbackTests
             await using MySqlConnection db = await source.OpenConnectionAsync();
             db.Run(sql);
             db.Source.Options.ApplicationName.Should().Be("orders");
+            db.Source.Options.AutoReconnect.Should().BeFalse("a new session would lack what the callback set up");
         }
 
         string.Join(' ', seen).Should().Be("New New None Reset");

@@ -10,6 +10,20 @@ namespace Reactive.MySql.Tests.Data;
 public sealed class MySqlBulkCopyTests
 {
     [TestMethod, OnTargets]
+    public async Task A_failed_copy_admits_that_MyISAM_keeps_its_rows(Target target)
+    {
+        await using MySqlConnection db = await target.ConnectAsync();
+        string table = Scratch.Name();
+        db.Run($"CREATE TABLE {table} (id INT PRIMARY KEY) ENGINE=MyISAM; INSERT INTO {table} VALUES (2)");
+        var copy = new MySqlBulkCopy(db) { DestinationTableName = table };
+        copy.ColumnMappings.AddRange([new(0, "id")]);
+
+        Assert.Throws<MySqlBulkException>(() => copy.WriteToServer(Rows(1, 2))).Message.Should().Contain("still in the table");
+
+        db.Ids(table).Should().Be("1,2");
+    }
+
+    [TestMethod, OnTargets]
     public async Task An_expression_is_refused_where_it_would_store_a_wrong_value(Target target)
     {
         await using MySqlConnection db = await target.ConnectAsync();

@@ -138,6 +138,18 @@ internal static class PeerCases
         ["parts of a date"] = new(p => Parts(((dynamic)p.Stored("DATETIME(6)", "'2024-02-29 13:14:15.000016'")).GetMySqlDateTime(0))),
         ["bound MySqlDateTime"] = new(p => p.Db.Scalar("SELECT CAST(@d AS DATETIME(6))", ("d", (object)p.New("MySqlDateTime", 2024, 2, 29, 13, 14, 15, 16)))),
 
+        ["zero date by GetDateTime"] = new(p => ZeroDate(p, reader => reader.GetDateTime(0)), "AllowZeroDateTime=true"),
+        ["zero date by Convert"] = new(p => ZeroDate(p, reader => Convert.ToDateTime(reader[0], null)), "AllowZeroDateTime=true"),
+        ["zero date, converted too"] = new(p => ZeroDate(p, reader => reader.GetDateTime(0)), "AllowZeroDateTime=true;ConvertZeroDateTime=true"),
+        ["zero month"] = new(p => Do(() => p.Db.Run("SET sql_mode = ''")) ? p.Stored("DATE", "'2020-00-15'")[0] : null),
+        ["date as an output"] = new(ReceiveDate, "AllowZeroDateTime=true"),
+        ["arithmetic with a double"] = new(p => p.Db.Command("SELECT ROUND(10.10 * @r, 2), FLOOR(1.15 * @h), @r, @e", ("r", 0.25), ("h", 100.0), ("e", 1e-30)).ExecuteReader().Dump()),
+        ["half into an INT"] = new(p => Do(p.Stored("INT", "0").Close) ? p.Db.Scalar("UPDATE v SET v = @d + @f; SELECT v FROM v", ("d", 2.0), ("f", 0.5f)) : null),
+        ["double into a DOUBLE"] = new(p => Do(p.Stored("DOUBLE", "0").Close) ? p.Db.Scalar("UPDATE v SET v = @d; SELECT v FROM v WHERE v = @d", ("d", 0.1 + 0.2)) : null),
+        ["enum as Text"] = new(p => EnumAs(p, "Text")),
+        ["enum as VarChar"] = new(p => EnumAs(p, "VarChar")),
+        ["Character Set"] = new(p => p.Stored("TEXT", "_utf8mb4 X'E4B8ADF09F9880'").GetString(0), "Character Set=latin1"),
+
         ["isolation level"] = new(SeesOthersCommit),
         ["ConnectionReset=false"] = new(KeptAfterReopening, "ConnectionReset=false;MaximumPoolSize=1;AllowUserVariables=true"),
         ["ConnectionReset=true"] = new(KeptAfterReopening, "ConnectionReset=true;MaximumPoolSize=1;AllowUserVariables=true"),
@@ -150,6 +162,9 @@ internal static class PeerCases
         ["IsPrepared, ignored"] = new(PreparedStates, "IgnorePrepare=true"),
 
         ["copy with a warning"] = new(p => Copied(p, p.Copy("id INT, s VARCHAR(2)"), [1, "abc"])),
+        ["copy of numbers into labels"] = new(p => Copied(p, p.Copy("a ENUM('0','1'), b ENUM('0','1'), c SET('4','2','1'), d ENUM('x','y')"), [1, true, 1, 2])),
+        ["copy of a half into an INT"] = new(p => Copied(p, p.Copy("n INT"), [2.5])),
+        ["copy of hexadecimal text"] = new(p => Copied(p, p.Copy("a VARBINARY(9), b BINARY(16)"), ["CAFE", new Guid(Uuid)]), "GuidFormat=Char32"),
         ["mapping without a destination"] = new(p => Copied(p, Mapped(p, p.Copy("id INT"), (0, "", null)), [1])),
         ["copy with an expression"] = new(p => Copied(p, Mapped(p, p.Copy("id INT NOT NULL, s TEXT"), (0, "@n", "id = @n * 2"), (1, "s", null)), [21, "a\tb"])),
         ["copy of bytes through a variable"] = new(p => Copied(p, Mapped(p, p.Copy("b BLOB"), (0, "@b", "b = UNHEX(@b)")), [new byte[] { 0, 9, 255 }])),
@@ -177,6 +192,8 @@ internal static class PeerCases
         ["copy that is aborted"] = (new(RowsLeftByAbort), "0", "5"),
         ["copy that replaces"] = (new(RowsReplaced), "3", "2"),
         ["copy that drops a field"] = (new(p => Copied(p, Mapped(p, p.Copy("id INT"), (0, "@skip", null), (1, "id", null)), [1, 2])), "MySqlException 1054", "1 0 2"),
+        ["copy of other text into bytes"] = (new(p => Copied(p, p.Copy("b BLOB"), ["text"])), "1 1 DBNull", nameof(ArgumentException)),
+        ["GetDateOnly with a time"] = (new(p => p.Stored("DATETIME", "'2024-01-02 03:00'").GetFieldValue<DateOnly>(0).Day), "2", nameof(InvalidCastException)),
         ["copy into YEAR"] = (new(p => Copied(p, p.Copy("y YEAR"), [2024])), nameof(NotSupportedException), "1 0 2024"),
     };
 
@@ -193,8 +210,8 @@ internal static class PeerCases
         }
         catch (Exception error)
         {
-            // The peer's MySqlConversionException is an InvalidCastException.
-            return error is InvalidCastException ? nameof(InvalidCastException) : error.GetType().Name;
+            // The guide names InvalidCastException as the counterpart of this type.
+            return error is MySqlConnector.MySqlConversionException ? nameof(InvalidCastException) : error.GetType().Name;
         }
     }
 
@@ -260,6 +277,21 @@ internal static class PeerCases
     {
         p.Db.Run("SET sql_mode = ''");
         return read(p.Stored("DATE", "'0000-00-00'"));
+    }
+
+    private static string ReceiveDate(Peer p)
+    {
+        DbCommand call = p.Routine("PROCEDURE", "(OUT o DATETIME) SET o = '2020-01-02'");
+        call = AsOutput(AsCall(p.Db.Command(call.CommandText, ("o", null))));
+        call.ExecuteNonQuery();
+        return $"{call.Parameters[0].Value.GetType().Name} {Show(call.Parameters[0].Value)}";
+    }
+
+    private static object EnumAs(Peer p, string type)
+    {
+        DbCommand command = p.Db.Command("SELECT CONCAT(@a)", ("a", DayOfWeek.Friday));
+        ((dynamic)command.Parameters[0]).MySqlDbType = p.Member("MySqlDbType", type);
+        return command.ExecuteScalar();
     }
 
     private static object ReadWithDapper(Peer p)

@@ -74,7 +74,7 @@ public sealed class EntityFrameworkTests
         services.AddDbContext<ShopContext>((provider, options) =>
         {
             var source = provider.GetRequiredService<MySqlDataSource>();
-            options.UseMySql(source.ConnectionString, version).AddInterceptors(new ReactiveConnections(source));
+            options.UseMySql(source.ConnectionString, version, UseRetries).AddInterceptors(new ReactiveConnections(source));
             options.AddInterceptors(commands).ConfigureWarnings(AllowManySetUps);
         });
         await using ServiceProvider root = services.BuildServiceProvider();
@@ -107,6 +107,21 @@ public sealed class EntityFrameworkTests
         (await app.Shop.Database.CanConnectAsync()).Should().BeFalse();
         await app.Shop.Awaiting(shop => shop.Database.MigrateAsync()).Should().ThrowAsync<InvalidCastException>();
         await app.Shop.Awaiting(shop => shop.Database.EnsureCreatedAsync()).Should().ThrowAsync<InvalidCastException>();
+    }
+
+    [TestMethod]
+    public async Task The_connection_interceptor_refuses_another_database_and_does_not_write_to_its_own()
+    {
+        await using ScratchDatabase database = await ScratchDatabase.CreateAsync(Target.Binary);
+        await using var db = MySqlClient.Create(database.Url(Keys));
+        await using var source = new MySqlDataSource(db);
+        await using var shop = new ShopContext(NewOptions()
+            .UseMySql(source.ConnectionString, ServerVersion.Parse("8.4.0-mysql"))
+            .AddInterceptors(new ReactiveConnections(source)).Options);
+
+        shop.Database.SetConnectionString($"{source.ConnectionString};Database=other");
+
+        await shop.Awaiting(s => s.Customers.CountAsync()).Should().ThrowAsync<InvalidOperationException>().WithMessage("*one database*");
     }
 
     [TestMethod]
@@ -351,8 +366,14 @@ public sealed class EntityFrameworkTests
     private sealed class ReactiveConnections(MySqlDataSource source) : DbConnectionInterceptor
     {
         public override InterceptionResult<DbConnection> ConnectionCreating(
-            ConnectionCreatingEventData eventData, InterceptionResult<DbConnection> result) =>
-            InterceptionResult<DbConnection>.SuppressWithResult(source.CreateConnection());
+            ConnectionCreatingEventData eventData, InterceptionResult<DbConnection> result)
+        {
+            // The provider leaves the database out when it checks whether that exists.
+            MySqlConnectionStringBuilder wanted = new(eventData.ConnectionString), own = new(source.ConnectionString);
+            return (wanted.Server, wanted.Port) == (own.Server, own.Port) && (wanted.Database == "" || wanted.Database == own.Database)
+                ? InterceptionResult<DbConnection>.SuppressWithResult(source.CreateConnection())
+                : throw new InvalidOperationException("This context has one database. Make a client and a context for each other one.");
+        }
     }
 
     /// <summary>The strategy that docs/libraries.md gives.</summary>

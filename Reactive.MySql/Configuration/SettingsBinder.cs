@@ -14,7 +14,8 @@ internal sealed class SettingsBinder(bool isUrl)
     public MySqlOptions Apply(MySqlOptions options, Settings settings)
     {
         // Presets go first, so that any key overrides them.
-        var entries = CompatibilityPreset.Expand(settings).Select(setting => (Option: settings.Resolve(setting.Key), Text: setting.Value))
+        var entries = CompatibilityPreset.Expand(settings, this)
+            .Select(setting => (Option: settings.Resolve(setting.Key), Text: setting.Value))
             .OrderBy(entry => entry.Option != ForeignOptions.UseConfigs);
         foreach (var (option, text) in entries)
         {

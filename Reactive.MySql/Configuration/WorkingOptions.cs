@@ -411,6 +411,9 @@ internal static class WorkingOptions
             For("dataSourceShowsPassword", Flag, o => o.DataSourceShowsPassword, (o, v) => o with { DataSourceShowsPassword = v },
                 "Keeps the password in the ConnectionString of a data source, and of its connections until they open. "
                 + "That of a URL stays hidden."),
+            For("valueStyle", Choice<DriverStyle>(), o => o.ValueStyle, (o, v) => o with { ValueStyle = v },
+                "MySqlConnector sends a double as decimal digits, and an enum by name only as VarChar or String. "
+                + "Its bulk copy takes a number for an ENUM as a label, and text for bytes as hexadecimal."),
             For("metadataStyle", Choice<DriverStyle>(), o => o.MetadataStyle, (o, v) => o with { MetadataStyle = v },
                 "Whose type names GetDataTypeName gives, and how GetSchema and GetSchemaTable fill in what does not apply."),
             For("exceptionStyle", Choice<DriverStyle>(), o => o.ExceptionStyle, (o, v) => o with { ExceptionStyle = v },

@@ -1,6 +1,7 @@
 using System.Data;
 using System.Data.Common;
 using System.Runtime.CompilerServices;
+using Reactive.MySql.Configuration;
 using Reactive.MySql.Data.Commands;
 using Reactive.MySql.Execution;
 using Reactive.MySql.Execution.Bulk;
@@ -118,13 +119,17 @@ public sealed class MySqlBulkCopy(MySqlConnection connection, MySqlTransaction? 
         {
             TableColumn[] fields = CopyPlan.Destinations(ColumnMappings, target.Columns, width, settings);
             return new(
-                fields, CountAsync(rows, token), Write) { Assignments = CopyPlan.Assignments(ColumnMappings, target.Columns, fields) };
+                fields, CountAsync(rows, token), (item, row) =>
+                    Write(item, row, fields)) { Assignments = CopyPlan.Assignments(ColumnMappings, target.Columns, fields) };
         }
 
-        void Write(T item, BulkRow row)
+        void Write(T item, BulkRow row, TableColumn[] fields)
         {
-            foreach (int ordinal in ordinals)
-                row.Add(ParameterValues.Adapt(valueAt(item, ordinal), isText: false, settings));
+            for (int i = 0; i < ordinals.Length; i++)
+            {
+                object? value = ParameterValues.Adapt(valueAt(item, ordinals[i]), isText: false, settings);
+                row.Add(settings.ValueStyle == DriverStyle.MySqlConnector ? PeerValues.ToField(value, fields[i], settings) : value);
+            }
         }
     }
 

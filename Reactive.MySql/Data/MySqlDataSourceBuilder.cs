@@ -85,6 +85,9 @@ public sealed class MySqlDataSourceBuilder(string? connectionString = null)
         {
             LoggerFactory = _loggerFactory,
             ApplicationName = options.ApplicationName ?? _name,
+
+            // A session that reconnected by itself would go on without what the callback had set up.
+            AutoReconnect = options.AutoReconnect && _opened is null,
             PasswordProvider = password is null ? null : (_, token) => password.GetAsync(token),
         };
         var source = new ClientSource(options, null, text) { Callbacks = _callbacks, Opened = _opened is null ? null : new(_opened) };

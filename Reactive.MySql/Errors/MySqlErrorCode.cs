@@ -81,26 +81,26 @@ public enum MySqlErrorCode
     /// <inheritdoc cref="UnknownColumn"/>
     BadFieldError = UnknownColumn,
 
-    /// <summary>The column name is taken.</summary>
-    DuplicateColumnName = 1060,
-
     /// <inheritdoc cref="DuplicateColumnName"/>
     DuplicateFieldName = DuplicateColumnName,
+
+    /// <summary>The column name is taken.</summary>
+    DuplicateColumnName = 1060,
 
     /// <summary>The index name is taken.</summary>
     DuplicateKeyName = 1061,
 
-    /// <inheritdoc cref="DuplicateKey"/>
-    DuplicateKeyEntry = DuplicateKey,
-
     /// <summary>A unique key already holds the value.</summary>
     DuplicateKey = 1062,
 
-    /// <inheritdoc cref="SyntaxError"/>
-    ParseError = SyntaxError,
+    /// <inheritdoc cref="DuplicateKey"/>
+    DuplicateKeyEntry = DuplicateKey,
 
     /// <summary>The SQL does not parse.</summary>
     SyntaxError = 1064,
+
+    /// <inheritdoc cref="SyntaxError"/>
+    ParseError = SyntaxError,
 
     /// <summary>The column or index to drop does not exist.</summary>
     CannotDropColumnOrKey = 1091,
@@ -108,35 +108,35 @@ public enum MySqlErrorCode
     /// <inheritdoc cref="CannotDropColumnOrKey"/>
     CannotDropFieldOrKey = CannotDropColumnOrKey,
 
-    /// <summary>No connection has that id.</summary>
-    UnknownThread = 1094,
-
     /// <inheritdoc cref="UnknownThread"/>
     NoSuchThread = UnknownThread,
 
-    /// <summary>The table is full.</summary>
-    TableFull = 1114,
+    /// <summary>No connection has that id.</summary>
+    UnknownThread = 1094,
 
     /// <inheritdoc cref="TableFull"/>
     RecordFileFull = TableFull,
 
-    /// <summary>The client host is blocked after too many failed connections.</summary>
-    HostBlocked = 1129,
+    /// <summary>The table is full.</summary>
+    TableFull = 1114,
 
     /// <inheritdoc cref="HostBlocked"/>
     HostIsBlocked = HostBlocked,
 
-    /// <summary>No account allows the client host.</summary>
-    HostNotAllowed = 1130,
+    /// <summary>The client host is blocked after too many failed connections.</summary>
+    HostBlocked = 1129,
 
     /// <inheritdoc cref="HostNotAllowed"/>
     HostNotPrivileged = HostNotAllowed,
 
-    /// <summary>The numbers of columns and values differ.</summary>
-    WrongValueCount = 1136,
+    /// <summary>No account allows the client host.</summary>
+    HostNotAllowed = 1130,
 
     /// <inheritdoc cref="WrongValueCount"/>
     WrongValueCountOnRow = WrongValueCount,
+
+    /// <summary>The numbers of columns and values differ.</summary>
+    WrongValueCount = 1136,
 
     /// <summary>The user has no right to the table.</summary>
     TableAccessDenied = 1142,
@@ -149,6 +149,9 @@ public enum MySqlErrorCode
 
     /// <summary>A message is larger than max_allowed_packet.</summary>
     PacketTooLarge = 1153,
+
+    /// <summary>A write breaks a unique constraint. Current servers send 1062.</summary>
+    DuplicateUnique = 1169,
 
     /// <summary>The system variable does not exist.</summary>
     UnknownSystemVariable = 1193,
@@ -285,23 +288,26 @@ public enum MySqlErrorCode
     /// <summary>An XA transaction with that id exists.</summary>
     XaDuplicateId = 1440,
 
-    /// <inheritdoc cref="RowIsReferenced"/>
-    RowIsReferenced2 = RowIsReferenced,
-
     /// <summary>A foreign key refers to the row.</summary>
     RowIsReferenced = 1451,
 
-    /// <inheritdoc cref="NoReferencedRow"/>
-    NoReferencedRow2 = NoReferencedRow,
+    /// <inheritdoc cref="RowIsReferenced"/>
+    RowIsReferenced2 = RowIsReferenced,
 
     /// <summary>The row that a foreign key refers to does not exist.</summary>
     NoReferencedRow = 1452,
 
-    /// <inheritdoc cref="TooManyPreparedStatements"/>
-    MaxPreparedStatementCountReached = TooManyPreparedStatements,
+    /// <inheritdoc cref="NoReferencedRow"/>
+    NoReferencedRow2 = NoReferencedRow,
 
     /// <summary>The server has reached max_prepared_stmt_count.</summary>
     TooManyPreparedStatements = 1461,
+
+    /// <inheritdoc cref="TooManyPreparedStatements"/>
+    MaxPreparedStatementCountReached = TooManyPreparedStatements,
+
+    /// <summary>A write breaks a named unique key. Current servers send 1062.</summary>
+    DuplicateEntryWithKeyName = 1586,
 
     /// <inheritdoc cref="XaDeadlock"/>
     XARBDeadlock = XaDeadlock,

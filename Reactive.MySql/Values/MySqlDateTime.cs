@@ -4,21 +4,41 @@ using Reactive.MySql.Values.Decoding;
 namespace Reactive.MySql;
 
 /// <summary>A date and time as the server stores it, which need not be on the calendar, such as 0000-00-00 or 2020-00-15.</summary>
-/// <param name="Year">The year, or zero.</param>
-/// <param name="Month">The month, or zero.</param>
-/// <param name="Day">The day, or zero.</param>
-/// <param name="Hour">The hour.</param>
-/// <param name="Minute">The minute.</param>
-/// <param name="Second">The second.</param>
-/// <param name="Microsecond">The fraction of the second, from 0 to 999,999.</param>
-public readonly record struct MySqlDateTime(int Year, int Month, int Day, int Hour, int Minute, int Second, int Microsecond)
-    : IComparable<MySqlDateTime>, IComparable, IConvertible
+public readonly record struct MySqlDateTime : IComparable<MySqlDateTime>, IComparable, IConvertible
 {
+    /// <summary>Creates a value from its parts. The year, the month and the day may be zero.</summary>
+    public MySqlDateTime(int year, int month, int day, int hour, int minute, int second, int microsecond) =>
+        (Year, Month, Day, Hour, Minute, Second, Microsecond) = (year, month, day, hour, minute, second, microsecond);
+
     /// <summary>Takes the parts of a <see cref="DateTime"/>, down to microseconds.</summary>
     public MySqlDateTime(DateTime dt)
         : this(dt.Year, dt.Month, dt.Day, dt.Hour, dt.Minute, dt.Second, (dt.Millisecond * 1000) + dt.Microsecond)
     {
     }
+
+    /// <summary>Creates a copy.</summary>
+    public MySqlDateTime(MySqlDateTime other) => this = other;
+
+    /// <summary>The year, or zero.</summary>
+    public int Year { get; init; }
+
+    /// <summary>The month, or zero.</summary>
+    public int Month { get; init; }
+
+    /// <summary>The day, or zero.</summary>
+    public int Day { get; init; }
+
+    /// <summary>The hour.</summary>
+    public int Hour { get; init; }
+
+    /// <summary>The minute.</summary>
+    public int Minute { get; init; }
+
+    /// <summary>The second.</summary>
+    public int Second { get; init; }
+
+    /// <summary>The fraction of the second, from 0 to 999,999.</summary>
+    public int Microsecond { get; init; }
 
     /// <summary>Whether the date is on the calendar, so that <see cref="GetDateTime"/> succeeds.</summary>
     public bool IsValidDateTime =>
@@ -73,12 +93,12 @@ public readonly record struct MySqlDateTime(int Year, int Month, int Day, int Ho
     // Convert.ToDateTime(reader["born"]) and Dapper go through IConvertible.
     TypeCode IConvertible.GetTypeCode() => TypeCode.Object;
 
-    DateTime IConvertible.ToDateTime(IFormatProvider? provider) => (DateTime)this;
+    DateTime IConvertible.ToDateTime(IFormatProvider? provider) => GetDateTime();
 
     string IConvertible.ToString(IFormatProvider? provider) => ToString();
 
     object IConvertible.ToType(Type conversionType, IFormatProvider? provider) =>
-        conversionType == typeof(DateTime) ? (DateTime)this
+        conversionType == typeof(DateTime) ? GetDateTime()
         : conversionType == typeof(string) ? ToString()
         : conversionType.IsInstanceOfType(this) ? this
         : throw NoConversion(conversionType);

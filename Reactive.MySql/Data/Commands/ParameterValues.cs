@@ -1,4 +1,5 @@
 using System.Globalization;
+using Reactive.MySql.Configuration;
 using Reactive.MySql.Data.Reading;
 using Reactive.MySql.Values;
 using Reactive.MySql.Values.Decoding;
@@ -15,7 +16,7 @@ internal static class ParameterValues
             // A data adapter finds a row by its old values, and only the exact one equals a FLOAT.
             return parameter is { Value: float exact, SourceColumn.Length: > 0, MySqlDbType: MySqlDbType.Float }
                 ? BoundValue.From(exact)
-                : BoundValue.From(Adapt(parameter.Value, parameter.DeclaredType == typeof(string), options));
+                : BoundValue.From(Adapt(parameter.Value, TakesEnumByName(parameter, options), options));
         }
         catch (ArgumentException error)
         {
@@ -29,6 +30,8 @@ internal static class ParameterValues
     {
         Enum member => BoundValue.From(member).ResolveEnum(asNumber: !isText).ToObject(),
 
+        float number when options.ValueStyle == DriverStyle.MySqlConnector => PeerValues.ToLiteral(AsWritten(number)),
+        double number when options.ValueStyle == DriverStyle.MySqlConnector => PeerValues.ToLiteral(number),
         float number => AsWritten(number),
 
         // All of it, wherever its position is, so that the command can run again.
@@ -56,10 +59,18 @@ internal static class ParameterValues
         }
         else
         {
-            parameter.Receive(
-                type == typeof(object) ? FieldTypes.Read(cell, column) : Converter.For(type)!.Boxed(cell, column), declared?.Type);
+            parameter.Receive(type == typeof(object) ? FieldTypes.Read(cell, column) : Convert(cell, column, type), declared?.Type);
         }
     }
+
+    private static bool TakesEnumByName(MySqlParameter parameter, MySqlOptions options) => parameter.DeclaredType == typeof(string)
+        && (options.ValueStyle == DriverStyle.Native || parameter.MySqlDbType is MySqlDbType.VarChar or MySqlDbType.String);
+
+    // Callers cast an output to DateTime, so only a date that has no such form is a MySqlDateTime.
+    private static object? Convert(ReadOnlySpan<byte> cell, MySqlColumn column, Type type) =>
+        type == typeof(MySqlDateTime) && DateConversions.ToMySqlDateTime(cell, column).IsValidDateTime
+            ? DateConversions.ToDateTime(cell, column)
+            : Converter.For(type)!.Boxed(cell, column);
 
     // The shortest digits, so that 0.1f is 0.1 in a wider column too; unless a FLOAT would refuse them or take them for another value.
     private static double AsWritten(float number)

@@ -78,7 +78,16 @@ internal sealed partial class BulkInserter(MySqlSession session, BulkOptions opt
         Task load = ownsTransaction
             ? session.RunInTransactionAsync((_, _) => CopyAllAsync(), maxAttempts: 1, cancellationToken: cancellationToken)
             : UnderSavepointAsync(CopyAllAsync);
-        await load.ConfigureAwait(false);
+        try
+        {
+            await load.ConfigureAwait(false);
+        }
+        catch (MySqlBulkException refusal) when (target.RollbackCaveat is { } caveat)
+        {
+            refusal.Explain(caveat);
+            throw;
+        }
+
         return new BulkResult(_rows - _skipped, _skipped, _warningCount, _warnings);
     }
 

@@ -3,8 +3,17 @@ using Reactive.MySql.Protocol;
 namespace Reactive.MySql.Execution.Bulk;
 
 /// <summary>What a bulk insert must know of its table and session in order to choose its statement.</summary>
-internal sealed record BulkTarget(Sql Table, List<TableColumn> Columns, bool AllowsLoadData, SessionState Session, bool IsView)
+internal sealed record BulkTarget(Sql Table, List<TableColumn> Columns, bool AllowsLoadData, SessionState Session, string? Engine)
 {
+    public bool IsView => Engine == "VIEW";
+
+    /// <summary>
+    /// What a failed load must add to its claim that it was rolled back; null for InnoDB, and where the engine is not known.
+    /// </summary>
+    public string? RollbackCaveat => Engine is null or "VIEW" or "InnoDB"
+        ? null
+        : $"But the table's engine is {Engine}. If that has no transactions, as MyISAM has none, the rows sent are still in the table.";
+
     public static async Task<BulkTarget> FindAsync(MySqlSession session, string? database, string name, CancellationToken cancellationToken)
     {
         Sql table = database is null ? Sql.Name(name) : Sql.Name(database, name);
@@ -13,8 +22,9 @@ internal sealed record BulkTarget(Sql Table, List<TableColumn> Columns, bool All
         Task<List<TableColumn>> columns = TableColumn.ListAsync(session, table, cancellationToken);
         Task<List<Row>> settings = session.ListAsync(
             StatementCommand.Internal($"""
-                SELECT {allowsLoadData}, EXISTS (
-                    SELECT 1 FROM information_schema.tables WHERE table_schema = {schema} AND table_name = {name} AND table_type = 'VIEW')
+                SELECT {allowsLoadData}, (
+                    SELECT IF(table_type = 'VIEW', 'VIEW', engine) FROM information_schema.tables
+                    WHERE table_schema = {schema} AND table_name = {name} ORDER BY table_type = 'VIEW' DESC LIMIT 1)
                 LIMIT 1
                 """),
             cancellationToken);
@@ -22,7 +32,7 @@ internal sealed record BulkTarget(Sql Table, List<TableColumn> Columns, bool All
 
         // A SET that was queued before the load has been read back by now.
         Row facts = settings.Result[0];
-        return new BulkTarget(table, columns.Result, facts.Get<bool>(0), session.State, facts.Get<bool>(1));
+        return new BulkTarget(table, columns.Result, facts.Get<bool>(0), session.State, facts.Get<string?>(1));
     }
 
     /// <summary>

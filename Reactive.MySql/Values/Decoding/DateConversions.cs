@@ -92,7 +92,10 @@ internal static class DateConversions
     private static long GetTicksOffCalendar(DateParts date, MySqlColumn column, Type target)
     {
         if (!date.IsZero)
-            throw Misfit.Value(column, target, "the date is not on the calendar. Read it as MySqlDateTime or String.");
+        {
+            throw Misfit.Value(
+                column, target, "the date is not on the calendar. Read it as MySqlDateTime or String.", new FormatException());
+        }
 
         return column.Context.Options.ZeroDateTimeBehavior == MySqlZeroDateTimeBehavior.Round
             ? DateTime.MinValue.Ticks
