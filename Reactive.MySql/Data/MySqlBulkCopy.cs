@@ -118,9 +118,10 @@ public sealed class MySqlBulkCopy(MySqlConnection connection, MySqlTransaction? 
         BulkSource<T> Open(BulkTarget target, CancellationToken token)
         {
             TableColumn[] fields = CopyPlan.Destinations(ColumnMappings, target.Columns, width, settings);
-            return new(
-                fields, CountAsync(rows, token), (item, row) =>
-                    Write(item, row, fields)) { Assignments = CopyPlan.Assignments(ColumnMappings, target.Columns, fields) };
+            return new(fields, CountAsync(rows, token), (item, row) => Write(item, row, fields))
+            {
+                Assignments = CopyPlan.Assignments(ColumnMappings, target.Columns, fields),
+            };
         }
 
         void Write(T item, BulkRow row, TableColumn[] fields)
