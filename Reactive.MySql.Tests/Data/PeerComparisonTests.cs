@@ -217,7 +217,7 @@ public sealed class PeerComparisonTests
         string[] collections =
         [
             "CharacterSets", "Collations", "CollationCharacterSetApplicability", "Columns", "Databases", "DataTypes", "Engines", "KeyColumnUsage",
-            "Parameters", "Partitions", "Procedures", "ProcessList", "Profiling", "Tables", "Triggers", "Views", "Foreign Keys", "Indexes",
+            "Parameters", "Partitions", "Procedures", "ProcessList", "Tables", "Triggers", "Views", "Foreign Keys", "Indexes",
             "IndexColumns",
         ];
 

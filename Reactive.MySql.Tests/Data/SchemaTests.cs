@@ -24,7 +24,7 @@ public sealed class SchemaTests
 
             DataTable table = await db.GetSchemaAsync(name, [.. Enumerable.Repeat("no'ne", count)]);
             (table.TableName, table.Columns.Count > 0, table.Rows.Count > 1).Should().Be(
-                (name, true, count == 0 && name is not ("DataSourceInformation" or "Profiling")));
+                (name, true, count == 0 && name != "DataSourceInformation"));
         }
 
         db.Invoking(_ => db.GetSchema("Engines", ["a", "b"])).Should().Throw<ArgumentException>();

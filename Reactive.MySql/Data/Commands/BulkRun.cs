@@ -57,7 +57,8 @@ internal static class BulkRun
             throw ended.IsCancellationRequested
                 ? new InvalidOperationException("The transaction ended during the bulk copy.")
                 : new MySqlTimeoutException(
-                    $"The bulk copy took longer than its timeout of {timeout.TotalSeconds} s.", innerException: stopped.InnerException)
+                    $"The load took longer than BulkCopyTimeout, or a loader's Timeout ({timeout.TotalSeconds} s).",
+                    innerException: stopped.InnerException)
                 {
                     IsClientTimeout = true,
                     MayTakeEffect = stopped.InnerException is MySqlOutcomeUnknownException,

@@ -84,7 +84,6 @@ internal sealed record SchemaCollection(string Name, string Query, (string Name,
         OfView("CharacterSets", "CHARACTER_SETS", [("Name", "CHARACTER_SET_NAME")], "CHARACTER_SET_NAME"),
         OfView("Collations", "COLLATIONS", [("Name", "COLLATION_NAME")], "COLLATION_NAME"),
         OfView("CollationCharacterSetApplicability", "COLLATION_CHARACTER_SET_APPLICABILITY", [], "COLLATION_NAME"),
-        OfView("Profiling", "PROFILING", [], "QUERY_ID, SEQ"),
         OfView("Engines", "ENGINES", [("Name", "ENGINE")], "ENGINE"),
     ];
 

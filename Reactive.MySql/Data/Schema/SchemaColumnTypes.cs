@@ -27,7 +27,7 @@ internal static class SchemaColumnTypes
         ("Columns", "ORDINAL_POSITION" or "DATETIME_PRECISION" or "SRS_ID") => typeof(uint),
         ("Columns", "NUMERIC_PRECISION" or "NUMERIC_SCALE") => typeof(ulong),
         _ when Sizes.Contains(name) => typeof(ulong),
-        ("Collations", "ID") or ("ProcessList", "TIME") or ("Profiling", _) => typeof(int),
+        ("Collations", "ID") or ("ProcessList", "TIME") => typeof(int),
         (_, "MAXLEN" or "SORTLEN" or "RESERVED" or "VERSION" or "NUMERIC_PRECISION" or "NUMERIC_SCALE" or "DATETIME_PRECISION") =>
             typeof(int),
         _ when name.Contains("POSITION", StringComparison.Ordinal) => typeof(int),

@@ -94,7 +94,7 @@ internal static class DateConversions
         if (!date.IsZero)
         {
             throw Misfit.Value(
-                column, target, "the date is not on the calendar. Read it as MySqlDateTime or String.", new FormatException());
+                column, target, "the date is not on the calendar. Read it as String. A MySqlDateTime holds it too.", new FormatException());
         }
 
         return column.Context.Options.ZeroDateTimeBehavior == MySqlZeroDateTimeBehavior.Round
