@@ -152,6 +152,7 @@ public sealed class GaleraTests
         await ledger.GrowAsync();
 
         await A.KillAsync();
+        await SandboxGalera.RegroupAsync(b, size: 2);
         await Eventually.TrueAsync(() => states.All[^1].Status == ConnectionStatus.FailedOver);
         await ledger.GrowAsync();
 
@@ -162,9 +163,8 @@ public sealed class GaleraTests
         var error = await Assert.ThrowsAsync<MySqlException>(() => db.ScalarAsync<int>($"SELECT 1"));
         error.Message.Should().Contain("pc.bootstrap");
 
-        // This is the remedy that the error names. Bringing C back instead may need a state transfer, which the sandbox lacks.
-        await b.ExecuteAsync("SET GLOBAL wsrep_provider_options = 'pc.bootstrap=YES'");
-        await SandboxGalera.WaitUntilReadyAsync(b, isReady: true);
+        // This applies the remedy that the error names. Bringing C back instead may need a state transfer, which the sandbox lacks.
+        await SandboxGalera.RegroupAsync(b, size: 1);
         await ledger.GrowAsync();
         await ledger.AuditAsync();
         states.All[^1].Status.Should().Be(ConnectionStatus.FailedOver);

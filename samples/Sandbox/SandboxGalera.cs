@@ -36,7 +36,7 @@ public sealed class SandboxGalera : IAsyncDisposable
                 string[] state = await cluster.PrepareStateAsync(cancellationToken);
                 SandboxOptions own = options.WithDefaults([.. Arguments(provider, groupPorts, port, cluster.ReservePort()), .. state]);
                 cluster._nodes.Add(await SandboxServer.StartMariaDbAsync(own, cancellationToken));
-                await WaitUntilReadyAsync(cluster._nodes[^1], isReady: true, cancellationToken);
+                await RegroupAsync(cluster._nodes[^1], cluster._nodes.Count, cancellationToken);
             }
 
             return cluster;
@@ -48,12 +48,16 @@ public sealed class SandboxGalera : IAsyncDisposable
         }
     }
 
-    /// <summary>Waits until a node accepts work, or until it has noticed that it must not.</summary>
-    public static Task WaitUntilReadyAsync(SandboxServer node, bool isReady, CancellationToken cancellationToken = default) =>
-        Poll.UntilAsync(
-            async token => await ReadReadinessAsync(node, token) == isReady,
-            () => $"{node} did not become {(isReady ? "ready" : "unready")}. Its log:\n{File.ReadAllText(node.LogFile)}",
-            cancellationToken);
+    /// <summary>
+    /// Waits until a node is ready in a cluster of just this size. If those nodes have lost their quorum, it declares them the cluster.
+    /// </summary>
+    /// <remarks>
+    /// On a busy machine, two survivors of three may miss each other for a moment, and never regain the quorum by themselves.
+    /// </remarks>
+    public static Task RegroupAsync(SandboxServer node, int size, CancellationToken cancellationToken = default) => Poll.UntilAsync(
+        token => TryRegroupAsync(node, size, token),
+        () => $"{node} did not become one of {size} nodes. Its log:\n{File.ReadAllText(node.LogFile)}",
+        cancellationToken);
 
     public async ValueTask DisposeAsync()
     {
@@ -63,15 +67,20 @@ public sealed class SandboxGalera : IAsyncDisposable
         _ports.ForEach(port => port.Dispose());
     }
 
-    private static async Task<bool?> ReadReadinessAsync(SandboxServer node, CancellationToken cancellationToken)
+    private static async Task<bool> TryRegroupAsync(SandboxServer node, int size, CancellationToken cancellationToken)
     {
         try
         {
-            return await node.ExecuteAsync("SHOW STATUS LIKE 'wsrep_ready'", cancellationToken) == "wsrep_ready\tON";
+            string[] status = (await node.ExecuteAsync("SHOW STATUS LIKE 'wsrep%'", cancellationToken)).Split('\n');
+            if (!status.Contains($"wsrep_cluster_size\t{size}"))
+                return false;
+            if (status.Contains("wsrep_cluster_status\tnon-Primary"))
+                await node.ExecuteAsync("SET GLOBAL wsrep_provider_options = 'pc.bootstrap=YES'", cancellationToken);
+            return status.Contains("wsrep_ready\tON");
         }
         catch (SandboxException)
         {
-            return null; // A node cuts its clients while it catches up.
+            return false; // A node cuts its clients when its cluster changes.
         }
     }
 
@@ -85,7 +94,7 @@ public sealed class SandboxGalera : IAsyncDisposable
         "--wsrep-sst-method=skip",
         $"--wsrep-provider-options=gmcast.listen_addr=tcp://{Address(groupPort)};"
             + $"ist.recv_addr={Address(transferPort)};ist.recv_bind={Address(transferPort)};gcache.size=16M;gcache.page_size=16M;"
-            + "evs.suspect_timeout=PT3S;evs.inactive_timeout=PT6S;evs.install_timeout=PT3S;gmcast.time_wait=PT1S",
+            + "gmcast.time_wait=PT1S",
 
         // That plugin makes the provider's options read-only, and then nobody can set pc.bootstrap.
         "--loose-plugin-wsrep-provider=OFF",
@@ -101,7 +110,8 @@ public sealed class SandboxGalera : IAsyncDisposable
         if (_nodes is not [SandboxServer first, ..])
             return [];
 
-        async Task<string> ReadAsync(string name) => (await first.ExecuteAsync($"SHOW STATUS LIKE '{name}'", cancellationToken)).Split('\t')[1];
+        async Task<string> ReadAsync(string name) =>
+            (await first.ExecuteAsync($"SHOW STATUS LIKE '{name}'", cancellationToken)).Split('\t')[1];
         (string uuid, string number) = (await ReadAsync("wsrep_local_state_uuid"), await ReadAsync("wsrep_last_committed"));
         Enclosure home = await Enclosure.OpenAsync("galera", Task.FromResult);
         _homes.Add(home);
