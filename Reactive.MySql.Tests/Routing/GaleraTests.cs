@@ -1,3 +1,4 @@
+using Reactive.MySql.Routing;
 using Reactive.MySql.Sandbox;
 using Reactive.MySql.Tests.Support;
 
@@ -85,6 +86,15 @@ public sealed class GaleraTests
         BatchResult result = await db.ExecuteBatchAsync(Enumerable.Range(0, 3).Select(n => (Sql)$"INSERT INTO t (n) VALUES ({n})"));
 
         result.Statements.Select(outcome => outcome.LastInsertId).Should().Equal(await db.ScalarAsync<ulong>($"SELECT MIN(id) FROM t"), null, null);
+    }
+
+    [TestMethod]
+    public void A_lock_wait_at_the_first_login_is_taken_for_a_node_that_is_not_ready()
+    {
+        var error = new MySqlTimeoutException("Lock wait timeout exceeded", 1205);
+
+        Galera.IsRefusalOfLogin(error, ClusterKind.Unknown).Should().BeTrue();
+        Galera.IsRefusalOfLogin(error, ClusterKind.Other).Should().BeFalse();
     }
 
     [TestMethod]

@@ -12,8 +12,11 @@ internal static class Galera
         error is MySqlException { Number: UnknownCommand } && error.Message.Contains("WSREP", StringComparison.Ordinal);
 
     /// <summary>Under wsrep_sync_wait, such a node lets a login's first query wait in vain. That query takes no lock.</summary>
-    public static bool IsRefusalOfLogin(Exception? error, ClusterKind cluster) =>
-        IsRefusal(error) || (cluster == ClusterKind.Galera && error is MySqlException { Code: MySqlErrorCode.LockWaitTimeout });
+    /// <remarks>
+    /// A host that has never let the client in has not yet been identified, and must not be left alone as one that refuses it.
+    /// </remarks>
+    public static bool IsRefusalOfLogin(Exception? error, ClusterKind cluster) => IsRefusal(error)
+        || (cluster is ClusterKind.Galera or ClusterKind.Unknown && error is MySqlException { Code: MySqlErrorCode.LockWaitTimeout });
 
     /// <summary>The refusal as a failure of the host, which is transient.</summary>
     public static MySqlConnectionException NotReady(Exception refusal) => new(
