@@ -157,6 +157,9 @@ public sealed class GaleraTests
         _cluster = own;
         (SandboxServer b, SandboxServer c) = (own.Nodes[1], own.Nodes[2]);
         await using var db = Client("connectTimeout=2s");
+
+        // On a busy machine the first login may take longer than that.
+        await Eventually.TrueAsync(() => db.PingAsync().ContinueWith(ping => ping.Exception is null, TaskScheduler.Default));
         await using var ledger = await Ledger.StartAsync(db);
         var states = new Transitions(db.StateChanges, Name);
         await ledger.GrowAsync();
